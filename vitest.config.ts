@@ -5,7 +5,9 @@ const slow = { testTimeout: 300_000, hookTimeout: 600_000 };
 
 export default defineConfig({
   // Without this, the source gets graphql's ES module and its dependencies the CommonJS one: two sets of classes.
-  resolve: { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] },
+  resolve: {
+    alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }],
+  },
   test: {
     // By default vitest leaves a core idle, which is half of a small machine.
     maxWorkers: '100%',
@@ -20,7 +22,12 @@ export default defineConfig({
       { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], ...slow } },
       {
         extends: true,
-        test: { name: 'interop', include: ['test/interop/*.test.ts'], ...slow, fileParallelism: false },
+        test: {
+          name: 'interop',
+          include: ['test/interop/*.test.ts'],
+          ...slow,
+          fileParallelism: false,
+        },
       },
       {
         extends: true,

@@ -33,7 +33,8 @@ tests:
     runs:
       - query: "mutation { createInvoices(invoices: [{ total: 1 }, { total: 2 }]) { id } }"
         sends:
-          Mutation.createInvoices(invoices:): [{ total: 1, tenantId: acme }, { total: 2, tenantId: acme }]
+          Mutation.createInvoices(invoices:):
+            [{ total: 1, tenantId: acme }, { total: 2, tenantId: acme }]
 
   - name: an operator reads across tenants
     roles: [operator]

@@ -40,8 +40,13 @@ export class Refusal extends Error {
   readonly headers: HeaderList;
   readonly detail: Readonly<Record<string, unknown>>;
 
-  constructor(code: RefusalCode, told: string | readonly GraphQLFormattedError[], options: RefusalOptions = {}) {
-    const errors: readonly GraphQLFormattedError[] = typeof told === 'string' ? [{ message: told }] : told;
+  constructor(
+    code: RefusalCode,
+    told: string | readonly GraphQLFormattedError[],
+    options: RefusalOptions = {},
+  ) {
+    const errors: readonly GraphQLFormattedError[] =
+      typeof told === 'string' ? [{ message: told }] : told;
     super(errors[0]?.message);
     this.code = code;
     this.status = options.status ?? STATUS[code];

@@ -26,7 +26,16 @@ import { printTable, ratio, whole } from './report.ts';
 import { signTokens } from './tokens.ts';
 
 /** Eight roles with one field each, so that each of their combinations has a view of its own, and a large one. */
-const FIELDS = ['bio', 'company', 'followers', 'following', 'gists', 'isHireable', 'pronouns', 'status'];
+const FIELDS = [
+  'bio',
+  'company',
+  'followers',
+  'following',
+  'gists',
+  'isHireable',
+  'pronouns',
+  'status',
+];
 const POLICY = {
   version: 1,
   roles: { everyone: { allow: ['*'] } },
@@ -50,16 +59,22 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
   const tokens = await signTokens(1 + 2 * NEW_ROLE_SETS, rolesOf);
   const settled = tokens.slice(0, 1);
   const scrim = await startScrim(upstream.url, file('github.graphql', github.idl), POLICY);
-  upstream.record(buildSchema('type Query { viewer: User } type User { login: String }'), { viewer: { login: 'l' } });
+  upstream.record(buildSchema('type Query { viewer: User } type User { login: String }'), {
+    viewer: { login: 'l' },
+  });
   assert.deepEqual(await ask(scrim.url, tokens[0], VIEWER), { data: { viewer: { login: 'l' } } });
-  const served = buildClientSchema((await ask(scrim.url, tokens[0], INTROSPECTION)).data as IntrospectionQuery);
+  const served = buildClientSchema(
+    (await ask(scrim.url, tokens[0], INTROSPECTION)).data as IntrospectionQuery,
+  );
   assert.deepEqual(validateSchema(served), []);
 
   const document = parse(INTROSPECTION.query);
   const executed =
-    1000 / median(Array.from({ length: 25 }, () => milliseconds(() => executeSync({ schema, document }))));
-  const cached = (await runLoad(scrim.url, { tokens: settled, body: INTROSPECTION, encoding: 'gzip' }, SECONDS))
-    .perSecond;
+    1000 /
+    median(Array.from({ length: 25 }, () => milliseconds(() => executeSync({ schema, document }))));
+  const cached = (
+    await runLoad(scrim.url, { tokens: settled, body: INTROSPECTION, encoding: 'gzip' }, SECONDS)
+  ).perSecond;
   const [built, reference] = newRoleSet();
   printTable(
     ["GitHub's schema", 'scrim', 'Reference', 'Ratio'],
@@ -93,7 +108,11 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
     await Promise.all(newcomers.map((token) => drain(scrim.url, token, body)));
     const took = (performance.now() - start) / 1000;
     load.stop();
-    rows.push([`${NEW_ROLE_SETS} at once, each ${name}`, (await load.outcome).p99.toFixed(1), took.toFixed(1)]);
+    rows.push([
+      `${NEW_ROLE_SETS} at once, each ${name}`,
+      (await load.outcome).p99.toFixed(1),
+      took.toFixed(1),
+    ]);
   }
   printTable(['New role sets', 'p99 of other callers, ms', 'Seconds until all are served'], rows);
   await scrim.stop();

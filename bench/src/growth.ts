@@ -27,7 +27,11 @@ function start(schema: string, policy: object, answer = '{"data":{"start":null}}
 }
 
 async function run(scrim: Scrim, query: string): Promise<Scrim> {
-  const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ query }) };
+  const init = {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ query }),
+  };
   const text = await (await scrim.fetch(new Request('http://scrim.invalid/', init))).text();
   assert.ok(text.startsWith('{"data":{'), text.slice(0, 300));
   return scrim;
@@ -44,7 +48,10 @@ const EXPERIMENTS: readonly [string, number, Experiment][] = [
     500,
     async (n) => {
       const restrict = Object.fromEntries(
-        Array.from({ length: n }, (_, at) => [`T${at % 1000}.f${Math.floor(at / 1000)}`, `role${at}`]),
+        Array.from({ length: n }, (_, at) => [
+          `T${at % 1000}.f${Math.floor(at / 1000)}`,
+          `role${at}`,
+        ]),
       );
       return () => run(start(schemaOf(1000), { restrict }), '{ start { id } }');
     },
@@ -53,7 +60,10 @@ const EXPERIMENTS: readonly [string, number, Experiment][] = [
     'First request: fields in the document',
     800,
     async (n) => {
-      const scrim = await run(start(schemaOf(10), { limits: { aliases: n, tokens: 10 * n } }), '{ start { id } }');
+      const scrim = await run(
+        start(schemaOf(10), { limits: { aliases: n, tokens: 10 * n } }),
+        '{ start { id } }',
+      );
       const groups = times(n / 8, (at) => `a${at}: start { id f0 f1 f2 f3 f4 f5 }`);
       return () => run(scrim, `{ ${groups} }`);
     },
@@ -62,9 +72,18 @@ const EXPERIMENTS: readonly [string, number, Experiment][] = [
     'Filtered answer: objects in it',
     10_000,
     async (n) => {
-      const nodes = Array.from({ length: n }, (_, at) => ({ _scrim_type: `T${at % 10}`, id: `${at}` }));
-      const errors = nodes.slice(0, n / 10).map((_, at) => ({ message: 'failed', path: ['nodes', at * 10 + 1, 'id'] }));
-      const scrim = start(schemaOf(10), { restrict: { T5: [] } }, JSON.stringify({ data: { nodes }, errors }));
+      const nodes = Array.from({ length: n }, (_, at) => ({
+        _scrim_type: `T${at % 10}`,
+        id: `${at}`,
+      }));
+      const errors = nodes
+        .slice(0, n / 10)
+        .map((_, at) => ({ message: 'failed', path: ['nodes', at * 10 + 1, 'id'] }));
+      const scrim = start(
+        schemaOf(10),
+        { restrict: { T5: [] } },
+        JSON.stringify({ data: { nodes }, errors }),
+      );
       await run(scrim, '{ start { id } }');
       return () => run(scrim, '{ nodes { id } }');
     },
@@ -77,7 +96,10 @@ function heapMegabytes(): number {
   return process.memoryUsage().heapUsed / 2 ** 20;
 }
 
-async function observe(experiment: Experiment, n: number): Promise<{ time: number; memory: number }> {
+async function observe(
+  experiment: Experiment,
+  n: number,
+): Promise<{ time: number; memory: number }> {
   const kept: unknown[] = [];
   const samples: { time: number; memory: number }[] = [];
   for (let round = 0; round < 5; round++) {
@@ -85,10 +107,16 @@ async function observe(experiment: Experiment, n: number): Promise<{ time: numbe
     const before = heapMegabytes();
     const begin = performance.now();
     kept.push(await work());
-    samples.push({ time: performance.now() - begin, memory: Math.max(0, heapMegabytes() - before) });
+    samples.push({
+      time: performance.now() - begin,
+      memory: Math.max(0, heapMegabytes() - before),
+    });
   }
   assert.equal(kept.length, samples.length);
-  return { time: median(samples.map(({ time }) => time)), memory: median(samples.map(({ memory }) => memory)) };
+  return {
+    time: median(samples.map(({ time }) => time)),
+    memory: median(samples.map(({ memory }) => memory)),
+  };
 }
 
 export async function growth(): Promise<void> {
@@ -97,8 +125,15 @@ export async function growth(): Promise<void> {
     // The larger first, so that the smaller is not the one that warms the code up.
     const large = await observe(experiment, 10 * n);
     const usual = await observe(experiment, n);
-    const pair = (key: 'time' | 'memory'): string => `${usual[key].toFixed(1)} → ${large[key].toFixed(1)}`;
-    rows.push([name, `${n} → ${10 * n}`, pair('time'), ratio(large.time, usual.time), pair('memory')]);
+    const pair = (key: 'time' | 'memory'): string =>
+      `${usual[key].toFixed(1)} → ${large[key].toFixed(1)}`;
+    rows.push([
+      name,
+      `${n} → ${10 * n}`,
+      pair('time'),
+      ratio(large.time, usual.time),
+      pair('memory'),
+    ]);
   }
   printTable(['Ten times the input', 'Size', 'Milliseconds', 'Growth', 'MB kept'], rows);
 }

@@ -35,8 +35,19 @@ export async function runLoad(url: string, load: Load, seconds: number): Promise
 }
 
 /** Runs wrk on loopback, for `seconds` or until it is stopped. */
-export function startLoad(url: string, load: Load, seconds: number): { outcome: Promise<Outcome>; stop(): void } {
-  const { tokens, body, requestsPerToken = 1, requestsPerDocument = 0, connections = 64, encoding = 'identity' } = load;
+export function startLoad(
+  url: string,
+  load: Load,
+  seconds: number,
+): { outcome: Promise<Outcome>; stop(): void } {
+  const {
+    tokens,
+    body,
+    requestsPerToken = 1,
+    requestsPerDocument = 0,
+    connections = 64,
+    encoding = 'identity',
+  } = load;
   const args = [
     file('tokens', tokens.join('\n')),
     file('body', body),
@@ -64,11 +75,20 @@ export function startLoad(url: string, load: Load, seconds: number): { outcome: 
 
 /** A run with any failed request is an error. */
 function readOutcome(url: string, output: string): Outcome {
-  const { requests, microseconds, bytes, failures, p99 } = JSON.parse(/^\{.*\}$/m.exec(output)?.[0] ?? '{}');
-  if (!requests || failures > 0) throw new Error(`The load on ${url} failed:\n${output}`);
+  const { requests, microseconds, bytes, failures, p99 } = JSON.parse(
+    /^\{.*\}$/m.exec(output)?.[0] ?? '{}',
+  );
+  if (!requests || failures > 0) {
+    throw new Error(`The load on ${url} failed:\n${output}`);
+  }
   // Beyond those that were still under way.
   sent.set(url, (sent.get(url) ?? 0) + requests + 200);
-  return { requests, perSecond: (requests * 1e6) / microseconds, bytesPerAnswer: bytes / requests, p99 };
+  return {
+    requests,
+    perSecond: (requests * 1e6) / microseconds,
+    bytesPerAnswer: bytes / requests,
+    p99,
+  };
 }
 
 export async function ask(
@@ -77,7 +97,9 @@ export async function ask(
   body: object,
 ): Promise<{ data?: unknown; errors?: unknown }> {
   const headers = { 'content-type': 'application/json', authorization: `Bearer ${token}` };
-  return (await (await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })).json()) as object;
+  return (await (
+    await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })
+  ).json()) as object;
 }
 
 export function median(values: readonly number[]): number {

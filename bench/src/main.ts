@@ -14,7 +14,11 @@ const { values, positionals } = parseArgs({
     chart: { type: 'string' },
   },
 });
-const options = { rounds: Number(values.rounds), seconds: Number(values.seconds), chart: values.chart };
+const options = {
+  rounds: Number(values.rounds),
+  seconds: Number(values.seconds),
+  chart: values.chart,
+};
 const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1 && value <= 60;
 
 const upstream = await startUpstream();
@@ -24,7 +28,11 @@ const parts = new Map([
   ['soak', () => soak(upstream)],
   ['growth', growth],
 ]);
-if (!positionals.every((name) => parts.has(name)) || !isCount(options.rounds) || !isCount(options.seconds)) {
+if (
+  !positionals.every((name) => parts.has(name)) ||
+  !isCount(options.rounds) ||
+  !isCount(options.seconds)
+) {
   console.error(
     `Usage: npm run bench -- [${[...parts.keys()].join('] [')}] [--rounds 1..60] [--seconds 1..60] [--chart FILE]`,
   );
@@ -32,6 +40,10 @@ if (!positionals.every((name) => parts.has(name)) || !isCount(options.rounds) ||
 }
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);
-for (const [name, run] of parts) if (positionals.length === 0 || positionals.includes(name)) await run();
+for (const [name, run] of parts) {
+  if (positionals.length === 0 || positionals.includes(name)) {
+    await run();
+  }
+}
 await upstream.stop();
 process.exit(0);

@@ -26,8 +26,13 @@ function nginx(core: string, http: (listen: string) => string): Promise<Service>
 export async function startUpstream(): Promise<CannedUpstream> {
   let next: { schema: GraphQLSchema; rootValue: object } | undefined;
   const recorder = createServer(async (request, response) => {
-    const { query, variables } = (await json(request)) as { query: string; variables?: Record<string, unknown> };
-    const answer = JSON.stringify(next && (await graphql({ ...next, source: query, variableValues: variables })));
+    const { query, variables } = (await json(request)) as {
+      query: string;
+      variables?: Record<string, unknown>;
+    };
+    const answer = JSON.stringify(
+      next && (await graphql({ ...next, source: query, variableValues: variables })),
+    );
     file('answer', answer);
     response.setHeader('content-type', 'application/json').end(answer);
   });
@@ -52,7 +57,9 @@ export async function startUpstream(): Promise<CannedUpstream> {
 export function startNginxProxy(upstream: string): Promise<Service> {
   return nginx(
     PROXY_CORE,
-    (listen) => `upstream backend { server ${new URL(upstream).host}; keepalive 64; keepalive_requests 100000000; }
+    (
+      listen,
+    ) => `upstream backend { server ${new URL(upstream).host}; keepalive 64; keepalive_requests 100000000; }
       server { ${listen} location / { proxy_pass http://backend; proxy_http_version 1.1; proxy_set_header Connection ""; proxy_buffers 16 16k; } }`,
   );
 }

@@ -8,7 +8,11 @@ export type PeerName = keyof typeof PEERS;
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const schemaFile = file('schema.graphql', SDL);
-const node = (upstream: string, script: string, args: (port: string) => string[] = () => []): Promise<Service> =>
+const node = (
+  upstream: string,
+  script: string,
+  args: (port: string) => string[] = () => [],
+): Promise<Service> =>
   serve(PROXY_CORE, (port) => [process.execPath, path(script), ...args(port)], {
     ...ISSUER,
     UPSTREAM: upstream,
@@ -16,9 +20,23 @@ const node = (upstream: string, script: string, args: (port: string) => string[]
   });
 
 /** `scrim serve` with its default settings. */
-export function startScrim(upstream: string, schema = schemaFile, policy: object = POLICY): Promise<Service> {
+export function startScrim(
+  upstream: string,
+  schema = schemaFile,
+  policy: object = POLICY,
+): Promise<Service> {
   return node(upstream, '../../dist/cli/main.js', (port) => [
-    ...['serve', '--upstream', upstream, '--schema', schema, '--policy', file('policy.json', policy), '--port', port],
+    ...[
+      'serve',
+      '--upstream',
+      upstream,
+      '--schema',
+      schema,
+      '--policy',
+      file('policy.json', policy),
+      '--port',
+      port,
+    ],
     ...['--issuer', ISSUER.ISSUER, '--audience', ISSUER.AUDIENCE, '--jwks', ISSUER.JWKS],
   ]);
 }

@@ -16,10 +16,14 @@ chmodSync(scratch, 0o755);
 
 const children = new Set<ChildProcess>();
 process.on('exit', () => {
-  for (const child of children) child.kill();
+  for (const child of children) {
+    child.kill();
+  }
   rmSync(scratch, { recursive: true, force: true });
 });
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.on(signal, () => process.exit(1));
+}
 
 export function file(name: string, content: string | object): string {
   const path = join(scratch, name);
@@ -34,8 +38,14 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-export function launch(core: string, command: readonly string[], env: object = {}): ChildProcessWithoutNullStreams {
-  const child = spawn('taskset', ['-c', core, ...command], { env: { ...process.env, NODE_ENV: 'production', ...env } });
+export function launch(
+  core: string,
+  command: readonly string[],
+  env: object = {},
+): ChildProcessWithoutNullStreams {
+  const child = spawn('taskset', ['-c', core, ...command], {
+    env: { ...process.env, NODE_ENV: 'production', ...env },
+  });
   children.add(child);
   child.on('exit', () => children.delete(child));
   return child;
@@ -61,13 +71,15 @@ export async function serve(
   }
   const origin = `http://127.0.0.1:${port}`;
   for (let tries = 0; !(await fetch(`${origin}/readyz`).catch(() => undefined)); tries++) {
-    if (child.exitCode !== null || tries > 1200)
+    if (child.exitCode !== null || tries > 1200) {
       throw new Error(`${command(port).join(' ')} did not start:\n${output}`);
+    }
     await sleep(100);
   }
   return {
     url: `${origin}/graphql`,
-    memory: () => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1024,
+    memory: () =>
+      Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1024,
     async stop() {
       child.kill();
       await once(child, 'exit');

@@ -39,10 +39,18 @@ export async function throughput(upstream: CannedUpstream, options: Options): Pr
     { name: '100 KB, filtered', peers: TWO, tokens, body: body(QUERIES.filter, LARGE) },
     { name: '1 KB, with a preset', peers: TWO, tokens, body: body(QUERIES.preset, SMALL) },
     { name: 'every token new', peers: TWO, tokens: many, body: body(QUERIES.plain, SMALL) },
-    { name: 'every document new', peers: TWO, tokens, body: body(QUERIES.plain, SMALL), requestsPerDocument: 1 },
+    {
+      name: 'every document new',
+      peers: TWO,
+      tokens,
+      body: body(QUERIES.plain, SMALL),
+      requestsPerDocument: 1,
+    },
   ];
   const services = new Map<PeerName, Service>();
-  for (const name of ALL) services.set(name, await PEERS[name](upstream.url));
+  for (const name of ALL) {
+    services.set(name, await PEERS[name](upstream.url));
+  }
 
   const rates = new Map<string, Map<string, number>>();
   const rows: string[][] = [];
@@ -56,19 +64,32 @@ export async function throughput(upstream: CannedUpstream, options: Options): Pr
         const bytes = await verify(upstream, current, name, url);
         const outcome = await runLoad(url, current, round === 0 ? warmUp : options.seconds);
         assert.ok(outcome.bytesPerAnswer > bytes, `${name} gave short answers under load`);
-        if (round > 0) runs.get(name)?.push(outcome.perSecond);
+        if (round > 0) {
+          runs.get(name)?.push(outcome.perSecond);
+        }
       }
     }
-    for (const [name, values] of runs) console.error(`${current.name}, ${name}: ${values.map(whole).join('  ')}`);
+    for (const [name, values] of runs) {
+      console.error(`${current.name}, ${name}: ${values.map(whole).join('  ')}`);
+    }
     rates.set(current.name, new Map([...runs].map(([name, values]) => [name, median(values)])));
     // Round by round, so that a slow spell of the machine falls on both sides.
     const against = (peer: PeerName): string =>
-      ratio(median(runs.get(peer)?.map((rate, round) => (runs.get('scrim')?.[round] ?? 0) / rate) ?? []), 1);
+      ratio(
+        median(
+          runs.get(peer)?.map((rate, round) => (runs.get('scrim')?.[round] ?? 0) / rate) ?? [],
+        ),
+        1,
+      );
     const medians = ALL.map((name) => whole(rates.get(current.name)?.get(name)));
     rows.push([current.name, ...medians, against('Hive Gateway'), against('bare Node')]);
-    if (current === cases[0]) memory = peers.map(([, service]) => service.memory());
+    if (current === cases[0]) {
+      memory = peers.map(([, service]) => service.memory());
+    }
   }
-  for (const service of services.values()) await service.stop();
+  for (const service of services.values()) {
+    await service.stop();
+  }
 
   rows.push([
     'Memory after the first load, MB',
@@ -77,13 +98,20 @@ export async function throughput(upstream: CannedUpstream, options: Options): Pr
     ratio(memory[0], memory[3]),
   ]);
   printTable(['Requests a second', ...ALL, 'scrim / Hive', 'scrim / bare'], rows);
-  if (options.chart) writeFileSync(options.chart, chart(rates));
+  if (options.chart) {
+    writeFileSync(options.chart, chart(rates));
+  }
 }
 
 const schema = buildSchema(SDL);
 
 /** Cans the answer to what this peer asks upstream, and checks what it makes of it. Gives the answer's size. */
-async function verify(upstream: CannedUpstream, { body, tokens }: Case, name: PeerName, url: string): Promise<number> {
+async function verify(
+  upstream: CannedUpstream,
+  { body, tokens }: Case,
+  name: PeerName,
+  url: string,
+): Promise<number> {
   const result = await graphql({
     schema,
     source: body.query,
@@ -92,10 +120,14 @@ async function verify(upstream: CannedUpstream, { body, tokens }: Case, name: Pe
   });
   const expected = JSON.stringify(result);
   upstream.record(schema, rootValue(false));
-  for (const token of tokens.slice(0, 2))
+  for (const token of tokens.slice(0, 2)) {
     assert.deepEqual(await ask(url, token, body), JSON.parse(expected), `${name} answers wrongly`);
+  }
   if (name !== 'bare Node' && name !== 'nginx') {
-    assert.ok(!(await ask(url, `${tokens[0]?.slice(0, -8)}AAAAAAAA`, body)).data, `${name} takes a forged token`);
+    assert.ok(
+      !(await ask(url, `${tokens[0]?.slice(0, -8)}AAAAAAAA`, body)).data,
+      `${name} takes a forged token`,
+    );
   }
   return expected.length;
 }

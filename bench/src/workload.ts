@@ -52,7 +52,10 @@ export function rootValue(filtered: boolean): object {
         status: isSecret ? (filtered ? null : 'RECALLED') : 'ON_SALE',
         seller: { id: `s${n}`, name: `Seller ${n}`, country: 'NL', verified: true },
         category: { id: `c${n}`, name: 'Kitchen', path: '/home/kitchen' },
-        promotion: isSecret && filtered ? null : { __typename: isSecret ? 'StaffDeal' : 'Coupon', id: `d${n}` },
+        promotion:
+          isSecret && filtered
+            ? null
+            : { __typename: isSecret ? 'StaffDeal' : 'Coupon', id: `d${n}` },
       };
     });
   return { products, catalogue: products };

@@ -36,34 +36,52 @@ async function check(flags: Flags): Promise<void> {
   const file = readTextFile(required(config, 'policy'));
   const operations = paths.length > 0 ? loadOperations(paths) : [];
   const schema = await loadSchema(config);
-  for (const warning of schema.warnings) printWarning(warning);
+  for (const warning of schema.warnings) {
+    printWarning(warning);
+  }
 
   const { findings: ofPolicy, inspector } = checkPolicy(file, schema);
   const isJudged = inspector !== undefined && operations.length > 0;
-  const refused = isJudged ? await checkOperations(inspector, callerNames(flags, inspector.rules), operations) : [];
+  const refused = isJudged
+    ? await checkOperations(inspector, callerNames(flags, inspector.rules), operations)
+    : [];
   const ignored = listFlag(flags, 'ignore');
-  const findings = [...ofPolicy, ...refused].filter(({ level, kind }) => level === 'error' || !ignored.includes(kind));
+  const findings = [...ofPolicy, ...refused].filter(
+    ({ level, kind }) => level === 'error' || !ignored.includes(kind),
+  );
   const errors = findings.filter(({ level }) => level === 'error');
   const warnings = findings.filter(({ level }) => level === 'warning');
   const ok = errors.length === 0 && !(flags.strict && warnings.length > 0);
 
-  const result = { ok, findings, operations: isJudged ? operations.length : 0, notes: inspector?.notes ?? [] };
+  const result = {
+    ok,
+    findings,
+    operations: isJudged ? operations.length : 0,
+    notes: inspector?.notes ?? [],
+  };
   const tally = `${counted(errors.length, 'error')}, ${counted(warnings.length, 'warning')}.`;
   const running = `${operations.length - refused.length} of ${counted(operations.length, 'operation')} would run.`;
   printResult(flags, result, [
     ...[...grouped(warnings, ({ kind }) => kind)].flatMap(([kind, group]) => [
       ...group.slice(0, MOST_OF_A_KIND).flatMap(linesOf),
       ...(group.length > MOST_OF_A_KIND
-        ? [`  And ${group.length - MOST_OF_A_KIND} more. See them with --format json, or add --ignore ${kind}.`]
+        ? [
+            `  And ${group.length - MOST_OF_A_KIND} more. See them with --format json, or add --ignore ${kind}.`,
+          ]
         : []),
     ]),
     ...errors.flatMap(linesOf),
     isJudged ? `${tally} ${running}` : tally,
   ]);
-  if (!ok) process.exitCode = 1;
+  if (!ok) {
+    process.exitCode = 1;
+  }
 }
 
 function linesOf(finding: Finding): string[] {
   const { level, kind, details = [] } = finding;
-  return [`${level}: ${formatProblem(finding)}${level === 'warning' ? ` [${kind}]` : ''}`, ...indented(details)];
+  return [
+    `${level}: ${formatProblem(finding)}${level === 'warning' ? ` [${kind}]` : ''}`,
+    ...indented(details),
+  ];
 }

@@ -17,7 +17,9 @@ export function define(command: Command): void {
   addFlags(command, ...RULE_FLAGS)
     .option('--base-policy <file>', 'the policy before the change (default: the same)')
     .option('--base-schema <path...>', 'the schema before the change (default: the same)');
-  addFormat(command, 'text', 'json', 'markdown').addHelpText('after', '\nExits with 1 when anyone gains.').action(diff);
+  addFormat(command, 'text', 'json', 'markdown')
+    .addHelpText('after', '\nExits with 1 when anyone gains.')
+    .action(diff);
   addExamples(
     command,
     'scrim diff --policy policy.yaml --base-policy old.yaml --schema schema.graphql',
@@ -29,7 +31,10 @@ async function diff(flags: Flags): Promise<void> {
   const [policyPath] = listFlag(flags, 'basePolicy');
   const schemaPaths = listFlag(flags, 'baseSchema');
   if (policyPath === undefined && schemaPaths.length === 0) {
-    throw new InputError({ cause: 'There is nothing to compare with.', mend: 'Pass --base-policy or --base-schema.' });
+    throw new InputError({
+      cause: 'There is nothing to compare with.',
+      mend: 'Pass --base-policy or --base-schema.',
+    });
   }
   const next = await loadRules(loadConfig(flags));
   const policy = policyPath === undefined ? next.policy : readPolicy(readTextFile(policyPath));
@@ -38,7 +43,12 @@ async function diff(flags: Flags): Promise<void> {
   const base = bindRules(schema, { ...policy, unmatched: 'warn' });
 
   const result = diffPolicies(new Inspector(base), new Inspector(next));
-  if (flags.format === 'markdown') print(diffMarkdown(result).join('\n'));
-  else printResult(flags, result, diffLines(result));
-  if (result.anyoneGains) process.exitCode = 1;
+  if (flags.format === 'markdown') {
+    print(diffMarkdown(result).join('\n'));
+  } else {
+    printResult(flags, result, diffLines(result));
+  }
+  if (result.anyoneGains) {
+    process.exitCode = 1;
+  }
 }

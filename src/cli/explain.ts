@@ -13,7 +13,14 @@ import type { Rules } from '../view/rules.ts';
 import { addExamples, addFlags, IDENTITY_FLAGS, ROLE_FLAGS, RULE_FLAGS } from './flags.ts';
 import { type Flags, loadConfig, loadRules } from './inputs.ts';
 import { addFormat, printResult } from './report.ts';
-import { callerNames, collect, listFlag, loadOperations, objectFlag, valueOrStdin } from './tool-inputs.ts';
+import {
+  callerNames,
+  collect,
+  listFlag,
+  loadOperations,
+  objectFlag,
+  valueOrStdin,
+} from './tool-inputs.ts';
 
 interface Asked extends SupposedCaller {
   readonly label: string;
@@ -24,7 +31,10 @@ interface Asked extends SupposedCaller {
 
 export function define(command: Command): void {
   command.argument('[coordinate]', 'Type, Type.field, Type.field(arg:), Enum.VALUE or @directive');
-  const token = new Option('--token <token>', 'take the caller from a token (- reads standard input)');
+  const token = new Option(
+    '--token <token>',
+    'take the caller from a token (- reads standard input)',
+  );
   addFlags(command, ...RULE_FLAGS, ...ROLE_FLAGS)
     .option('--claims <json|file>', "the caller's claims, for presets, guards and conditions")
     .addOption(token.conflicts(['roles', 'anonymous', 'claims']))
@@ -49,20 +59,27 @@ async function explain(coordinate: string | undefined, flags: Flags): Promise<vo
   const variables = objectFlag(flags, 'variables');
   const inspector = new Inspector(await loadRules(config));
   const { rules } = inspector;
-  const caller = flags.token === undefined ? supposed(flags, rules) : await bearer(String(flags.token), config, rules);
+  const caller =
+    flags.token === undefined
+      ? supposed(flags, rules)
+      : await bearer(String(flags.token), config, rules);
 
   const element =
     coordinate === undefined
       ? undefined
       : explainElement(inspector, caller.roles, findElement(rules.index, coordinate));
   const outcomes: Outcome[] = [];
-  for (const operation of operations)
+  for (const operation of operations) {
     outcomes.push(await tryOperation(inspector, { operation, caller, variables, trusted: true }));
-  const needsManifest = !inspector.snapshot.access.profileFor(caller.roles).maySendUntrusted && outcomes.length > 0;
+  }
+  const needsManifest =
+    !inspector.snapshot.access.profileFor(caller.roles).maySendUntrusted && outcomes.length > 0;
   const notes = [
     ...inspector.notes,
     ...caller.notes,
-    ...(needsManifest ? ['This caller may send only trusted documents. This is as if a manifest listed these.'] : []),
+    ...(needsManifest
+      ? ['This caller may send only trusted documents. This is as if a manifest listed these.']
+      : []),
   ];
 
   const { label, sources } = caller;
@@ -86,9 +103,16 @@ function supposed(flags: Flags, rules: Rules): Asked {
   const names = callerNames(flags, rules);
   const given = objectFlag(flags, 'claims');
   const isAnonymous = names.includes('anonymous');
-  if (isAnonymous && given) throw new InputError({ cause: 'An anonymous caller has no claims.', mend: 'Use --roles.' });
+  if (isAnonymous && given) {
+    throw new InputError({ cause: 'An anonymous caller has no claims.', mend: 'Use --roles.' });
+  }
   const claims = isAnonymous ? {} : given;
-  return { label: labelOf(names), roles: supposedRoles(rules.policy, names, claims), claims, notes: [] };
+  return {
+    label: labelOf(names),
+    roles: supposedRoles(rules.policy, names, claims),
+    claims,
+    notes: [],
+  };
 }
 
 async function bearer(token: string, config: GivenConfig, rules: Rules): Promise<Asked> {
@@ -100,7 +124,13 @@ async function bearer(token: string, config: GivenConfig, rules: Rules): Promise
     env: process.env,
   });
   const roles = heldRoles(rules.policy, credential);
-  return { label: 'this token', roles, claims: credential.claims, sources: explainRoles(rules, credential), notes };
+  return {
+    label: 'this token',
+    roles,
+    claims: credential.claims,
+    sources: explainRoles(rules, credential),
+    notes,
+  };
 }
 
 function sourceLines(sources: readonly RoleSource[]): string[] {
@@ -108,6 +138,8 @@ function sourceLines(sources: readonly RoleSource[]): string[] {
     const lines = sources
       .filter(({ held }) => held === isHeld)
       .map(({ role, why, place }) => placed(`${role}: ${why}`, place));
-    return lines.length > 0 ? [isHeld ? 'The token holds:' : 'It does not hold:', ...indented(lines)] : [];
+    return lines.length > 0
+      ? [isHeld ? 'The token holds:' : 'It does not hold:', ...indented(lines)]
+      : [];
   });
 }

@@ -4,7 +4,10 @@ import { type Command, Option } from 'commander';
 const FLAGS = {
   config: ['--config <file>', 'a YAML or JSON file of settings'],
   upstream: ['--upstream <url>', "the GraphQL server's endpoint"],
-  schema: ['--schema <path...>', 'SDL files, folders or introspection JSON (default: introspect the upstream)'],
+  schema: [
+    '--schema <path...>',
+    'SDL files, folders or introspection JSON (default: introspect the upstream)',
+  ],
   policy: ['--policy <file>', 'the policy file'],
   issuer: ['--issuer <url>', 'the issuer of the tokens, whose keys are found by OIDC discovery'],
   audience: ['--audience <name>', 'the audience that a token must name'],
@@ -32,7 +35,10 @@ export function addFlags(command: Command, ...names: readonly SharedFlag[]): Com
   for (const name of names) {
     const [usage, description] = FLAGS[name];
     // `--schema a.graphql b.graphql`, as a shell's glob gives it, would swallow the argument of a command that has one.
-    const option = new Option(command.registeredArguments.length > 0 ? usage.replace('...', '') : usage, description);
+    const option = new Option(
+      command.registeredArguments.length > 0 ? usage.replace('...', '') : usage,
+      description,
+    );
     const repeat = REPEATS[name];
     command.addOption(repeat ? option.argParser(repeat) : option);
   }
@@ -41,5 +47,8 @@ export function addFlags(command: Command, ...names: readonly SharedFlag[]): Com
 
 export function addExamples(command: Command, ...lines: readonly string[]): Command {
   const heading = lines.length > 1 ? 'Examples' : 'Example';
-  return command.addHelpText('after', `\n${heading}:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+  return command.addHelpText(
+    'after',
+    `\n${heading}:\n${lines.map((line) => `  ${line}`).join('\n')}`,
+  );
 }

@@ -19,8 +19,12 @@ export function define(command: Command): void {
 
 async function init(flags: Flags): Promise<void> {
   const schema = await loadSchema(loadConfig(flags));
-  for (const warning of schema.warnings) printWarning(warning);
+  for (const warning of schema.warnings) {
+    printWarning(warning);
+  }
   const text = starterPolicy(schema);
-  const forEditors = existsSync(INSTALLED_SCHEMA) ? `# yaml-language-server: $schema=${INSTALLED_SCHEMA}\n` : '';
+  const forEditors = existsSync(INSTALLED_SCHEMA)
+    ? `# yaml-language-server: $schema=${INSTALLED_SCHEMA}\n`
+    : '';
   printPolicy(flags, forEditors + text);
 }

@@ -1,5 +1,10 @@
 /** Turns the shared flags, with their variables and the config file, into what commands work on. */
-import { type GivenConfig, misspeltVariables, readConfig, required } from '../node/config-sources.ts';
+import {
+  type GivenConfig,
+  misspeltVariables,
+  readConfig,
+  required,
+} from '../node/config-sources.ts';
 import { fitText, splitList } from '../node/config-values.ts';
 import { readSchemaFiles, readTextFile } from '../node/files.ts';
 import { readPolicy } from '../policy/policy.ts';
@@ -16,7 +21,9 @@ import { printWarning } from './output.ts';
 export type Flags = Readonly<JsonObject>;
 
 export function loadConfig(flags: Flags): GivenConfig {
-  for (const problem of misspeltVariables(process.env)) printWarning(problem);
+  for (const problem of misspeltVariables(process.env)) {
+    printWarning(problem);
+  }
   return readConfig(flags, process.env);
 }
 
@@ -24,15 +31,21 @@ export function loadConfig(flags: Flags): GivenConfig {
 export async function loadRules(config: GivenConfig): Promise<Rules> {
   const policy = readPolicy(readTextFile(required(config, 'policy')));
   const rules = bindRules(await loadSchema(config), policy);
-  for (const warning of rules.warnings) printWarning(warning);
+  for (const warning of rules.warnings) {
+    printWarning(warning);
+  }
   return rules;
 }
 
 /** From the files where there are any, and else from the upstream. Its warnings are left to the caller. */
 export async function loadSchema(config: GivenConfig): Promise<UpstreamSchema> {
-  if (config.schema.length > 0) return readSchema(readSchemaFiles(config.schema));
+  if (config.schema.length > 0) {
+    return readSchema(readSchemaFiles(config.schema));
+  }
   const { upstream: url } = config;
-  if (url === undefined) throw new InputError({ cause: 'No schema is given.', mend: 'Pass --schema or --upstream.' });
+  if (url === undefined) {
+    throw new InputError({ cause: 'No schema is given.', mend: 'Pass --schema or --upstream.' });
+  }
   const [{ createPoolUpstream }, { introspect }] = await Promise.all([
     import('../node/pool.ts'),
     import('../upstream/introspect.ts'),
@@ -41,7 +54,9 @@ export async function loadSchema(config: GivenConfig): Promise<UpstreamSchema> {
   try {
     return await introspect(upstream, resolveSchemaHeaders(config, process.env));
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof Refusal)) {
+      throw error;
+    }
     const { origin, pathname } = new URL(url);
     const detail = Object.values(error.detail).join(', ');
     throw new InputError({
@@ -62,13 +77,22 @@ function givenRoles(flags: Flags): string[] | undefined {
   const anonymous = hasFlag
     ? flags.anonymous
     : fitText('SCRIM_ANONYMOUS', SCRIM_ANONYMOUS, { type: 'boolean' }) === true;
-  if (typeof roles !== 'string') return anonymous ? ['anonymous'] : undefined;
-  if (!anonymous) return splitList(roles);
-  throw new InputError({ cause: 'An anonymous caller has no roles.', mend: 'Pass --roles or --anonymous, not both.' });
+  if (typeof roles !== 'string') {
+    return anonymous ? ['anonymous'] : undefined;
+  }
+  if (!anonymous) {
+    return splitList(roles);
+  }
+  throw new InputError({
+    cause: 'An anonymous caller has no roles.',
+    mend: 'Pass --roles or --anonymous, not both.',
+  });
 }
 
 export function requiredRoles(flags: Flags): string[] {
   const roles = givenRoles(flags);
-  if (roles !== undefined) return roles;
+  if (roles !== undefined) {
+    return roles;
+  }
   throw new InputError({ cause: 'No caller is given.', mend: 'Pass --roles a,b or --anonymous.' });
 }

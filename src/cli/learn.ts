@@ -16,7 +16,10 @@ import { listFlag, loadOperations } from './tool-inputs.ts';
 
 export function define(command: Command): void {
   addFlags(command, 'schema', 'upstream', 'config')
-    .option('--log <file...>', 'logs of scrim serve under "onHidden: audit" (- reads standard input)')
+    .option(
+      '--log <file...>',
+      'logs of scrim serve under "onHidden: audit" (- reads standard input)',
+    )
     .option('--operations <role=path...>', "a role's operations, in files, folders or a manifest")
     .option('--policy <file>', 'a policy to keep, all but its allow lists and its audit mode')
     .option('--roles <a,b>', 'the only roles of the log that may get fields');
@@ -32,35 +35,55 @@ async function learn(flags: Flags): Promise<void> {
   const logs = listFlag(flags, 'log');
   const folders = listFlag(flags, 'operations').map(roleAndPath);
   if (logs.length + folders.length === 0) {
-    throw new InputError({ cause: 'There is nothing to learn from.', mend: 'Pass --log or --operations.' });
+    throw new InputError({
+      cause: 'There is nothing to learn from.',
+      mend: 'Pass --log or --operations.',
+    });
   }
   const config = loadConfig(flags);
   const base = config.policy === undefined ? undefined : readTextFile(config.policy);
   const schema = await loadSchema(config);
-  for (const warning of schema.warnings) printWarning(warning);
+  for (const warning of schema.warnings) {
+    printWarning(warning);
+  }
 
   const lessons = new Lessons();
-  for (const path of logs) await readLines(path, (line) => lessons.addLogLine(line));
+  for (const path of logs) {
+    await readLines(path, (line) => lessons.addLogLine(line));
+  }
   if (logs.length > 0 && lessons.all.length === 0) {
-    const mend = 'Serve a policy that has "onHidden: audit" at the log level info, and send it requests.';
-    throw new InputError({ place: { file: logs.join(', ') }, cause: 'There is no audit line here.', mend });
+    const mend =
+      'Serve a policy that has "onHidden: audit" at the log level info, and send it requests.';
+    throw new InputError({
+      place: { file: logs.join(', ') },
+      cause: 'There is no audit line here.',
+      mend,
+    });
   }
   for (const [role, group] of grouped(folders, ({ role }) => role)) {
-    for (const operation of loadOperations(group.map(({ path }) => path)))
+    for (const operation of loadOperations(group.map(({ path }) => path))) {
       lessons.addOperation([role], operation, indexOf(schema.schema));
+    }
   }
 
   const roles = listFlag(flags, 'roles').flatMap(splitList);
   const only = roles.length > 0 ? [...roles, ...folders.map(({ role }) => role)] : undefined;
   const { text, warnings } = await learnPolicy(lessons.all, schema, { base, roles: only });
-  for (const warning of warnings) printWarning(warning);
+  for (const warning of warnings) {
+    printWarning(warning);
+  }
   printPolicy(flags, text);
 }
 
 function roleAndPath(text: string): { role: string; path: string } {
   const [, role, path] = /^([^=]+)=(.+)$/.exec(text) ?? [];
-  if (role && path) return { role, path };
-  throw new InputError({ cause: `--operations ${text} names no role.`, mend: `Write it as in customer=${text}.` });
+  if (role && path) {
+    return { role, path };
+  }
+  throw new InputError({
+    cause: `--operations ${text} names no role.`,
+    mend: `Write it as in customer=${text}.`,
+  });
 }
 
 /** A log may be larger than memory. */
@@ -73,10 +96,15 @@ async function readLines(path: string, onLine: (line: string) => void): Promise<
       const lines = decoder.decode(bytes, { stream: true }).split('\n');
       lines[0] = rest + lines[0];
       rest = lines.pop() ?? '';
-      for (const line of lines) onLine(line);
+      for (const line of lines) {
+        onLine(line);
+      }
     }
   } catch (error) {
-    throw new InputError({ place: { file: path }, cause: `It cannot be read: ${messageOf(error)}.` });
+    throw new InputError({
+      place: { file: path },
+      cause: `It cannot be read: ${messageOf(error)}.`,
+    });
   }
   onLine(rest);
 }

@@ -10,7 +10,9 @@ interface CommandFile {
 }
 
 /** Only the file of the command that is asked for is loaded. */
-const COMMANDS: Readonly<Record<string, readonly [summary: string, load: () => Promise<CommandFile>]>> = {
+const COMMANDS: Readonly<
+  Record<string, readonly [summary: string, load: () => Promise<CommandFile>]>
+> = {
   demo: ['Run the proxy in front of a sample shop', () => import('./demo.ts')],
   serve: ['Run the proxy', () => import('./serve.ts')],
   schema: ['Print the schema that a set of roles sees', () => import('./schema.ts')],
@@ -35,11 +37,16 @@ async function run(args: readonly string[]): Promise<void> {
     .version(version)
     .exitOverride()
     .showHelpAfterError('Add --help to see the usage.')
-    .addHelpText('after', '\nExample:\n  scrim serve --upstream http://localhost:8080/graphql --policy policy.yaml');
+    .addHelpText(
+      'after',
+      '\nExample:\n  scrim serve --upstream http://localhost:8080/graphql --policy policy.yaml',
+    );
   const asked = args[0] === 'help' ? args[1] : args[0];
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary).description(`${summary}.`);
-    if (name === asked) (await load()).define(command);
+    if (name === asked) {
+      (await load()).define(command);
+    }
   }
   await program.parseAsync(args, { from: 'user' });
 }
@@ -48,7 +55,12 @@ async function run(args: readonly string[]): Promise<void> {
 try {
   await run(process.argv.slice(2));
 } catch (error) {
-  if (error instanceof InputError) for (const problem of error.problems) printProblem('error', problem);
-  else if (!(error instanceof CommanderError)) throw error;
+  if (error instanceof InputError) {
+    for (const problem of error.problems) {
+      printProblem('error', problem);
+    }
+  } else if (!(error instanceof CommanderError)) {
+    throw error;
+  }
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
 }

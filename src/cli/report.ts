@@ -18,15 +18,26 @@ export function addFormat(command: Command, ...formats: readonly [string, ...str
   );
 }
 
-export function printResult(flags: Flags, result: { readonly notes?: readonly string[] }, lines: string[]): void {
-  if (flags.format === 'json') printJson(result);
-  else printLines([...(result.notes ?? []).map((note) => `note: ${note}`), ...lines]);
+export function printResult(
+  flags: Flags,
+  result: { readonly notes?: readonly string[] },
+  lines: string[],
+): void {
+  if (flags.format === 'json') {
+    printJson(result);
+  } else {
+    printLines([...(result.notes ?? []).map((note) => `note: ${note}`), ...lines]);
+  }
 }
 
 export function printPolicy(flags: Flags, yaml: string): void {
-  const exact = (_: unknown, value: unknown): unknown => (typeof value === 'bigint' ? new RawJson(`${value}`) : value);
-  if (flags.format === 'json') printJson(parse(yaml, exact, { intAsBigInt: true }));
-  else print(yaml);
+  const exact = (_: unknown, value: unknown): unknown =>
+    typeof value === 'bigint' ? new RawJson(`${value}`) : value;
+  if (flags.format === 'json') {
+    printJson(parse(yaml, exact, { intAsBigInt: true }));
+  } else {
+    print(yaml);
+  }
 }
 
 export function printJson(value: unknown): void {
@@ -37,7 +48,10 @@ function printLines(lines: readonly string[]): void {
   const { NO_COLOR, TERM } = process.env;
   const isColoured = process.stdout.isTTY && !NO_COLOR && TERM !== 'dumb';
   const coloured = (line: string): string =>
-    COLOURS.reduce((text, [words, colour]) => text.replace(words, (found) => styleText(colour, found)), line);
+    COLOURS.reduce(
+      (text, [words, colour]) => text.replace(words, (found) => styleText(colour, found)),
+      line,
+    );
   // A name from a token or a schema must not steer the terminal, or pose as a line of the report.
   const plain = lines.map((line) => line.trimEnd().replace(/\s*\n\s*|\p{Cc}/gu, ' '));
   print((isColoured ? plain.map(coloured) : plain).join('\n'));

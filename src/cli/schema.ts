@@ -19,7 +19,12 @@ export function define(command: Command): void {
 
 async function printSchema(flags: Flags): Promise<void> {
   const rules = await loadRules(loadConfig(flags));
-  const visibility = decideVisibility(rules, supposedRoles(rules.policy, callerNames(flags, rules)));
-  if (!visibility.isEmpty) return print(printView(buildView(visibility)));
+  const visibility = decideVisibility(
+    rules,
+    supposedRoles(rules.policy, callerNames(flags, rules)),
+  );
+  if (!visibility.isEmpty) {
+    return print(printView(buildView(visibility)));
+  }
   printWarning({ cause: 'This caller sees no field, so each of their requests is refused.' });
 }

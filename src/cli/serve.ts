@@ -31,6 +31,10 @@ export function define(command: Command): void {
 
 async function serve(flags: Flags): Promise<void> {
   const given = loadConfig(flags);
-  const config = { ...given, upstream: required(given, 'upstream'), policy: required(given, 'policy') };
+  const config = {
+    ...given,
+    upstream: required(given, 'upstream'),
+    policy: required(given, 'policy'),
+  };
   await runServer(config, printWarning);
 }

@@ -24,30 +24,43 @@ export function define(command: Command): void {
 
 async function test(paths: readonly string[], flags: Flags): Promise<void> {
   const config = loadConfig(flags);
-  const files = (paths.length > 0 ? paths : [besidePolicy(required(config, 'policy'))]).map(readTextFile);
+  const files = (paths.length > 0 ? paths : [besidePolicy(required(config, 'policy'))]).map(
+    readTextFile,
+  );
   const inspector = new Inspector(await loadRules(config));
   const given = files.flatMap((file) => {
-    const fromFile = (path: string): string => (isAbsolute(path) ? path : join(dirname(file.name), path));
+    const fromFile = (path: string): string =>
+      isAbsolute(path) ? path : join(dirname(file.name), path);
     return readTests(file, inspector.rules, (named) => readSchemaFiles(named.map(fromFile)));
   });
   const tests: TestResult[] = [];
-  for (const each of given) tests.push(await runTest(inspector, each));
+  for (const each of given) {
+    tests.push(await runTest(inspector, each));
+  }
 
   const failed = tests.filter(({ failures }) => failures.length > 0).length;
   const result = { ok: failed === 0, tests, notes: inspector.notes };
   const tally = `${tests.length - failed} of ${counted(tests.length, 'test')} passed.`;
   printResult(flags, result, [...tests.flatMap(linesOf), tally]);
-  if (failed > 0) process.exitCode = 1;
+  if (failed > 0) {
+    process.exitCode = 1;
+  }
 }
 
 function besidePolicy(policy: string): string {
   const path = `${policy.replace(/\.(ya?ml|json)$/i, '')}.test.yaml`;
-  if (existsSync(path)) return path;
-  const mend = 'Name a test file, or start this one with: { version: 1, tests: [{ roles: [admin], sees: [Query] }] }';
+  if (existsSync(path)) {
+    return path;
+  }
+  const mend =
+    'Name a test file, or start this one with: { version: 1, tests: [{ roles: [admin], sees: [Query] }] }';
   throw new InputError({ place: { file: path }, cause: 'There is no such file.', mend });
 }
 
 function linesOf({ name, failures }: TestResult): string[] {
-  const lines = failures.flatMap((failure) => [formatProblem(failure), ...indented(failure.details)]);
+  const lines = failures.flatMap((failure) => [
+    formatProblem(failure),
+    ...indented(failure.details),
+  ]);
   return [`${failures.length > 0 ? 'FAIL' : 'ok  '} ${name}`, ...indented(lines)];
 }

@@ -51,10 +51,14 @@ async function token(flags: Flags): Promise<void> {
   const isNew = !existsSync(jwks);
   const signed = await signToken(await keyIn(folder, jwks), claims);
 
-  if (flags.format === 'json') return printJson({ token: signed, issuer, audience, jwks, claims });
+  if (flags.format === 'json') {
+    return printJson({ token: signed, issuer, audience, jwks, claims });
+  }
   if (isNew) {
     const serveFlags = `--issuer ${issuer} --audience ${audience} --jwks ${jwks}`;
-    process.stderr.write(`Made a development key in ${folder}. To accept its tokens, serve with:\n  ${serveFlags}\n`);
+    process.stderr.write(
+      `Made a development key in ${folder}. To accept its tokens, serve with:\n  ${serveFlags}\n`,
+    );
   }
   print(signed);
 }
@@ -63,30 +67,48 @@ async function keyIn(folder: string, jwks: string): Promise<JWK> {
   const path = join(folder, 'private-key.json');
   try {
     if (!existsSync(path)) {
-      if (mkdirSync(folder, { recursive: true })) writeFileSync(join(folder, '.gitignore'), '*\n');
+      if (mkdirSync(folder, { recursive: true })) {
+        writeFileSync(join(folder, '.gitignore'), '*\n');
+      }
       writeOnce(path, await createKey(), 0o600);
     }
     const key = await readKey(readTextFile(path));
     writeOnce(jwks, publicKeySet(key), 0o644);
-    if (readTextFile(jwks).text.includes(String(key.x))) return key;
+    if (readTextFile(jwks).text.includes(String(key.x))) {
+      return key;
+    }
   } catch (error) {
-    if (error instanceof InputError) throw error;
+    if (error instanceof InputError) {
+      throw error;
+    }
     const mend = 'Name another folder with --keys.';
-    throw new InputError({ place: { file: folder }, cause: `The key cannot be saved: ${messageOf(error)}.`, mend });
+    throw new InputError({
+      place: { file: folder },
+      cause: `The key cannot be saved: ${messageOf(error)}.`,
+      mend,
+    });
   }
   const mend = 'Remove it, or name another folder with --keys.';
-  throw new InputError({ place: { file: jwks }, cause: `This is not the key set of ${path}.`, mend });
+  throw new InputError({
+    place: { file: jwks },
+    cause: `This is not the key set of ${path}.`,
+    mend,
+  });
 }
 
 /** Never overwrites. Of two commands that start at once, one wins, and the other never sees half a file. */
 function writeOnce(path: string, content: object, mode: number): void {
-  if (existsSync(path)) return;
+  if (existsSync(path)) {
+    return;
+  }
   const draft = `${path}.${process.pid}`;
   writeFileSync(draft, `${JSON.stringify(content, undefined, 2)}\n`, { mode });
   try {
     linkSync(draft, path);
   } catch (error) {
-    if (!existsSync(path)) throw error;
+    if (!existsSync(path)) {
+      throw error;
+    }
   } finally {
     rmSync(draft);
   }

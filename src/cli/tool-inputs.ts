@@ -20,18 +20,26 @@ export function listFlag(flags: Flags, key: string): string[] {
 
 export function callerNames(flags: Flags, rules: Rules): RoleNames {
   const names = requiredRoles(flags);
-  for (const problem of names.flatMap((name) => unknownRole(rules, name) ?? [])) printWarning(problem);
+  for (const problem of names.flatMap((name) => unknownRole(rules, name) ?? [])) {
+    printWarning(problem);
+  }
   return names;
 }
 
 /** An object, given as JSON or as the name of a file that holds it. */
 export function objectFlag(flags: Flags, key: 'claims' | 'variables'): JsonObject | undefined {
   const given = flags[key];
-  if (typeof given !== 'string') return undefined;
-  const { name, text } = given.endsWith('.json') ? readTextFile(given) : { name: `--${key}`, text: given };
+  if (typeof given !== 'string') {
+    return undefined;
+  }
+  const { name, text } = given.endsWith('.json')
+    ? readTextFile(given)
+    : { name: `--${key}`, text: given };
   try {
     const value = parseJson(text);
-    if (isJsonObject(value)) return value;
+    if (isJsonObject(value)) {
+      return value;
+    }
   } catch {
     // The parser's message would quote the values.
   }
@@ -46,7 +54,13 @@ export async function valueOrStdin(value: string): Promise<string> {
 
 export function loadOperations(paths: readonly string[]): ClientOperation[] {
   const operations = readOperations(readSchemaFiles(paths));
-  if (operations.length > 0) return operations;
+  if (operations.length > 0) {
+    return operations;
+  }
   const mend = 'Name GraphQL files, folders of them, or a manifest of persisted documents.';
-  throw new InputError({ place: { file: paths.join(', ') }, cause: 'There is no operation here.', mend });
+  throw new InputError({
+    place: { file: paths.join(', ') },
+    cause: 'There is no operation here.',
+    mend,
+  });
 }

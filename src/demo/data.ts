@@ -54,17 +54,42 @@ export function sampleData(): ShopData {
     { id: 'order-2', buyer: buyers[0], product: tent, quantity: 9, status: 'FRAUD_HOLD' },
     { id: 'order-3', buyer: buyers[1], product: kettle, quantity: 2, status: 'PLACED' },
   ] as const;
-  const tickets = [{ __typename: 'Ticket', id: 'ticket-1', name: 'The lamp flickers', order: orders[0] }] as const;
+  const tickets = [
+    { __typename: 'Ticket', id: 'ticket-1', name: 'The lamp flickers', order: orders[0] },
+  ] as const;
   return { buyers, sellers, products: [lamp, kettle, tent, heater], orders: [...orders], tickets };
 }
 
 function account(kind: Account['__typename'], number: number, riskScore = 0): Account {
   const id = `${kind.toLowerCase()}-${number}`;
   const name = `${kind} ${number}`;
-  return { __typename: kind, id, name, email: `${id}@shop.example`, passwordHash: 'not-for-anyone', riskScore };
+  return {
+    __typename: kind,
+    id,
+    name,
+    email: `${id}@shop.example`,
+    passwordHash: 'not-for-anyone',
+    riskScore,
+  };
 }
 
-function product(number: number, name: string, category: string, price: number, seller: Account): Product {
+function product(
+  number: number,
+  name: string,
+  category: string,
+  price: number,
+  seller: Account,
+): Product {
   const id = `product-${number}`;
-  return { __typename: 'Product', id, name, category, price, margin: price / 10, seller, withdrawn: false, stock: 20 };
+  return {
+    __typename: 'Product',
+    id,
+    name,
+    category,
+    price,
+    margin: price / 10,
+    seller,
+    withdrawn: false,
+    stock: 20,
+  };
 }

@@ -44,8 +44,11 @@ export function shopRoot(): object {
           withdrawn === Boolean(filter?.withdrawn),
       ),
     search: ({ text }: { text: string }): object[] =>
-      [...onSale, ...sellers, ...tickets].filter(({ name }) => name.toLowerCase().includes(text.toLowerCase())),
-    account: ({ id }: { id: string }): object | undefined => [...buyers, ...sellers].find((one) => one.id === id),
+      [...onSale, ...sellers, ...tickets].filter(({ name }) =>
+        name.toLowerCase().includes(text.toLowerCase()),
+      ),
+    account: ({ id }: { id: string }): object | undefined =>
+      [...buyers, ...sellers].find((one) => one.id === id),
     orders: ({ buyerId }: { buyerId?: string | null }): Order[] =>
       orders.filter(({ buyer }) => buyer.id === (buyerId ?? buyer.id)),
     sales: ({ sellerId }: { sellerId?: string | null }): Order[] =>
@@ -56,18 +59,38 @@ export function shopRoot(): object {
     placeOrder({ input: { productId, quantity, buyerId } }: { input: OrderInput }): Order {
       const buyer = find(buyers, buyerId);
       const product = find(onSale, productId);
-      if (quantity < 1) throw new GraphQLError('The quantity must be 1 or more.');
-      if (quantity > product.stock) throw new GraphQLError(`Only ${product.stock} are in stock.`);
-      const order: Order = { id: `order-${++lastOrder}`, buyer, product, quantity, status: 'PLACED' };
+      if (quantity < 1) {
+        throw new GraphQLError('The quantity must be 1 or more.');
+      }
+      if (quantity > product.stock) {
+        throw new GraphQLError(`Only ${product.stock} are in stock.`);
+      }
+      const order: Order = {
+        id: `order-${++lastOrder}`,
+        buyer,
+        product,
+        quantity,
+        status: 'PLACED',
+      };
       append(orders, order);
       changeStock(product, product.stock - quantity);
       audit(`Placed ${order.id}`);
       return order;
     },
-    setStock({ productId, stock, sellerId }: { productId: string; stock: number; sellerId?: string | null }): Product {
+    setStock({
+      productId,
+      stock,
+      sellerId,
+    }: {
+      productId: string;
+      stock: number;
+      sellerId?: string | null;
+    }): Product {
       const own = onSale.filter(({ seller }) => seller.id === (sellerId ?? seller.id));
       const product = find(own, productId);
-      if (stock < 0) throw new GraphQLError('The stock must be 0 or more.');
+      if (stock < 0) {
+        throw new GraphQLError('The stock must be 0 or more.');
+      }
       changeStock(product, stock);
       audit(`Set the stock of ${product.id} to ${stock}`);
       return product;
@@ -88,12 +111,16 @@ export function shopRoot(): object {
 
 function find<Item extends { readonly id: string }>(items: readonly Item[], id: string): Item {
   const item = items.find((candidate) => candidate.id === id);
-  if (!item) throw new GraphQLError(`"${id}" was not found.`);
+  if (!item) {
+    throw new GraphQLError(`"${id}" was not found.`);
+  }
   return item;
 }
 
 function append<Item>(items: Item[], item: Item): void {
-  if (items.push(item) > KEPT) items.shift();
+  if (items.push(item) > KEPT) {
+    items.shift();
+  }
 }
 
 /** Not a generator, which could not be ended while it waits for the next event. */
@@ -102,7 +129,9 @@ function startingWith(first: unknown, events: AsyncIterator<unknown[]>): AsyncIt
   return {
     [Symbol.asyncIterator]: () => ({
       async next(): Promise<IteratorResult<unknown>> {
-        if (pending.length > 0) return { value: pending.pop() };
+        if (pending.length > 0) {
+          return { value: pending.pop() };
+        }
         const event = await events.next();
         return event.done ? event : { value: event.value[0] };
       },

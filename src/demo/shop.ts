@@ -22,13 +22,21 @@ export async function startShop(): Promise<Shop> {
   const stream = createHandler({ schema, subscribe: (args) => subscribe({ ...args, rootValue }) });
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    if (request.headers.accept === 'text/event-stream') return stream(request, response);
-    const { query: source, variables: variableValues, operationName } = (await json(request)) as RequestParams;
+    if (request.headers.accept === 'text/event-stream') {
+      return stream(request, response);
+    }
+    const {
+      query: source,
+      variables: variableValues,
+      operationName,
+    } = (await json(request)) as RequestParams;
     const result = await graphql({ schema, rootValue, source, variableValues, operationName });
     response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
   }
 
-  const server = createServer((request, response) => answer(request, response).catch(() => response.destroy()));
+  const server = createServer((request, response) =>
+    answer(request, response).catch(() => response.destroy()),
+  );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`,

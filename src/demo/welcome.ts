@@ -19,7 +19,10 @@ export function welcome({ url, callers }: Pick<Demo, 'url' | 'callers'>): string
 }
 
 function curlLine(endpoint: string, { query, token }: DemoCaller): string {
-  const headers = ['content-type: application/json', ...(token ? [`authorization: Bearer ${token}`] : [])];
+  const headers = [
+    'content-type: application/json',
+    ...(token ? [`authorization: Bearer ${token}`] : []),
+  ];
   const flags = headers.map((header) => `-H '${header}'`).join(' ');
   return `curl -sS '${endpoint}' -d '${JSON.stringify({ query })}' ${flags}`;
 }

@@ -57,7 +57,17 @@ export function profileOf({ policy, presets: table }: Rules, roles: ReadonlySet<
     presets,
     mayIntrospect,
     maySendUntrusted: isAudit || holds(policy.untrustedDocuments, roles),
-    terms: [presets.key, Number(mayIntrospect), bodyBytes, tokens, depth, aliases, fields, inputDepth, cost].join(),
+    terms: [
+      presets.key,
+      Number(mayIntrospect),
+      bodyBytes,
+      tokens,
+      depth,
+      aliases,
+      fields,
+      inputDepth,
+      cost,
+    ].join(),
   };
 }
 
@@ -74,7 +84,8 @@ export class AccessCache {
     this.#profiles = new LRUCache({
       max: 5000,
       maxSize: 32 * 2 ** 20,
-      sizeCalculation: ({ presets }, key) => Math.ceil(bytes + 8 * key.length + 100 * presets.byElement.size),
+      sizeCalculation: ({ presets }, key) =>
+        Math.ceil(bytes + 8 * key.length + 100 * presets.byElement.size),
     });
   }
 

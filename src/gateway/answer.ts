@@ -21,16 +21,25 @@ export interface Route {
 
 export async function answer(cleared: Cleared, call: Call, route: Route): Promise<Answer> {
   const { forward, filter } = cleared.admitted;
-  if (!forward) return answerAlone(cleared, route.introspectionLane);
+  if (!forward) {
+    return answerAlone(cleared, route.introspectionLane);
+  }
   // First, so that introspection beyond its budget is refused before the upstream does any work.
-  const local = filter?.checked.survey.local.size ? await localValues(cleared, route.introspectionLane) : undefined;
+  const local = filter?.checked.survey.local.size
+    ? await localValues(cleared, route.introspectionLane)
+    : undefined;
   const given = await route.upstream.send(upstreamRequest(cleared, forward, call, route), call);
   const headers = route.headers.toClient(given.headers);
   if (isPlainData(given, !route.maskErrors)) {
     const body = filter ? filterBytes(given.body, filter) : given.body;
-    if (body) return { body, headers };
+    if (body) {
+      return { body, headers };
+    }
   }
-  return { body: resultText(readAnswer(given, cleared, route.maskErrors, headers), filter, local), headers };
+  return {
+    body: resultText(readAnswer(given, cleared, route.maskErrors, headers), filter, local),
+    headers,
+  };
 }
 
 export function upstreamRequest(
@@ -42,7 +51,9 @@ export function upstreamRequest(
   let variables: JsonObject | undefined;
   for (const name of forward.variables) {
     variables ??= Object.create(null) as JsonObject;
-    if (admitted.values[name] !== undefined) variables[name] = admitted.values[name];
+    if (admitted.values[name] !== undefined) {
+      variables[name] = admitted.values[name];
+    }
   }
   return {
     query: forward.query,

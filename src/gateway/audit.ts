@@ -6,13 +6,19 @@ import type { RateCheck } from './rate.ts';
 import { deniedFields } from './report.ts';
 import type { Snapshot } from './snapshot.ts';
 
-export const AUDIT_WARNING = 'AUDIT MODE: the policy is NOT enforced. Every caller sees and reaches the whole schema.';
+export const AUDIT_WARNING =
+  'AUDIT MODE: the policy is NOT enforced. Every caller sees and reaches the whole schema.';
 
 /**
  * The log entry for one request in audit mode: what it uses, from which `scrim learn` drafts a policy, and what the
  * policy would have done.
  */
-export async function audit(served: Attempt, enforced: Snapshot, call: Call, checkRate: RateCheck): Promise<object> {
+export async function audit(
+  served: Attempt,
+  enforced: Snapshot,
+  call: Call,
+  checkRate: RateCheck,
+): Promise<object> {
   const access = enforced.access.of(call.caller);
   const attempt = { ...served, snapshot: enforced, access };
   const uses = usesIn(attempt);
@@ -24,12 +30,33 @@ export async function audit(served: Attempt, enforced: Snapshot, call: Call, che
   };
   try {
     const { rate } = access.profile.limits;
-    if (rate) await checkRate(rate, call, 1);
-    const { plan, denials, filter } = check(attempt, await enforced.views.of(access.profile)).admitted;
-    const presets = plan.sites.flatMap(({ derived }) => [...derived.keys()].map(({ coordinate }) => coordinate));
-    return { ...entry, would: 'run', denied: deniedFields(denials), presets, filtered: filter !== undefined };
+    if (rate) {
+      await checkRate(rate, call, 1);
+    }
+    const { plan, denials, filter } = check(
+      attempt,
+      await enforced.views.of(access.profile),
+    ).admitted;
+    const presets = plan.sites.flatMap(({ derived }) =>
+      [...derived.keys()].map(({ coordinate }) => coordinate),
+    );
+    return {
+      ...entry,
+      would: 'run',
+      denied: deniedFields(denials),
+      presets,
+      filtered: filter !== undefined,
+    };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return { ...error.detail, ...entry, would: 'refuse', code: error.code, limit: error.errors[0]?.extensions?.limit };
+    if (!(error instanceof Refusal)) {
+      throw error;
+    }
+    return {
+      ...error.detail,
+      ...entry,
+      would: 'refuse',
+      code: error.code,
+      limit: error.errors[0]?.extensions?.limit,
+    };
   }
 }

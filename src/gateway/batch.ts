@@ -9,7 +9,9 @@ export function batchBudget(limits: Limits): (entry: Cleared) => void {
     for (const name of ['tokens', 'fields', 'aliases', 'cost'] as const) {
       spent[name] += name === 'cost' ? cost : plan.size[name];
       const limit = limits[name];
-      if (limit !== undefined && spent[name] > limit) throw limitExceeded(name, limit);
+      if (limit !== undefined && spent[name] > limit) {
+        throw limitExceeded(name, limit);
+      }
     }
   };
 }

@@ -23,14 +23,17 @@ const MOST_NAMES = 20;
 
 export function diagnose(attempt: Attempt, uses: Uses = usesIn(attempt)): Diagnosis {
   const { snapshot, access } = attempt;
-  const reasons = uses.elements.length > 0 ? snapshot.views.visibilityOf(access.profile).reasons : [];
+  const reasons =
+    uses.elements.length > 0 ? snapshot.views.visibilityOf(access.profile).reasons : [];
   const hidden = uses.elements
     .filter(({ id }) => reasons[id])
     .slice(0, MOST_NAMES)
     .map((element) => {
       const steps = explainHidden(reasons, element);
       const { rule = '', place } = steps.at(-1) ?? {};
-      const because = steps.slice(-MOST_NAMES).map(({ coordinate, why }) => `${coordinate}: ${why}`);
+      const because = steps
+        .slice(-MOST_NAMES)
+        .map(({ coordinate, why }) => `${coordinate}: ${why}`);
       return { coordinate: element.coordinate, rule, at: place && formatPlace(place), because };
     });
   return { hidden, unknown: uses.unknown.slice(0, MOST_NAMES) };
@@ -41,7 +44,9 @@ export function usesIn({ snapshot, access, document, request }: Attempt): Uses {
     const operation = parseOperation(document.text, request.operationName, access.profile.limits);
     return usesOf(operation, request.variables ?? {}, snapshot.rules.index.schema);
   } catch (error) {
-    if (error instanceof Refusal) return { elements: [], unknown: [] };
+    if (error instanceof Refusal) {
+      return { elements: [], unknown: [] };
+    }
     throw error;
   }
 }

@@ -6,7 +6,10 @@ import { bareId, readManifests } from './manifests.ts';
 import type { DocumentStore, Documents, FoundDocument } from './ports.ts';
 
 export const documentSettings = {
-  persistedQueries: z.boolean().default(true).describe('Whether clients may use automatic persisted queries.'),
+  persistedQueries: z
+    .boolean()
+    .default(true)
+    .describe('Whether clients may use automatic persisted queries.'),
   trustedDocuments: z
     .array(z.string())
     .default([])
@@ -38,24 +41,36 @@ export function createDocuments(settings: DocumentSettings, sources: DocumentSou
   async function register(id: string, text: string, into: DocumentStore): Promise<FoundDocument> {
     const hash = await sha256(text);
     const found = { text, trusted: trusted.has(text), stored: false };
-    if (hash === id.toLowerCase()) return { ...found, keep: () => into.set(hash, text) };
+    if (hash === id.toLowerCase()) {
+      return { ...found, keep: () => into.set(hash, text) };
+    }
     // A manifest's ids need not be hashes.
-    if (found.trusted) return found;
+    if (found.trusted) {
+      return found;
+    }
     throw new Refusal('BAD_REQUEST', 'provided sha does not match query');
   }
 
   async function recall(id: string): Promise<FoundDocument> {
     // With a manifest, an unknown id must answer like a document that does not fit the caller's view.
-    if (!store && byId.size === 0) throw new Refusal('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported');
+    if (!store && byId.size === 0) {
+      throw new Refusal('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported');
+    }
     const hash = id.toLowerCase();
     const text = byId.get(id) ?? (SHA_256.test(hash) ? await store?.get(hash) : undefined);
-    if (text === undefined) throw unknownHash();
+    if (text === undefined) {
+      throw unknownHash();
+    }
     return { text, trusted: trusted.has(text), stored: true };
   }
 
   return ({ query, documentId }) => {
-    if (query === undefined) return recall(bareId(documentId ?? ''));
-    if (documentId !== undefined && store) return register(bareId(documentId), query, store);
+    if (query === undefined) {
+      return recall(bareId(documentId ?? ''));
+    }
+    if (documentId !== undefined && store) {
+      return register(bareId(documentId), query, store);
+    }
     return { text: query, trusted: trusted.has(query), stored: false };
   };
 }

@@ -44,8 +44,12 @@ export function createGateway(parts: GatewayParts): Gateway {
   let snapshot: Snapshot | undefined;
 
   function current(): Snapshot {
-    if (snapshot) return snapshot;
-    throw new Refusal('UNAVAILABLE', 'The service is not ready yet.', { headers: [['retry-after', '1']] });
+    if (snapshot) {
+      return snapshot;
+    }
+    throw new Refusal('UNAVAILABLE', 'The service is not ready yet.', {
+      headers: [['retry-after', '1']],
+    });
   }
 
   return {
@@ -74,8 +78,12 @@ export function createGateway(parts: GatewayParts): Gateway {
       const next = new Snapshot(rules, pace);
       await next.warm();
       snapshot = next;
-      if (next.enforced) log.warn({ onHidden: 'audit', policy: rules.policy.file }, AUDIT_WARNING);
-      for (const listener of reloadListeners) listener();
+      if (next.enforced) {
+        log.warn({ onHidden: 'audit', policy: rules.policy.file }, AUDIT_WARNING);
+      }
+      for (const listener of reloadListeners) {
+        listener();
+      }
     },
     rules: () => snapshot?.rules,
     cacheSizes: () => snapshot?.sizes() ?? {},

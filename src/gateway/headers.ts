@@ -9,7 +9,10 @@ export interface HeaderRules {
   toClient(headers: HeaderList): HeaderList;
 }
 
-export function headerRules({ requestHeaders, responseHeaders }: GatewaySettings, identity: Identity): HeaderRules {
+export function headerRules(
+  { requestHeaders, responseHeaders }: GatewaySettings,
+  identity: Identity,
+): HeaderRules {
   const { reservedHeaders } = identity;
   const passed = requestHeaders.filter((name) => !reservedHeaders.includes(name));
   const returned = new Set(responseHeaders);
@@ -20,8 +23,12 @@ export function headerRules({ requestHeaders, responseHeaders }: GatewaySettings
       for (const name of passed) {
         const value = call.header(name);
         // The credential that was checked is the one that the upstream must get.
-        if (value !== undefined && (!local?.includes(name) || identity.credentialHeaders.includes(name)))
+        if (
+          value !== undefined &&
+          (!local?.includes(name) || identity.credentialHeaders.includes(name))
+        ) {
           headers[name] = value;
+        }
       }
       return reservedHeaders.length > 0
         ? Object.assign(headers, identity.upstreamHeaders(call.caller, roles))
@@ -41,6 +48,8 @@ export function headerOf(headers: HeaderList, wanted: string): string | undefine
 
 /** The headers that a `Connection` header keeps to one hop. */
 function hopByHop(connection: string | undefined): string[] | undefined {
-  if (connection === undefined || connection === 'keep-alive') return undefined;
+  if (connection === undefined || connection === 'keep-alive') {
+    return undefined;
+  }
   return connection.split(',').map((name) => name.trim().toLowerCase());
 }

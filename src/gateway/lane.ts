@@ -8,7 +8,9 @@ export type Lane = <Result>(job: (pause: Pace) => Promise<Result>) => Promise<Re
  * Without it each runs at once, and requests share no promise.
  */
 export function createLane(pace: Pace | undefined): Lane {
-  if (!pace) return (job) => job(async () => {});
+  if (!pace) {
+    return (job) => job(async () => {});
+  }
   let last: Promise<unknown> = Promise.resolve();
   return (job) => {
     const result = last.then(() => job(pace));

@@ -25,7 +25,9 @@ export async function answerAlone(cleared: Cleared, lane: Lane): Promise<Answer>
   return cache.get(key) ?? lane(async (pause) => cache.get(key) ?? build(pause));
 
   async function build(pause: Pace): Promise<Answer> {
-    const body = new TextEncoder().encode(resultText({ data: {} }, filter, await compute(cleared, pause)));
+    const body = new TextEncoder().encode(
+      resultText({ data: {} }, filter, await compute(cleared, pause)),
+    );
     const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', body), 0, 18);
     const answer = { body, headers: [], etag: `"${btoa(String.fromCharCode(...digest))}"` };
     cache.set(key, answer);
@@ -33,6 +35,9 @@ export async function answerAlone(cleared: Cleared, lane: Lane): Promise<Answer>
   }
 }
 
-function compute({ admitted: { filter, plan, values } }: Cleared, pause: Pace): Promise<LocalValues> {
+function compute(
+  { admitted: { filter, plan, values } }: Cleared,
+  pause: Pace,
+): Promise<LocalValues> {
   return answerLocally(filter?.entries ?? [], plan.scope.view, values, pause);
 }

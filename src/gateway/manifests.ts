@@ -15,11 +15,20 @@ export function readManifests(files: readonly TextFile[]): Map<string, string> {
   const documents = new Map<string, string>();
   for (const file of files) {
     for (const [id, text] of entriesOf(file)) {
-      if (typeof id !== 'string' || id === '') throw fault(file, 'An operation has no "id".', FORMATS);
+      if (typeof id !== 'string' || id === '') {
+        throw fault(file, 'An operation has no "id".', FORMATS);
+      }
       const name = JSON.stringify(id);
-      if (typeof text !== 'string' || text.trim() === '') throw fault(file, `${name} has no document.`, FORMATS, name);
+      if (typeof text !== 'string' || text.trim() === '') {
+        throw fault(file, `${name} has no document.`, FORMATS, name);
+      }
       if ((documents.get(bareId(id)) ?? text) !== text) {
-        throw fault(file, `${name} is the id of two different documents.`, 'Give each its hash as its id.', name);
+        throw fault(
+          file,
+          `${name} is the id of two different documents.`,
+          'Give each its hash as its id.',
+          name,
+        );
       }
       documents.set(bareId(id), text);
     }
@@ -29,10 +38,16 @@ export function readManifests(files: readonly TextFile[]): Map<string, string> {
 
 function entriesOf(file: TextFile): [id: unknown, text: unknown][] {
   const manifest = readObject(file);
-  if (manifest.format !== APOLLO_FORMAT) return Object.entries(manifest);
+  if (manifest.format !== APOLLO_FORMAT) {
+    return Object.entries(manifest);
+  }
   const { version, operations } = manifest;
-  if (version !== 1) throw fault(file, '"version" must be 1.', 'Generate the manifest again.', '"version"');
-  if (!Array.isArray(operations)) throw fault(file, '"operations" must be a list.', FORMATS, '"operations"');
+  if (version !== 1) {
+    throw fault(file, '"version" must be 1.', 'Generate the manifest again.', '"version"');
+  }
+  if (!Array.isArray(operations)) {
+    throw fault(file, '"operations" must be a list.', FORMATS, '"operations"');
+  }
   return operations.map((operation) => [operation?.id, operation?.body]);
 }
 
@@ -45,12 +60,19 @@ function readObject(file: TextFile): JsonObject {
     const offset = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? -1);
     throw fault(file, `This is not JSON: ${messageOf(error)}.`, FORMATS, offset);
   }
-  if (isJsonObject(manifest)) return manifest;
+  if (isJsonObject(manifest)) {
+    return manifest;
+  }
   throw fault(file, 'This is not a JSON object.', FORMATS);
 }
 
 /** `at` is an offset in the file, or a text to look for. */
-function fault({ name, text }: TextFile, cause: string, mend: string, at: string | number = -1): InputError {
+function fault(
+  { name, text }: TextFile,
+  cause: string,
+  mend: string,
+  at: string | number = -1,
+): InputError {
   const offset = typeof at === 'string' ? text.indexOf(at) : at;
   const line = offset < 0 ? undefined : text.slice(0, offset).split('\n').length;
   return new InputError({ place: { file: name, line }, cause, mend });

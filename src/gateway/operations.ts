@@ -15,25 +15,32 @@ export interface Surroundings extends Services {
   readonly route: Route;
 }
 
-export function createOperations(surroundings: Surroundings): Pick<Pipeline, 'execute' | 'executeBatch' | 'stream'> {
+export function createOperations(
+  surroundings: Surroundings,
+): Pick<Pipeline, 'execute' | 'executeBatch' | 'stream'> {
   const { current, reloadListeners, route, log } = surroundings;
 
   function answerOnce(cleared: Cleared, call: Call): Promise<Answer> {
-    if (cleared.admitted.plan.kind === 'subscription') throw subscriptionWithoutStream();
+    if (cleared.admitted.plan.kind === 'subscription') {
+      throw subscriptionWithoutStream();
+    }
     return answer(cleared, call, route);
   }
 
   const reloads: Reloads = {
     watch({ attempt }, listener) {
       reloadListeners.add(listener);
-      if (attempt.snapshot !== current()) listener();
+      if (attempt.snapshot !== current()) {
+        listener();
+      }
       return () => reloadListeners.delete(listener);
     },
     recheck: (cleared, call) => clearAgain(cleared, call, current(), surroundings),
   };
 
   return {
-    execute: async (request, call) => await answerOnce(await clear(request, call, current(), surroundings), call),
+    execute: async (request, call) =>
+      await answerOnce(await clear(request, call, current(), surroundings), call),
 
     async executeBatch(requests, call) {
       const snapshot = current();
@@ -42,20 +49,28 @@ export function createOperations(surroundings: Surroundings): Pick<Pipeline, 'ex
       const entries: (Cleared | Refusal)[] = [];
       for (const request of requests) {
         const entry = await clear(request, call, snapshot, surroundings).catch((error: unknown) => {
-          if (error instanceof Refusal && error.code === 'RATE_LIMITED') throw error;
+          if (error instanceof Refusal && error.code === 'RATE_LIMITED') {
+            throw error;
+          }
           return refuse(error);
         });
-        if (!(entry instanceof Refusal)) spend(entry);
+        if (!(entry instanceof Refusal)) {
+          spend(entry);
+        }
         entries.push(entry);
       }
       const send = async (entry: Cleared): Promise<Answer> => answerOnce(entry, call);
-      return Promise.all(entries.map((entry) => (entry instanceof Refusal ? entry : send(entry).catch(refuse))));
+      return Promise.all(
+        entries.map((entry) => (entry instanceof Refusal ? entry : send(entry).catch(refuse))),
+      );
     },
 
     // A query or a mutation is answered before this resolves, so that a shutdown can wait for it.
     async stream(request, call) {
       const cleared = await clear(request, call, current(), surroundings);
-      if (cleared.admitted.plan.kind === 'subscription') return relay(cleared, call, route, reloads);
+      if (cleared.admitted.plan.kind === 'subscription') {
+        return relay(cleared, call, route, reloads);
+      }
       return only(await answer(cleared, call, route));
     },
   };
@@ -66,7 +81,11 @@ async function* only({ body }: Answer): AsyncGenerator<string> {
 }
 
 function subscriptionWithoutStream(): Refusal {
-  return new Refusal('BAD_REQUEST', 'A subscription needs a WebSocket, or "Accept: text/event-stream".', {
-    status: 406,
-  });
+  return new Refusal(
+    'BAD_REQUEST',
+    'A subscription needs a WebSocket, or "Accept: text/event-stream".',
+    {
+      status: 406,
+    },
+  );
 }

@@ -25,12 +25,18 @@ export async function clear(
   const { documents, checkRate, log } = services;
   const access = snapshot.access.of(call.caller);
   const { rate } = access.profile.limits;
-  if (rate) await checkRate(rate, call, 1);
+  if (rate) {
+    await checkRate(rate, call, 1);
+  }
   const view = await snapshot.views.of(access.profile);
   const document = await documents(request);
   const cleared = check({ snapshot, access, document, request }, view);
-  if (call.readOnly && cleared.admitted.plan.kind === 'mutation') throw mutationByGet();
-  if (snapshot.enforced) log.info(await audit(cleared.attempt, snapshot.enforced, call, checkRate), 'audit');
+  if (call.readOnly && cleared.admitted.plan.kind === 'mutation') {
+    throw mutationByGet();
+  }
+  if (snapshot.enforced) {
+    log.info(await audit(cleared.attempt, snapshot.enforced, call, checkRate), 'audit');
+  }
   reportFields(log, cleared, call.id);
   document.keep?.();
   return cleared;
@@ -51,5 +57,8 @@ export async function clearAgain(
 }
 
 function mutationByGet(): Refusal {
-  return new Refusal('BAD_REQUEST', 'A mutation must be sent by POST.', { status: 405, headers: [['allow', 'POST']] });
+  return new Refusal('BAD_REQUEST', 'A mutation must be sent by POST.', {
+    status: 405,
+    headers: [['allow', 'POST']],
+  });
 }

@@ -13,8 +13,12 @@ export const ANY_RATE = { points: 1, duration: 1 };
 /** Counts in fixed windows, each of which opens with its first request. */
 export function rateLimiterOver(counter: Counter): RateLimiter {
   return async (key, rate, requests) => {
-    const window = await counter.penalty(`${rate.seconds}:${key}`, requests, { customDuration: rate.seconds });
-    return window.consumedPoints <= rate.requests ? 0 : Math.max(1, Math.ceil(window.msBeforeNext / 1000));
+    const window = await counter.penalty(`${rate.seconds}:${key}`, requests, {
+      customDuration: rate.seconds,
+    });
+    return window.consumedPoints <= rate.requests
+      ? 0
+      : Math.max(1, Math.ceil(window.msBeforeNext / 1000));
   };
 }
 
@@ -29,7 +33,9 @@ export function createMemoryRateLimiter(): RateLimiter {
   });
   return rateLimiterOver({
     penalty(key, requests, options) {
-      if (!recent.get(String(key))) recent.set(String(key), true);
+      if (!recent.get(String(key))) {
+        recent.set(String(key), true);
+      }
       return counter.penalty(key, requests, options);
     },
   });

@@ -46,8 +46,9 @@ export class Snapshot {
   async warm(): Promise<void> {
     const { policy } = this.rules;
     const declared = [...policy.roles.keys()].slice(0, MOST_WARMED).map((name) => [name]);
-    for (const names of [['anonymous'], [], ...declared])
+    for (const names of [['anonymous'], [], ...declared]) {
       await this.views.of(this.access.profileFor(assumedRoles(policy, names)));
+    }
   }
 
   /** `key` is from `planKey`. */
@@ -60,7 +61,13 @@ export class Snapshot {
   ): Plan {
     let plan = this.#plans.get(key);
     if (!plan) {
-      plan = planOperation(text, operationName, { rules: this.rules, view, presets, limits, mayIntrospect });
+      plan = planOperation(text, operationName, {
+        rules: this.rules,
+        view,
+        presets,
+        limits,
+        mayIntrospect,
+      });
       this.#plans.set(key, plan);
     }
     return plan;
@@ -77,10 +84,19 @@ export class Snapshot {
 
   /** Or the plans would keep an evicted view in memory. */
   #forgetPlans(view: View): void {
-    for (const [key, plan] of [...this.#plans.entries()]) if (plan.scope.view === view) this.#plans.delete(key);
+    for (const [key, plan] of [...this.#plans.entries()]) {
+      if (plan.scope.view === view) {
+        this.#plans.delete(key);
+      }
+    }
   }
 }
 
-export function planKey(viewId: number, { terms }: Profile, text: string, operationName = ''): string {
+export function planKey(
+  viewId: number,
+  { terms }: Profile,
+  text: string,
+  operationName = '',
+): string {
   return `${viewId} ${terms} ${operationName.length} ${operationName}${text}`;
 }

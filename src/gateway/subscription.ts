@@ -17,7 +17,12 @@ export interface Reloads {
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Relays a subscription's events, each through the filter, for as long as the credential and the rules allow it. */
-export async function* relay(first: Cleared, call: Call, route: Route, reloads: Reloads): AsyncGenerator<string> {
+export async function* relay(
+  first: Cleared,
+  call: Call,
+  route: Route,
+  reloads: Reloads,
+): AsyncGenerator<string> {
   let cleared = first;
   let link = new AbortController();
   let failure: unknown;
@@ -34,7 +39,9 @@ export async function* relay(first: Cleared, call: Call, route: Route, reloads: 
     rechecked = rechecked
       .then(async () => {
         const next = await reloads.recheck(cleared, call);
-        if (stringifyJson([requestOf(next)]) !== stringifyJson([requestOf(cleared)])) hangUp();
+        if (stringifyJson([requestOf(next)]) !== stringifyJson([requestOf(cleared)])) {
+          hangUp();
+        }
         cleared = next;
       })
       .catch(fail);
@@ -47,22 +54,34 @@ export async function* relay(first: Cleared, call: Call, route: Route, reloads: 
     }
   };
   const cancelExpiry = atTime(call.caller.expiresAt, () =>
-    fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.', { headers: [['www-authenticate', 'Bearer']] })),
+    fail(
+      new Refusal('UNAUTHENTICATED', 'The credential has expired.', {
+        headers: [['www-authenticate', 'Bearer']],
+      }),
+    ),
   );
   call.signal.addEventListener('abort', hangUp);
 
   try {
     do {
       await settled();
-      if (failure) throw failure;
-      if (call.signal.aborted) return;
+      if (failure) {
+        throw failure;
+      }
+      if (call.signal.aborted) {
+        return;
+      }
       link = new AbortController();
       const request = requestOf(cleared);
       // Its one field is denied, or skipped.
-      if (!request) return yield resultText({ data: {} }, cleared.admitted.filter);
+      if (!request) {
+        return yield resultText({ data: {} }, cleared.admitted.filter);
+      }
       for await (const event of route.upstream.subscribe(request, link.signal)) {
         await settled();
-        if (link.signal.aborted) break;
+        if (link.signal.aborted) {
+          break;
+        }
         yield resultText(readEvent(event, cleared, route.maskErrors), cleared.admitted.filter);
       }
     } while (link.signal.aborted);
@@ -78,8 +97,11 @@ function atTime(time: number | undefined, listener: () => void): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const wait = (): void => {
     const left = (time ?? Number.POSITIVE_INFINITY) - Date.now();
-    if (left <= 0) listener();
-    else timer = setTimeout(wait, Math.min(left, LONGEST_TIMER));
+    if (left <= 0) {
+      listener();
+    } else {
+      timer = setTimeout(wait, Math.min(left, LONGEST_TIMER));
+    }
   };
   wait();
   return () => clearTimeout(timer);

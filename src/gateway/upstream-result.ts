@@ -26,24 +26,37 @@ export function readAnswer(
     json = undefined;
   }
   const result = resultOf(json, mask);
-  if (result && status !== 401) return result;
+  if (result && status !== 401) {
+    return result;
+  }
   throw rejection(json, cleared, { status, passed, retryAfter: headerOf(headers, 'retry-after') });
 }
 
 export function readEvent(json: unknown, cleared: Cleared, mask: boolean): Result {
   const result = resultOf(json, mask);
-  if (result) return result;
+  if (result) {
+    return result;
+  }
   throw rejection(json, cleared, { status: 200, passed: [] });
 }
 
 function resultOf(json: unknown, mask: boolean): Result | undefined {
-  if (!isJsonObject(json)) return undefined;
+  if (!isJsonObject(json)) {
+    return undefined;
+  }
   const errors = errorsOf(json).map((error) => cleanError(error, mask));
   const data = isJsonObject(json.data) ? json.data : null;
   // Some servers send `data: null` with validation errors. An error of execution has a path.
-  const isExecution = data !== null || (errors.length > 0 && json.data === null && errors.every(({ path }) => path));
-  if (!isExecution) return undefined;
-  return { data, errors: errors.length > 0 ? errors : undefined, extensions: mask ? undefined : json.extensions };
+  const isExecution =
+    data !== null || (errors.length > 0 && json.data === null && errors.every(({ path }) => path));
+  if (!isExecution) {
+    return undefined;
+  }
+  return {
+    data,
+    errors: errors.length > 0 ? errors : undefined,
+    extensions: mask ? undefined : json.extensions,
+  };
 }
 
 function errorsOf(json: unknown): JsonObject[] {
@@ -75,25 +88,40 @@ function rejection(
   const detail = { upstreamStatus: status, upstreamErrors: loggable(errors, cleared.admitted) };
   const refuse = (code: Refusal['code'], told: string, ...more: HeaderList): Refusal =>
     new Refusal(code, told, { detail, headers: [...headers, ...more] });
-  if (status === 401)
-    return refuse('UNAUTHENTICATED', 'The upstream refused the credential.', ['www-authenticate', 'Bearer']);
-  if (status === 403) return refuse('FORBIDDEN', 'The upstream refused the request.');
-  if (status === 429)
+  if (status === 401) {
+    return refuse('UNAUTHENTICATED', 'The upstream refused the credential.', [
+      'www-authenticate',
+      'Bearer',
+    ]);
+  }
+  if (status === 403) {
+    return refuse('FORBIDDEN', 'The upstream refused the request.');
+  }
+  if (status === 429) {
     return refuse('RATE_LIMITED', 'The upstream is limiting requests.', [
       'retry-after',
       /^\d+$/.test(retryAfter ?? '') ? `${retryAfter}` : '1',
     ]);
-  if (errors.length === 0 || status >= 500) return refuse('UPSTREAM_FAILED', 'The upstream gave no GraphQL result.');
+  }
+  if (errors.length === 0 || status >= 500) {
+    return refuse('UPSTREAM_FAILED', 'The upstream gave no GraphQL result.');
+  }
   // Only the upstream knows what its own scalars accept.
-  if (passesCustomScalar(cleared))
-    return refuse('BAD_USER_INPUT', 'The upstream rejected the request. Check the values of its custom scalars.');
+  if (passesCustomScalar(cleared)) {
+    return refuse(
+      'BAD_USER_INPUT',
+      'The upstream rejected the request. Check the values of its custom scalars.',
+    );
+  }
   return refuse('UPSTREAM_FAILED', 'The upstream rejected the request.');
 }
 
 /** A message may quote a variable's value, and then only its code is logged. */
 function loggable(errors: readonly JsonObject[], { forward }: Admitted): unknown[] {
   return errors.slice(0, 5).map(({ message, extensions }) => {
-    const code = isJsonObject(extensions) ? (extensions.code ?? extensions.classification) : undefined;
+    const code = isJsonObject(extensions)
+      ? (extensions.code ?? extensions.classification)
+      : undefined;
     const isQuiet = forward?.variables.length === 0 && !forward.query.includes('"');
     return {
       code: typeof code === 'string' ? code.slice(0, 100) : undefined,

@@ -1,7 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { Rules } from '../view/rules.ts';
 import { buildView, type View } from '../view/view.ts';
-import { decideVisibility, fullVisibility, type Visibility, visibilityKey } from '../view/visibility.ts';
+import {
+  decideVisibility,
+  fullVisibility,
+  type Visibility,
+  visibilityKey,
+} from '../view/visibility.ts';
 import type { Profile } from './access.ts';
 import type { Lane } from './lane.ts';
 
@@ -25,7 +30,11 @@ export class ViewCache {
   constructor(rules: Rules, lane: Lane, onEvict: (view: View) => void) {
     this.#rules = rules;
     this.#lane = lane;
-    this.#views = new LRUCache({ max: 500, maxSize: 256 * 2 ** 20, dispose: ({ view }) => view && onEvict(view) });
+    this.#views = new LRUCache({
+      max: 500,
+      maxSize: 256 * 2 ** 20,
+      dispose: ({ view }) => view && onEvict(view),
+    });
   }
 
   get size(): number {
@@ -39,7 +48,9 @@ export class ViewCache {
       this.#lane(async (pause) => {
         // An earlier job in the lane may have built it.
         const cached = this.#cached(profile);
-        if (cached) return cached;
+        if (cached) {
+          return cached;
+        }
         const visibility = this.visibilityOf(profile);
         await pause();
         return this.#build(profile, visibility);
@@ -52,7 +63,9 @@ export class ViewCache {
     const rules = this.#rules;
     const visibility =
       this.#visibilities.get(profile) ??
-      (rules.policy.onHidden === 'audit' ? fullVisibility(rules) : decideVisibility(rules, profile.roles));
+      (rules.policy.onHidden === 'audit'
+        ? fullVisibility(rules)
+        : decideVisibility(rules, profile.roles));
     this.#visibilities.set(profile, visibility);
     return visibility;
   }
@@ -66,10 +79,17 @@ export class ViewCache {
     const key = visibilityKey(visibility);
     this.#keys.set(profile, key);
     const cached = this.#views.get(key);
-    if (cached) return cached;
-    const built = { id: this.#count++, view: visibility.isEmpty ? undefined : buildView(visibility) };
+    if (cached) {
+      return cached;
+    }
+    const built = {
+      id: this.#count++,
+      view: visibility.isEmpty ? undefined : buildView(visibility),
+    };
     const visible = visibility.reasons.reduce((count, reason) => (reason ? count : count + 1), 1);
-    this.#views.set(key, built, { size: Math.min(visible * BYTES_PER_ELEMENT, this.#views.maxSize) });
+    this.#views.set(key, built, {
+      size: Math.min(visible * BYTES_PER_ELEMENT, this.#views.maxSize),
+    });
     return built;
   }
 }

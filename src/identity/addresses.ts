@@ -11,12 +11,22 @@ export function addressList(cidrs: readonly string[]): (address: string | undefi
   // Parsing costs more than the rest of a request's identification, and a gateway's address seldom changes.
   let lastListed: string | undefined;
   return (address) => {
-    if (address === undefined || ranges.length === 0) return false;
-    if (address === lastListed) return true;
-    if (!isAddress(address)) return false;
+    if (address === undefined || ranges.length === 0) {
+      return false;
+    }
+    if (address === lastListed) {
+      return true;
+    }
+    if (!isAddress(address)) {
+      return false;
+    }
     const parsed = ipaddr.process(address);
-    const isListed = ranges.some(([base, bits]) => base.kind() === parsed.kind() && parsed.match(base, bits));
-    if (isListed) lastListed = address;
+    const isListed = ranges.some(
+      ([base, bits]) => base.kind() === parsed.kind() && parsed.match(base, bits),
+    );
+    if (isListed) {
+      lastListed = address;
+    }
     return isListed;
   };
 }

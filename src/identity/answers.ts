@@ -20,7 +20,9 @@ export function rememberAnswers<Value>(
   });
   return async (key, ask) => {
     const known = answers.get(key);
-    if (known && Date.now() < known.until) return known;
+    if (known && Date.now() < known.until) {
+      return known;
+    }
     return flights.run(key, async () => {
       try {
         // Counted from the question, since what is revoked while the answer travels is not in it.

@@ -39,9 +39,13 @@ export class CallerCache {
 
   get(token: string): Caller | undefined {
     const entry = this.#entries.get(this.#keyOf(token));
-    if (entry?.token !== token) return undefined;
+    if (entry?.token !== token) {
+      return undefined;
+    }
     const now = Date.now();
-    return now < entry.until && (!entry.keys || now < entry.keys.freshUntil) ? entry.caller : undefined;
+    return now < entry.until && (!entry.keys || now < entry.keys.freshUntil)
+      ? entry.caller
+      : undefined;
   }
 
   set(token: string, { caller, until, keys }: Proof): void {
@@ -54,7 +58,9 @@ export class CallerCache {
   /** Keeping tokens that are used once would push out the others, and fill the heap with long-lived garbage. */
   #wasSighted(key: string): boolean {
     let hash = 0;
-    for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
+    for (let index = 0; index < key.length; index++) {
+      hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
+    }
     const slot = (hash >>> 8) % SIGHTINGS;
     const wasSighted = this.#sightings[slot] === hash;
     this.#sightings[slot] = hash;

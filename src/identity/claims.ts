@@ -4,8 +4,12 @@ export type Claims = Readonly<JsonObject>;
 
 /** A string, or the digits of a number: some issuers number their users and groups. */
 export function textOf(value: unknown): string | undefined {
-  if (typeof value === 'string') return value;
-  if (typeof value === 'number') return String(value);
+  if (typeof value === 'string') {
+    return value;
+  }
+  if (typeof value === 'number') {
+    return String(value);
+  }
   return value instanceof RawJson ? value.text : undefined;
 }
 
@@ -14,9 +18,18 @@ export function textsOf(value: unknown, separator?: string): string[] {
   const texts: string[] = [];
   for (const item of Array.isArray(value) ? value : [value]) {
     const text = textOf(item);
-    if (!text) continue;
-    if (separator === undefined) texts.push(text);
-    else for (const part of text.split(separator)) if (part.trim()) texts.push(part.trim());
+    if (!text) {
+      continue;
+    }
+    if (separator === undefined) {
+      texts.push(text);
+    } else {
+      for (const part of text.split(separator)) {
+        if (part.trim()) {
+          texts.push(part.trim());
+        }
+      }
+    }
   }
   return texts;
 }

@@ -12,10 +12,16 @@ export function cookieReader({
   const allowed = new Set<string | undefined>(allowedOrigins.map(readOrigin));
   return (origin) => {
     const token = cookieValue(origin.header('cookie') ?? '', name);
-    if (!token) return undefined;
-    if (isSameOrigin(origin) || allowed.has(origin.header('origin'))) return token;
+    if (!token) {
+      return undefined;
+    }
+    if (isSameOrigin(origin) || allowed.has(origin.header('origin'))) {
+      return token;
+    }
     const reason = `The request's origin is ${shown(origin.header('origin'))}, and not in tokenCookie.allowedOrigins.`;
-    throw new Refusal('FORBIDDEN', 'A request from another site cannot use the cookie.', { detail: { reason } });
+    throw new Refusal('FORBIDDEN', 'A request from another site cannot use the cookie.', {
+      detail: { reason },
+    });
   };
 }
 
@@ -23,11 +29,15 @@ function cookieValue(header: string, name: string): string | undefined {
   let found: string | undefined;
   for (const pair of header.split(';')) {
     const equals = pair.indexOf('=');
-    if (equals < 0 || pair.slice(0, equals).trim() !== name) continue;
+    if (equals < 0 || pair.slice(0, equals).trim() !== name) {
+      continue;
+    }
     const text = pair.slice(equals + 1).trim();
     const value = text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1) : text;
     // A sibling domain can plant a second cookie of the name, and the upstream might read the other one.
-    if (found !== undefined && found !== value) throw unauthenticated(`The request has two cookies named ${name}.`);
+    if (found !== undefined && found !== value) {
+      throw unauthenticated(`The request has two cookies named ${name}.`);
+    }
     found = value;
   }
   return found;
@@ -36,9 +46,13 @@ function cookieValue(header: string, name: string): string | undefined {
 /** Browsers send `Sec-Fetch-Site` only to secure origins, and not all do on a socket. A program sends neither header. */
 function isSameOrigin(origin: Origin): boolean {
   const site = origin.header('sec-fetch-site');
-  if (site !== undefined) return site === 'same-origin' || site === 'none';
+  if (site !== undefined) {
+    return site === 'same-origin' || site === 'none';
+  }
   const page = origin.header('origin');
-  if (page === undefined) return true;
+  if (page === undefined) {
+    return true;
+  }
   const host = origin.header('host')?.toLowerCase();
   return host !== undefined && (page === `https://${host}` || page === `http://${host}`);
 }
@@ -46,7 +60,9 @@ function isSameOrigin(origin: Origin): boolean {
 function readOrigin(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const origin = url && `${url.protocol}//${url.host}`;
-  if (origin && url.host && url.href.replace(/\/$/, '') === origin && !text.includes('*')) return origin;
+  if (origin && url.host && url.href.replace(/\/$/, '') === origin && !text.includes('*')) {
+    return origin;
+  }
   throw new InputError({
     cause: `"${text}" in tokenCookie.allowedOrigins is not an origin.`,
     mend: 'Write each in full and without a path, as in https://app.example.com.',

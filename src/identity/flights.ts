@@ -21,10 +21,18 @@ export class Flights<Value> {
   }
 
   async run(key: string, work: () => Promise<Value>): Promise<Value> {
-    for (let flight = this.#flights.get(key); flight && isUnderWay(flight); flight = this.#flights.get(key)) {
+    for (
+      let flight = this.#flights.get(key);
+      flight && isUnderWay(flight);
+      flight = this.#flights.get(key)
+    ) {
       const outcome = await watch(flight);
-      if (outcome && 'value' in outcome) return outcome.value;
-      if (outcome) throw outcome.error;
+      if (outcome && 'value' in outcome) {
+        return outcome.value;
+      }
+      if (outcome) {
+        throw outcome.error;
+      }
     }
     this.#makeRoom();
     const flight: Flight<Value> = { startedAt: Date.now() };
@@ -37,16 +45,22 @@ export class Flights<Value> {
       flight.outcome = { error };
       throw error;
     } finally {
-      if (this.#flights.get(key) === flight) this.#flights.delete(key);
+      if (this.#flights.get(key) === flight) {
+        this.#flights.delete(key);
+      }
     }
   }
 
   #makeRoom(): void {
     for (const [key, oldest] of this.#flights) {
-      if (isUnderWay(oldest)) break;
+      if (isUnderWay(oldest)) {
+        break;
+      }
       this.#flights.delete(key);
     }
-    if (this.#flights.size >= MOST_FLIGHTS) throw unavailable(`${MOST_FLIGHTS} calls are already under way.`);
+    if (this.#flights.size >= MOST_FLIGHTS) {
+      throw unavailable(`${MOST_FLIGHTS} calls are already under way.`);
+    }
   }
 }
 

@@ -10,14 +10,19 @@ import { createUpstreamHeaders, type ForwardingSettings } from './upstream-heade
 /** Throws an `InputError` for settings that contradict each other or are unsafe. It makes no call of its own. */
 export function createIdentity(settings: ForwardingSettings, surroundings: Surroundings): Identity {
   const { tokenCookie, trustedHeaders } = settings;
-  const chosenHeaders = [settings.tokenHeader?.toLowerCase() ?? []].flat().filter((name) => name !== 'authorization');
+  const chosenHeaders = [settings.tokenHeader?.toLowerCase() ?? []]
+    .flat()
+    .filter((name) => name !== 'authorization');
   const issuers = listIssuers(settings);
   if (issuers.length === 0 && (chosenHeaders.length > 0 || tokenCookie)) {
     const cause = `${tokenCookie ? 'tokenCookie' : 'tokenHeader'} is set, and no issuer is there to verify its tokens.`;
     throw new InputError({ cause, mend: 'Set issuer (--issuer).' });
   }
   if (chosenHeaders.includes('cookie')) {
-    throw new InputError({ cause: 'tokenHeader cannot be "cookie".', mend: 'Name the cookie in tokenCookie.' });
+    throw new InputError({
+      cause: 'tokenHeader cannot be "cookie".',
+      mend: 'Name the cookie in tokenCookie.',
+    });
   }
   const trusted = trustedHeaders && createTrustedHeaders(trustedHeaders);
   const readToken = tokenReader(chosenHeaders[0], tokenCookie);
@@ -38,7 +43,9 @@ export function createIdentity(settings: ForwardingSettings, surroundings: Surro
   return {
     identify(origin) {
       const vouched = trusted?.identify(origin);
-      if (vouched) return vouched;
+      if (vouched) {
+        return vouched;
+      }
       const token = readToken(origin);
       return token === undefined ? ANONYMOUS : (cache.get(token) ?? check(token));
     },

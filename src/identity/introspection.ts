@@ -11,7 +11,12 @@ const ACCESS_TOKEN = /^(?:bearer|access|access[_ ]token)$/i;
 
 /** Asks the issuer for a token's claims (RFC 7662), and refuses what is not an active access token of its own. */
 export function createIntrospection(
-  { url, clientId, clientSecretEnv, cacheSeconds }: NonNullable<IssuerSettings['tokenIntrospection']>,
+  {
+    url,
+    clientId,
+    clientSecretEnv,
+    cacheSeconds,
+  }: NonNullable<IssuerSettings['tokenIntrospection']>,
   { issuer, allowHttp }: IssuerSettings,
   surroundings: Surroundings,
 ): (token: string) => Promise<Remembered<Claims>> {
@@ -27,18 +32,26 @@ export function createIntrospection(
   async function ask(token: string): Promise<Claims> {
     const body = `token=${encodeURIComponent(token)}&token_type_hint=access_token`;
     const answer = await fetchJson(NAME, url, { method: 'POST', headers, body });
-    if (isJsonObject(answer) && typeof answer.active === 'boolean') return answer;
+    if (isJsonObject(answer) && typeof answer.active === 'boolean') {
+      return answer;
+    }
     throw new RemoteError(`${NAME} answered without a boolean "active".`);
   }
 
   return async (token) => {
     const answer = await remember(token, () => ask(token));
     const { active, iss = issuer, token_type: type, token_use: use } = answer.value;
-    if (!active) throw unauthenticated('The issuer says that the token is not active.');
-    if (iss !== issuer) throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
+    if (!active) {
+      throw unauthenticated('The issuer says that the token is not active.');
+    }
+    if (iss !== issuer) {
+      throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
+    }
     // The hint does not bind the issuer, which also calls a refresh token active.
     const other = [type, use].find((kind) => typeof kind === 'string' && !ACCESS_TOKEN.test(kind));
-    if (other !== undefined) throw unauthenticated(`The token is of the type ${shown(other)}.`);
+    if (other !== undefined) {
+      throw unauthenticated(`The token is of the type ${shown(other)}.`);
+    }
     return { value: { ...answer.value, iss }, until: answer.until };
   };
 }

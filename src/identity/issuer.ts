@@ -17,15 +17,22 @@ import { checkClaims } from './validity.ts';
 /** Turns one issuer's tokens into callers. `jwt` is the token as read, unless it is opaque. */
 export type Issuer = (token: string, jwt: Jwt | undefined) => Promise<Proof>;
 
-export function createIssuer(settings: IssuerSettings, times: KeyTimes, surroundings: Surroundings): Issuer {
+export function createIssuer(
+  settings: IssuerSettings,
+  times: KeyTimes,
+  surroundings: Surroundings,
+): Issuer {
   const { issuer, tokenIntrospection, rolesLookup } = settings;
   const provider = providerOf(settings);
   const mistake = provider.mistake?.(settings);
-  if (mistake) throw new InputError(mistake);
+  if (mistake) {
+    throw new InputError(mistake);
+  }
   const audiences = audiencesOf(settings);
   const readRoles = rolesReader(settings.rolesClaim ?? provider.rolesClaim(audiences));
   const ring = keyRingOf(settings, times, surroundings);
-  const introspect = tokenIntrospection && createIntrospection(tokenIntrospection, settings, surroundings);
+  const introspect =
+    tokenIntrospection && createIntrospection(tokenIntrospection, settings, surroundings);
   const lookUp = rolesLookup && createLookup(rolesLookup, settings, surroundings);
 
   return async (token, jwt) => {
@@ -34,11 +41,16 @@ export function createIssuer(settings: IssuerSettings, times: KeyTimes, surround
     let until = Number.POSITIVE_INFINITY;
     if (jwt && ring) {
       checkHeader(jwt, settings.tokenType);
-      if (jwt.claims.exp === undefined) throw unauthenticated('The token has no "exp".');
+      if (jwt.claims.exp === undefined) {
+        throw unauthenticated('The token has no "exp".');
+      }
       keys = await verifySignature(jwt, ring);
       claims = jwt.claims;
-    } else if (introspect) ({ value: claims, until } = await introspect(token));
-    else throw unauthenticated('The token is not a JWT.');
+    } else if (introspect) {
+      ({ value: claims, until } = await introspect(token));
+    } else {
+      throw unauthenticated('The token is not a JWT.');
+    }
     const expiresAt = checkClaims(claims, audiences, provider);
 
     let claimedRoles: readonly string[] = readRoles(claims);
@@ -49,13 +61,22 @@ export function createIssuer(settings: IssuerSettings, times: KeyTimes, surround
     }
     const name = textOf(claims.sub) || textOf(claims.client_id);
     const subject = name ? `${issuer}#${name}` : undefined;
-    const caller: Caller = { authenticated: true, claims, claimedRoles, scopes: scopesOf(claims), subject, expiresAt };
+    const caller: Caller = {
+      authenticated: true,
+      claims,
+      claimedRoles,
+      scopes: scopesOf(claims),
+      subject,
+      expiresAt,
+    };
     return { caller, keys, until: Math.min(until, expiresAt ?? until) };
   };
 }
 
 function audiencesOf({ issuer, audience }: IssuerSettings): readonly string[] {
-  if (audience !== undefined) return audience === false ? [] : [audience].flat();
+  if (audience !== undefined) {
+    return audience === false ? [] : [audience].flat();
+  }
   throw new InputError({
     cause: `No audience is set, so a token that ${issuer} made for any other service would pass.`,
     mend: 'Set audience (--audience) to the name of this API, or write "audience: false" in the config file.',
@@ -63,12 +84,18 @@ function audiencesOf({ issuer, audience }: IssuerSettings): readonly string[] {
 }
 
 /** An issuer that is asked about its tokens needs no keys, and has them only if it names them. */
-function keyRingOf(settings: IssuerSettings, times: KeyTimes, surroundings: Surroundings): KeyRing | undefined {
+function keyRingOf(
+  settings: IssuerSettings,
+  times: KeyTimes,
+  surroundings: Surroundings,
+): KeyRing | undefined {
   const { issuer, jwks, secretEnv, tokenIntrospection, algorithm, tokenType } = settings;
   if (!tokenIntrospection || jwks || secretEnv) {
     return new KeyRing(issuer, keySource(settings, surroundings), times, surroundings.log);
   }
-  if (!algorithm && !tokenType) return undefined;
+  if (!algorithm && !tokenType) {
+    return undefined;
+  }
   throw new InputError({
     cause: `${algorithm ? 'algorithm' : 'tokenType'} has no effect, since every token goes to tokenIntrospection.`,
     mend: 'Remove it, or set jwks so that scrim verifies JWTs itself.',

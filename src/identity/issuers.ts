@@ -40,27 +40,48 @@ export function createVerifier(
   for (const entry of listed) {
     const { issuer } = entry;
     if (byName.has(issuer)) {
-      throw new InputError({ cause: `issuers lists ${issuer} twice.`, mend: 'Merge the two: audience can be a list.' });
+      throw new InputError({
+        cause: `issuers lists ${issuer} twice.`,
+        mend: 'Merge the two: audience can be a list.',
+      });
     }
     // This is what keeps `subject`, the issuer and the name joined by "#", unique.
-    if (issuer.includes('#')) throw new InputError({ cause: `The issuer ${issuer} must not have a "#".` });
+    if (issuer.includes('#')) {
+      throw new InputError({ cause: `The issuer ${issuer} must not have a "#".` });
+    }
     try {
       byName.set(issuer, createIssuer(entry, settings, surroundings));
     } catch (error) {
-      if (!(error instanceof InputError) || listed.length === 1) throw error;
-      throw new InputError(error.problems.map((problem) => ({ ...problem, cause: `For ${issuer}: ${problem.cause}` })));
+      if (!(error instanceof InputError) || listed.length === 1) {
+        throw error;
+      }
+      throw new InputError(
+        error.problems.map((problem) => ({ ...problem, cause: `For ${issuer}: ${problem.cause}` })),
+      );
     }
   }
   const forOpaque = byName.get(listed.find((entry) => entry.tokenIntrospection)?.issuer);
 
   return (token) => {
-    if (byName.size === 0) throw unauthenticated('The request has a token, and no issuer is set to verify it.');
-    if (token.length > LONGEST_TOKEN) throw unauthenticated(`The token has over ${LONGEST_TOKEN} characters.`);
+    if (byName.size === 0) {
+      throw unauthenticated('The request has a token, and no issuer is set to verify it.');
+    }
+    if (token.length > LONGEST_TOKEN) {
+      throw unauthenticated(`The token has over ${LONGEST_TOKEN} characters.`);
+    }
     const jwt = readJwt(token);
     const issuer = jwt ? byName.get(jwt.claims.iss) : forOpaque;
-    if (jwt && !issuer) throw unauthenticated(`The token's "iss" is ${shown(jwt.claims.iss)}, which is not an issuer.`);
-    if (!issuer) throw unauthenticated('The token is not a JWT.');
-    if (!jwt && !/^[!-~]+$/.test(token)) throw unauthenticated('The token has characters that no token has.');
+    if (jwt && !issuer) {
+      throw unauthenticated(
+        `The token's "iss" is ${shown(jwt.claims.iss)}, which is not an issuer.`,
+      );
+    }
+    if (!issuer) {
+      throw unauthenticated('The token is not a JWT.');
+    }
+    if (!jwt && !/^[!-~]+$/.test(token)) {
+      throw unauthenticated('The token has characters that no token has.');
+    }
     return issuer(token, jwt);
   };
 }

@@ -21,7 +21,9 @@ let last: { readonly part?: string; readonly header?: JsonObject } = {};
 /** Gives nothing for a token of another form. */
 export function readJwt(token: string): Jwt | undefined {
   const parts = COMPACT.exec(token);
-  if (parts?.[1] !== last.part) last = { part: parts?.[1], header: readPart(parts?.[1]) };
+  if (parts?.[1] !== last.part) {
+    last = { part: parts?.[1], header: readPart(parts?.[1]) };
+  }
   const { header } = last;
   const claims = header && readPart(parts?.[2]);
   return header && claims && { token, header, claims };
@@ -38,10 +40,16 @@ function readPart(part: string | undefined): JsonObject | undefined {
 
 /** RFC 8725, section 3.11: an issuer signs logout tokens, events and more with the keys of its access tokens. */
 export function checkHeader({ header }: Jwt, required: string | undefined): void {
-  if (header.crit !== undefined) throw unauthenticated('The token needs an extension ("crit") that scrim lacks.');
+  if (header.crit !== undefined) {
+    throw unauthenticated('The token needs an extension ("crit") that scrim lacks.');
+  }
   const type = typeof header.typ === 'string' ? mediaType(header.typ) : '';
-  const fits = required ? type === mediaType(required) : type === 'at+jwt' || !type.endsWith('+jwt');
-  if (!fits) throw unauthenticated(`The token's "typ" is ${shown(header.typ)}.`);
+  const fits = required
+    ? type === mediaType(required)
+    : type === 'at+jwt' || !type.endsWith('+jwt');
+  if (!fits) {
+    throw unauthenticated(`The token's "typ" is ${shown(header.typ)}.`);
+  }
 }
 
 function mediaType(type: string): string {
@@ -51,16 +59,25 @@ function mediaType(type: string): string {
 /** Gives the set whose key signed the token. The keys and URLs that a token names itself are never used. */
 export async function verifySignature(jwt: Jwt, ring: KeyRing): Promise<KeySet> {
   const set = ring.fresh() ?? (await ring.refresh());
-  if (await isSignedBy(jwt, set)) return set;
+  if (await isSignedBy(jwt, set)) {
+    return set;
+  }
   const { kid, alg } = jwt.header;
   const named = set.keys.filter(({ id }) => id !== undefined && id === kid);
   if (named.length === 0) {
     const newer = await ring.search();
-    if (newer !== set && (await isSignedBy(jwt, newer))) return newer;
+    if (newer !== set && (await isSignedBy(jwt, newer))) {
+      return newer;
+    }
   }
-  if (set.keys.some((key) => fits(key, jwt))) throw unauthenticated("The token's signature is wrong.");
-  const known = named.length > 0 ? `That key is for ${named[0]?.algorithm}.` : 'The issuer has no such key.';
-  throw unauthenticated(`The token's "kid" is ${shown(kid)} and its "alg" is ${shown(alg)}. ${known}`);
+  if (set.keys.some((key) => fits(key, jwt))) {
+    throw unauthenticated("The token's signature is wrong.");
+  }
+  const known =
+    named.length > 0 ? `That key is for ${named[0]?.algorithm}.` : 'The issuer has no such key.';
+  throw unauthenticated(
+    `The token's "kid" is ${shown(kid)} and its "alg" is ${shown(alg)}. ${known}`,
+  );
 }
 
 function fits({ id, algorithm }: Key, { header: { kid, alg } }: Jwt): boolean {
@@ -69,7 +86,9 @@ function fits({ id, algorithm }: Key, { header: { kid, alg } }: Jwt): boolean {
 
 async function isSignedBy(jwt: Jwt, { keys }: KeySet): Promise<boolean> {
   for (const key of keys) {
-    if (!fits(key, jwt)) continue;
+    if (!fits(key, jwt)) {
+      continue;
+    }
     try {
       await compactVerify(jwt.token, key.imported);
       return true;

@@ -21,21 +21,34 @@ export function createLookup(
   checkUrl('rolesLookup.url', url, allowHttp);
   const ownToken = tokenEnv && readSecret('rolesLookup.tokenEnv', tokenEnv, surroundings).trim();
   if (ownToken !== undefined && !/^[!-~]+$/.test(ownToken)) {
-    throw new InputError({ cause: `${tokenEnv} does not hold a bearer token.`, mend: 'Give the token alone.' });
+    throw new InputError({
+      cause: `${tokenEnv} does not hold a bearer token.`,
+      mend: 'Give the token alone.',
+    });
   }
   const readRoles = rolesReader(rolesClaim);
   const remember = rememberAnswers<readonly string[]>(cacheSeconds);
 
   async function ask(target: string, token: string): Promise<readonly string[]> {
     try {
-      const answer = await fetchJson(NAME, target, { headers: { authorization: `Bearer ${token}` } });
-      if (Array.isArray(answer)) return readRoles({ roles: answer });
-      if (isJsonObject(answer)) return readRoles(answer);
+      const answer = await fetchJson(NAME, target, {
+        headers: { authorization: `Bearer ${token}` },
+      });
+      if (Array.isArray(answer)) {
+        return readRoles({ roles: answer });
+      }
+      if (isJsonObject(answer)) {
+        return readRoles(answer);
+      }
       throw new RemoteError(`${NAME} answered with neither a list nor an object.`);
     } catch (error) {
       const status = error instanceof RemoteError ? error.status : undefined;
-      if (status === 404) return [];
-      if (status === 401 && !ownToken) throw unauthenticated(`${NAME} refused the token.`);
+      if (status === 404) {
+        return [];
+      }
+      if (status === 401 && !ownToken) {
+        throw unauthenticated(`${NAME} refused the token.`);
+      }
       throw error;
     }
   }
@@ -49,7 +62,9 @@ export function createLookup(
 
 function checkTemplate(url: string, tokenEnv: string | undefined): void {
   if (url.includes('{') && !/^https?:\/\/[^/\\?#{]+[/?][^#]*$/i.test(url)) {
-    throw new InputError({ cause: 'rolesLookup.url may have claims only in its path and its query.' });
+    throw new InputError({
+      cause: 'rolesLookup.url may have claims only in its path and its query.',
+    });
   }
   if (tokenEnv && url.search(PLACEHOLDER) < 0) {
     throw new InputError({
@@ -62,6 +77,8 @@ function checkTemplate(url: string, tokenEnv: string | undefined): void {
 /** No encoding keeps "." and ".." from moving a URL's path, and a lone surrogate has no encoding. */
 function segment(path: string, claims: Claims): string {
   const text = textOf(pathReader(path)(claims));
-  if (text !== undefined && !/^\.{0,2}$|\p{Cs}/u.test(text)) return encodeURIComponent(text);
+  if (text !== undefined && !/^\.{0,2}$|\p{Cs}/u.test(text)) {
+    return encodeURIComponent(text);
+  }
   throw unauthenticated(`The token has no "${path}" that can stand in rolesLookup.url.`);
 }

@@ -23,7 +23,9 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
   auth0: {
     rolesClaim: () => 'permissions',
     mistake: ({ issuer }) =>
-      issuer.endsWith('/') ? undefined : { cause: "Auth0's issuer ends with a slash.", mend: `Write "${issuer}/".` },
+      issuer.endsWith('/')
+        ? undefined
+        : { cause: "Auth0's issuer ends with a slash.", mend: `Write "${issuer}/".` },
   },
   okta: {
     rolesClaim: () => 'groups',
@@ -31,7 +33,8 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
       issuer.includes('/oauth2/')
         ? undefined
         : {
-            cause: "The access tokens of an org's own authorization server are for Okta's APIs alone.",
+            cause:
+              "The access tokens of an org's own authorization server are for Okta's APIs alone.",
             mend: `Use a custom authorization server, such as "${issuer.replace(/\/$/, '')}/oauth2/default".`,
           },
   },

@@ -3,7 +3,10 @@ import { Refusal } from '../refusal.ts';
 const SHOWN_LENGTH = 200;
 
 /** RFC 6750, section 3.1: the challenge names an error only when the caller tried a bearer token. */
-export function unauthenticated(reason: string, challenge = 'Bearer error="invalid_token"'): Refusal {
+export function unauthenticated(
+  reason: string,
+  challenge = 'Bearer error="invalid_token"',
+): Refusal {
   return new Refusal('UNAUTHENTICATED', 'The credential is not valid.', {
     headers: [['www-authenticate', challenge]],
     detail: { reason },
@@ -20,7 +23,11 @@ export function unavailable(reason: string): Refusal {
 
 /** A value that someone else chose, fit for a line of the log. */
 export function shown(value: unknown): string {
-  if (value === undefined) return 'missing';
+  if (value === undefined) {
+    return 'missing';
+  }
   const isFlat = (item: unknown): boolean => typeof item !== 'object' || item === null;
-  return [value].flat().every(isFlat) ? JSON.stringify(value).slice(0, SHOWN_LENGTH) : 'a nested value';
+  return [value].flat().every(isFlat)
+    ? JSON.stringify(value).slice(0, SHOWN_LENGTH)
+    : 'a nested value';
 }

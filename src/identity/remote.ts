@@ -22,7 +22,10 @@ export class RemoteError extends Error {
 export function checkUrl(setting: string, text: string, allowHttp = false): void {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.username || url?.password) {
-    throw new InputError({ cause: `${setting} has a user name or a password in its URL.`, mend: 'Remove it.' });
+    throw new InputError({
+      cause: `${setting} has a user name or a password in its URL.`,
+      mend: 'Remove it.',
+    });
   }
   if (url?.protocol !== 'https:' && url?.protocol !== 'http:') {
     throw new InputError({ cause: `${setting} must be an https URL, and is "${text}".` });
@@ -39,7 +42,11 @@ export function checkUrl(setting: string, text: string, allowHttp = false): void
 export async function fetchJson(
   name: string,
   url: string,
-  request: { readonly method?: string; readonly headers?: Record<string, string>; readonly body?: string } = {},
+  request: {
+    readonly method?: string;
+    readonly headers?: Record<string, string>;
+    readonly body?: string;
+  } = {},
 ): Promise<unknown> {
   let text: string;
   try {
@@ -54,10 +61,13 @@ export async function fetchJson(
       await response.body?.cancel();
       throw new RemoteError(`${name} answered with status ${response.status}.`, response.status);
     }
-    const tooLarge = (): Error => new RemoteError(`${name} answered with more than ${MOST_BYTES} bytes.`);
+    const tooLarge = (): Error =>
+      new RemoteError(`${name} answered with more than ${MOST_BYTES} bytes.`);
     text = new TextDecoder().decode(await readAtMost(response.body, MOST_BYTES, tooLarge));
   } catch (error) {
-    if (error instanceof RemoteError) throw error;
+    if (error instanceof RemoteError) {
+      throw error;
+    }
     const cause = error instanceof Error && error.cause ? error.cause : error;
     throw new RemoteError(`${name} did not answer: ${messageOf(cause) || messageOf(error)}`);
   }

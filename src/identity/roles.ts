@@ -5,21 +5,36 @@ import type { RolesClaim } from './settings.ts';
 /** Gives the roles that claims name, each once. */
 export function rolesReader(setting: RolesClaim): (claims: Claims) => string[] {
   const readers = [setting].flat().map((entry) => {
-    const { path, separator, prefix = '', map } = typeof entry === 'string' ? { path: entry } : entry;
+    const {
+      path,
+      separator,
+      prefix = '',
+      map,
+    } = typeof entry === 'string' ? { path: entry } : entry;
     const read = pathReader(path);
-    const mapped = map && new Map(Object.entries(map).map(([value, roles]) => [value, [roles].flat()]));
+    const mapped =
+      map && new Map(Object.entries(map).map(([value, roles]) => [value, [roles].flat()]));
     return (claims: Claims, roles: Set<string>): void => {
       for (const value of textsOf(read(claims), separator)) {
-        if (!value.startsWith(prefix) || value === prefix) continue;
+        if (!value.startsWith(prefix) || value === prefix) {
+          continue;
+        }
         const name = value.slice(prefix.length);
-        if (mapped) for (const role of mapped.get(name) ?? []) roles.add(role);
-        else roles.add(name);
+        if (mapped) {
+          for (const role of mapped.get(name) ?? []) {
+            roles.add(role);
+          }
+        } else {
+          roles.add(name);
+        }
       }
     };
   });
   return (claims) => {
     const roles = new Set<string>();
-    for (const add of readers) add(claims, roles);
+    for (const add of readers) {
+      add(claims, roles);
+    }
     return [...roles];
   };
 }

@@ -2,10 +2,17 @@ import { z } from 'zod';
 
 const text = z.string().min(1, 'must not be empty');
 const texts = z.array(text).min(1, 'must not be empty');
-const token = (what: string): z.ZodString => z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, `must be the name of ${what}`);
+const token = (what: string): z.ZodString =>
+  z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, `must be the name of ${what}`);
 const header = token('a header');
-const variable = z.string().regex(/^[A-Za-z_]\w*$/, 'must be the name of an environment variable, not its value');
-const cacheSeconds = z.number().min(0, 'must not be negative').default(60).describe('How long an answer is reused.');
+const variable = z
+  .string()
+  .regex(/^[A-Za-z_]\w*$/, 'must be the name of an environment variable, not its value');
+const cacheSeconds = z
+  .number()
+  .min(0, 'must not be negative')
+  .default(60)
+  .describe('How long an answer is reused.');
 
 const claimPath = z
   .union([text, texts])
@@ -31,21 +38,31 @@ const tokenIntrospection = z.strictObject({
 });
 
 const rolesLookup = z.strictObject({
-  url: text.describe('Is fetched with GET. A claim in braces, as in /users/{sub}/roles, is filled in.'),
+  url: text.describe(
+    'Is fetched with GET. A claim in braces, as in /users/{sub}/roles, is filled in.',
+  ),
   tokenEnv: variable
     .optional()
-    .describe("The environment variable that holds a bearer token to send. Without it, the caller's token is sent."),
-  rolesClaim: rolesClaim.default('roles').describe('Where the answer has the roles. A bare list is read as "roles".'),
+    .describe(
+      "The environment variable that holds a bearer token to send. Without it, the caller's token is sent.",
+    ),
+  rolesClaim: rolesClaim
+    .default('roles')
+    .describe('Where the answer has the roles. A bare list is read as "roles".'),
   cacheSeconds,
 });
 
 /** Nothing here has a default, so that a key that was set can be told from one that was not. */
 const issuerSettings = {
-  issuer: text.describe('The "iss" of accepted tokens. On its own, it is also where the keys are discovered.'),
+  issuer: text.describe(
+    'The "iss" of accepted tokens. On its own, it is also where the keys are discovered.',
+  ),
   audience: z
     .union([text, texts, z.literal(false, 'must be a name, a list of names, or false')])
     .optional()
-    .describe('The "aud" that a token must have, or a list of which it must have one. false accepts any.'),
+    .describe(
+      'The "aud" that a token must have, or a list of which it must have one. false accepts any.',
+    ),
   provider: z
     .enum(['keycloak', 'auth0', 'okta', 'entra', 'cognito'])
     .optional()
@@ -54,27 +71,45 @@ const issuerSettings = {
     .union([text, z.strictObject({ keys: z.array(z.record(z.string(), z.unknown())) })])
     .optional()
     .meta({ file: true })
-    .describe('The public keys: the URL of a JWK set, a file (JWK set, JWK or PEM), or the JWK set itself.'),
-  secretEnv: variable.optional().describe('The environment variable that holds the secret of HMAC-signed tokens.'),
+    .describe(
+      'The public keys: the URL of a JWK set, a file (JWK set, JWK or PEM), or the JWK set itself.',
+    ),
+  secretEnv: variable
+    .optional()
+    .describe('The environment variable that holds the secret of HMAC-signed tokens.'),
   algorithm: z
     .enum([
       ...(['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'] as const),
       ...(['ES256', 'ES384', 'ES512', 'EdDSA', 'HS256', 'HS384', 'HS512'] as const),
     ])
     .optional()
-    .describe('The only algorithm to accept. Without it, each key has its own: RS256 or HS256 if it names none.'),
-  tokenType: text.optional().describe('The "typ" that the header of a JWT must have, such as at+jwt.'),
-  tokenIntrospection: tokenIntrospection.optional().describe('Asks the issuer about opaque tokens (RFC 7662).'),
-  rolesClaim: rolesClaim.optional().describe('The claim that holds the roles, or a list to merge. Default: roles.'),
+    .describe(
+      'The only algorithm to accept. Without it, each key has its own: RS256 or HS256 if it names none.',
+    ),
+  tokenType: text
+    .optional()
+    .describe('The "typ" that the header of a JWT must have, such as at+jwt.'),
+  tokenIntrospection: tokenIntrospection
+    .optional()
+    .describe('Asks the issuer about opaque tokens (RFC 7662).'),
+  rolesClaim: rolesClaim
+    .optional()
+    .describe('The claim that holds the roles, or a list to merge. Default: roles.'),
   rolesLookup: rolesLookup.optional().describe('Fetches the roles of a token that carries none.'),
-  allowHttp: z.boolean().optional().describe("Allows this issuer's URLs to be plain http beyond loopback."),
+  allowHttp: z
+    .boolean()
+    .optional()
+    .describe("Allows this issuer's URLs to be plain http beyond loopback."),
 };
 
 const issuer = z.strictObject(issuerSettings);
 
 const tokenCookie = z.strictObject({
   name: token('a cookie').describe('The cookie that holds the token.'),
-  allowedOrigins: z.array(text).default([]).describe('Other origins whose pages may use the cookie.'),
+  allowedOrigins: z
+    .array(text)
+    .default([])
+    .describe('Other origins whose pages may use the cookie.'),
 });
 
 const trustedHeaders = z.strictObject({
@@ -88,7 +123,10 @@ const trustedHeaders = z.strictObject({
 export const identitySettings = {
   ...issuerSettings,
   issuer: issuerSettings.issuer.optional().describe(issuerSettings.issuer.description ?? ''),
-  issuers: z.array(issuer).default([]).describe('Several issuers, in place of the one at the top level.'),
+  issuers: z
+    .array(issuer)
+    .default([])
+    .describe('Several issuers, in place of the one at the top level.'),
   keyRefreshSeconds: z
     .number()
     .positive('must be above 0')
@@ -99,11 +137,22 @@ export const identitySettings = {
     .min(0, 'must not be negative')
     .default(3600)
     .describe('How much longer known keys serve while the issuer is down.'),
-  tokenHeader: header.optional().describe('A header that holds the token, read before authorization.'),
-  tokenCookie: tokenCookie.optional().describe('Reads the token from a cookie when no header has one.'),
-  trustedHeaders: trustedHeaders.optional().describe('Takes the caller from the headers of a gateway in front.'),
-  claimHeaders: z.record(z.string(), claimPath).default({}).describe('Headers for the upstream, each with its claim.'),
-  rolesHeader: header.optional().describe('A header for the upstream that lists the roles that the caller holds.'),
+  tokenHeader: header
+    .optional()
+    .describe('A header that holds the token, read before authorization.'),
+  tokenCookie: tokenCookie
+    .optional()
+    .describe('Reads the token from a cookie when no header has one.'),
+  trustedHeaders: trustedHeaders
+    .optional()
+    .describe('Takes the caller from the headers of a gateway in front.'),
+  claimHeaders: z
+    .record(z.string(), claimPath)
+    .default({})
+    .describe('Headers for the upstream, each with its claim.'),
+  rolesHeader: header
+    .optional()
+    .describe('A header for the upstream that lists the roles that the caller holds.'),
 };
 
 export type IdentitySettings = z.output<z.ZodObject<typeof identitySettings>>;

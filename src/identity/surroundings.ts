@@ -10,7 +10,9 @@ export interface Surroundings {
 
 export function readSecret(setting: string, variable: string, { env }: Surroundings): string {
   const secret = env?.[variable];
-  if (typeof secret === 'string' && secret !== '') return secret;
+  if (typeof secret === 'string' && secret !== '') {
+    return secret;
+  }
   // A secret pasted in place of the name must not reach the log.
   const name = /^[A-Z][A-Z\d]*(?:_[A-Z\d]+)+$|^[A-Z]{1,15}$/.test(variable) ? ` ${variable}` : '';
   throw new InputError({

@@ -16,21 +16,31 @@ export function tokenReader(
   const fromCookie = cookie && cookieReader(cookie);
   return (origin) => {
     const chosen = header && origin.header(header);
-    if (chosen) return bearerToken(chosen) ?? chosen;
+    if (chosen) {
+      return bearerToken(chosen) ?? chosen;
+    }
     // Many clients send the header empty while nobody is signed in.
     const authorization = origin.header('authorization');
-    if (!authorization) return fromCookie?.(origin);
+    if (!authorization) {
+      return fromCookie?.(origin);
+    }
     const token = bearerToken(authorization);
-    if (token !== undefined) return token;
+    if (token !== undefined) {
+      return token;
+    }
     // Where tokens travel another way, this header may be meant for a server in front. It goes no further.
-    if (header || fromCookie) return fromCookie?.(origin);
+    if (header || fromCookie) {
+      return fromCookie?.(origin);
+    }
     throw unauthenticated('The authorization header does not start with "Bearer".', 'Bearer');
   };
 }
 
 /** RFC 6750, section 2.1, with the usual spelling tried first. */
 function bearerToken(value: string): string | undefined {
-  if (value.startsWith('Bearer ') && value[7] !== ' ') return value.slice(7);
+  if (value.startsWith('Bearer ') && value[7] !== ' ') {
+    return value.slice(7);
+  }
   const scheme = BEARER.exec(value);
   return scheme ? value.slice(scheme[0].length) : undefined;
 }

@@ -13,7 +13,9 @@ export interface TrustedHeaders {
 }
 
 /** Takes the word of a gateway in front. Only the peer's own address counts, since any header can be forged. */
-export function createTrustedHeaders(settings: NonNullable<IdentitySettings['trustedHeaders']>): TrustedHeaders {
+export function createTrustedHeaders(
+  settings: NonNullable<IdentitySettings['trustedHeaders']>,
+): TrustedHeaders {
   const isGateway = addressList(settings.from);
   const everyone = settings.from.find((range) => /\/0+$|^::ffff:.*\/96$/i.test(range));
   if (everyone) {
@@ -21,12 +23,17 @@ export function createTrustedHeaders(settings: NonNullable<IdentitySettings['tru
     throw new InputError({ cause, mend: "List the gateway's addresses alone." });
   }
   if ('sub' in settings.claims) {
-    throw new InputError({ cause: 'trustedHeaders.claims has "sub", which trustedHeaders.subject sets.' });
+    throw new InputError({
+      cause: 'trustedHeaders.claims has "sub", which trustedHeaders.subject sets.',
+    });
   }
   const claimNames = Object.keys(settings.claims);
-  const headers = [settings.subject, settings.roles, settings.scopes, ...Object.values(settings.claims)].map((name) =>
-    name?.toLowerCase(),
-  );
+  const headers = [
+    settings.subject,
+    settings.roles,
+    settings.scopes,
+    ...Object.values(settings.claims),
+  ].map((name) => name?.toLowerCase());
   const callers = new LRUCache<string, Caller>({
     max: 10_000,
     maxSize: 8 * 1024 * 1024,
@@ -35,8 +42,15 @@ export function createTrustedHeaders(settings: NonNullable<IdentitySettings['tru
 
   function callerOf(values: readonly (string | undefined)[]): Caller {
     const [sub, roles, scopes, ...rest] = values.map((value) => value && asUtf8(value));
-    if (!sub) throw unauthenticated(`The gateway sent trusted headers without ${settings.subject}.`, 'Bearer');
-    const claims = Object.fromEntries(claimNames.flatMap((name, index) => (rest[index] ? [[name, rest[index]]] : [])));
+    if (!sub) {
+      throw unauthenticated(
+        `The gateway sent trusted headers without ${settings.subject}.`,
+        'Bearer',
+      );
+    }
+    const claims = Object.fromEntries(
+      claimNames.flatMap((name, index) => (rest[index] ? [[name, rest[index]]] : [])),
+    );
     return {
       authenticated: true,
       claims: { ...claims, sub },
@@ -50,7 +64,9 @@ export function createTrustedHeaders(settings: NonNullable<IdentitySettings['tru
     names: headers.filter((name) => name !== undefined),
     identify(origin) {
       const values = headers.map((name) => name && origin.header(name));
-      if (!values.some(Boolean)) return undefined;
+      if (!values.some(Boolean)) {
+        return undefined;
+      }
       const address = origin.address();
       if (!isGateway(address)) {
         const reason = `Trusted headers came from ${address ?? 'an unknown address'}, which is not in trustedHeaders.from.`;
@@ -59,7 +75,9 @@ export function createTrustedHeaders(settings: NonNullable<IdentitySettings['tru
       // No header's value can hold a line break.
       const key = values.join('\n');
       const known = callers.get(key);
-      if (known) return known;
+      if (known) {
+        return known;
+      }
       const caller = callerOf(values);
       callers.set(key, caller);
       return caller;
@@ -70,7 +88,9 @@ export function createTrustedHeaders(settings: NonNullable<IdentitySettings['tru
 /** Gateways write UTF-8, and Node gives each byte of a header as one character. */
 function asUtf8(value: string): string {
   try {
-    return decodeURIComponent(value.replace(/[%\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`));
+    return decodeURIComponent(
+      value.replace(/[%\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`),
+    );
   } catch {
     return value;
   }

@@ -24,17 +24,26 @@ const NONE: Values = {};
 const utf8 = new TextEncoder();
 
 /** What scrim tells the upstream about a caller. */
-export function createUpstreamHeaders(settings: ForwardingSettings, tokenHeader: string | undefined): UpstreamHeaders {
+export function createUpstreamHeaders(
+  settings: ForwardingSettings,
+  tokenHeader: string | undefined,
+): UpstreamHeaders {
   const { claimHeaders, rolesHeader, tokenCookie, requestHeaders = ['authorization'] } = settings;
-  const claims = Object.entries(claimHeaders).map(([name, path]) => [name.toLowerCase(), pathReader(path)] as const);
+  const claims = Object.entries(claimHeaders).map(
+    ([name, path]) => [name.toLowerCase(), pathReader(path)] as const,
+  );
   const rolesName = rolesHeader?.toLowerCase();
   const told = [...claims.map(([name]) => name), ...(rolesName ? [rolesName] : [])];
   checkNames(told);
 
   const outranked = outrankedHeaders(settings, tokenHeader);
   const names = [...new Set([...outranked, ...told])];
-  const carriers = outranked.filter((name) => requestHeaders.some((listed) => listed.toLowerCase() === name));
-  if (told.length === 0 && carriers.length === 0) return { names, values: () => NONE };
+  const carriers = outranked.filter((name) =>
+    requestHeaders.some((listed) => listed.toLowerCase() === name),
+  );
+  if (told.length === 0 && carriers.length === 0) {
+    return { names, values: () => NONE };
+  }
   const tokens = new WeakMap<Caller, string>();
   const prefixes = new Map([
     ['authorization', 'Bearer '],
@@ -45,21 +54,34 @@ export function createUpstreamHeaders(settings: ForwardingSettings, tokenHeader:
     const headers: Record<string, string> = {};
     for (const [name, read] of claims) {
       const value = read(caller.claims);
-      if (value !== undefined && value !== null) headers[name] = headerValue(value);
+      if (value !== undefined && value !== null) {
+        headers[name] = headerValue(value);
+      }
     }
-    if (rolesName) headers[rolesName] = headerValue([...roles].sort());
+    if (rolesName) {
+      headers[rolesName] = headerValue([...roles].sort());
+    }
     const token = tokens.get(caller);
-    if (token) for (const name of carriers) headers[name] = `${prefixes.get(name) ?? ''}${token}`;
+    if (token) {
+      for (const name of carriers) {
+        headers[name] = `${prefixes.get(name) ?? ''}${token}`;
+      }
+    }
     return headers;
   }
 
-  const built = new WeakMap<Caller, { readonly roles: ReadonlySet<string>; readonly headers: Values }>();
+  const built = new WeakMap<
+    Caller,
+    { readonly roles: ReadonlySet<string>; readonly headers: Values }
+  >();
   return {
     names,
     keepToken: carriers.length > 0 ? (caller, token) => tokens.set(caller, token) : undefined,
     values(caller, roles) {
       const known = built.get(caller);
-      if (known?.roles === roles) return known.headers;
+      if (known?.roles === roles) {
+        return known.headers;
+      }
       const headers = build(caller, roles);
       built.set(caller, { roles, headers });
       return headers;
@@ -75,8 +97,14 @@ function outrankedHeaders(
   { trustedHeaders, tokenCookie }: IdentitySettings,
   tokenHeader: string | undefined,
 ): string[] {
-  if (!trustedHeaders && !tokenCookie && !tokenHeader) return [];
-  return ['authorization', ...(tokenCookie ? ['cookie'] : []), ...(trustedHeaders && tokenHeader ? [tokenHeader] : [])];
+  if (!trustedHeaders && !tokenCookie && !tokenHeader) {
+    return [];
+  }
+  return [
+    'authorization',
+    ...(tokenCookie ? ['cookie'] : []),
+    ...(trustedHeaders && tokenHeader ? [tokenHeader] : []),
+  ];
 }
 
 function checkNames(names: readonly string[]): void {
@@ -86,17 +114,25 @@ function checkNames(names: readonly string[]): void {
       throw new InputError({ cause, mend: 'Choose a name of your own, such as x-user-id.' });
     }
     if (names.indexOf(name) < index) {
-      throw new InputError({ cause: `claimHeaders and rolesHeader name ${name} twice.`, mend: 'Remove one.' });
+      throw new InputError({
+        cause: `claimHeaders and rolesHeader name ${name} twice.`,
+        mend: 'Remove one.',
+      });
     }
   }
 }
 
 /** Splitting at commas and percent-decoding each part gives the claim back, and no text can pass for two. */
 function headerValue(value: unknown): string {
-  const parts = [value].flat().map((item) => (typeof item === 'string' ? item : stringifyJson(item)));
+  const parts = [value]
+    .flat()
+    .map((item) => (typeof item === 'string' ? item : stringifyJson(item)));
   return parts.map((part) => part.replace(UNSAFE, percentEncode)).join(',');
 }
 
 function percentEncode(text: string): string {
-  return Array.from(utf8.encode(text), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, '0')}`).join('');
+  return Array.from(
+    utf8.encode(text),
+    (byte) => `%${byte.toString(16).toUpperCase().padStart(2, '0')}`,
+  ).join('');
 }

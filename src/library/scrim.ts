@@ -54,7 +54,16 @@ const RETRY_MILLISECONDS = 1000;
 
 /** Throws an error that names the cause when a setting, the policy or the given schema is bad. */
 export function createScrim(options: ScrimOptions): Scrim {
-  const { policy: policyText, schema, files = {}, env = {}, fetch, peerAddress, log = consoleLog(), ...rest } = options;
+  const {
+    policy: policyText,
+    schema,
+    files = {},
+    env = {},
+    fetch,
+    peerAddress,
+    log = consoleLog(),
+    ...rest
+  } = options;
   const settings = checkShape(settingsFormat, rest, () => undefined);
   const readFile = (name: string): { name: string; text: string } => ({
     ...textOption(`files[${JSON.stringify(name)}]`, files[name]),
@@ -70,11 +79,17 @@ export function createScrim(options: ScrimOptions): Scrim {
     settings,
     log,
   });
-  const app = createApp({ pipeline: gateway, settings, peerAddress: (context) => peerAddress?.(context.req.raw) });
+  const app = createApp({
+    pipeline: gateway,
+    settings,
+    peerAddress: (context) => peerAddress?.(context.req.raw),
+  });
 
   function bind(loaded: UpstreamSchema): Rules {
     const rules = bindRules(loaded, policy);
-    for (const warning of rules.warnings) log.warn({ warning: formatProblem(warning) }, 'input warning');
+    for (const warning of rules.warnings) {
+      log.warn({ warning: formatProblem(warning) }, 'input warning');
+    }
     return rules;
   }
   const given = schema === undefined ? undefined : bind(readSchema([textOption('schema', schema)]));
@@ -84,16 +99,23 @@ export function createScrim(options: ScrimOptions): Scrim {
   async function load(): Promise<void> {
     try {
       const rules = given ?? bind(await introspect(upstream, schemaHeaders));
-      if (!gateway.isReady()) await gateway.load(rules);
+      if (!gateway.isReady()) {
+        await gateway.load(rules);
+      }
     } catch (error) {
       retryAt = Date.now() + RETRY_MILLISECONDS;
-      log.error({ error: messageOf(error), ...(error instanceof Refusal && error.detail) }, 'schema not loaded');
+      log.error(
+        { error: messageOf(error), ...(error instanceof Refusal && error.detail) },
+        'schema not loaded',
+      );
     }
   }
 
   return {
     async fetch(request) {
-      if (!gateway.isReady() && Date.now() >= retryAt) await load();
+      if (!gateway.isReady() && Date.now() >= retryAt) {
+        await load();
+      }
       return app.fetch(request);
     },
   };

@@ -21,14 +21,20 @@ export interface ViewOptions {
  * Throws an error that names the line and the cause when the schema or the policy is bad.
  */
 export function createView({ schema, policy, roles }: ViewOptions): GraphQLSchema | undefined {
-  if (roles !== 'anonymous' && !Array.isArray(roles))
+  if (roles !== 'anonymous' && !Array.isArray(roles)) {
     throw new InputError({ cause: 'roles must be a list, or "anonymous".' });
-  const rules = bindRules(readSchema([textOption('schema', schema)]), readPolicy(textOption('policy', policy)));
+  }
+  const rules = bindRules(
+    readSchema([textOption('schema', schema)]),
+    readPolicy(textOption('policy', policy)),
+  );
   const visibility = decideVisibility(rules, supposedRoles(rules.policy, [roles].flat()));
   return visibility.isEmpty ? undefined : buildView(visibility).schema;
 }
 
 export function textOption(name: string, text: unknown): TextFile {
-  if (typeof text === 'string') return { name, text: text.replace(/^\uFEFF/, '') };
+  if (typeof text === 'string') {
+    return { name, text: text.replace(/^\uFEFF/, '') };
+  }
   throw new InputError({ cause: `${name} must be text.`, mend: "Give the file's content." });
 }

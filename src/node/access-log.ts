@@ -14,7 +14,10 @@ export function logAccess(inner: Pipeline, log: Log, clientAddress: ClientAddres
         const ms = Math.round(seconds * 10_000) / 10;
         for (const [index, outcome] of outcomes.entries()) {
           const operationName = operationNameOf(requests[index]);
-          log.info({ id: call.id, kind, operationName, outcome, ms, address, subject, claimedRoles }, 'operation');
+          log.info(
+            { id: call.id, kind, operationName, outcome, ms, address, subject, claimedRoles },
+            'operation',
+          );
         }
       },
     };

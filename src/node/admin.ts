@@ -15,20 +15,30 @@ export interface AdminParts {
 }
 
 /** Serves all that shows more than a caller's view. It has no authentication: only the network protects it. */
-export function createAdminServer(config: Config, { gateway, health, scrape }: AdminParts): HttpServer {
+export function createAdminServer(
+  config: Config,
+  { gateway, health, scrape }: AdminParts,
+): HttpServer {
   const app = new Hono();
   if (isLocalName(config.adminHost)) {
     // A web page can point its own name at 127.0.0.1, and then read this port through the operator's browser.
     app.use(async (c, next) => {
       const { hostname } = new URL(c.req.url);
       const isDirect = isLocalName(hostname) || isIP(hostname.replace(/^\[|\]$/g, '')) !== 0;
-      return isDirect ? next() : c.text('Ask for this port as localhost, or by its address.\n', 421);
+      return isDirect
+        ? next()
+        : c.text('Ask for this port as localhost, or by its address.\n', 421);
     });
   }
   app.route('/', health);
   app.route('/', explorerRoutes(gateway));
-  app.get('/metrics', async (c) => c.body(await scrape(), 200, { 'content-type': Registry.PROMETHEUS_CONTENT_TYPE }));
-  return new HttpServer({ request: getRequestListener(app.fetch, { overrideGlobalObjects: false }) }, config);
+  app.get('/metrics', async (c) =>
+    c.body(await scrape(), 200, { 'content-type': Registry.PROMETHEUS_CONTENT_TYPE }),
+  );
+  return new HttpServer(
+    { request: getRequestListener(app.fetch, { overrideGlobalObjects: false }) },
+    config,
+  );
 }
 
 function isLocalName(host: string): boolean {

@@ -36,13 +36,19 @@ interface Message {
 }
 
 /** Answers the peer's calls with `ours`. A call of our own fails when the peer is gone, or silent for `timeoutMs`. */
-export function openChannel<Theirs extends Calls>(peer: Peer, ours: Calls, timeoutMs: number): Ask<Theirs> {
+export function openChannel<Theirs extends Calls>(
+  peer: Peer,
+  ours: Calls,
+  timeoutMs: number,
+): Ask<Theirs> {
   const waiting = new Map<number, (reply: Message) => void>();
   let lastId = 0;
 
   peer.on('message', async (message) => {
     const { id, name, value } = message;
-    if (name === undefined) return waiting.get(id)?.(message);
+    if (name === undefined) {
+      return waiting.get(id)?.(message);
+    }
     const reply = await ours[name]?.(...(value as never[])).then(
       (value) => ({ value }),
       (error) => ({ error: messageOf(error) }),
@@ -54,14 +60,23 @@ export function openChannel<Theirs extends Calls>(peer: Peer, ours: Calls, timeo
   return (name, ...args) =>
     new Promise((resolve, reject) => {
       const id = ++lastId;
-      const timer = setTimeout(() => settle({ id, error: `No reply to ${name}.` }), timeoutMs).unref();
+      const timer = setTimeout(
+        () => settle({ id, error: `No reply to ${name}.` }),
+        timeoutMs,
+      ).unref();
       function settle({ value, error }: Message): void {
         waiting.delete(id);
         clearTimeout(timer);
-        if (error === undefined) resolve(value as never);
-        else reject(new Error(error));
+        if (error === undefined) {
+          resolve(value as never);
+        } else {
+          reject(new Error(error));
+        }
       }
       waiting.set(id, settle);
-      peer.send({ id, name, value: args }, (error) => error && settle({ id, error: error.message }));
+      peer.send(
+        { id, name, value: args },
+        (error) => error && settle({ id, error: error.message }),
+      );
     });
 }

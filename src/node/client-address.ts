@@ -16,7 +16,9 @@ export function createClientAddress(trustedProxies: readonly string[]): ClientAd
     const hops = origin.header('x-forwarded-for')?.split(',') ?? [];
     while (address !== undefined && isTrusted(address)) {
       const hop = plain(hops.pop()?.trim().replace(WITH_PORT, '$1$2'));
-      if (hop === undefined) break;
+      if (hop === undefined) {
+        break;
+      }
       address = hop;
     }
     return address;
@@ -25,9 +27,13 @@ export function createClientAddress(trustedProxies: readonly string[]): ClientAd
 
 /** What a rate limit counts. One IPv6 subscriber has a whole /64 to choose from. */
 export function networkOf(address: string | undefined): string | undefined {
-  return address?.includes(':') ? `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64` : address;
+  return address?.includes(':')
+    ? `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64`
+    : address;
 }
 
 function plain(address: string | undefined): string | undefined {
-  return address && isIP(address) && ipaddr.isValid(address) ? ipaddr.process(address).toString() : undefined;
+  return address && isIP(address) && ipaddr.isValid(address)
+    ? ipaddr.process(address).toString()
+    : undefined;
 }

@@ -24,7 +24,8 @@ interface Source {
 
 const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
 
-export const variableOf = (key: string): string => `SCRIM_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+export const variableOf = (key: string): string =>
+  `SCRIM_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 
 /** Each key has the value of its flag, or else of its variable, or else the file's. `flags.config` names the file. */
 export function readConfig(flags: Readonly<JsonObject>, env: NodeJS.ProcessEnv): GivenConfig {
@@ -43,7 +44,9 @@ export function readConfig(flags: Readonly<JsonObject>, env: NodeJS.ProcessEnv):
 
 export function required(config: GivenConfig, key: 'upstream' | 'policy'): string {
   const value = config[key];
-  if (value !== undefined) return value;
+  if (value !== undefined) {
+    return value;
+  }
   const mend = `Pass ${flagOf(key)}, set ${variableOf(key)}, or put "${key}" in the file that --config names.`;
   throw new InputError({ cause: `No ${key} is given.`, mend });
 }
@@ -66,12 +69,19 @@ function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
   return !text || (name.endsWith('_PORT') && text.startsWith('tcp://')) ? undefined : text;
 }
 
-function textSource(form: Form, nameOf: (key: string) => string, given: (key: string) => unknown): Source {
+function textSource(
+  form: Form,
+  nameOf: (key: string) => string,
+  given: (key: string) => unknown,
+): Source {
   const values: JsonObject = {};
   for (const key of KEYS) {
     const value = given(key);
-    if (typeof value === 'string') values[key] = fitText(nameOf(key), value, form.properties?.[key] ?? {});
-    else if (value !== undefined) values[key] = value;
+    if (typeof value === 'string') {
+      values[key] = fitText(nameOf(key), value, form.properties?.[key] ?? {});
+    } else if (value !== undefined) {
+      values[key] = value;
+    }
   }
   return { values, placeOf: ([key]) => ({ file: nameOf(String(key)) }) };
 }
@@ -81,11 +91,19 @@ function fileSource(path: string, form: Form): Source {
   const content = fitFileValue(yaml, form, dirname(path)) ?? {};
   if (!isJsonObject(content)) {
     const mend = 'Write one key a line, as in "port: 4000".';
-    throw new InputError({ place: yaml.placeOf([]), cause: 'A config file is a mapping of keys to values.', mend });
+    throw new InputError({
+      place: yaml.placeOf([]),
+      cause: 'A config file is a mapping of keys to values.',
+      mend,
+    });
   }
   if ('version' in content && 'roles' in content) {
     const mend = 'Pass it with --policy.';
-    throw new InputError({ place: yaml.placeOf(['roles']), cause: 'This is a policy, not a config file.', mend });
+    throw new InputError({
+      place: yaml.placeOf(['roles']),
+      cause: 'This is a policy, not a config file.',
+      mend,
+    });
   }
   const { $schema: _forEditors, ...values } = content;
   return { values, placeOf: yaml.placeOf };

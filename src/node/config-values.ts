@@ -25,9 +25,14 @@ const NUMBER = /^-?\d+(\.\d+)?$/;
 export function fitText(name: string, text: string, form: Form): unknown {
   const forms = alternatives([form]);
   const isList = accepts(forms, 'array');
-  const isNested = (isList && text.startsWith('[')) || (accepts(forms, 'object') && text.startsWith('{'));
-  if (isNested) return fitFileValue(readYaml({ name, text }), form, '.');
-  if (isList && (text.includes(',') || !accepts(forms, 'string'))) return splitList(text);
+  const isNested =
+    (isList && text.startsWith('[')) || (accepts(forms, 'object') && text.startsWith('{'));
+  if (isNested) {
+    return fitFileValue(readYaml({ name, text }), form, '.');
+  }
+  if (isList && (text.includes(',') || !accepts(forms, 'string'))) {
+    return splitList(text);
+  }
   return fitScalar(text, forms);
 }
 
@@ -53,16 +58,25 @@ export function fitFileValue(yaml: YamlFile, form: Form, folder: string): unknow
       return value.map((item, index) => fit(item, items, [...path, index], isFile));
     }
     if (isJsonObject(value)) {
-      const formsOf = (key: string): typeof given => forms.map((f) => f.properties?.[key] ?? f.additionalProperties);
+      const formsOf = (key: string): typeof given =>
+        forms.map((f) => f.properties?.[key] ?? f.additionalProperties);
       return Object.fromEntries(
-        Object.entries(value).map(([key, item]) => [key, fit(item, formsOf(key), [...path, key], false)]),
+        Object.entries(value).map(([key, item]) => [
+          key,
+          fit(item, formsOf(key), [...path, key], false),
+        ]),
       );
     }
     // An audience such as 218300129471234567 is text to its issuer, and too long for a number.
-    const isDigits = typeof value === 'number' && accepts(forms, 'string') && !accepts(forms, 'number', 'integer');
+    const isDigits =
+      typeof value === 'number' && accepts(forms, 'string') && !accepts(forms, 'number', 'integer');
     const text = isDigits ? yaml.sourceOf(path) : value;
-    if (typeof text !== 'string') return value;
-    if (isFile && text !== '' && !isAbsolute(text) && !isUrl(text)) return join(folder, text);
+    if (typeof text !== 'string') {
+      return value;
+    }
+    if (isFile && text !== '' && !isAbsolute(text) && !isUrl(text)) {
+      return join(folder, text);
+    }
     return fitScalar(text, forms);
   }
   return fit(yaml.value, [form], [], false);
@@ -70,8 +84,12 @@ export function fitFileValue(yaml: YamlFile, form: Form, folder: string): unknow
 
 /** Text that does not fit is left as it is, for the format to refuse. */
 function fitScalar(text: string, forms: readonly Form[]): unknown {
-  if (accepts(forms, 'string')) return text === 'false' && accepts(forms, 'boolean') ? false : text;
-  if (accepts(forms, 'number', 'integer') && NUMBER.test(text)) return Number(text);
+  if (accepts(forms, 'string')) {
+    return text === 'false' && accepts(forms, 'boolean') ? false : text;
+  }
+  if (accepts(forms, 'number', 'integer') && NUMBER.test(text)) {
+    return Number(text);
+  }
   return accepts(forms, 'boolean') ? (BOOLEANS.get(text.toLowerCase()) ?? text) : text;
 }
 

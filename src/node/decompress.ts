@@ -7,7 +7,8 @@ type Decoder = (body: Buffer, options: { maxOutputLength: number }) => Promise<B
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
 
 /** Some servers leave zlib's wrapper off `deflate`. With it, the low half of the first byte is 8. */
-const deflate: Decoder = (body, options) => promisify((body[0] ?? 0) % 16 === 8 ? inflate : inflateRaw)(body, options);
+const deflate: Decoder = (body, options) =>
+  promisify((body[0] ?? 0) % 16 === 8 ? inflate : inflateRaw)(body, options);
 
 const DECODERS: ReadonlyMap<string, Decoder> = new Map([
   ['gzip', promisify(gunzip)],
@@ -18,12 +19,22 @@ const DECODERS: ReadonlyMap<string, Decoder> = new Map([
 ]);
 
 /** Works off the main thread, and stops as soon as the output passes `maxBytes`. */
-export async function decompress(body: Buffer, encoding: string, maxBytes: number): Promise<Buffer> {
+export async function decompress(
+  body: Buffer,
+  encoding: string,
+  maxBytes: number,
+): Promise<Buffer> {
   const decode = DECODERS.get(encoding.trim().toLowerCase());
-  if (!decode) throw upstreamFailed(`The answer has the content-encoding "${encoding}", which was not asked for.`);
+  if (!decode) {
+    throw upstreamFailed(
+      `The answer has the content-encoding "${encoding}", which was not asked for.`,
+    );
+  }
   try {
     return await decode(body, { maxOutputLength: maxBytes });
   } catch (error) {
-    throw (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE' ? answerTooLarge(maxBytes) : error;
+    throw (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE'
+      ? answerTooLarge(maxBytes)
+      : error;
   }
 }

@@ -6,11 +6,15 @@ let waiting: (() => void)[] = [];
  * A request that is alone waits for nothing. The work must not throw.
  */
 export function atEndOfTurn(work: () => void): void {
-  if (waiting.push(work) === 1) setImmediate(flush);
+  if (waiting.push(work) === 1) {
+    setImmediate(flush);
+  }
 }
 
 function flush(): void {
   const due = waiting;
   waiting = [];
-  for (const work of due) work();
+  for (const work of due) {
+    work();
+  }
 }

@@ -44,7 +44,9 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
   }
 
   fail(refusal: Refusal): void {
-    if (!this.#open.delete(this)) return;
+    if (!this.#open.delete(this)) {
+      return;
+    }
     this.#failure = refusal;
     this.#reject(refusal);
     this.#abort?.(refusal);
@@ -52,37 +54,53 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
 
   onConnect(abort: (reason: Error) => void): void {
     // A request that failed while it waited for a connection must not run after all.
-    if (this.#failure) abort(this.#failure);
+    if (this.#failure) {
+      abort(this.#failure);
+    }
     this.#abort = abort;
   }
 
   onHeaders(status: number, raw: Buffer[] | string[] | null): boolean {
-    if (status < 200 || !raw) return true;
+    if (status < 200 || !raw) {
+      return true;
+    }
     this.#status = status;
     for (let at = 0; at < raw.length; at += 2) {
       const name = textOf(raw[at]).toLowerCase();
       const value = textOf(raw[at + 1]);
-      if (name === 'content-encoding') this.#encoding = this.#encoding ? `${this.#encoding},${value}` : value;
-      if (outlivesDecoding(name)) this.#headers.push([name, value]);
+      if (name === 'content-encoding') {
+        this.#encoding = this.#encoding ? `${this.#encoding},${value}` : value;
+      }
+      if (outlivesDecoding(name)) {
+        this.#headers.push([name, value]);
+      }
     }
     return true;
   }
 
   onData(chunk: Buffer): boolean {
     this.#size += chunk.length;
-    if (this.#size > this.#maxBytes) this.fail(answerTooLarge(this.#maxBytes));
-    else this.#chunks.push(chunk);
+    if (this.#size > this.#maxBytes) {
+      this.fail(answerTooLarge(this.#maxBytes));
+    } else {
+      this.#chunks.push(chunk);
+    }
     return true;
   }
 
   onComplete(): void {
-    const body = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks, this.#size);
-    if (!this.#encoding || this.#size === 0) this.#answer(body);
-    else
+    const body =
+      this.#chunks.length === 1
+        ? (this.#chunks[0] as Buffer)
+        : Buffer.concat(this.#chunks, this.#size);
+    if (!this.#encoding || this.#size === 0) {
+      this.#answer(body);
+    } else {
       decompress(body, this.#encoding, this.#maxBytes).then(
         (plain) => this.#answer(plain),
         (error: unknown) => this.fail(asRefusal(error)),
       );
+    }
   }
 
   onError(error: Error): void {

@@ -39,7 +39,9 @@ export function explorerRoutes(gateway: Pick<Gateway, 'rules'>): Hono {
   const inspectors = new WeakMap<Rules, Inspector>();
   function current(): Inspector {
     const rules = gateway.rules();
-    if (!rules) throw new HTTPException(503, { message: 'No schema is loaded yet.' });
+    if (!rules) {
+      throw new HTTPException(503, { message: 'No schema is loaded yet.' });
+    }
     const inspector = inspectors.get(rules) ?? new Inspector(rules);
     inspectors.set(rules, inspector);
     return inspector;
@@ -49,21 +51,31 @@ export function explorerRoutes(gateway: Pick<Gateway, 'rules'>): Hono {
   for (const [path, file, type] of FILES) {
     routes.get(path, async (c) => {
       const text = await readFile(new URL(file, BUNDLE), 'utf8').catch(() => undefined);
-      if (text === undefined) return c.text('The explorer is not built. Run "npm run build".', 503);
+      if (text === undefined) {
+        return c.text('The explorer is not built. Run "npm run build".', 503);
+      }
       return c.body(text, 200, { ...HEADERS, 'content-type': `${type}; charset=utf-8` });
     });
   }
   // The page's links are relative, so that it also works below a reverse proxy's prefix.
   routes.get('/explorer/', (c) => c.redirect('../explorer', 308));
 
-  routes.get('/explorer/matrix', async (c) => c.json(await matrixOf(current(), rolesOf(c), nextTurn), 200, HEADERS));
+  routes.get('/explorer/matrix', async (c) =>
+    c.json(await matrixOf(current(), rolesOf(c), nextTurn), 200, HEADERS),
+  );
 
   routes.get('/explorer/reason', (c) => {
     const inspector = current();
     const element = inspector.rules.index.byCoordinate.get(c.req.query('coordinate') ?? '');
-    if (!element) return c.text('The schema has no such element.', 404, HEADERS);
+    if (!element) {
+      return c.text('The schema has no such element.', 404, HEADERS);
+    }
     const explanation = explainElement(inspector, inspector.held(rolesOf(c) ?? []), element);
-    return c.json({ ...explanation, description: element.definition.description ?? undefined }, 200, HEADERS);
+    return c.json(
+      { ...explanation, description: element.definition.description ?? undefined },
+      200,
+      HEADERS,
+    );
   });
   return routes;
 }

@@ -51,7 +51,9 @@ export function graphiqlRoutes(options: GraphiqlOptions = {}): Hono {
 
   routes.get('/graphiql', async (c) => {
     const page = await readBundled('index.html');
-    if (!page) return c.text('GraphiQL is not built. Run "npm run build".', 503);
+    if (!page) {
+      return c.text('GraphiQL is not built. Run "npm run build".', 503);
+    }
     const html = withOptions((await unzip(page)).toString(), options);
     return c.html(html, 200, { ...SECURITY_HEADERS, 'cache-control': 'no-store' });
   });
@@ -63,8 +65,14 @@ export function graphiqlRoutes(options: GraphiqlOptions = {}): Hono {
     const name = c.req.param('name');
     const type = ASSET_NAME.test(name) ? MEDIA_TYPES[extname(name)] : undefined;
     const zipped = type && (await readBundled(`graphiql/${name}`));
-    if (!type || !zipped) return c.notFound();
-    const encoding = accepts(c, { header: 'Accept-Encoding', supports: ['gzip'], default: 'identity' });
+    if (!type || !zipped) {
+      return c.notFound();
+    }
+    const encoding = accepts(c, {
+      header: 'Accept-Encoding',
+      supports: ['gzip'],
+      default: 'identity',
+    });
     return c.body(encoding === 'gzip' ? zipped : await unzip(zipped), 200, {
       ...SECURITY_HEADERS,
       ...(encoding === 'gzip' && { 'content-encoding': 'gzip' }),
@@ -83,12 +91,17 @@ async function readBundled(path: string): Promise<Buffer<ArrayBuffer> | undefine
     return await readFile(new URL(`${path}.gz`, BUNDLE));
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT' || code === 'ENAMETOOLONG') return undefined;
+    if (code === 'ENOENT' || code === 'ENAMETOOLONG') {
+      return undefined;
+    }
     throw error;
   }
 }
 
 function withOptions(html: string, options: GraphiqlOptions): string {
   const json = JSON.stringify(options).replaceAll('<', '\\u003c');
-  return html.replace('</head>', () => `<script type="application/json" id="options">${json}</script></head>`);
+  return html.replace(
+    '</head>',
+    () => `<script type="application/json" id="options">${json}</script></head>`,
+  );
 }

@@ -1,5 +1,11 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
+import {
+  createServer,
+  type IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerResponse,
+} from 'node:http';
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { InputError, messageOf } from '../text/problem.ts';
@@ -23,7 +29,10 @@ export class HttpServer {
   readonly #connections = new Map<Duplex, ServerResponse | typeof UPGRADED | undefined>();
   #keepsAlive = true;
 
-  constructor({ request, upgrade }: Handlers, settings: Pick<Config, 'clientTimeoutSeconds' | 'idleTimeoutSeconds'>) {
+  constructor(
+    { request, upgrade }: Handlers,
+    settings: Pick<Config, 'clientTimeoutSeconds' | 'idleTimeoutSeconds'>,
+  ) {
     const timeout = Math.ceil(settings.clientTimeoutSeconds * 1000);
     const options = {
       requestTimeout: timeout,
@@ -35,7 +44,9 @@ export class HttpServer {
     };
     this.#server = createServer(options, (incoming, response) => {
       this.#connections.set(incoming.socket, response);
-      if (!this.#keepsAlive) response.shouldKeepAlive = false;
+      if (!this.#keepsAlive) {
+        response.shouldKeepAlive = false;
+      }
       request(incoming, response);
     });
     this.#server.on('connection', (socket) => {
@@ -44,9 +55,13 @@ export class HttpServer {
     });
     // Silence is the client's fault unless it is waiting for the upstream, or for a stream's next event.
     this.#server.setTimeout(timeout, (socket: Socket) => {
-      if (socket.writableLength > 0 || !this.#isBusy(socket)) socket.destroy();
+      if (socket.writableLength > 0 || !this.#isBusy(socket)) {
+        socket.destroy();
+      }
     });
-    if (!upgrade) return;
+    if (!upgrade) {
+      return;
+    }
     this.#server.on('upgrade', (incoming, socket, head) => {
       this.#connections.set(socket, UPGRADED);
       upgrade(incoming, socket, head);
@@ -72,7 +87,9 @@ export class HttpServer {
   endKeepAlive(): void {
     this.#keepsAlive = false;
     for (const carried of this.#connections.values()) {
-      if (typeof carried === 'object' && !carried.headersSent) carried.shouldKeepAlive = false;
+      if (typeof carried === 'object' && !carried.headersSent) {
+        carried.shouldKeepAlive = false;
+      }
     }
   }
 
@@ -82,14 +99,20 @@ export class HttpServer {
     // The `close` of http.Server takes a connection for idle while its last answer is still being written.
     const closed = new Promise((resolve) => NetServer.prototype.close.call(this.#server, resolve));
     const closeIdle = (): void => {
-      for (const socket of this.#connections.keys()) if (!this.#isBusy(socket)) socket.destroy();
+      for (const socket of this.#connections.keys()) {
+        if (!this.#isBusy(socket)) {
+          socket.destroy();
+        }
+      }
     };
     let cut = 0;
     const sweep = setInterval(closeIdle, 20);
     const deadline = setTimeout(() => {
       closeIdle();
       for (const socket of this.#connections.keys()) {
-        if (!socket.destroyed) cut++;
+        if (!socket.destroyed) {
+          cut++;
+        }
         socket.destroy();
       }
     }, timeoutSeconds * 1000);

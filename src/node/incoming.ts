@@ -44,19 +44,25 @@ export class IncomingRequest extends IncomingOrigin implements HttpRequest {
   bytes(limit: number): Promise<Uint8Array> {
     const { message } = this;
     return new Promise((resolve, reject) => {
-      if (message.destroyed) return reject(bodyCutShort());
+      if (message.destroyed) {
+        return reject(bodyCutShort());
+      }
       const chunks: Buffer[] = [];
       let size = 0;
       const take = (chunk: Buffer): void => {
         size += chunk.length;
-        if (size <= limit) return void chunks.push(chunk);
+        if (size <= limit) {
+          return void chunks.push(chunk);
+        }
         message.off('data', take);
         chunks.length = 0;
         reject(bodyTooLarge(limit));
       };
       message.on('data', take);
       message.on('end', () =>
-        atEndOfTurn(() => resolve(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks))),
+        atEndOfTurn(() =>
+          resolve(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks)),
+        ),
       );
       message.on('error', () => reject(bodyCutShort()));
     });
@@ -70,10 +76,14 @@ export class IncomingRequest extends IncomingOrigin implements HttpRequest {
 function departureSignal(response: ServerResponse): AbortSignal {
   const departure = new AbortController();
   const check = (): void => {
-    if (!response.writableEnded) departure.abort();
+    if (!response.writableEnded) {
+      departure.abort();
+    }
   };
   const { socket } = response.req;
-  if (socket.destroyed) check();
+  if (socket.destroyed) {
+    check();
+  }
   response.on('close', check);
   // A pipelined request's response has no socket until its turn, and is not told when the connection closes.
   if (!response.socket) {

@@ -32,8 +32,12 @@ export function readInputs(config: Config, store: DocumentStore, previous?: Inpu
   const manifests = config.trustedDocuments.map(readTextFile);
   return {
     policy: parsed(policy, previous?.policy, () => readPolicy(policy)),
-    schema: parsed(schema, previous?.schema, () => (schema.length > 0 ? readSchema(schema) : undefined)),
-    documents: parsed(manifests, previous?.documents, () => createDocuments(config, { manifests, store })),
+    schema: parsed(schema, previous?.schema, () =>
+      schema.length > 0 ? readSchema(schema) : undefined,
+    ),
+    documents: parsed(manifests, previous?.documents, () =>
+      createDocuments(config, { manifests, store }),
+    ),
   };
 }
 

@@ -18,9 +18,13 @@ export class JointMetrics {
   }
 
   async #gather(workers: ReadonlyMap<number, () => Promise<MetricsReport>>): Promise<string> {
-    await Promise.allSettled([...workers].map(async ([id, report]) => this.#latest.set(id, await report())));
+    await Promise.allSettled(
+      [...workers].map(async ([id, report]) => this.#latest.set(id, await report())),
+    );
     for (const [id, report] of this.#latest) {
-      if (workers.has(id)) continue;
+      if (workers.has(id)) {
+        continue;
+      }
       this.#latest.delete(id);
       const counts = report.filter(({ type }) => String(type) !== 'gauge');
       this.#departed = await join([this.#departed, counts]).getMetricsAsJSON();

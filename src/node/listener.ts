@@ -33,7 +33,11 @@ export class WebSocketUpgradesOnly extends IncomingMessage {
   declare [ASKS_UPGRADE]: boolean;
 
   get upgrade(): boolean {
-    return this[ASKS_UPGRADE] && this.headers.upgrade?.toLowerCase() === 'websocket' && isGraphql(this.url);
+    return (
+      this[ASKS_UPGRADE] &&
+      this.headers.upgrade?.toLowerCase() === 'websocket' &&
+      isGraphql(this.url)
+    );
   }
 
   set upgrade(asks: boolean) {
@@ -49,13 +53,18 @@ export function createListener(options: ListenerOptions): Listener {
 
   return {
     request(request, response) {
-      if (!isGraphql(request.url)) return void fallback(request, response);
+      if (!isGraphql(request.url)) {
+        return void fallback(request, response);
+      }
       endpoint(new IncomingRequest(request, response)).then((answer) => {
         try {
           writeAnswer(response, answer);
         } catch (error) {
           // A header's value that Node will not send.
-          options.pipeline.report(error, answer.headers[answer.headers.indexOf('x-request-id') + 1] ?? '');
+          options.pipeline.report(
+            error,
+            answer.headers[answer.headers.indexOf('x-request-id') + 1] ?? '',
+          );
           response.destroy();
         }
       });

@@ -21,33 +21,67 @@ export interface Readings {
 /** Every label takes its values from a short list of scrim's own, never from a request. */
 export class Metrics {
   readonly registry = new Registry();
-  readonly #reloads = this.#counter('scrim_reloads_total', 'Reloads and failed schema polls.', 'result');
-  readonly #stale = this.#gauge('scrim_reload_failing', '1 while newer inputs are refused as bad.', 'max');
+  readonly #reloads = this.#counter(
+    'scrim_reloads_total',
+    'Reloads and failed schema polls.',
+    'result',
+  );
+  readonly #stale = this.#gauge(
+    'scrim_reload_failing',
+    '1 while newer inputs are refused as bad.',
+    'max',
+  );
 
   constructor() {
     collectDefaultMetrics({ register: this.registry });
     // A series that first appears at 1 shows no increase.
-    for (const result of RELOAD_RESULTS) this.#reloads.inc({ result }, 0);
+    for (const result of RELOAD_RESULTS) {
+      this.#reloads.inc({ result }, 0);
+    }
   }
 
   countReload(result: ReloadResult): void {
     this.#reloads.inc({ result });
-    if (result !== 'unreachable') this.#stale.set(result === 'failed' ? 1 : 0);
+    if (result !== 'unreachable') {
+      this.#stale.set(result === 'failed' ? 1 : 0);
+    }
   }
 
   measurePipeline(inner: Pipeline): Pipeline {
-    const operations = this.#counter('scrim_operations_total', 'Operations that have ended.', 'outcome');
-    const refusals = this.#counter('scrim_refusals_total', 'Refusals, also those before an operation starts.', 'code');
-    const duration = this.#histogram('scrim_operation_duration_seconds', 'The time to answer an operation or a batch.');
-    const streams = this.#gauge('scrim_open_streams', 'Operations open over WebSocket or SSE.', 'sum');
+    const operations = this.#counter(
+      'scrim_operations_total',
+      'Operations that have ended.',
+      'outcome',
+    );
+    const refusals = this.#counter(
+      'scrim_refusals_total',
+      'Refusals, also those before an operation starts.',
+      'code',
+    );
+    const duration = this.#histogram(
+      'scrim_operation_duration_seconds',
+      'The time to answer an operation or a batch.',
+    );
+    const streams = this.#gauge(
+      'scrim_open_streams',
+      'Operations open over WebSocket or SSE.',
+      'sum',
+    );
     operations.inc({ outcome: 'OK' }, 0);
     const observed = observePipeline(inner, ({ kind }) => {
-      if (kind === 'stream') streams.inc();
+      if (kind === 'stream') {
+        streams.inc();
+      }
       return {
         end(outcomes, seconds) {
-          for (const outcome of outcomes) operations.inc({ outcome });
-          if (kind === 'stream') streams.dec();
-          else duration.observe(seconds);
+          for (const outcome of outcomes) {
+            operations.inc({ outcome });
+          }
+          if (kind === 'stream') {
+            streams.dec();
+          } else {
+            duration.observe(seconds);
+          }
         },
       };
     });
@@ -55,7 +89,11 @@ export class Metrics {
       ...observed,
       async executeBatch(requests, call) {
         const answers = await observed.executeBatch(requests, call);
-        for (const answer of answers) if (answer instanceof Refusal) refusals.inc({ code: answer.code });
+        for (const answer of answers) {
+          if (answer instanceof Refusal) {
+            refusals.inc({ code: answer.code });
+          }
+        }
         return answers;
       },
       report(error, id) {
@@ -68,7 +106,10 @@ export class Metrics {
 
   measureUpstream(inner: Upstream): Upstream {
     const calls = this.#counter('scrim_upstream_calls_total', 'Calls to the upstream.', 'result');
-    const duration = this.#histogram('scrim_upstream_duration_seconds', 'The time that the upstream takes.');
+    const duration = this.#histogram(
+      'scrim_upstream_duration_seconds',
+      'The time that the upstream takes.',
+    );
     return {
       subscribe: (request, signal) => inner.subscribe(request, signal),
       async send(request, departure) {
@@ -88,16 +129,27 @@ export class Metrics {
   }
 
   read({ gateway, running, isRedisUp }: Readings): void {
-    this.#gauge('scrim_ready', '1 once a schema and a policy are loaded.', 'min', () => Number(gateway.isReady()));
-    this.#gauge('scrim_running_operations', 'Operations that count towards overload.', 'sum', running);
-    if (isRedisUp) this.#gauge('scrim_redis_up', '1 while Redis answers.', 'min', () => Number(isRedisUp()));
+    this.#gauge('scrim_ready', '1 once a schema and a policy are loaded.', 'min', () =>
+      Number(gateway.isReady()),
+    );
+    this.#gauge(
+      'scrim_running_operations',
+      'Operations that count towards overload.',
+      'sum',
+      running,
+    );
+    if (isRedisUp) {
+      this.#gauge('scrim_redis_up', '1 while Redis answers.', 'min', () => Number(isRedisUp()));
+    }
     new Gauge({
       name: 'scrim_cache_entries',
       help: 'Entries in each cache.',
       labelNames: ['cache'],
       registers: [this.registry],
       collect() {
-        for (const [cache, size] of Object.entries(gateway.cacheSizes())) this.set({ cache }, size);
+        for (const [cache, size] of Object.entries(gateway.cacheSizes())) {
+          this.set({ cache }, size);
+        }
       },
     });
   }
@@ -111,7 +163,12 @@ export class Metrics {
   }
 
   /** `aggregator` joins the values of several workers. */
-  #gauge(name: string, help: string, aggregator: 'sum' | 'min' | 'max', read?: () => number): Gauge {
+  #gauge(
+    name: string,
+    help: string,
+    aggregator: 'sum' | 'min' | 'max',
+    read?: () => number,
+  ): Gauge {
     const collect = read && (() => gauge.set(read()));
     const gauge: Gauge = new Gauge({ name, help, aggregator, collect, registers: [this.registry] });
     return gauge;

@@ -23,7 +23,11 @@ const LONGEST_NAME = 128;
 export function observePipeline(inner: Pipeline, begin: (work: Work) => Observation): Pipeline {
   type End = (outcomes: readonly Outcome[]) => void;
 
-  async function observe<T>(work: Work, run: () => Promise<T>, finish: (result: T, end: End) => T): Promise<T> {
+  async function observe<T>(
+    work: Work,
+    run: () => Promise<T>,
+    finish: (result: T, end: End) => T,
+  ): Promise<T> {
     const started = performance.now();
     const { within, end: tell } = begin(work);
     const end: End = (outcomes) => tell(outcomes, (performance.now() - started) / 1000);
@@ -43,9 +47,17 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
   return {
     ...inner,
     execute: (request, call) =>
-      observe({ kind: 'single', requests: [request], call }, () => inner.execute(request, call), answered),
+      observe(
+        { kind: 'single', requests: [request], call },
+        () => inner.execute(request, call),
+        answered,
+      ),
     executeBatch: (requests, call) =>
-      observe({ kind: 'batch', requests, call }, () => inner.executeBatch(requests, call), answered),
+      observe(
+        { kind: 'batch', requests, call },
+        () => inner.executeBatch(requests, call),
+        answered,
+      ),
     stream: (request, call) =>
       observe(
         { kind: 'stream', requests: [request], call },
@@ -73,13 +85,18 @@ function untilEnd<T>(
   let isOver = false;
   const leave = (): void => end('OK');
   function end(outcome: Outcome): void {
-    if (isOver) return;
+    if (isOver) {
+      return;
+    }
     isOver = true;
     signal.removeEventListener('abort', leave);
     tell(outcome);
   }
-  if (signal.aborted) leave();
-  else signal.addEventListener('abort', leave);
+  if (signal.aborted) {
+    leave();
+  } else {
+    signal.addEventListener('abort', leave);
+  }
   return (async function* () {
     try {
       yield* results;

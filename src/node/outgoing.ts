@@ -6,14 +6,18 @@ import type { HttpAnswer } from '../transport/http.ts';
 const LINGER_MS = 5000;
 
 export function writeAnswer(response: ServerResponse, { status, headers, body }: HttpAnswer): void {
-  if (!response.req.readableEnded) discardBody(response.req);
+  if (!response.req.readableEnded) {
+    discardBody(response.req);
+  }
   if (typeof body === 'object' && 'getReader' in body) {
     response.writeHead(status, headers);
     // It fails when the client leaves or is dropped. Either way both ends are destroyed, and nobody is left to tell.
     pipeline(Readable.fromWeb(body), response).catch(() => {});
     return;
   }
-  if (body !== undefined) headers.push('content-length', String(Buffer.byteLength(body)));
+  if (body !== undefined) {
+    headers.push('content-length', String(Buffer.byteLength(body)));
+  }
   response.writeHead(status, headers).end(body);
 }
 
@@ -23,6 +27,8 @@ export function writeAnswer(response: ServerResponse, { status, headers, body }:
  */
 function discardBody(request: IncomingMessage): void {
   request.removeAllListeners('readable').resume();
-  if (request.complete) return;
+  if (request.complete) {
+    return;
+  }
   setTimeout(() => request.complete || request.destroy(), LINGER_MS).unref();
 }

@@ -14,7 +14,9 @@ export function shedOverload(inner: Pipeline, most: number): Shedding {
   };
 
   function admit<T>(count: number, run: () => Promise<T>): Promise<T> {
-    if (running >= most) return Promise.reject(overloaded(most));
+    if (running >= most) {
+      return Promise.reject(overloaded(most));
+    }
     const result = run();
     running += count;
     const release = count === 1 ? releaseOne : () => (running -= count);
@@ -27,7 +29,8 @@ export function shedOverload(inner: Pipeline, most: number): Shedding {
     pipeline: {
       ...inner,
       execute: (request, call) => admit(1, () => inner.execute(request, call)),
-      executeBatch: (requests, call) => admit(requests.length, () => inner.executeBatch(requests, call)),
+      executeBatch: (requests, call) =>
+        admit(requests.length, () => inner.executeBatch(requests, call)),
       stream: (request, call) => admit(1, () => inner.stream(request, call)),
     },
   };

@@ -17,13 +17,19 @@ const SWEEP_MS = 50;
  * A request that meets the upstream closing an idle connection fails, and cannot be retried. So scrim closes first:
  * 2 s before the time in a `Keep-Alive` header, and without one sooner than any common server does (gunicorn, at 2 s).
  */
-const KEEP_ALIVE = { keepAliveTimeout: 1500, keepAliveTimeoutThreshold: 2000, keepAliveMaxTimeout: 30_000 };
+const KEEP_ALIVE = {
+  keepAliveTimeout: 1500,
+  keepAliveTimeoutThreshold: 2000,
+  keepAliveMaxTimeout: 30_000,
+};
 
 /**
  * The upstream over an undici pool. A connection carries one request at a time, since undici sends the rest of a
  * broken pipeline again. `close` fails whatever is still under way.
  */
-export function createPoolUpstream(settings: UpstreamSettings): Upstream & { close(): Promise<void> } {
+export function createPoolUpstream(
+  settings: UpstreamSettings,
+): Upstream & { close(): Promise<void> } {
   const { upstreamTimeoutSeconds: seconds, upstreamAnswerBytes: maxBytes } = settings;
   const { origin, pathname, search } = new URL(settings.upstream);
   const path = pathname + search;
@@ -38,9 +44,13 @@ export function createPoolUpstream(settings: UpstreamSettings): Upstream & { clo
   function sweep(): void {
     const now = performance.now();
     for (const exchange of open.list()) {
-      if (exchange.seenAt === undefined) exchange.seenAt = now;
-      else if (exchange.departure.signal.aborted) exchange.fail(clientLeft());
-      else if (now - exchange.seenAt >= seconds * 1000) exchange.fail(upstreamTimedOut(seconds));
+      if (exchange.seenAt === undefined) {
+        exchange.seenAt = now;
+      } else if (exchange.departure.signal.aborted) {
+        exchange.fail(clientLeft());
+      } else if (now - exchange.seenAt >= seconds * 1000) {
+        exchange.fail(upstreamTimedOut(seconds));
+      }
     }
     sweeper = open.size > 0 ? sweeper?.refresh() : undefined;
   }
@@ -56,10 +66,14 @@ export function createPoolUpstream(settings: UpstreamSettings): Upstream & { clo
     });
   }
 
-  const fetchStream: Fetch = (url, init) => fetch(url, { ...(init as object), dispatcher: streams });
+  const fetchStream: Fetch = (url, init) =>
+    fetch(url, { ...(init as object), dispatcher: streams });
   return {
     send,
-    subscribe: createSubscribe(settings, { fetch: fetchStream, dial: nodeDialer(secureContext, maxBytes) }),
+    subscribe: createSubscribe(settings, {
+      fetch: fetchStream,
+      dial: nodeDialer(secureContext, maxBytes),
+    }),
     async close() {
       await Promise.all([pool.destroy(), streams.destroy()]);
     },

@@ -39,15 +39,25 @@ export class Primary implements Service {
 
   /** A worker that is still starting would die of the signal, and reads the files anyway. */
   async reload(): Promise<void> {
-    for (const [worker, { isReady }] of this.#workers) if (isReady) worker.process.kill('SIGHUP');
+    for (const [worker, { isReady }] of this.#workers) {
+      if (isReady) {
+        worker.process.kill('SIGHUP');
+      }
+    }
   }
 
   async close(): Promise<void> {
     this.#isClosing = true;
-    for (const timer of this.#restarts) clearTimeout(timer);
+    for (const timer of this.#restarts) {
+      clearTimeout(timer);
+    }
     const workers = [...this.#workers.keys()];
-    for (const worker of workers) worker.process.kill('SIGTERM');
-    await Promise.all(workers.map((worker) => new Promise((resolve) => worker.once('exit', resolve))));
+    for (const worker of workers) {
+      worker.process.kill('SIGTERM');
+    }
+    await Promise.all(
+      workers.map((worker) => new Promise((resolve) => worker.once('exit', resolve))),
+    );
   }
 
   /** `restartMs` is the wait before the next try, should this worker fail to start. */
@@ -58,21 +68,34 @@ export class Primary implements Service {
       scrape: () => this.#scrape(),
       announceReady: async () => {
         state.isReady = true;
-        if (worker.id > 1 || this.#isClosing) return;
-        for (let running = 1; running < this.#count; running++) this.#fork(FIRST_RESTART_MS);
+        if (worker.id > 1 || this.#isClosing) {
+          return;
+        }
+        for (let running = 1; running < this.#count; running++) {
+          this.#fork(FIRST_RESTART_MS);
+        }
       },
     };
-    const state = { ask: openChannel<WorkerCalls>(worker, calls, WORKER_TIMEOUT_MS), isReady: false };
+    const state = {
+      ask: openChannel<WorkerCalls>(worker, calls, WORKER_TIMEOUT_MS),
+      isReady: false,
+    };
     this.#workers.set(worker, state);
     worker.on('error', (error) => this.#log.warn({ reason: error.message }, 'worker unreachable'));
     worker.once('exit', (code: number | null, signal: string | null) => {
       this.#workers.delete(worker);
-      if (this.#isClosing) return;
+      if (this.#isClosing) {
+        return;
+      }
       if (state.isReady || this.#workers.size > 0) {
         const retryMs = state.isReady ? FIRST_RESTART_MS : restartMs;
         this.#log.error({ worker: worker.process.pid, code, signal, retryMs }, 'worker exited');
         this.#restart(retryMs);
-      } else this.#giveUp(new InputError({ cause: `No worker could start (${signal ?? `exit code ${code}`}).` }));
+      } else {
+        this.#giveUp(
+          new InputError({ cause: `No worker could start (${signal ?? `exit code ${code}`}).` }),
+        );
+      }
     });
   }
 
@@ -86,7 +109,9 @@ export class Primary implements Service {
 
   #scrape(): Promise<string> {
     return this.#metrics.scrape(() => {
-      const serving = [...this.#workers].filter(([worker, { isReady }]) => isReady || worker.id === 1);
+      const serving = [...this.#workers].filter(
+        ([worker, { isReady }]) => isReady || worker.id === 1,
+      );
       return new Map(serving.map(([worker, { ask }]) => [worker.id, () => ask('reportMetrics')]));
     });
   }

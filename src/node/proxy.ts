@@ -41,7 +41,10 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
   atEnd(telemetry.close);
   const upstream = createPoolUpstream(config);
   atEnd(upstream.close);
-  const redis = config.redis === undefined ? undefined : new (await import('./redis.ts')).RedisLink(config.redis, log);
+  const redis =
+    config.redis === undefined
+      ? undefined
+      : new (await import('./redis.ts')).RedisLink(config.redis, log);
   atEnd(() => redis?.close());
   await redis?.firstAttempt();
 

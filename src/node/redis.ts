@@ -45,7 +45,9 @@ export class RedisLink {
 
   /** Waits for the first attempt to connect, whatever comes of it. */
   async firstAttempt(): Promise<void> {
-    await once(this.#client, 'ready', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) }).catch(() => undefined);
+    await once(this.#client, 'ready', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) }).catch(
+      () => undefined,
+    );
   }
 
   isUp(): boolean {
@@ -58,24 +60,33 @@ export class RedisLink {
     );
     return async (key, rate, requests) =>
       // A hash has a fixed size, and keeps subjects and addresses out of plain sight.
-      (await this.#attempt(() => shared(sha256(key), rate, requests))) ?? local(key, rate, requests);
+      (await this.#attempt(() => shared(sha256(key), rate, requests))) ??
+      local(key, rate, requests);
   }
 
   documentStore(local: DocumentStore): DocumentStore {
     return {
       get: async (hash) => {
         const known = await local.get(hash);
-        if (known !== undefined) return known;
+        if (known !== undefined) {
+          return known;
+        }
         const text = await this.#attempt(() => this.#client.get(`scrim:document:${hash}`));
         // Whoever else can write to this Redis must not choose what a client's hash runs.
-        if (typeof text !== 'string' || sha256(text) !== hash) return undefined;
+        if (typeof text !== 'string' || sha256(text) !== hash) {
+          return undefined;
+        }
         local.set(hash, text);
         return text;
       },
       set: (hash, text) => {
         local.set(hash, text);
-        if (Buffer.byteLength(text) > LARGEST_DOCUMENT_BYTES) return;
-        void this.#attempt(() => this.#client.set(`scrim:document:${hash}`, text, 'EX', DOCUMENT_SECONDS));
+        if (Buffer.byteLength(text) > LARGEST_DOCUMENT_BYTES) {
+          return;
+        }
+        void this.#attempt(() =>
+          this.#client.set(`scrim:document:${hash}`, text, 'EX', DOCUMENT_SECONDS),
+        );
       },
     };
   }
@@ -86,12 +97,16 @@ export class RedisLink {
   }
 
   async #attempt<T>(command: () => Promise<T>): Promise<T | undefined> {
-    if (!this.#isConnected) return undefined;
+    if (!this.#isConnected) {
+      return undefined;
+    }
     try {
       return await command();
     } catch (error) {
       // A full Redis, or one that forbids scripts, fails every command while it stays connected.
-      if (performance.now() - this.#lastComplaint < 60_000) return undefined;
+      if (performance.now() - this.#lastComplaint < 60_000) {
+        return undefined;
+      }
       this.#lastComplaint = performance.now();
       this.#log.warn({ reason: messageOf(error) }, 'redis command failed');
       return undefined;
@@ -99,10 +114,15 @@ export class RedisLink {
   }
 
   #setConnected(isConnected: boolean, reason?: string): void {
-    if (isConnected === this.#isConnected || this.#isClosed) return;
+    if (isConnected === this.#isConnected || this.#isClosed) {
+      return;
+    }
     this.#isConnected = isConnected;
-    if (isConnected) this.#log.info({}, 'redis is up');
-    else this.#log.warn({ reason }, 'redis is down');
+    if (isConnected) {
+      this.#log.info({}, 'redis is up');
+    } else {
+      this.#log.warn({ reason }, 'redis is down');
+    }
   }
 }
 

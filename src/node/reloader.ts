@@ -67,14 +67,20 @@ export class Reloader {
 
   /** Loads the first snapshot, waiting for the upstream as long as it takes. Rejects when the inputs are bad. */
   async start(): Promise<void> {
-    if (!this.#inputs.schema.value) this.#introspected = await this.#awaitUpstream();
+    if (!this.#inputs.schema.value) {
+      this.#introspected = await this.#awaitUpstream();
+    }
     await this.#inTurn(() => this.#load());
-    if (this.#introspected && this.#config.schemaPollSeconds > 0) void this.#poll();
+    if (this.#introspected && this.#config.schemaPollSeconds > 0) {
+      void this.#poll();
+    }
   }
 
   /** Reads everything again. Never rejects. */
   async reload(): Promise<void> {
-    if (this.#introspected) await this.#introspect();
+    if (this.#introspected) {
+      await this.#introspect();
+    }
     await this.#apply('signal');
   }
 
@@ -87,7 +93,9 @@ export class Reloader {
       try {
         return await introspect(this.#parts.upstream, this.#headers);
       } catch (error) {
-        if (error instanceof InputError) throw error;
+        if (error instanceof InputError) {
+          throw error;
+        }
         this.#stop.signal.throwIfAborted();
         // Replicas that started together must not return together.
         const retryMs = Math.round((longest * (1 + Math.random())) / 2);
@@ -99,8 +107,12 @@ export class Reloader {
 
   async #poll(): Promise<void> {
     const { signal } = this.#stop;
-    while (await sleep(this.#config.schemaPollSeconds * 1000, true, { signal }).catch(() => false)) {
-      if (await this.#introspect()) await this.#apply('poll');
+    while (
+      await sleep(this.#config.schemaPollSeconds * 1000, true, { signal }).catch(() => false)
+    ) {
+      if (await this.#introspect()) {
+        await this.#apply('poll');
+      }
     }
   }
 
@@ -108,11 +120,15 @@ export class Reloader {
   async #introspect(): Promise<boolean> {
     try {
       const schema = await introspect(this.#parts.upstream, this.#headers);
-      if (schema.source === this.#introspected?.source) return false;
+      if (schema.source === this.#introspected?.source) {
+        return false;
+      }
       this.#introspected = schema;
       return true;
     } catch (error) {
-      if (this.#stop.signal.aborted) return false;
+      if (this.#stop.signal.aborted) {
+        return false;
+      }
       this.#parts.log.warn(reasonOf(error), 'schema poll failed');
       this.#parts.onResult('unreachable');
       return false;
@@ -125,9 +141,15 @@ export class Reloader {
       const started = performance.now();
       try {
         // A poll reads no file, since it could catch one half written.
-        if (trigger !== 'poll') this.#read();
-        if (this.#unreadable) throw this.#unreadable;
-        if (!this.#served) return;
+        if (trigger !== 'poll') {
+          this.#read();
+        }
+        if (this.#unreadable) {
+          throw this.#unreadable;
+        }
+        if (!this.#served) {
+          return;
+        }
         const result = (await this.#load()) ? 'loaded' : 'unchanged';
         log.info({ trigger, result, ms: Math.round(performance.now() - started) }, 'reloaded');
         onResult(result);
@@ -152,11 +174,16 @@ export class Reloader {
     const inputs = this.#inputs;
     const schema = inputs.schema.value ?? this.#introspected;
     const served = this.#served;
-    if (!schema) return false;
-    const hasNewRules = served?.inputs.policy !== inputs.policy || served.schema.source !== schema.source;
+    if (!schema) {
+      return false;
+    }
+    const hasNewRules =
+      served?.inputs.policy !== inputs.policy || served.schema.source !== schema.source;
     if (hasNewRules) {
       const rules = bindRules(schema, inputs.policy.value);
-      for (const warning of rules.warnings) this.#parts.warn(warning);
+      for (const warning of rules.warnings) {
+        this.#parts.warn(warning);
+      }
       await this.#parts.gateway.load(rules);
     }
     this.#served = { inputs, schema };

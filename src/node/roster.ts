@@ -20,7 +20,9 @@ export class Roster<Member extends Listed> {
 
   /** Whether it was a member. */
   delete(member: Member): boolean {
-    if (member.slot < 0) return false;
+    if (member.slot < 0) {
+      return false;
+    }
     const last = this.#members.pop() as Member;
     if (last !== member) {
       last.slot = member.slot;

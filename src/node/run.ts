@@ -18,7 +18,11 @@ export async function runServer(config: Config, warn: (problem: Problem) => void
 }
 
 async function start(config: Config, warn: (problem: Problem) => void): Promise<Service> {
-  if (config.workers === 1) return (await import('./server.ts')).startServer(config, { warn });
-  if (cluster.worker) return (await import('./worker.ts')).startWorker(cluster.worker, config, warn);
+  if (config.workers === 1) {
+    return (await import('./server.ts')).startServer(config, { warn });
+  }
+  if (cluster.worker) {
+    return (await import('./worker.ts')).startWorker(cluster.worker, config, warn);
+  }
   return new (await import('./primary.ts')).Primary(config.workers, createLog(config.logLevel));
 }

@@ -44,17 +44,23 @@ export interface RunningServer {
 }
 
 /** Throws an `InputError`, before it listens, for every fault that shows without the upstream. */
-export async function startServer(config: Config, options: ServerOptions = {}): Promise<RunningServer> {
+export async function startServer(
+  config: Config,
+  options: ServerOptions = {},
+): Promise<RunningServer> {
   const log = options.log ?? createLog(config.logLevel);
   const releases: (() => unknown)[] = [];
   const parts: ProxyParts = {
     log,
-    warn: options.warn ?? ((problem) => log.warn({ warning: formatProblem(problem) }, 'input warning')),
+    warn:
+      options.warn ?? ((problem) => log.warn({ warning: formatProblem(problem) }, 'input warning')),
     localRateLimiter: options.siblings?.rateLimiter ?? createMemoryRateLimiter(),
     atEnd: (release) => void releases.unshift(release),
   };
   async function releaseAll(): Promise<void> {
-    for (const release of releases) await release();
+    for (const release of releases) {
+      await release();
+    }
   }
 
   try {
@@ -67,23 +73,40 @@ export async function startServer(config: Config, options: ServerOptions = {}): 
   }
 }
 
-async function serve(config: Config, { routes, siblings }: ServerOptions, parts: ProxyParts): Promise<RunningServer> {
+async function serve(
+  config: Config,
+  { routes, siblings }: ServerOptions,
+  parts: ProxyParts,
+): Promise<RunningServer> {
   const { log, atEnd } = parts;
   const { gateway, pipeline, reloader, metrics } = await assembleProxy(config, parts);
   const loaded = reloader.start();
-  if (config.schema.length > 0 || siblings?.areServing) await loaded;
-  else loaded.catch(() => undefined);
+  if (config.schema.length > 0 || siblings?.areServing) {
+    await loaded;
+  } else {
+    loaded.catch(() => undefined);
+  }
 
   let isStopping = false;
-  const health = healthRoutes(() => (isStopping ? 'stopping' : gateway.isReady() ? 'ready' : 'starting'));
+  const health = healthRoutes(() =>
+    isStopping ? 'stopping' : gateway.isReady() ? 'ready' : 'starting',
+  );
   const fallback = new Hono().route('/', health);
-  if (routes) fallback.route('/', routes(gateway));
-  if (config.graphiql) fallback.route('/', (await import('./graphiql.ts')).graphiqlRoutes());
+  if (routes) {
+    fallback.route('/', routes(gateway));
+  }
+  if (config.graphiql) {
+    fallback.route('/', (await import('./graphiql.ts')).graphiqlRoutes());
+  }
 
   let adminUrl: string | undefined;
   if (metrics && config.adminPort !== undefined) {
     const scrape = siblings?.shareMetrics(metrics) ?? (() => metrics.registry.metrics());
-    const admin = (await import('./admin.ts')).createAdminServer(config, { gateway, health, scrape });
+    const admin = (await import('./admin.ts')).createAdminServer(config, {
+      gateway,
+      health,
+      scrape,
+    });
     adminUrl = await admin.listen(config.adminHost, config.adminPort, '--admin-port');
     atEnd(() => admin.close(0));
   }
@@ -101,8 +124,13 @@ async function serve(config: Config, { routes, siblings }: ServerOptions, parts:
     log.info({}, 'stopping');
     http.endKeepAlive();
     await sleep(config.shutdownDelaySeconds * 1000);
-    const [cut] = await Promise.all([http.close(config.shutdownTimeoutSeconds), listener.closeStreams()]);
-    if (cut > 0) log.warn({ connections: cut }, 'requests cut at the shutdown timeout');
+    const [cut] = await Promise.all([
+      http.close(config.shutdownTimeoutSeconds),
+      listener.closeStreams(),
+    ]);
+    if (cut > 0) {
+      log.warn({ connections: cut }, 'requests cut at the shutdown timeout');
+    }
     log.info({}, 'stopped');
   }
 

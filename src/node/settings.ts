@@ -29,7 +29,9 @@ export const runtimeSettings = {
     .union([path, z.array(path)])
     .transform((paths) => [paths].flat())
     .prefault([])
-    .describe("SDL files, folders of them, or introspection JSON. Without it, the upstream's schema is introspected."),
+    .describe(
+      "SDL files, folders of them, or introspection JSON. Without it, the upstream's schema is introspected.",
+    ),
   schemaPollSeconds: between(0, A_DAY)
     .default(30)
     .describe('How often an introspected schema is fetched again. 0 is never.'),
@@ -41,9 +43,15 @@ export const runtimeSettings = {
   trustedProxies: z
     .array(z.string().refine(isRange, 'must be an address or a range, such as 10.0.0.0/8'))
     .default([])
-    .describe('The addresses or CIDR ranges of the load balancers whose X-Forwarded-For is believed.'),
+    .describe(
+      'The addresses or CIDR ranges of the load balancers whose X-Forwarded-For is believed.',
+    ),
   redis: z
-    .url({ protocol: /^rediss?$/, hostname: /./, error: 'must be a URL such as redis://localhost:6379' })
+    .url({
+      protocol: /^rediss?$/,
+      hostname: /./,
+      error: 'must be a URL such as redis://localhost:6379',
+    })
     .optional()
     .describe('The Redis through which replicas share rate limits and persisted queries.'),
 
@@ -63,9 +71,14 @@ export const runtimeSettings = {
     .default(20)
     .describe('How long the requests under way then have to finish.'),
 
-  logLevel: z.enum(['info', 'warn', 'error', 'silent']).default('info').describe('The least level that is logged.'),
+  logLevel: z
+    .enum(['info', 'warn', 'error', 'silent'])
+    .default('info')
+    .describe('The least level that is logged.'),
   accessLog: z.boolean().default(false).describe('Whether to log a line for each operation.'),
-  adminPort: port.optional().describe('The port of the admin pages, which have no authentication. Off unless set.'),
+  adminPort: port
+    .optional()
+    .describe('The port of the admin pages, which have no authentication. Off unless set.'),
   adminHost: text.default('127.0.0.1').describe('The address of the admin port.'),
   otlpEndpoint: z
     .url({ protocol: /^https?$/, error: 'must be a URL such as http://localhost:4318' })

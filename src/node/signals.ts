@@ -17,10 +17,15 @@ export async function runUntilStopped(start: () => Promise<Service>): Promise<vo
     });
   });
   const starting = start();
-  process.on('SIGHUP', () => void starting.then((service) => service.reload()).catch(() => undefined));
+  process.on(
+    'SIGHUP',
+    () => void starting.then((service) => service.reload()).catch(() => undefined),
+  );
   const service = await Promise.race([starting, stopped]);
   // A service that has not started has no request to finish.
-  if (!service) process.exit(0);
+  if (!service) {
+    process.exit(0);
+  }
   try {
     await Promise.race([stopped, service.ready.then(() => stopped)]);
   } finally {

@@ -14,11 +14,18 @@ export interface Telemetry {
 }
 
 /** What is off is neither loaded nor wrapped around anything. */
-export async function startTelemetry(config: Config, log: Log, clientAddress: ClientAddress): Promise<Telemetry> {
+export async function startTelemetry(
+  config: Config,
+  log: Log,
+  clientAddress: ClientAddress,
+): Promise<Telemetry> {
   const { adminPort, otlpEndpoint, accessLog } = config;
-  const metrics = adminPort === undefined ? undefined : new (await import('./metrics.ts')).Metrics();
+  const metrics =
+    adminPort === undefined ? undefined : new (await import('./metrics.ts')).Metrics();
   const tracing =
-    otlpEndpoint === undefined ? undefined : new (await import('./tracing.ts')).Tracing(otlpEndpoint, log);
+    otlpEndpoint === undefined
+      ? undefined
+      : new (await import('./tracing.ts')).Tracing(otlpEndpoint, log);
   return {
     metrics,
     aroundPipeline(inner) {

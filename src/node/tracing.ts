@@ -11,8 +11,17 @@ import {
 } from '@opentelemetry/api';
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
-import { defaultResource, detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
-import { BasicTracerProvider, BatchSpanProcessor, type SpanExporter } from '@opentelemetry/sdk-trace-base';
+import {
+  defaultResource,
+  detectResources,
+  envDetector,
+  resourceFromAttributes,
+} from '@opentelemetry/resources';
+import {
+  BasicTracerProvider,
+  BatchSpanProcessor,
+  type SpanExporter,
+} from '@opentelemetry/sdk-trace-base';
 import type { Pipeline } from '../gateway/call.ts';
 import type { Origin } from '../identity/caller.ts';
 import type { Log } from '../log.ts';
@@ -30,7 +39,10 @@ const FAULTS: ReadonlySet<Outcome> = new Set([
   'UPSTREAM_TIMEOUT',
 ]);
 
-const HEADERS: TextMapGetter<Origin> = { keys: () => [], get: (origin, name) => origin.header(name) };
+const HEADERS: TextMapGetter<Origin> = {
+  keys: () => [],
+  get: (origin, name) => origin.header(name),
+};
 
 /** One span for an operation, and one below it for each call to the upstream. Nothing global is registered. */
 export class Tracing {
@@ -57,13 +69,19 @@ export class Tracing {
         'scrim.request_id': call.id,
         'scrim.kind': kind,
       };
-      const span = this.#tracer.startSpan('GraphQL Operation', { kind: SpanKind.SERVER, attributes }, parent);
+      const span = this.#tracer.startSpan(
+        'GraphQL Operation',
+        { kind: SpanKind.SERVER, attributes },
+        parent,
+      );
       return {
         within: (run) => this.#operation.run(trace.setSpan(parent, span), run),
         end(outcomes) {
           span.setAttribute('scrim.outcome', [...new Set(outcomes)].join());
           const fault = outcomes.find((outcome) => FAULTS.has(outcome));
-          if (fault) span.setAttribute('error.type', fault).setStatus({ code: SpanStatusCode.ERROR });
+          if (fault) {
+            span.setAttribute('error.type', fault).setStatus({ code: SpanStatusCode.ERROR });
+          }
           span.end();
         },
       };
@@ -72,19 +90,29 @@ export class Tracing {
 
   traceUpstream(inner: Upstream): Upstream {
     return {
-      subscribe: (request, signal) => inner.subscribe(this.#carrying(request, this.#operation.getStore()), signal),
+      subscribe: (request, signal) =>
+        inner.subscribe(this.#carrying(request, this.#operation.getStore()), signal),
       send: async (request, departure) => {
         const parent = this.#operation.getStore();
-        if (!parent) return inner.send(request, departure);
+        if (!parent) {
+          return inner.send(request, departure);
+        }
         const attributes = { 'http.request.method': 'POST' };
         const span = this.#tracer.startSpan('POST', { kind: SpanKind.CLIENT, attributes }, parent);
         try {
-          const answer = await inner.send(this.#carrying(request, trace.setSpan(parent, span)), departure);
+          const answer = await inner.send(
+            this.#carrying(request, trace.setSpan(parent, span)),
+            departure,
+          );
           span.setAttribute('http.response.status_code', answer.status);
-          if (answer.status >= 400) span.setStatus({ code: SpanStatusCode.ERROR });
+          if (answer.status >= 400) {
+            span.setStatus({ code: SpanStatusCode.ERROR });
+          }
           return answer;
         } catch (error) {
-          span.setAttribute('error.type', outcomeOf(error)).setStatus({ code: SpanStatusCode.ERROR });
+          span
+            .setAttribute('error.type', outcomeOf(error))
+            .setStatus({ code: SpanStatusCode.ERROR });
           throw error;
         } finally {
           span.end();
@@ -100,7 +128,9 @@ export class Tracing {
   }
 
   #carrying(request: UpstreamRequest, context: Context | undefined): UpstreamRequest {
-    if (!context) return request;
+    if (!context) {
+      return request;
+    }
     const { tracestate: _ofAnotherTrace, ...headers } = request.headers;
     this.#propagator.inject(context, headers, defaultTextMapSetter);
     return { ...request, headers };
@@ -117,7 +147,9 @@ function createExporter(endpoint: string, log: Log): SpanExporter {
     shutdown: () => exporter.shutdown(),
     export(spans, done) {
       exporter.export(spans, (result) => {
-        if (result.error && !isFailing) log.warn({ reason: messageOf(result.error) }, 'trace export failed');
+        if (result.error && !isFailing) {
+          log.warn({ reason: messageOf(result.error) }, 'trace export failed');
+        }
         isFailing = result.error !== undefined;
         done(result);
       });

@@ -12,7 +12,9 @@ const CLOSE_WITHIN_MS = 1000;
 export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: number): Dial {
   return async ({ url, headers, inbox, signal, onOpen }) => {
     const { WebSocket } = await import('ws');
-    if (signal.aborted) return;
+    if (signal.aborted) {
+      return;
+    }
     // ws hands the options that it does not know to `tls.connect`.
     const options = { headers, secureContext, maxPayload: maxBytes, perMessageDeflate: false };
     const socket = new WebSocket(url, SUBPROTOCOL, options as ClientOptions);
@@ -20,11 +22,15 @@ export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: n
     socket.on('open', () => onOpen((message) => socket.send(message)));
     socket.on('message', (data) => {
       inbox.put(data.toString());
-      if (inbox.size > BACKLOG && !signal.aborted) socket.pause();
+      if (inbox.size > BACKLOG && !signal.aborted) {
+        socket.pause();
+      }
     });
     inbox.onEmpty = () => socket.resume();
     socket.on('error', (error: NodeJS.ErrnoException) =>
-      inbox.fail(error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? answerTooLarge(maxBytes) : error),
+      inbox.fail(
+        error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? answerTooLarge(maxBytes) : error,
+      ),
     );
     socket.on('close', (code) => inbox.fail(socketClosed(code)));
     signal.addEventListener('abort', () => {

@@ -7,12 +7,17 @@ import { subscriptionUrl } from '../upstream/subscribe.ts';
 
 /** Reads `upstreamTls`. Each file is checked here, since OpenSSL would skip a bad authority without a word. */
 export function upstreamSecureContext(settings: UpstreamSettings): SecureContext | undefined {
-  if (!settings.upstreamTls) return undefined;
-  if (![settings.upstream, subscriptionUrl(settings)].every((url) => /^(?:https|wss):/i.test(url)))
+  if (!settings.upstreamTls) {
+    return undefined;
+  }
+  if (
+    ![settings.upstream, subscriptionUrl(settings)].every((url) => /^(?:https|wss):/i.test(url))
+  ) {
     throw new InputError({
       cause: 'upstreamTls is set, but a URL of the upstream is not encrypted.',
       mend: 'Use https:// or wss://, or remove upstreamTls.',
     });
+  }
   const { ca, cert, key } = settings.upstreamTls;
   const certificate = (pem: string): unknown => new X509Certificate(pem);
   const options = {
@@ -36,7 +41,9 @@ function readPem(
   content: string,
   parse: (pem: string) => unknown,
 ): string | undefined {
-  if (file === undefined) return undefined;
+  if (file === undefined) {
+    return undefined;
+  }
   try {
     const pem = readFileSync(file, 'utf8');
     parse(pem);

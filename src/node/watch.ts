@@ -8,13 +8,19 @@ const LOOK_EVERY_MS = 500;
  * valid policy that lacks its restrictions. It looks and does not subscribe: file events miss an editor's rename, a
  * swapped link and many a mounted volume.
  */
-export function watchFiles(list: () => readonly string[], onChange: () => void, signal: AbortSignal): void {
+export function watchFiles(
+  list: () => readonly string[],
+  onChange: () => void,
+  signal: AbortSignal,
+): void {
   let announced = fingerprint(list);
   let latest = announced;
   const timer = setInterval(() => {
     const previous = latest;
     latest = fingerprint(list);
-    if (latest !== previous || latest === announced) return;
+    if (latest !== previous || latest === announced) {
+      return;
+    }
     announced = latest;
     onChange();
   }, LOOK_EVERY_MS);

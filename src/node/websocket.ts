@@ -30,7 +30,9 @@ export function createUpgrade(options: TransportOptions, connections: Connection
     let session: SocketSession | undefined;
     const connection = { shutDown: () => session?.shutDown() };
     try {
-      if (!webSocket) throw badRequest('WebSockets are not enabled.');
+      if (!webSocket) {
+        throw badRequest('WebSockets are not enabled.');
+      }
       requireReady(pipeline);
       const origin = checkSite(new IncomingOrigin(request), settings.cors);
       connections.add(connection);
@@ -70,7 +72,9 @@ function pacedSocket(client: WebSocket, wire: Duplex): Socket {
   let room: Promise<void> | undefined;
   let release = (): void => {};
   const whenRoom = (): Promise<void> | undefined => {
-    if (room || !wire.writableNeedDrain) return room;
+    if (room || !wire.writableNeedDrain) {
+      return room;
+    }
     client.pause();
     room = new Promise((resolve) => {
       release = resolve;
@@ -116,6 +120,10 @@ function badHandshake(message: string): Refusal {
 function refuseUpgrade(wire: Duplex, refusal: Refusal, id: string): void {
   const { status, headers, body } = refusalAnswer(refusal, GRAPHQL_TYPE);
   headers.push('x-request-id', id, 'connection', 'close');
-  const fields = headers.map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`)).join('');
-  wire.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n${body}`, () => wire.destroy());
+  const fields = headers
+    .map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`))
+    .join('');
+  wire.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n${body}`, () =>
+    wire.destroy(),
+  );
 }

@@ -9,9 +9,15 @@ import type { Service } from './signals.ts';
 const PRIMARY_TIMEOUT_MS = 10_000;
 
 /** One of several servers on the same ports. The primary counts its rates and joins its metrics with the others'. */
-export async function startWorker(self: Worker, config: Config, warn: (problem: Problem) => void): Promise<Service> {
+export async function startWorker(
+  self: Worker,
+  config: Config,
+  warn: (problem: Problem) => void,
+): Promise<Service> {
   let ownMetrics: Metrics | undefined;
-  const calls: WorkerCalls = { reportMetrics: async () => ownMetrics?.registry.getMetricsAsJSON() ?? [] };
+  const calls: WorkerCalls = {
+    reportMetrics: async () => ownMetrics?.registry.getMetricsAsJSON() ?? [],
+  };
   const ask = openChannel<PrimaryCalls>(self, calls, PRIMARY_TIMEOUT_MS);
   const isFirst = self.id === 1;
   // The first worker has shown the warnings of the start.

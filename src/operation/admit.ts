@@ -15,12 +15,17 @@ export interface Admitted extends Variant {
 }
 
 /** The checks that depend on the request: its variables, its cost, and the presets and guards for this caller. */
-export function admit(plan: Plan, variables: Readonly<JsonObject> | undefined, asker: Asker): Admitted {
+export function admit(
+  plan: Plan,
+  variables: Readonly<JsonObject> | undefined,
+  asker: Asker,
+): Admitted {
   const { scope } = plan;
   const values = checkVariables(plan.variables, variables ?? {}, scope);
   const cost = plan.cost?.(values) ?? 0;
-  if (scope.limits.cost !== undefined && cost > scope.limits.cost)
+  if (scope.limits.cost !== undefined && cost > scope.limits.cost) {
     throw limitExceeded('cost', scope.limits.cost, { detail: { cost } });
+  }
   const denials = visitSites(plan.sites, values, scope, asker);
   const { forward, filter } = plan.variant(
     values,

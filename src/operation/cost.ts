@@ -44,28 +44,48 @@ const USUAL_SLICING: ListSize = {
 };
 
 /** A field costs its weight and its selections' cost, times its size if it is a list. */
-export function costEstimator({ definition, fragments }: Operation, { rules, view: { schema } }: Scope): Estimate {
+export function costEstimator(
+  { definition, fragments }: Operation,
+  { rules, view: { schema } }: Scope,
+): Estimate {
   const { weights, listSizes } = rules.costs;
-  const ofElement = <Value>(table: ReadonlyMap<unknown, Value>, coordinate: string): Value | undefined =>
+  const ofElement = <Value>(
+    table: ReadonlyMap<unknown, Value>,
+    coordinate: string,
+  ): Value | undefined =>
     table.size > 0 ? table.get(rules.index.byCoordinate.get(coordinate)) : undefined;
 
   const typeWeight = (type: GraphQLNamedType): number => {
     const weight = ofElement(weights, type.name);
-    if (weight !== undefined || !isAbstractType(type) || weights.size === 0)
+    if (weight !== undefined || !isAbstractType(type) || weights.size === 0) {
       return weight ?? Number(isCompositeType(type));
+    }
     return Math.max(0, ...schema.getPossibleTypes(type).map(typeWeight));
   };
   // One large variable may be used thousands of times.
   const weighed = new WeakMap<object, number>();
   const inputWeight = (value: unknown, type: GraphQLInputType): number => {
     const named = getNamedType(type);
-    if (weights.size === 0 || !isInputObjectType(named) || typeof value !== 'object' || value === null) return 0;
+    if (
+      weights.size === 0 ||
+      !isInputObjectType(named) ||
+      typeof value !== 'object' ||
+      value === null
+    ) {
+      return 0;
+    }
     const weight =
       weighed.get(value) ??
       Object.entries(value).reduce((sum, [name, inner]) => {
-        if (Array.isArray(value)) return sum + inputWeight(inner, named);
+        if (Array.isArray(value)) {
+          return sum + inputWeight(inner, named);
+        }
         const field = named.getFields()[name];
-        return sum + (ofElement(weights, `${named.name}.${name}`) ?? 0) + (field ? inputWeight(inner, field.type) : 0);
+        return (
+          sum +
+          (ofElement(weights, `${named.name}.${name}`) ?? 0) +
+          (field ? inputWeight(inner, field.type) : 0)
+        );
       }, 0);
     weighed.set(value, weight);
     return weight;
@@ -77,22 +97,30 @@ export function costEstimator({ definition, fragments }: Operation, { rules, vie
     parent: GraphQLCompositeType,
     values: Readonly<JsonObject>,
   ): { weight: number; page?: Page } => {
-    const given = (node.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value, values)] as const);
+    const given = (node.arguments ?? []).map(
+      ({ name, value }) => [name.value, literalValue(value, values)] as const,
+    );
     const args = Object.fromEntries(given.filter(([, value]) => value !== undefined));
     let weight = 0;
     let page: Page | undefined;
     for (const type of objectTypesOf(schema, parent)) {
       const field = type.getFields()[node.name.value];
-      if (!field) continue;
+      if (!field) {
+        continue;
+      }
       const coordinate = `${type.name}.${field.name}`;
       let sum = ofElement(weights, coordinate) ?? typeWeight(getNamedType(field.type));
       for (const { name, type: input } of field.args) {
-        if (own(args, name) !== undefined)
-          sum += (ofElement(weights, `${coordinate}(${name}:)`) ?? 0) + inputWeight(args[name], input);
+        if (own(args, name) !== undefined) {
+          sum +=
+            (ofElement(weights, `${coordinate}(${name}:)`) ?? 0) + inputWeight(args[name], input);
+        }
       }
       const asked = pageOf(field, args, ofElement(listSizes, coordinate) ?? USUAL_SLICING);
       weight = Math.max(weight, sum);
-      if (asked && asked.size >= (page?.size ?? 0)) page = asked;
+      if (asked && asked.size >= (page?.size ?? 0)) {
+        page = asked;
+      }
     }
     return { weight, page };
   };
@@ -101,43 +129,70 @@ export function costEstimator({ definition, fragments }: Operation, { rules, vie
     // Arguments may be large, and a fragment may be spread many times.
     const assessed = new Map<FieldNode, ReturnType<typeof assess>>();
 
-    const fieldCost = (node: FieldNode, parent: GraphQLCompositeType, inherited: Page | undefined): number => {
+    const fieldCost = (
+      node: FieldNode,
+      parent: GraphQLCompositeType,
+      inherited: Page | undefined,
+    ): number => {
       const field = 'getFields' in parent ? parent.getFields()[node.name.value] : undefined;
-      if (!field) return 0;
+      if (!field) {
+        return 0;
+      }
       const { weight, page } = assessed.get(node) ?? assess(node, parent, values);
       assessed.set(node, { weight, page });
       const isList = isListType(getNullableType(field.type));
       const isOwnPage = isList && page?.fields.length === 0;
       const below = node.selectionSet
-        ? setCost(node.selectionSet, getNamedType(field.type) as GraphQLCompositeType, isOwnPage ? undefined : page)
+        ? setCost(
+            node.selectionSet,
+            getNamedType(field.type) as GraphQLCompositeType,
+            isOwnPage ? undefined : page,
+          )
         : 0;
-      if (!isList) return weight + below;
-      const isPaged = inherited && (inherited.fields.length === 0 || inherited.fields.includes(field.name));
+      if (!isList) {
+        return weight + below;
+      }
+      const isPaged =
+        inherited && (inherited.fields.length === 0 || inherited.fields.includes(field.name));
       const size = isOwnPage ? page.size : isPaged ? inherited.size : UNSIZED_LIST;
       // Not left to the product: zero times an overflow is no number, and would pass every limit.
       return size === 0 || weight + below === 0 ? 0 : size * (weight + below);
     };
 
     /** An object has one type, so of the fragments on different object types only the dearest counts. */
-    const setCost = (set: SelectionSetNode, parent: GraphQLCompositeType, page: Page | undefined): number => {
+    const setCost = (
+      set: SelectionSetNode,
+      parent: GraphQLCompositeType,
+      page: Page | undefined,
+    ): number => {
       let common = 0;
       const byType = new Map<GraphQLObjectType, number>();
       for (const node of set.selections) {
-        if (!isIncluded(node, values)) continue;
+        if (!isIncluded(node, values)) {
+          continue;
+        }
         const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node;
-        if (fragment?.kind === Kind.FIELD) common += fieldCost(fragment, parent, page);
-        else if (fragment) {
+        if (fragment?.kind === Kind.FIELD) {
+          common += fieldCost(fragment, parent, page);
+        } else if (fragment) {
           const type = fragment.typeCondition
             ? (schema.getType(fragment.typeCondition.name.value) as GraphQLCompositeType)
             : parent;
           const cost = setCost(fragment.selectionSet, type, page);
-          if (isObjectType(type)) byType.set(type, (byType.get(type) ?? 0) + cost);
-          else common += cost;
+          if (isObjectType(type)) {
+            byType.set(type, (byType.get(type) ?? 0) + cost);
+          } else {
+            common += cost;
+          }
         }
       }
       return common + Math.max(0, ...byType.values());
     };
-    return setCost(definition.selectionSet, schema.getRootType(definition.operation) as GraphQLObjectType, undefined);
+    return setCost(
+      definition.selectionSet,
+      schema.getRootType(definition.operation) as GraphQLObjectType,
+      undefined,
+    );
   };
 }
 
@@ -149,7 +204,12 @@ function pageOf(field: Field, args: Readonly<JsonObject>, listSize: ListSize): P
     // Some upstreams take a negative size for no limit.
     throw new Refusal('BAD_USER_INPUT', `The page size of "${field.name}" must not be negative.`);
   }
-  if (requireOneSlicingArgument && assumedSize === undefined && slices.length > 0 && sizes.length === 0) {
+  if (
+    requireOneSlicingArgument &&
+    assumedSize === undefined &&
+    slices.length > 0 &&
+    sizes.length === 0
+  ) {
     throw new Refusal(
       'BAD_USER_INPUT',
       `The field "${field.name}" needs a page size: ${slices.map(({ name }) => name).join(' or ')}.`,
@@ -168,15 +228,21 @@ function sliceAt(
   given: unknown,
 ): { name: string; size?: number }[] {
   const input = inputs.find((candidate) => candidate.name === name);
-  if (!input) return [];
+  if (!input) {
+    return [];
+  }
   const stated = isJsonObject(given) ? own(given, input.name) : undefined;
   const value = stated === undefined ? input.defaultValue : stated;
   if (rest.length > 0) {
     const type = getNullableType(input.type);
-    const inner = isInputObjectType(type) ? sliceAt(rest, Object.values(type.getFields()), value) : [];
+    const inner = isInputObjectType(type)
+      ? sliceAt(rest, Object.values(type.getFields()), value)
+      : [];
     return inner.map((slice) => ({ ...slice, name: `${input.name}.${slice.name}` }));
   }
-  if (Array.isArray(value)) return [{ name: input.name, size: value.length }];
+  if (Array.isArray(value)) {
+    return [{ name: input.name, size: value.length }];
+  }
   const size =
     ['number', 'string'].includes(typeof value) || value instanceof RawJson
       ? Number(value instanceof RawJson ? value.text : value)

@@ -11,34 +11,61 @@ import { isJsonObject, own } from '../text/json.ts';
 
 /** `_Any` takes any JSON, so this holds the representations of `_entities` to the view's types and fields. */
 export function checkRepresentations(representations: unknown, schema: GraphQLSchema): void {
-  const misfit = (message: string): Refusal => new Refusal('BAD_USER_INPUT', `A representation ${message}.`);
-  const quote = (name: unknown): string => JSON.stringify(typeof name === 'string' ? name.slice(0, 200) : null);
+  const misfit = (message: string): Refusal =>
+    new Refusal('BAD_USER_INPUT', `A representation ${message}.`);
+  const quote = (name: unknown): string =>
+    JSON.stringify(typeof name === 'string' ? name.slice(0, 200) : null);
 
-  const check = (value: unknown, declared: GraphQLNamedType | undefined, isEntity = false): void => {
+  const check = (
+    value: unknown,
+    declared: GraphQLNamedType | undefined,
+    isEntity = false,
+  ): void => {
     if (Array.isArray(value) && !isEntity) {
-      for (const item of value) check(item, declared);
+      for (const item of value) {
+        check(item, declared);
+      }
     } else if (isEnumType(declared) && value !== null) {
-      if (typeof value !== 'string' || !declared.getValue(value))
+      if (typeof value !== 'string' || !declared.getValue(value)) {
         throw misfit(`has the unknown value ${quote(value)} of "${declared}"`);
-    } else if (isEntity || (value !== null && !isLeafType(declared))) checkObject(value, declared, isEntity);
+      }
+    } else if (isEntity || (value !== null && !isLeafType(declared))) {
+      checkObject(value, declared, isEntity);
+    }
   };
 
-  const checkObject = (value: unknown, declared: GraphQLNamedType | undefined, isEntity: boolean): void => {
-    if (!isJsonObject(value)) throw misfit('must have an object for each object type');
+  const checkObject = (
+    value: unknown,
+    declared: GraphQLNamedType | undefined,
+    isEntity: boolean,
+  ): void => {
+    if (!isJsonObject(value)) {
+      throw misfit('must have an object for each object type');
+    }
     const name = own(value, '__typename');
     const choices = isAbstractType(declared) ? schema.getPossibleTypes(declared) : [declared];
-    const type = name === undefined && !isEntity ? declared : choices.find((choice) => choice?.name === name);
-    if (!type) throw misfit(`has the unknown __typename ${quote(name)}`);
+    const type =
+      name === undefined && !isEntity ? declared : choices.find((choice) => choice?.name === name);
+    if (!type) {
+      throw misfit(`has the unknown __typename ${quote(name)}`);
+    }
     const fields = 'getFields' in type ? type.getFields() : {};
     for (const key of Object.keys(value)) {
-      if (key === '__typename') continue;
+      if (key === '__typename') {
+        continue;
+      }
       const field = Object.hasOwn(fields, key) ? fields[key] : undefined;
-      if (!field) throw misfit(`of "${type}" has the unknown field ${quote(key)}`);
+      if (!field) {
+        throw misfit(`of "${type}" has the unknown field ${quote(key)}`);
+      }
       check(value[key], getNamedType(field.type));
     }
   };
 
   const entity = getNamedType(schema.getQueryType()?.getFields()._entities?.type);
-  for (const representation of Array.isArray(representations) ? representations : [representations])
+  for (const representation of Array.isArray(representations)
+    ? representations
+    : [representations]) {
     check(representation, entity, true);
+  }
 }

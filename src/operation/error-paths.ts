@@ -17,14 +17,18 @@ export class ErrorPaths {
 
   /** The upstream's errors at and beneath `path` go with the value. */
   withhold(path: Path): void {
-    if (this.#upstream.length > 0) this.#withheld.add(keyOf(path));
+    if (this.#upstream.length > 0) {
+      this.#withheld.add(keyOf(path));
+    }
   }
 
   /** The list item at `path` is gone, so the later ones move up. */
   drop(path: Path): void {
     const list = keyOf(path.slice(0, -1));
     const position = Number(path.at(-1));
-    if (!this.#dropped.get(list)?.push(position)) this.#dropped.set(list, [position]);
+    if (!this.#dropped.get(list)?.push(position)) {
+      this.#dropped.set(list, [position]);
+    }
   }
 
   /** Adds an error of scrim's own. Its path is in the upstream's terms, like all the others. */
@@ -34,7 +38,8 @@ export class ErrorPaths {
 
   forClient(clientKey: (upstreamKey: string) => string): ResultError[] {
     const isWithheld = ({ path = [] }: ResultError): boolean =>
-      this.#withheld.size > 0 && path.some((_, at) => this.#withheld.has(keyOf(path.slice(0, at + 1))));
+      this.#withheld.size > 0 &&
+      path.some((_, at) => this.#withheld.has(keyOf(path.slice(0, at + 1))));
     const translate = (step: string | number, at: number, path: Path): string | number =>
       typeof step === 'string'
         ? clientKey(step)
@@ -53,8 +58,11 @@ function countBelow(rising: readonly number[], limit: number): number {
   let [low, high] = [0, rising.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((rising[middle] ?? limit) < limit) low = middle + 1;
-    else high = middle;
+    if ((rising[middle] ?? limit) < limit) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return low;
 }

@@ -6,16 +6,23 @@ export const MOST_ERRORS = 20;
 export function locationsOf(nodes: readonly ASTNode[] = []): SourceLocation[] {
   return nodes
     .slice(0, MOST_ERRORS)
-    .flatMap(({ loc }) => (loc ? [{ line: loc.startToken.line, column: loc.startToken.column }] : []));
+    .flatMap(({ loc }) =>
+      loc ? [{ line: loc.startToken.line, column: loc.startToken.column }] : [],
+    );
 }
 
-export function formatError({ message, nodes }: Pick<GraphQLError, 'message' | 'nodes'>): GraphQLFormattedError {
+export function formatError({
+  message,
+  nodes,
+}: Pick<GraphQLError, 'message' | 'nodes'>): GraphQLFormattedError {
   const locations = locationsOf(nodes);
   return locations.length > 0 ? { message, locations } : { message };
 }
 
 export function invalidDocument(message: string, node?: ASTNode): Refusal {
-  return new Refusal('GRAPHQL_VALIDATION_FAILED', [formatError({ message, nodes: node && [node] })]);
+  return new Refusal('GRAPHQL_VALIDATION_FAILED', [
+    formatError({ message, nodes: node && [node] }),
+  ]);
 }
 
 /** For callers who may not introspect: suggestions would let them rebuild the schema by guessing. */

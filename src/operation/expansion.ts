@@ -11,7 +11,9 @@ export function expansionBudget({ bodyBytes }: Limits): (bytes: number) => void 
   let spent = 0;
   return (bytes) => {
     spent += bytes;
-    if (spent > budget) throw limitExceeded('expandedBytes', budget);
+    if (spent > budget) {
+      throw limitExceeded('expandedBytes', budget);
+    }
   };
 }
 
@@ -22,8 +24,14 @@ const OBJECT_BYTES = 40;
 export function spendOn(value: unknown, spend: (bytes: number) => void): void {
   const text = value instanceof RawJson ? value.text : value;
   spend(typeof text === 'string' ? text.length + 2 : 2);
-  if (Array.isArray(value)) for (const item of value) spendOn(item, spend);
-  if (!isJsonObject(value)) return;
+  if (Array.isArray(value)) {
+    for (const item of value) {
+      spendOn(item, spend);
+    }
+  }
+  if (!isJsonObject(value)) {
+    return;
+  }
   spend(OBJECT_BYTES);
   for (const key of Object.keys(value)) {
     spend(key.length + 2);

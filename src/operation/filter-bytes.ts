@@ -15,7 +15,10 @@ import { JsonCursor, UNEXPECTED } from '../text/json-cursor.ts';
 import type { Variant } from './plan.ts';
 import type { Entry } from './shape.ts';
 
-export function filterBytes(body: Uint8Array, filter: NonNullable<Variant['filter']>): Uint8Array | undefined {
+export function filterBytes(
+  body: Uint8Array,
+  filter: NonNullable<Variant['filter']>,
+): Uint8Array | undefined {
   const { names, scope } = filter.checked;
   const { schema } = scope.view;
   const json = new JsonCursor(body);
@@ -24,24 +27,42 @@ export function filterBytes(body: Uint8Array, filter: NonNullable<Variant['filte
   const place = (type: GraphQLOutputType, entry: Entry): boolean => {
     const start = json.at;
     const isNonNull = type instanceof GraphQLNonNull;
-    if (json.takes('null') || isVisible(isNonNull ? type.ofType : type, entry)) return true;
+    if (json.takes('null') || isVisible(isNonNull ? type.ofType : type, entry)) {
+      return true;
+    }
     json.at = start;
     json.skip();
-    if (!isNonNull) json.nullify(start);
+    if (!isNonNull) {
+      json.nullify(start);
+    }
     return !isNonNull;
   };
 
   /** When false, it has made no edit. */
   const isVisible = (type: GraphQLOutputType, entry: Entry): boolean => {
-    if (type instanceof GraphQLEnumType) return type.getValue(json.name()) !== undefined;
-    if (type instanceof GraphQLScalarType) throw UNEXPECTED;
-    if (type instanceof GraphQLList) return list(type.ofType, entry);
+    if (type instanceof GraphQLEnumType) {
+      return type.getValue(json.name()) !== undefined;
+    }
+    if (type instanceof GraphQLScalarType) {
+      throw UNEXPECTED;
+    }
+    if (type instanceof GraphQLList) {
+      return list(type.ofType, entry);
+    }
     json.expect('{');
-    if (type instanceof GraphQLObjectType) return members(type, entry.shape(type));
+    if (type instanceof GraphQLObjectType) {
+      return members(type, entry.shape(type));
+    }
     const start = json.at;
     json.key(names.typename, true);
     const actual = schema.getType(json.name());
-    if (!(actual instanceof GraphQLObjectType && schema.isSubType(type as GraphQLAbstractType, actual))) return false;
+    if (
+      !(
+        actual instanceof GraphQLObjectType && schema.isSubType(type as GraphQLAbstractType, actual)
+      )
+    ) {
+      return false;
+    }
     json.takes(',');
     json.cut(start);
     return members(actual, entry.shape(actual));
@@ -49,17 +70,27 @@ export function filterBytes(body: Uint8Array, filter: NonNullable<Variant['filte
 
   const list = (type: GraphQLOutputType, entry: Entry): true => {
     json.expect('[');
-    if (json.takes(']')) return true;
+    if (json.takes(']')) {
+      return true;
+    }
     for (let isFirst = true; ; ) {
       const start = json.at;
       const isKept = place(type, entry);
-      if (!isKept && entry.node.name.value === '_entities') throw UNEXPECTED;
+      if (!isKept && entry.node.name.value === '_entities') {
+        throw UNEXPECTED;
+      }
       // A dropped item takes the comma before it along, or the first one the comma after it.
-      if (!isKept && !isFirst) json.cut(start - 1);
+      if (!isKept && !isFirst) {
+        json.cut(start - 1);
+      }
       const hasMore = json.takes(',');
-      if (!isKept && isFirst) json.cut(start);
+      if (!isKept && isFirst) {
+        json.cut(start);
+      }
       isFirst &&= !isKept;
-      if (!hasMore) break;
+      if (!hasMore) {
+        break;
+      }
     }
     json.expect(']');
     return true;
@@ -68,11 +99,16 @@ export function filterBytes(body: Uint8Array, filter: NonNullable<Variant['filte
   const members = (parent: GraphQLObjectType, entries: readonly Entry[]): true => {
     for (const entry of entries) {
       const { key, source, type } = entry;
-      if (key !== entry.upstreamKey) throw UNEXPECTED;
+      if (key !== entry.upstreamKey) {
+        throw UNEXPECTED;
+      }
       json.key(key, entry === entries[0]);
-      if (source === 'copied') json.skip();
-      else if (
-        source === 'typename' ? json.name() !== parent.name : source !== 'filtered' || !type || !place(type, entry)
+      if (source === 'copied') {
+        json.skip();
+      } else if (
+        source === 'typename'
+          ? json.name() !== parent.name
+          : source !== 'filtered' || !type || !place(type, entry)
       ) {
         throw UNEXPECTED;
       }
@@ -87,7 +123,9 @@ export function filterBytes(body: Uint8Array, filter: NonNullable<Variant['filte
     json.expect('}');
     return json.finish();
   } catch (error) {
-    if (error === UNEXPECTED) return undefined;
+    if (error === UNEXPECTED) {
+      return undefined;
+    }
     throw error;
   }
 }

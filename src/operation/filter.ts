@@ -34,7 +34,11 @@ export function resultText(result: Result, filter: Variant['filter'], local?: Lo
   return stringifyJson(filter ? filterResult(result, filter, local) : result);
 }
 
-function filterResult(result: Result, filter: NonNullable<Variant['filter']>, local: LocalValues | undefined): Result {
+function filterResult(
+  result: Result,
+  filter: NonNullable<Variant['filter']>,
+  local: LocalValues | undefined,
+): Result {
   const { names, scope } = filter.checked;
   const { schema } = scope.view;
   const paths = new ErrorPaths(result.errors ?? []);
@@ -64,13 +68,24 @@ function filterResult(result: Result, filter: NonNullable<Variant['filter']>, lo
   };
 
   const check = (value: unknown, type: GraphQLOutputType, entry: Entry): unknown => {
-    if (type instanceof GraphQLList) return Array.isArray(value) ? list(value, type.ofType, entry) : withhold();
-    if (type instanceof GraphQLScalarType) return value;
-    if (type instanceof GraphQLEnumType) return typeof value === 'string' && type.getValue(value) ? value : withhold();
-    if (!isJsonObject(value)) return withhold();
-    if (type instanceof GraphQLObjectType) return object(value, type, entry.shape(type));
+    if (type instanceof GraphQLList) {
+      return Array.isArray(value) ? list(value, type.ofType, entry) : withhold();
+    }
+    if (type instanceof GraphQLScalarType) {
+      return value;
+    }
+    if (type instanceof GraphQLEnumType) {
+      return typeof value === 'string' && type.getValue(value) ? value : withhold();
+    }
+    if (!isJsonObject(value)) {
+      return withhold();
+    }
+    if (type instanceof GraphQLObjectType) {
+      return object(value, type, entry.shape(type));
+    }
     const actual = schema.getType(String(value[names.typename]));
-    const isVisible = actual instanceof GraphQLObjectType && schema.isSubType(type as GraphQLAbstractType, actual);
+    const isVisible =
+      actual instanceof GraphQLObjectType && schema.isSubType(type as GraphQLAbstractType, actual);
     return isVisible ? object(value, actual, entry.shape(actual)) : withhold();
   };
 
@@ -82,41 +97,71 @@ function filterResult(result: Result, filter: NonNullable<Variant['filter']>, lo
     for (let at = 0; at < items.length; at++) {
       path.push(at);
       const item = place(items[at], type, entry);
-      if (item === WITHHELD && mayDrop) paths.drop(path);
-      else if (kept.push(item) && typeof item === 'symbol') isNulled = true;
-      if (item === WITHHELD && !mayDrop) fail(`Cannot return null for an item of "${entry.key}".`, entry);
+      if (item === WITHHELD && mayDrop) {
+        paths.drop(path);
+      } else if (kept.push(item) && typeof item === 'symbol') {
+        isNulled = true;
+      }
+      if (item === WITHHELD && !mayDrop) {
+        fail(`Cannot return null for an item of "${entry.key}".`, entry);
+      }
       path.pop();
     }
     return isNulled ? NULLED : kept;
   };
 
-  const object = (given: Readonly<JsonObject>, type: GraphQLObjectType, entries: readonly Entry[]): unknown => {
+  const object = (
+    given: Readonly<JsonObject>,
+    type: GraphQLObjectType,
+    entries: readonly Entry[],
+  ): unknown => {
     const built: JsonObject = {};
     let isNulled = false;
     for (const entry of entries) {
-      const value = entry.source === 'copied' ? (own(given, entry.upstreamKey) ?? null) : field(given, type, entry);
+      const value =
+        entry.source === 'copied'
+          ? (own(given, entry.upstreamKey) ?? null)
+          : field(given, type, entry);
       // The walk goes on, since errors beneath later hidden values must go too.
-      if (typeof value === 'symbol') isNulled = true;
-      else if (entry.key === '__proto__') Object.defineProperty(built, entry.key, { value, enumerable: true });
-      else built[entry.key] = value;
+      if (typeof value === 'symbol') {
+        isNulled = true;
+      } else if (entry.key === '__proto__') {
+        Object.defineProperty(built, entry.key, { value, enumerable: true });
+      } else {
+        built[entry.key] = value;
+      }
     }
     return isNulled ? NULLED : built;
   };
 
   const field = (given: Readonly<JsonObject>, parent: GraphQLObjectType, entry: Entry): unknown => {
     const { source, type, key } = entry;
-    if (source === 'typename') return parent.name;
-    if (source === 'local') return local?.get(key) ?? null;
+    if (source === 'typename') {
+      return parent.name;
+    }
+    if (source === 'local') {
+      return local?.get(key) ?? null;
+    }
     path.push(entry.upstreamKey);
     let value: unknown = null;
-    if (source === 'filtered' && type) value = place(own(given, entry.upstreamKey) ?? null, type, entry);
-    if (source === 'unavailable') fail(`The field "${key}" is not available.`, entry, 'FIELD_UNAVAILABLE');
+    if (source === 'filtered' && type) {
+      value = place(own(given, entry.upstreamKey) ?? null, type, entry);
+    }
+    if (source === 'unavailable') {
+      fail(`The field "${key}" is not available.`, entry, 'FIELD_UNAVAILABLE');
+    }
     if (source === 'denied') {
       fail(`You may not access "${key}".`, entry, 'FORBIDDEN');
-      if (type instanceof GraphQLNonNull) value = NULLED;
+      if (type instanceof GraphQLNonNull) {
+        value = NULLED;
+      }
     }
-    if (value === WITHHELD)
-      fail(`Cannot return null for non-nullable field ${parent.name}.${entry.node.name.value}.`, entry);
+    if (value === WITHHELD) {
+      fail(
+        `Cannot return null for non-nullable field ${parent.name}.${entry.node.name.value}.`,
+        entry,
+      );
+    }
     path.pop();
     return value;
   };

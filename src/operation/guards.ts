@@ -18,7 +18,9 @@ export function failedGuard(
       given,
     );
   } catch (error) {
-    if (error instanceof AmbiguousId) return guards[0];
+    if (error instanceof AmbiguousId) {
+      return guards[0];
+    }
     throw error;
   }
   return guards.find((guard) => !guard.holds({ claims: facts.claims, roles: facts.roles, args }));
@@ -27,28 +29,46 @@ export function failedGuard(
 /** Upstreams differ on which ID a number such as 1.0 or 9007199254740993 is, so no guard can vouch for it. */
 class AmbiguousId extends Error {}
 
-function coerceAll(inputs: readonly InputValue[], given: Readonly<JsonObject>): Map<string, unknown> {
+function coerceAll(
+  inputs: readonly InputValue[],
+  given: Readonly<JsonObject>,
+): Map<string, unknown> {
   const coerced = new Map<string, unknown>();
   for (const input of inputs) {
     const literal = defaultLiteral(input);
     const value = own(given, input.name);
-    if (value !== undefined) coerced.set(input.name, coerce(value, input.type));
-    else if (literal) coerced.set(input.name, coerce(literalValue(literal), input.type));
+    if (value !== undefined) {
+      coerced.set(input.name, coerce(value, input.type));
+    } else if (literal) {
+      coerced.set(input.name, coerce(literalValue(literal), input.type));
+    }
   }
   return coerced;
 }
 
 /** GraphQL's input coercion, on a value that is known to fit, into CEL's values. */
 function coerce(value: unknown, type: GraphQLInputType): unknown {
-  if (value === null) return null;
-  if (isNonNullType(type)) return coerce(value, type.ofType);
-  if (isListType(type)) return (Array.isArray(value) ? value : [value]).map((item) => coerce(item, type.ofType));
-  if (isInputObjectType(type) && isJsonObject(value)) return coerceAll(Object.values(type.getFields()), value);
+  if (value === null) {
+    return null;
+  }
+  if (isNonNullType(type)) {
+    return coerce(value, type.ofType);
+  }
+  if (isListType(type)) {
+    return (Array.isArray(value) ? value : [value]).map((item) => coerce(item, type.ofType));
+  }
+  if (isInputObjectType(type) && isJsonObject(value)) {
+    return coerceAll(Object.values(type.getFields()), value);
+  }
   if (type.name === 'ID') {
-    if (typeof value !== 'string' && !Number.isSafeInteger(value)) throw new AmbiguousId();
+    if (typeof value !== 'string' && !Number.isSafeInteger(value)) {
+      throw new AmbiguousId();
+    }
     return String(value);
   }
   const number = value instanceof RawJson ? Number(value.text) : value;
-  if (type.name === 'Float') return number;
+  if (type.name === 'Float') {
+    return number;
+  }
   return celValue(type.name === 'Int' ? number : value);
 }

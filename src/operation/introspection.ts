@@ -49,21 +49,34 @@ export async function answerLocally(
 
   const spend = (text: string): string => {
     spent += text.length + 1;
-    if (spent > budget) throw limitExceeded('introspectionBytes', budget);
+    if (spent > budget) {
+      throw limitExceeded('introspectionBytes', budget);
+    }
     return text;
   };
   const argumentsOf = ({ node }: Entry): JsonObject =>
-    Object.fromEntries((node.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value, values)]));
+    Object.fromEntries(
+      (node.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value, values)]),
+    );
 
   const stepOf = (parent: GraphQLObjectType, entry: Entry): Step => {
     const name = entry.node.name.value;
     const args = argumentsOf(entry);
     const info = { schema } as GraphQLResolveInfo;
-    let resolve = (source: unknown): unknown => parent.getFields()[name]?.resolve?.(source, args, undefined, info);
-    if (name === '__typename') resolve = () => parent.name;
-    if (parent === __Schema && name === 'types') resolve = () => Object.values(schema.getTypeMap()).sort(byName);
-    if (parent === __InputValue && name === 'defaultValue') resolve = (input) => defaultText(input as InputValue);
-    if (parent.name === '_Service' && name === 'sdl') resolve = () => sdlOf(view);
+    let resolve = (source: unknown): unknown =>
+      parent.getFields()[name]?.resolve?.(source, args, undefined, info);
+    if (name === '__typename') {
+      resolve = () => parent.name;
+    }
+    if (parent === __Schema && name === 'types') {
+      resolve = () => Object.values(schema.getTypeMap()).sort(byName);
+    }
+    if (parent === __InputValue && name === 'defaultValue') {
+      resolve = (input) => defaultText(input as InputValue);
+    }
+    if (parent.name === '_Service' && name === 'sdl') {
+      resolve = () => sdlOf(view);
+    }
     return { label: `"${entry.key}":`, resolve, write: writerOf(entry.type, entry) };
   };
 
@@ -71,13 +84,24 @@ export async function answerLocally(
     const type = getNamedType(declared);
     let steps: Step[] | undefined;
     const write = (value: unknown): string => {
-      if (value === null || value === undefined) return spend('null');
-      if (Array.isArray(value)) return `[${value.map(write).join(spend(','))}]`;
-      if (!type || isLeafType(type))
-        return spend(JSON.stringify(isEnumType(type) ? (type as GraphQLEnumType).serialize(value) : value));
-      steps ??= entry.shape(type as GraphQLObjectType).map((inner) => stepOf(type as GraphQLObjectType, inner));
+      if (value === null || value === undefined) {
+        return spend('null');
+      }
+      if (Array.isArray(value)) {
+        return `[${value.map(write).join(spend(','))}]`;
+      }
+      if (!type || isLeafType(type)) {
+        return spend(
+          JSON.stringify(isEnumType(type) ? (type as GraphQLEnumType).serialize(value) : value),
+        );
+      }
+      steps ??= entry
+        .shape(type as GraphQLObjectType)
+        .map((inner) => stepOf(type as GraphQLObjectType, inner));
       let text = spend('');
-      for (const step of steps) text += `${text && ','}${spend(step.label)}${step.write(step.resolve(value))}`;
+      for (const step of steps) {
+        text += `${text && ','}${spend(step.label)}${step.write(step.resolve(value))}`;
+      }
       return `{${text}}`;
     };
     return write;
@@ -86,12 +110,16 @@ export async function answerLocally(
   /** The lists under `__schema` are what grows with the schema, so this pauses between their items. */
   const writeSchema = async (entry: Entry): Promise<string> => {
     const fields: string[] = [];
-    for (const { label, resolve, write } of entry.shape(__Schema).map((inner) => stepOf(__Schema, inner))) {
+    for (const { label, resolve, write } of entry
+      .shape(__Schema)
+      .map((inner) => stepOf(__Schema, inner))) {
       const value = resolve(schema);
       const items: string[] = [];
       for (const item of Array.isArray(value) ? value : [value]) {
         items.push(write(item));
-        if (spent - pausedAt < SLICE) continue;
+        if (spent - pausedAt < SLICE) {
+          continue;
+        }
         pausedAt = spent;
         await pace();
       }
@@ -103,10 +131,18 @@ export async function answerLocally(
   const answers = new Map<string, RawJson>();
   for (const entry of entries.filter(({ source }) => source === 'local')) {
     const name = entry.node.name.value;
-    if (name === '__schema') answers.set(entry.key, new RawJson(await writeSchema(entry)));
-    if (name === '__type')
-      answers.set(entry.key, new RawJson(writerOf(__Type, entry)(schema.getType(String(argumentsOf(entry).name)))));
-    if (name === '_service') answers.set(entry.key, new RawJson(writerOf(entry.type, entry)({})));
+    if (name === '__schema') {
+      answers.set(entry.key, new RawJson(await writeSchema(entry)));
+    }
+    if (name === '__type') {
+      answers.set(
+        entry.key,
+        new RawJson(writerOf(__Type, entry)(schema.getType(String(argumentsOf(entry).name)))),
+      );
+    }
+    if (name === '_service') {
+      answers.set(entry.key, new RawJson(writerOf(entry.type, entry)({})));
+    }
   }
   return answers;
 }
@@ -128,7 +164,12 @@ function sdlOf(view: View): string {
 
 /** About three times the view's standard introspection. Cycles among the types would else allow gigabytes. */
 function budgetOf(schema: GraphQLSchema): number {
-  type Part = { name: string; description?: string | null; deprecationReason?: string | null; args?: readonly Part[] };
+  type Part = {
+    name: string;
+    description?: string | null;
+    deprecationReason?: string | null;
+    args?: readonly Part[];
+  };
   const sum = (parts: readonly Part[]): number =>
     parts.reduce(
       (size, part) =>
@@ -141,14 +182,24 @@ function budgetOf(schema: GraphQLSchema): number {
       0,
     );
   let budget = budgets.get(schema);
-  if (budget !== undefined) return budget;
+  if (budget !== undefined) {
+    return budget;
+  }
   budget = 300_000 + sum(schema.getDirectives());
   for (const type of Object.values(schema.getTypeMap())) {
     budget += sum([type]);
-    if ('getFields' in type) budget += sum(Object.values(type.getFields()));
-    if ('getValues' in type) budget += sum(type.getValues());
-    if ('getInterfaces' in type) budget += 300 * type.getInterfaces().length;
-    if ('getTypes' in type) budget += 300 * type.getTypes().length;
+    if ('getFields' in type) {
+      budget += sum(Object.values(type.getFields()));
+    }
+    if ('getValues' in type) {
+      budget += sum(type.getValues());
+    }
+    if ('getInterfaces' in type) {
+      budget += 300 * type.getInterfaces().length;
+    }
+    if ('getTypes' in type) {
+      budget += 300 * type.getTypes().length;
+    }
   }
   budgets.set(schema, 3 * budget);
   return 3 * budget;

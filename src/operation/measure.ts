@@ -49,16 +49,37 @@ export function measure({ document, definition, fragments }: Operation, limits: 
   const tallies = new Map<string, Tally>();
 
   const checkDepth = (node: ValueNode | TypeNode | undefined, depth: number): void => {
-    if (node?.kind === Kind.NON_NULL_TYPE) checkDepth(node.type, depth);
-    if (node?.kind !== Kind.LIST && node?.kind !== Kind.OBJECT && node?.kind !== Kind.LIST_TYPE) return;
-    if (depth >= limits.inputDepth) throw limitExceeded('inputDepth', limits.inputDepth);
-    if (node.kind === Kind.LIST_TYPE) checkDepth(node.type, depth + 1);
-    else if (node.kind === Kind.LIST) for (const item of node.values) checkDepth(item, depth + 1);
-    else for (const { value } of node.fields) checkDepth(value, depth + 1);
+    if (node?.kind === Kind.NON_NULL_TYPE) {
+      checkDepth(node.type, depth);
+    }
+    if (node?.kind !== Kind.LIST && node?.kind !== Kind.OBJECT && node?.kind !== Kind.LIST_TYPE) {
+      return;
+    }
+    if (depth >= limits.inputDepth) {
+      throw limitExceeded('inputDepth', limits.inputDepth);
+    }
+    if (node.kind === Kind.LIST_TYPE) {
+      checkDepth(node.type, depth + 1);
+    } else if (node.kind === Kind.LIST) {
+      for (const item of node.values) {
+        checkDepth(item, depth + 1);
+      }
+    } else {
+      for (const { value } of node.fields) {
+        checkDepth(value, depth + 1);
+      }
+    }
   };
-  const checkInputs = (node: { arguments?: readonly ArgumentNode[]; directives?: readonly DirectiveNode[] }): void => {
-    for (const { value } of node.arguments ?? []) checkDepth(value, 0);
-    for (const directive of node.directives ?? []) checkInputs(directive);
+  const checkInputs = (node: {
+    arguments?: readonly ArgumentNode[];
+    directives?: readonly DirectiveNode[];
+  }): void => {
+    for (const { value } of node.arguments ?? []) {
+      checkDepth(value, 0);
+    }
+    for (const directive of node.directives ?? []) {
+      checkInputs(directive);
+    }
   };
 
   const tallyFragment = (name: string, level: number): Tally => {
@@ -74,8 +95,11 @@ export function measure({ document, definition, fragments }: Operation, limits: 
 
   const tally = (set: SelectionSetNode | undefined, level: number): Tally => {
     const sum = empty();
-    if (level > NESTING)
-      throw limits.depth < NESTING ? limitExceeded('depth', limits.depth) : limitExceeded('depth', NESTING);
+    if (level > NESTING) {
+      throw limits.depth < NESTING
+        ? limitExceeded('depth', limits.depth)
+        : limitExceeded('depth', NESTING);
+    }
     for (const node of set?.selections ?? []) {
       checkInputs(node);
       const inner =
@@ -87,7 +111,10 @@ export function measure({ document, definition, fragments }: Operation, limits: 
       sum.spreads += inner.spreads + 1 - own;
       sum.introspectionFields += inner.introspectionFields;
       sum.introspectionDepth = Math.max(sum.introspectionDepth, inner.introspectionDepth);
-      if (node.kind === Kind.FIELD && (node.name.value === '__schema' || node.name.value === '__type')) {
+      if (
+        node.kind === Kind.FIELD &&
+        (node.name.value === '__schema' || node.name.value === '__type')
+      ) {
         sum.introspectionFields += inner.fields + 1;
         sum.introspectionDepth = Math.max(sum.introspectionDepth, inner.depth + 1);
       } else {
@@ -106,15 +133,22 @@ export function measure({ document, definition, fragments }: Operation, limits: 
     checkDepth(variable.defaultValue, 0);
   }
   const total = tally(definition.selectionSet, 0);
-  if (total.nesting > NESTING) throw limitExceeded('depth', Math.min(limits.depth, NESTING));
+  if (total.nesting > NESTING) {
+    throw limitExceeded('depth', Math.min(limits.depth, NESTING));
+  }
   for (const name of ['depth', 'aliases', 'fields'] as const) {
-    if (total[name] > limits[name]) throw limitExceeded(name, limits[name]);
+    if (total[name] > limits[name]) {
+      throw limitExceeded(name, limits[name]);
+    }
   }
   for (const name of ['introspectionDepth', 'introspectionFields'] as const) {
-    if (total[name] > INTROSPECTION[name]) throw limitExceeded(name, INTROSPECTION[name]);
+    if (total[name] > INTROSPECTION[name]) {
+      throw limitExceeded(name, INTROSPECTION[name]);
+    }
   }
   // Fragments that only spread fragments are work too.
-  if (total.spreads > 2 * limits.fields + INTROSPECTION.introspectionFields)
+  if (total.spreads > 2 * limits.fields + INTROSPECTION.introspectionFields) {
     throw limitExceeded('fields', limits.fields);
+  }
   return { tokens: document.tokenCount ?? 0, fields: total.fields, aliases: total.aliases };
 }

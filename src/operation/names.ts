@@ -12,14 +12,19 @@ export interface PrivateNames {
 export function privateNames(text: string): PrivateNames {
   const taken = new Set(text.includes('_scrim') ? text.match(/_scrim\d*_/g) : []);
   let prefix = '_scrim_';
-  for (let number = 1; taken.has(prefix); number++) prefix = `_scrim${number}_`;
+  for (let number = 1; taken.has(prefix); number++) {
+    prefix = `_scrim${number}_`;
+  }
   return {
     prefix,
     typename: `${prefix}type`,
     alias: (type, key) => `${prefix}${type.length}_${type}_${key}`,
     clientKey(upstreamKey) {
-      const [head, length] = (upstreamKey.startsWith(prefix) && /^(\d+)_/.exec(upstreamKey.slice(prefix.length))) || [];
-      return head === undefined ? upstreamKey : upstreamKey.slice(prefix.length + head.length + Number(length) + 1);
+      const [head, length] =
+        (upstreamKey.startsWith(prefix) && /^(\d+)_/.exec(upstreamKey.slice(prefix.length))) || [];
+      return head === undefined
+        ? upstreamKey
+        : upstreamKey.slice(prefix.length + head.length + Number(length) + 1);
     },
   };
 }

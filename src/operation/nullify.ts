@@ -32,7 +32,9 @@ export function nullify(
       kind: Kind.FIELD,
       alias: { kind: Kind.NAME, value: alias },
       name: { kind: Kind.NAME, value: '__typename' },
-      directives: directives.filter(({ name }) => name.value === 'skip' || name.value === 'include'),
+      directives: directives.filter(
+        ({ name }) => name.value === 'skip' || name.value === 'include',
+      ),
     };
     standIns.set(node, key);
     return node;
@@ -42,10 +44,16 @@ export function nullify(
   // A subscription has one field, so there is no rest to run. It is refused as usual.
   const isSubscription = given.definition.operation === OperationTypeNode.SUBSCRIPTION;
 
-  const within = (set: SelectionSetNode, parent: GraphQLNamedType | undefined): SelectionSetNode => {
+  const within = (
+    set: SelectionSetNode,
+    parent: GraphQLNamedType | undefined,
+  ): SelectionSetNode => {
     const isAnsweredHere = parent?.name.startsWith('__') || parent?.name === '_Service';
     const isKept = isAnsweredHere || (parent && !isCompositeType(parent));
-    return { ...set, selections: set.selections.map((node) => (isKept ? keep(node) : replace(node, parent))) };
+    return {
+      ...set,
+      selections: set.selections.map((node) => (isKept ? keep(node) : replace(node, parent))),
+    };
   };
   const keep = (node: SelectionNode): SelectionNode => {
     visit(node, { FragmentSpread: ({ name }) => void use(name.value) });
@@ -53,39 +61,57 @@ export function nullify(
   };
   const use = (name: string): void => {
     const fragment = given.fragments.get(name);
-    if (!fragment || used.has(name)) return;
+    if (!fragment || used.has(name)) {
+      return;
+    }
     used.set(name, undefined);
     used.set(name, {
       ...fragment,
-      selectionSet: within(fragment.selectionSet, schema.getType(fragment.typeCondition.name.value) ?? undefined),
+      selectionSet: within(
+        fragment.selectionSet,
+        schema.getType(fragment.typeCondition.name.value) ?? undefined,
+      ),
     });
   };
   const replace = (node: SelectionNode, parent: GraphQLNamedType | undefined): SelectionNode => {
     if (node.kind === Kind.FIELD) {
       const name = node.name.value;
-      const field = isCompositeType(parent) && !isUnionType(parent) ? parent.getFields()[name] : undefined;
-      if (field)
+      const field =
+        isCompositeType(parent) && !isUnionType(parent) ? parent.getFields()[name] : undefined;
+      if (field) {
         return node.selectionSet
           ? { ...node, selectionSet: within(node.selectionSet, getNamedType(field.type)) }
           : node;
+      }
       const isKept = parent && (name.startsWith('__') || (isSubscription && parent === root));
       return isKept ? keep(node) : standIn(node.alias?.value ?? name, node.directives);
     }
-    const fragment = node.kind === Kind.FRAGMENT_SPREAD ? given.fragments.get(node.name.value) : node;
+    const fragment =
+      node.kind === Kind.FRAGMENT_SPREAD ? given.fragments.get(node.name.value) : node;
     const condition = fragment?.typeCondition?.name.value;
     const type = condition === undefined ? parent : (schema.getType(condition) ?? undefined);
     const isImpossible =
-      !type || !parent || (isCompositeType(type) && isCompositeType(parent) && !doTypesOverlap(schema, type, parent));
-    if (condition !== undefined && isImpossible) return standIn();
-    return node.kind === Kind.FRAGMENT_SPREAD ? keep(node) : { ...node, selectionSet: within(node.selectionSet, type) };
+      !type ||
+      !parent ||
+      (isCompositeType(type) && isCompositeType(parent) && !doTypesOverlap(schema, type, parent));
+    if (condition !== undefined && isImpossible) {
+      return standIn();
+    }
+    return node.kind === Kind.FRAGMENT_SPREAD
+      ? keep(node)
+      : { ...node, selectionSet: within(node.selectionSet, type) };
   };
 
-  if (isSubscription && !root) return { operation: given, standIns };
+  if (isSubscription && !root) {
+    return { operation: given, standIns };
+  }
   const selectionSet = within(given.definition.selectionSet, root);
   const fragments = [...used.values()].filter((fragment) => fragment !== undefined);
   const bare = { ...given.definition, selectionSet, variableDefinitions: [] };
   const variables = new Set<string>();
-  for (const node of [bare, ...fragments]) visit(node, { Variable: ({ name }) => void variables.add(name.value) });
+  for (const node of [bare, ...fragments]) {
+    visit(node, { Variable: ({ name }) => void variables.add(name.value) });
+  }
   const definition = {
     ...bare,
     // Without its root type, every field of a mutation is unavailable, and nothing is left that could change anything.

@@ -19,24 +19,35 @@ export function asOneRule(rules: readonly ValidationRule[]): ValidationRule {
     for (const rule of rules) {
       const visitor = rule(context) as Handler & Record<string, Handler | ASTVisitFn<ASTNode>>;
       const state = {};
-      if (visitor.enter || visitor.leave) forAll.push([visitor, state]);
+      if (visitor.enter || visitor.leave) {
+        forAll.push([visitor, state]);
+      }
       for (const [kind, given] of Object.entries(visitor)) {
         const bound: Bound = [typeof given === 'function' ? { enter: given } : given, state];
-        if (!byKind.get(kind)?.push(bound)) byKind.set(kind, [bound]);
+        if (!byKind.get(kind)?.push(bound)) {
+          byKind.set(kind, [bound]);
+        }
       }
     }
-    for (const list of byKind.values()) list.push(...forAll);
+    for (const list of byKind.values()) {
+      list.push(...forAll);
+    }
 
     return {
       enter(node, key, parent, path, ancestors) {
         for (const [{ enter }, rule] of byKind.get(node.kind) ?? forAll) {
-          if (!rule.skipping && enter?.(node, key, parent, path, ancestors) === false) rule.skipping = node;
+          if (!rule.skipping && enter?.(node, key, parent, path, ancestors) === false) {
+            rule.skipping = node;
+          }
         }
       },
       leave(node, key, parent, path, ancestors) {
         for (const [{ leave }, rule] of byKind.get(node.kind) ?? forAll) {
-          if (!rule.skipping) leave?.(node, key, parent, path, ancestors);
-          else if (rule.skipping === node) rule.skipping = undefined;
+          if (!rule.skipping) {
+            leave?.(node, key, parent, path, ancestors);
+          } else if (rule.skipping === node) {
+            rule.skipping = undefined;
+          }
         }
       },
     };

@@ -22,10 +22,16 @@ export interface Operation {
   readonly fragments: Fragments;
 }
 
-export function parseOperation(text: string, operationName: string | undefined, limits: Limits): Operation {
+export function parseOperation(
+  text: string,
+  operationName: string | undefined,
+  limits: Limits,
+): Operation {
   const document = parseDocument(text, limits);
   const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
-  const definition = operationName ? operations.find(({ name }) => name?.value === operationName) : operations[0];
+  const definition = operationName
+    ? operations.find(({ name }) => name?.value === operationName)
+    : operations[0];
   if (!definition) {
     throw invalidDocument(
       operationName
@@ -33,14 +39,17 @@ export function parseOperation(text: string, operationName: string | undefined, 
         : 'The document has no operation.',
     );
   }
-  if (!operationName && operations.length > 1)
+  if (!operationName && operations.length > 1) {
     throw invalidDocument('The document has several operations: choose one with operationName.');
+  }
   return { document, definition, fragments: fragmentsOf(document) };
 }
 
 export function fragmentsOf({ definitions }: DocumentNode): Fragments {
   return new Map(
-    definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION).map((node) => [node.name.value, node]),
+    definitions
+      .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
+      .map((node) => [node.name.value, node]),
   );
 }
 
@@ -52,10 +61,15 @@ function parseDocument(text: string, limits: Limits): DocumentNode {
     source.body = '';
     return document;
   } catch (error) {
-    if (error instanceof RangeError) throw tooDeep(source, limits);
-    if (!(error instanceof GraphQLError)) throw error;
-    if (/^Syntax Error: Document contains more tha\w \d+ tokens/.test(error.message))
+    if (error instanceof RangeError) {
+      throw tooDeep(source, limits);
+    }
+    if (!(error instanceof GraphQLError)) {
+      throw error;
+    }
+    if (/^Syntax Error: Document contains more tha\w \d+ tokens/.test(error.message)) {
       throw limitExceeded('tokens', limits.tokens);
+    }
     throw new Refusal('GRAPHQL_PARSE_FAILED', [error.toJSON()]);
   }
 }
@@ -66,9 +80,17 @@ function tooDeep(source: Source, limits: Limits): Refusal {
   let isInArguments = false;
   for (let open = 0; open < 500 && lexer.advance().kind !== TokenKind.EOF; ) {
     const { kind } = lexer.token;
-    if (kind === TokenKind.PAREN_L || kind === TokenKind.PAREN_R) isInArguments = kind === TokenKind.PAREN_L;
-    if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) open++;
-    if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) open--;
+    if (kind === TokenKind.PAREN_L || kind === TokenKind.PAREN_R) {
+      isInArguments = kind === TokenKind.PAREN_L;
+    }
+    if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) {
+      open++;
+    }
+    if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) {
+      open--;
+    }
   }
-  return isInArguments ? limitExceeded('inputDepth', limits.inputDepth) : limitExceeded('depth', limits.depth);
+  return isInArguments
+    ? limitExceeded('inputDepth', limits.inputDepth)
+    : limitExceeded('depth', limits.depth);
 }

@@ -19,7 +19,11 @@ export interface Variant {
   /** Absent when scrim answers alone. */
   readonly forward?: Forward;
   /** Absent when the upstream's answer can hold nothing hidden, and is complete as it is. */
-  readonly filter?: { readonly checked: Checked; readonly type: GraphQLObjectType; readonly entries: readonly Entry[] };
+  readonly filter?: {
+    readonly checked: Checked;
+    readonly type: GraphQLObjectType;
+    readonly entries: readonly Entry[];
+  };
 }
 
 /** A document that is checked against one scope. All that can be done without the variables and the claims is done. */
@@ -54,7 +58,15 @@ export function planOperation(text: string, operationName: string | undefined, s
 
   const variables = declaredVariables(operation, schema);
   const sites = createSites(scope, names.prefix);
-  const checked = { operation, variables, standIns, survey: survey(operation, standIns, scope), sites, names, scope };
+  const checked = {
+    operation,
+    variables,
+    standIns,
+    survey: survey(operation, standIns, scope),
+    sites,
+    names,
+    scope,
+  };
   const template = rewrite(checked);
   const forward = printTemplate(template, new Set());
   const isFiltered = checked.survey.filtered.size > 0;
@@ -87,18 +99,29 @@ function variants(checked: Checked, template: Template, whole: Forward): Plan['v
   const cache = new Map<string, Variant>();
   return (values, deniedSites) => {
     let key = '';
-    for (const name of switches) key += values[name] === true ? 't' : 'f';
-    for (const site of deniedSites) key += ` ${positions.get(site)}`;
+    for (const name of switches) {
+      key += values[name] === true ? 't' : 'f';
+    }
+    for (const site of deniedSites) {
+      key += ` ${positions.get(site)}`;
+    }
     const known = cache.get(key);
-    if (known) return known;
+    if (known) {
+      return known;
+    }
 
     const denied = new Set(deniedSites);
     const conditions = Object.fromEntries(switches.map((name) => [name, values[name] === true]));
     const entries = shapeOf(checked, conditions, denied)(type);
     const isForwarded = entries.some(({ source }) => source === 'copied' || source === 'filtered');
     const forward = denied.size > 0 && isForwarded ? printTemplate(template, denied) : whole;
-    const variant = { forward: isForwarded ? forward : undefined, filter: { checked, type, entries } };
-    if (cache.size >= MOST_VARIANTS) cache.clear();
+    const variant = {
+      forward: isForwarded ? forward : undefined,
+      filter: { checked, type, entries },
+    };
+    if (cache.size >= MOST_VARIANTS) {
+      cache.clear();
+    }
     cache.set(key, variant);
     return variant;
   };

@@ -1,5 +1,10 @@
 /** Computes the arguments that presets touch. Each goes upstream whole, as a variable of its own. */
-import { coerceInputValue, type GraphQLInputType, getNullableType, isInputObjectType } from 'graphql';
+import {
+  coerceInputValue,
+  type GraphQLInputType,
+  getNullableType,
+  isInputObjectType,
+} from 'graphql';
 import type { Preset } from '../policy/policy.ts';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, pathReader } from '../text/json.ts';
@@ -16,15 +21,25 @@ export function isTouched(input: Element, { byElement, inputs }: ActivePresets):
 }
 
 /** The value that the upstream gets for `argument`, where the caller gave `given` (undefined when omitted). */
-export function presetArgument(argument: Element, given: unknown, presets: ActivePresets, claims: Claims): unknown {
+export function presetArgument(
+  argument: Element,
+  given: unknown,
+  presets: ActivePresets,
+  claims: Claims,
+): unknown {
   const { type } = argument.definition as InputValue;
   let value = orDefault(given, argument);
-  for (const preset of presets.byElement.get(argument) ?? [])
+  for (const preset of presets.byElement.get(argument) ?? []) {
     value = forced(value, argument, preset.path, presetValue(preset, argument, claims));
+  }
   const hasPresetField = argument.type?.children.some((field) => presets.byElement.has(field));
-  if (hasPresetField && isInputObjectType(getNullableType(type))) value ??= {};
+  if (hasPresetField && isInputObjectType(getNullableType(type))) {
+    value ??= {};
+  }
   value = filled(value, argument.type, presets, claims);
-  if (value !== undefined) check(value, type, argument);
+  if (value !== undefined) {
+    check(value, type, argument);
+  }
   return value;
 }
 
@@ -34,31 +49,58 @@ function orDefault(given: unknown, input: Element): unknown {
   return literal ? literalValue(literal) : given;
 }
 
-function forced(value: unknown, input: Element, [name, ...rest]: readonly string[], leaf: unknown): unknown {
+function forced(
+  value: unknown,
+  input: Element,
+  [name, ...rest]: readonly string[],
+  leaf: unknown,
+): unknown {
   const field = input.type?.children.find((child) => child.name === name);
-  if (!field) return leaf;
+  if (!field) {
+    return leaf;
+  }
   const parent = isJsonObject(value) ? value : {};
-  return { ...parent, [field.name]: forced(orDefault(own(parent, field.name), field), field, rest, leaf) };
+  return {
+    ...parent,
+    [field.name]: forced(orDefault(own(parent, field.name), field), field, rest, leaf),
+  };
 }
 
-function filled(value: unknown, type: Element | undefined, presets: ActivePresets, claims: Claims): unknown {
-  if (!type || !presets.inputs.has(type)) return value;
-  if (Array.isArray(value)) return value.map((item) => filled(item, type, presets, claims));
-  if (!isJsonObject(value)) return value;
+function filled(
+  value: unknown,
+  type: Element | undefined,
+  presets: ActivePresets,
+  claims: Claims,
+): unknown {
+  if (!type || !presets.inputs.has(type)) {
+    return value;
+  }
+  if (Array.isArray(value)) {
+    return value.map((item) => filled(item, type, presets, claims));
+  }
+  if (!isJsonObject(value)) {
+    return value;
+  }
   const copy = { ...value };
   for (const field of type.children) {
-    if (!isTouched(field, presets)) continue;
+    if (!isTouched(field, presets)) {
+      continue;
+    }
     const [preset] = presets.byElement.get(field) ?? [];
     const inner = preset
       ? presetValue(preset, field, claims)
       : filled(orDefault(own(value, field.name), field), field.type, presets, claims);
-    if (inner !== undefined) copy[field.name] = inner;
+    if (inner !== undefined) {
+      copy[field.name] = inner;
+    }
   }
   return copy;
 }
 
 function presetValue({ claim, value, pattern }: Preset, target: Element, claims: Claims): unknown {
-  if (claim === undefined) return value;
+  if (claim === undefined) {
+    return value;
+  }
   const found = pathReader(claim)(claims);
   // To most upstreams a null filter is no filter.
   if (found === undefined || found === null) {
@@ -72,7 +114,10 @@ function presetValue({ claim, value, pattern }: Preset, target: Element, claims:
 
 function check(value: unknown, type: GraphQLInputType, argument: Element): void {
   coerceInputValue(plainInput(value), type, () => {
-    throw forbidden(argument, `With its presets filled in, the value does not fit ${type}. Check the claim's type.`);
+    throw forbidden(
+      argument,
+      `With its presets filled in, the value does not fit ${type}. Check the claim's type.`,
+    );
   });
 }
 

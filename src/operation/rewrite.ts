@@ -58,14 +58,23 @@ export interface Checked {
   readonly scope: Scope;
 }
 
-export function rewrite({ operation, variables: declared, standIns, survey, sites, names, scope }: Checked): Template {
+export function rewrite({
+  operation,
+  variables: declared,
+  standIns,
+  survey,
+  sites,
+  names,
+  scope,
+}: Checked): Template {
   const { schema } = scope.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const fragments = new Map<string, Part>();
   const spend = expansionBudget(scope.limits);
   let generated = 0;
 
-  const typeNamed = (name: string): GraphQLCompositeType => schema.getType(name) as GraphQLCompositeType;
+  const typeNamed = (name: string): GraphQLCompositeType =>
+    schema.getType(name) as GraphQLCompositeType;
   const spreadOf = (type: GraphQLCompositeType, children: readonly Part[]): Part => {
     const name = `${names.prefix}f${generated++}`;
     return { head: `...${name}`, fragment: { head: `fragment ${name} on ${type.name}`, children } };
@@ -78,9 +87,12 @@ export function rewrite({ operation, variables: declared, standIns, survey, site
 
   const selections = (set: SelectionSetNode, parent: GraphQLCompositeType): Part[] =>
     set.selections.flatMap((node) => {
-      if (node.kind === Kind.FIELD) return standIns.has(node) || survey.local.has(node) ? [] : field(node, parent);
-      if (node.kind === Kind.FRAGMENT_SPREAD)
+      if (node.kind === Kind.FIELD) {
+        return standIns.has(node) || survey.local.has(node) ? [] : field(node, parent);
+      }
+      if (node.kind === Kind.FRAGMENT_SPREAD) {
         return { ...headed(`...${node.name.value}`, node), fragment: fragment(node.name.value) };
+      }
       const condition = node.typeCondition?.name.value;
       const children = selections(node.selectionSet, condition ? typeNamed(condition) : parent);
       return { ...headed(condition ? `...on ${condition}` : '...', node), children };
@@ -103,7 +115,9 @@ export function rewrite({ operation, variables: declared, standIns, survey, site
     const definition = isUnionType(parent) ? undefined : parent.getFields()[node.name.value];
     const type = getNamedType(definition?.type) as GraphQLCompositeType;
     const children = node.selectionSet && subselections(node, node.selectionSet, type);
-    if (!definition || !survey.split.has(key)) return [call(node, key, sites.at(parent.name, node), children)];
+    if (!definition || !survey.split.has(key)) {
+      return [call(node, key, sites.at(parent.name, node), children)];
+    }
     // Implementers may differ in nullability, so each needs an alias of its own. They share one copy of the selections.
     const shared = children && [spreadOf(type, children)];
     return objectTypesOf(schema, parent).map(({ name }) =>
@@ -111,24 +125,38 @@ export function rewrite({ operation, variables: declared, standIns, survey, site
     );
   };
 
-  const subselections = (node: FieldNode, set: SelectionSetNode, type: GraphQLCompositeType): Part[] => {
+  const subselections = (
+    node: FieldNode,
+    set: SelectionSetNode,
+    type: GraphQLCompositeType,
+  ): Part[] => {
     const children = selections(set, type);
-    if (!isAbstractType(type) || !survey.filtered.has(node)) return children;
-    if (!survey.gated.has(node) || set.selections.every(sparesHiddenTypes)) return [typename, ...children];
+    if (!isAbstractType(type) || !survey.filtered.has(node)) {
+      return children;
+    }
+    if (!survey.gated.has(node) || set.selections.every(sparesHiddenTypes)) {
+      return [typename, ...children];
+    }
     // The upstream must not run the resolvers of a hidden type, so the selections apply to the visible types alone.
     const spread = spreadOf(type, children);
     return [typename, ...schema.getPossibleTypes(type).map(({ name }) => copyFor(name, spread))];
   };
 
   const sparesHiddenTypes = (node: SelectionNode): boolean => {
-    if (node.kind === Kind.FIELD) return node.name.value === '__typename';
-    const condition = (node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node)
-      ?.typeCondition;
+    if (node.kind === Kind.FIELD) {
+      return node.name.value === '__typename';
+    }
+    const condition = (
+      node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node
+    )?.typeCondition;
     return condition !== undefined && isObjectType(typeNamed(condition.name.value));
   };
 
   const { definition } = operation;
-  const children = selections(definition.selectionSet, schema.getRootType(definition.operation) as GraphQLObjectType);
+  const children = selections(
+    definition.selectionSet,
+    schema.getRootType(definition.operation) as GraphQLObjectType,
+  );
   const declarations = new Map<string, string>();
   definition.variableDefinitions?.forEach((node, at) => {
     const name = node.variable.name.value;
@@ -136,14 +164,27 @@ export function rewrite({ operation, variables: declared, standIns, survey, site
     declarations.set(name, headed(`$${name}:${declared[at]?.type}${initial}`, node).head);
   });
   for (const { derived } of sites.all) {
-    for (const [argument, name] of derived)
+    for (const [argument, name] of derived) {
       declarations.set(name, `$${name}:${(argument.definition as InputValue).type}`);
+    }
   }
-  const keyword = definition.name ? `${definition.operation} ${definition.name.value}` : definition.operation;
-  return { keyword, declarations, root: { ...headed('', definition), children }, filler: typename.head };
+  const keyword = definition.name
+    ? `${definition.operation} ${definition.name.value}`
+    : definition.operation;
+  return {
+    keyword,
+    declarations,
+    root: { ...headed('', definition), children },
+    filler: typename.head,
+  };
 }
 
-function call(node: FieldNode, key: string, site: Site | undefined, children: readonly Part[] | undefined): Part {
+function call(
+  node: FieldNode,
+  key: string,
+  site: Site | undefined,
+  children: readonly Part[] | undefined,
+): Part {
   const args = new Map(node.arguments?.map((argument) => [argument.name.value, argument]));
   for (const [{ name }, variable] of site?.derived ?? []) {
     const value = { kind: Kind.VARIABLE, name: { kind: Kind.NAME, value: variable } } as const;
@@ -168,6 +209,8 @@ function headed(
       ? ''
       : `(${args.map(({ name, value }) => `${name.value}:${printLiteral(value, (used) => variables.push(used))}`).join(' ')})`;
   let head = start + list(node.arguments);
-  for (const directive of node.directives ?? []) head += ` @${directive.name.value}${list(directive.arguments)}`;
+  for (const directive of node.directives ?? []) {
+    head += ` @${directive.name.value}${list(directive.arguments)}`;
+  }
   return { head, variables };
 }

@@ -28,36 +28,61 @@ export interface Entry {
 /** Gives the entries for an object of one type, in the client's order. Each list is worked out once. */
 export type Shape = (type: GraphQLObjectType) => readonly Entry[];
 
-export function isIncluded({ directives = [] }: SelectionNode, values: Readonly<JsonObject>): boolean {
+export function isIncluded(
+  { directives = [] }: SelectionNode,
+  values: Readonly<JsonObject>,
+): boolean {
   return directives.every(({ name, arguments: args }) => {
-    if (name.value !== 'skip' && name.value !== 'include') return true;
+    if (name.value !== 'skip' && name.value !== 'include') {
+      return true;
+    }
     const isTrue = args?.[0] !== undefined && literalValue(args[0].value, values) === true;
     return isTrue === (name.value === 'include');
   });
 }
 
 /** `conditions` holds the variables of `@skip` and `@include`. */
-export function shapeOf(checked: Checked, conditions: Readonly<JsonObject>, denied: ReadonlySet<Site>): Shape {
+export function shapeOf(
+  checked: Checked,
+  conditions: Readonly<JsonObject>,
+  denied: ReadonlySet<Site>,
+): Shape {
   const { operation, standIns, survey, sites, names } = checked;
   const { schema } = checked.scope.view;
 
-  const collect = (sets: readonly SelectionSetNode[], type: GraphQLObjectType): Map<string, FieldNode[]> => {
+  const collect = (
+    sets: readonly SelectionSetNode[],
+    type: GraphQLObjectType,
+  ): Map<string, FieldNode[]> => {
     const fields = new Map<string, FieldNode[]>();
     const spread = new Set<unknown>();
     const add = ({ selections }: SelectionSetNode): void => {
       for (const node of selections) {
-        if (!isIncluded(node, conditions)) continue;
-        if (node.kind === Kind.FIELD) {
-          const key = standIns.has(node) ? standIns.get(node) : responseKey(node);
-          if (key !== undefined && !fields.get(key)?.push(node)) fields.set(key, [node]);
+        if (!isIncluded(node, conditions)) {
           continue;
         }
-        const fragment = node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node;
-        if (!fragment || spread.has(fragment)) continue;
+        if (node.kind === Kind.FIELD) {
+          const key = standIns.has(node) ? standIns.get(node) : responseKey(node);
+          if (key !== undefined && !fields.get(key)?.push(node)) {
+            fields.set(key, [node]);
+          }
+          continue;
+        }
+        const fragment =
+          node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node;
+        if (!fragment || spread.has(fragment)) {
+          continue;
+        }
         spread.add(fragment);
-        const condition = fragment.typeCondition ? schema.getType(fragment.typeCondition.name.value) : type;
-        if (condition === type || (isAbstractType(condition) && schema.isSubType(condition, type)))
+        const condition = fragment.typeCondition
+          ? schema.getType(fragment.typeCondition.name.value)
+          : type;
+        if (
+          condition === type ||
+          (isAbstractType(condition) && schema.isSubType(condition, type))
+        ) {
           add(fragment.selectionSet);
+        }
       }
     };
     sets.forEach(add);
@@ -66,11 +91,19 @@ export function shapeOf(checked: Checked, conditions: Readonly<JsonObject>, deni
 
   const sourceOf = (nodes: readonly FieldNode[], type: GraphQLObjectType): Entry['source'] => {
     const [node] = nodes;
-    if (!node) return 'unavailable';
-    if (node.name.value === '__typename') return 'typename';
-    if (survey.local.has(node)) return 'local';
+    if (!node) {
+      return 'unavailable';
+    }
+    if (node.name.value === '__typename') {
+      return 'typename';
+    }
+    if (survey.local.has(node)) {
+      return 'local';
+    }
     const site = denied.size > 0 ? sites.at(type.name, node) : undefined;
-    if (site && denied.has(site)) return 'denied';
+    if (site && denied.has(site)) {
+      return 'denied';
+    }
     return nodes.some((merged) => survey.filtered.has(merged)) ? 'filtered' : 'copied';
   };
 
@@ -78,7 +111,9 @@ export function shapeOf(checked: Checked, conditions: Readonly<JsonObject>, deni
     const byType = new Map<GraphQLObjectType, Entry[]>();
     return (type) => {
       const known = byType.get(type);
-      if (known) return known;
+      if (known) {
+        return known;
+      }
       const entries = [...collect(sets, type)].map(([key, all]): Entry => {
         const nodes = all.filter((node) => !standIns.has(node));
         const node = nodes[0] ?? (all[0] as FieldNode);

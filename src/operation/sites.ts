@@ -48,7 +48,9 @@ export function createSites({ rules, presets }: Scope, prefix: string): Sites {
   /** The sites with the same arguments as `node`. They may be long, so they are printed and looked up once. */
   const sitesLike = (node: FieldNode): Map<Element, Site> => {
     const known = byNode.get(node);
-    if (known) return known;
+    if (known) {
+      return known;
+    }
     const printed = (node.arguments ?? [])
       .map(({ name, value }) => `${name.value}:${printLiteral(sortValueNode(value))}`)
       .sort()
@@ -62,15 +64,24 @@ export function createSites({ rules, presets }: Scope, prefix: string): Sites {
   return {
     all,
     at(type, node) {
-      const field = isEnforcing ? rules.index.byCoordinate.get(`${type}.${node.name.value}`) : undefined;
-      if (!field) return undefined;
+      const field = isEnforcing
+        ? rules.index.byCoordinate.get(`${type}.${node.name.value}`)
+        : undefined;
+      if (!field) {
+        return undefined;
+      }
       const touched = field.children.filter((argument) => isTouched(argument, presets));
       const guards = rules.guards.get(field) ?? [];
-      const takesRepresentations = field.name === '_entities' && isFederationField(field, rules.index);
-      if (touched.length === 0 && guards.length === 0 && !takesRepresentations) return undefined;
+      const takesRepresentations =
+        field.name === '_entities' && isFederationField(field, rules.index);
+      if (touched.length === 0 && guards.length === 0 && !takesRepresentations) {
+        return undefined;
+      }
 
       const known = sitesLike(node).get(field);
-      if (known) return known;
+      if (known) {
+        return known;
+      }
       const site = {
         field,
         literals: new Map(node.arguments?.map(({ name, value }) => [name.value, value])),
@@ -93,22 +104,33 @@ export function visitSites(
   asker: Asker,
 ): Denial[] {
   const denials: Denial[] = [];
-  if (sites.length === 0) return denials;
+  if (sites.length === 0) {
+    return denials;
+  }
   const spend = expansionBudget(limits);
   const calls = sites.map((site) => {
     const args: JsonObject = Object.create(null);
-    for (const [name, literal] of site.literals) args[name] = literalValue(literal, values);
+    for (const [name, literal] of site.literals) {
+      args[name] = literalValue(literal, values);
+    }
     spendOn(args, spend);
     return { site, args };
   });
   for (const { site, args } of calls) {
-    if (site.takesRepresentations) checkRepresentations(args.representations, view.schema);
+    if (site.takesRepresentations) {
+      checkRepresentations(args.representations, view.schema);
+    }
     for (const [argument, variable] of site.derived) {
       args[argument.name] = presetArgument(argument, args[argument.name], presets, asker.claims);
       values[variable] = args[argument.name];
     }
-    const guard = site.guards.length > 0 ? failedGuard(site.field, site.guards, args, asker.facts()) : undefined;
-    if (guard) denials.push({ site, guard });
+    const guard =
+      site.guards.length > 0
+        ? failedGuard(site.field, site.guards, args, asker.facts())
+        : undefined;
+    if (guard) {
+      denials.push({ site, guard });
+    }
   }
   return denials;
 }

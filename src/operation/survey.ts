@@ -33,7 +33,10 @@ export interface Survey {
 
 export const responseKey = ({ alias, name }: FieldNode): string => (alias ?? name).value;
 
-export function objectTypesOf(schema: GraphQLSchema, type: GraphQLCompositeType): readonly GraphQLObjectType[] {
+export function objectTypesOf(
+  schema: GraphQLSchema,
+  type: GraphQLCompositeType,
+): readonly GraphQLObjectType[] {
   return isAbstractType(type) ? schema.getPossibleTypes(type) : [type];
 }
 
@@ -66,19 +69,32 @@ export function survey(
 
   const needsFilter = (node: FieldNode, parent: GraphQLCompositeType, isTop: boolean): boolean => {
     const name = node.name.value;
-    if (name === '__typename') return standIns.has(node);
+    if (name === '__typename') {
+      return standIns.has(node);
+    }
     if (isLocal(name, parent)) {
-      if (!isTop) throw invalidDocument(`The field "${name}" can be selected only at the top level of a query.`, node);
-      if (!scope.mayIntrospect && name !== '_empty') throw new Refusal('FORBIDDEN', 'Introspection is not allowed.');
+      if (!isTop) {
+        throw invalidDocument(
+          `The field "${name}" can be selected only at the top level of a query.`,
+          node,
+        );
+      }
+      if (!scope.mayIntrospect && name !== '_empty') {
+        throw new Refusal('FORBIDDEN', 'Introspection is not allowed.');
+      }
       found.local.add(node);
       return true;
     }
     const element = rules.index.byCoordinate.get(`${parent.name}.${name}`);
     const type = isUnionType(parent) ? undefined : getNamedType(parent.getFields()[name]?.type);
-    if (!element || !type) throw new Error(`${parent.name}.${name} passed validation, and is not in the schema.`);
+    if (!element || !type) {
+      throw new Error(`${parent.name}.${name} passed validation, and is not in the schema.`);
+    }
     const isRuledBelow = (counterpart: Element): boolean =>
       hasRule(counterpart) && schema.getType(counterpart.parent?.name ?? '') !== undefined;
-    if (element.subtypes.some(isRuledBelow)) found.split.add(responseKey(node));
+    if (element.subtypes.some(isRuledBelow)) {
+      found.split.add(responseKey(node));
+    }
     if (
       isAbstractType(type) &&
       schema.getPossibleTypes(type).length <
@@ -86,9 +102,12 @@ export function survey(
     ) {
       found.gated.add(node);
     }
-    const hasHiddenValue = isEnumType(type) && type.getValues().length < (element.type?.children.length ?? 0);
+    const hasHiddenValue =
+      isEnumType(type) && type.getValues().length < (element.type?.children.length ?? 0);
     const isFilteredBelow =
-      node.selectionSet !== undefined && isCompositeType(type) && walk(node.selectionSet, type, false);
+      node.selectionSet !== undefined &&
+      isCompositeType(type) &&
+      walk(node.selectionSet, type, false);
     return (
       isFilteredBelow ||
       hasHiddenValue ||
@@ -102,18 +121,26 @@ export function survey(
     let isFiltered = false;
     for (const node of set.selections) {
       if (node.kind === Kind.FIELD) {
-        if (needsFilter(node, parent, isTop)) found.filtered.add(node);
+        if (needsFilter(node, parent, isTop)) {
+          found.filtered.add(node);
+        }
         isFiltered ||= found.filtered.has(node);
         continue;
       }
-      const fragment = node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node;
-      if (!fragment) continue;
+      const fragment =
+        node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node;
+      if (!fragment) {
+        continue;
+      }
       const type = fragment.typeCondition
         ? (schema.getType(fragment.typeCondition.name.value) as GraphQLCompositeType)
         : parent;
       const key = node.kind === Kind.FRAGMENT_SPREAD ? `${isTop} ${node.name.value}` : undefined;
-      const result = (key === undefined ? undefined : seen.get(key)) ?? walk(fragment.selectionSet, type, isTop);
-      if (key !== undefined) seen.set(key, result);
+      const result =
+        (key === undefined ? undefined : seen.get(key)) ?? walk(fragment.selectionSet, type, isTop);
+      if (key !== undefined) {
+        seen.set(key, result);
+      }
       isFiltered ||= result;
     }
     return isFiltered;
@@ -122,5 +149,7 @@ export function survey(
   const { operation: kind, selectionSet } = operation.definition;
   walk(selectionSet, schema.getRootType(kind) as GraphQLObjectType, kind === 'query');
   // A key is split everywhere or nowhere, so that its selections still merge. Those met before it was split must follow.
-  return found.split.size > knownSplit.size ? survey(operation, standIns, scope, found.split) : found;
+  return found.split.size > knownSplit.size
+    ? survey(operation, standIns, scope, found.split)
+    : found;
 }

@@ -33,8 +33,11 @@ export function usesOf(
   const unknown = new Set<string>();
   const note = (coordinate: string, isKnown: unknown, shown = coordinate): void => {
     const element = byCoordinate.get(coordinate);
-    if (element) elements.add(element);
-    else if (!isKnown) unknown.add(shown.slice(0, 200));
+    if (element) {
+      elements.add(element);
+    } else if (!isKnown) {
+      unknown.add(shown.slice(0, 200));
+    }
   };
 
   const pending: [unknown, GraphQLInputType][] = [];
@@ -46,40 +49,60 @@ export function usesOf(
     NamedType: ({ name }) => note(name.value, schema.getType(name.value)),
     Directive: ({ name }) => note(`@${name.value}`, info.getDirective()),
     Field({ name }) {
-      if (info.getParentType()) note(`${info.getParentType()}.${name.value}`, info.getFieldDef());
+      if (info.getParentType()) {
+        note(`${info.getParentType()}.${name.value}`, info.getFieldDef());
+      }
     },
     Argument({ name }) {
       const owner = info.getDirective()?.toString() ?? fieldCoordinate();
-      if (owner) note(`${owner}(${name.value}:)`, info.getArgument());
+      if (owner) {
+        note(`${owner}(${name.value}:)`, info.getArgument());
+      }
     },
     ObjectField({ name }) {
       const type = getNamedType(info.getParentInputType());
-      if (isInputObjectType(type)) note(`${type}.${name.value}`, false);
+      if (isInputObjectType(type)) {
+        note(`${type}.${name.value}`, false);
+      }
     },
     EnumValue({ value }) {
       const type = getNamedType(info.getInputType());
-      if (isEnumType(type)) note(`${type}.${value}`, false);
+      if (isEnumType(type)) {
+        note(`${type}.${value}`, false);
+      }
     },
     VariableDefinition(node) {
       const type = typeFromAST(schema, node.type);
-      if (isInputType(type)) pending.push([own(variables, node.variable.name.value), type]);
+      if (isInputType(type)) {
+        pending.push([own(variables, node.variable.name.value), type]);
+      }
     },
     FragmentSpread({ name }) {
       const fragment = fragments.get(name.value);
-      if (fragment) reached.add(fragment);
+      if (fragment) {
+        reached.add(fragment);
+      }
     },
   });
-  for (const node of reached) visit(node, visitor);
+  for (const node of reached) {
+    visit(node, visitor);
+  }
 
   for (const [value, declared] of pending) {
     const type = getNamedType(declared);
-    if (Array.isArray(value)) for (const item of value) pending.push([item, type]);
-    else if (isEnumType(type) && typeof value === 'string') note(`${type}.${value}`, false, `${type}.?`);
-    else if (isInputObjectType(type) && isJsonObject(value)) {
+    if (Array.isArray(value)) {
+      for (const item of value) {
+        pending.push([item, type]);
+      }
+    } else if (isEnumType(type) && typeof value === 'string') {
+      note(`${type}.${value}`, false, `${type}.?`);
+    } else if (isInputObjectType(type) && isJsonObject(value)) {
       for (const [name, inner] of Object.entries(value)) {
         note(`${type}.${name}`, false, `${type}.?`);
         const field = type.getFields()[name];
-        if (field) pending.push([inner, field.type]);
+        if (field) {
+          pending.push([inner, field.type]);
+        }
       }
     }
   }

@@ -9,7 +9,10 @@ import type { Scope } from './scope.ts';
 const RULES = [asOneRule(specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule))];
 
 /** Only the view is consulted, so a hidden name gets the very answer of a name that never existed. */
-export function validateOperation({ document, definition }: Operation, { view, mayIntrospect, limits }: Scope): void {
+export function validateOperation(
+  { document, definition }: Operation,
+  { view, mayIntrospect, limits }: Scope,
+): void {
   // graphql-js accepts any operation whose root type is absent.
   if (!view.schema.getRootType(definition.operation)) {
     throw invalidDocument(`The schema has no ${definition.operation} type.`, definition);
@@ -19,11 +22,17 @@ export function validateOperation({ document, definition }: Operation, { view, m
     errors = validate(view.schema, document, RULES, { maxErrors: MOST_ERRORS });
   } catch (error) {
     // The parts of the document that the chosen operation does not use were not measured.
-    if (error instanceof RangeError) throw limitExceeded('depth', limits.depth);
-    if (!(error instanceof GraphQLError)) throw error;
+    if (error instanceof RangeError) {
+      throw limitExceeded('depth', limits.depth);
+    }
+    if (!(error instanceof GraphQLError)) {
+      throw error;
+    }
     errors = [error];
   }
-  if (errors.length === 0) return;
+  if (errors.length === 0) {
+    return;
+  }
   const told = errors.map(({ message, nodes }) =>
     formatError({ message: mayIntrospect ? message : withoutSuggestion(message), nodes }),
   );

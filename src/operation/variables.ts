@@ -46,11 +46,14 @@ function conditionsOf({ definition, fragments }: Operation): Set<string> {
   const sets = new Set<SelectionSetNode | undefined>([definition.selectionSet]);
   for (const set of sets) {
     for (const node of set?.selections ?? []) {
-      sets.add((node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node)?.selectionSet);
+      sets.add(
+        (node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node)?.selectionSet,
+      );
       for (const { name, arguments: args } of node.directives ?? []) {
         const value = args?.[0]?.value;
-        if ((name.value === 'skip' || name.value === 'include') && value?.kind === Kind.VARIABLE)
+        if ((name.value === 'skip' || name.value === 'include') && value?.kind === Kind.VARIABLE) {
           names.add(value.name.value);
+        }
       }
     }
   }
@@ -58,7 +61,11 @@ function conditionsOf({ definition, fragments }: Operation): Set<string> {
 }
 
 /** Checks the declared variables against the view. Gives their values as they came, with defaults for the missing. */
-export function checkVariables(declared: readonly Variable[], given: Readonly<JsonObject>, scope: Scope): JsonObject {
+export function checkVariables(
+  declared: readonly Variable[],
+  given: Readonly<JsonObject>,
+  scope: Scope,
+): JsonObject {
   const values: JsonObject = Object.create(null);
   const errors: GraphQLFormattedError[] = [];
   for (const { name, type, defaultValue, isCondition, locations } of declared) {
@@ -67,32 +74,58 @@ export function checkVariables(declared: readonly Variable[], given: Readonly<Js
         message: `Variable "$${name}" ${scope.mayIntrospect ? message : withoutSuggestion(message)}`,
         locations,
       });
-      if (errors.length >= MOST_ERRORS) throw new Refusal('BAD_USER_INPUT', errors);
+      if (errors.length >= MOST_ERRORS) {
+        throw new Refusal('BAD_USER_INPUT', errors);
+      }
     };
     const value = own(given, name);
     // With a default it may be nullable. Upstreams then fail in their own ways, some with no result at all.
-    if (value === null && isCondition) report('must not be null, since @skip or @include reads it.');
-    else if (value !== undefined) {
+    if (value === null && isCondition) {
+      report('must not be null, since @skip or @include reads it.');
+    } else if (value !== undefined) {
       coerceInputValue(plainInput(value, scope.limits.inputDepth), type, (path, _, { message }) => {
-        report(`got an invalid value${path.length > 0 ? ` at "${[name, ...path].join('.')}"` : ''}: ${clip(message)}`);
+        report(
+          `got an invalid value${path.length > 0 ? ` at "${[name, ...path].join('.')}"` : ''}: ${clip(message)}`,
+        );
       });
-    } else if (defaultValue === undefined && isNonNullType(type))
+    } else if (defaultValue === undefined && isNonNullType(type)) {
       report(`of required type "${type}" was not provided.`);
-    if (value !== undefined || defaultValue !== undefined) values[name] = value === undefined ? defaultValue : value;
+    }
+    if (value !== undefined || defaultValue !== undefined) {
+      values[name] = value === undefined ? defaultValue : value;
+    }
   }
-  if (errors.length > 0) throw new Refusal('BAD_USER_INPUT', errors);
+  if (errors.length > 0) {
+    throw new Refusal('BAD_USER_INPUT', errors);
+  }
   return values;
 }
 
 /** A copy that graphql-js can check: plain numbers, and objects without inherited keys. */
-export function plainInput(value: unknown, mostDepth = Number.POSITIVE_INFINITY, depth = 0): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof RawJson) return Number(value.text);
-  if (!Array.isArray(value) && !isJsonObject(value)) return FILE;
-  if (depth >= mostDepth) throw limitExceeded('inputDepth', mostDepth);
-  if (Array.isArray(value)) return value.map((item) => plainInput(item, mostDepth, depth + 1));
+export function plainInput(
+  value: unknown,
+  mostDepth = Number.POSITIVE_INFINITY,
+  depth = 0,
+): unknown {
+  if (typeof value !== 'object' || value === null) {
+    return value;
+  }
+  if (value instanceof RawJson) {
+    return Number(value.text);
+  }
+  if (!Array.isArray(value) && !isJsonObject(value)) {
+    return FILE;
+  }
+  if (depth >= mostDepth) {
+    throw limitExceeded('inputDepth', mostDepth);
+  }
+  if (Array.isArray(value)) {
+    return value.map((item) => plainInput(item, mostDepth, depth + 1));
+  }
   const copy: JsonObject = Object.create(null);
-  for (const key of Object.keys(value)) copy[key] = plainInput(value[key], mostDepth, depth + 1);
+  for (const key of Object.keys(value)) {
+    copy[key] = plainInput(value[key], mostDepth, depth + 1);
+  }
   return copy;
 }
 

@@ -33,8 +33,12 @@ export function compileCondition(text: string, place: Place, use: 'when' | 'guar
   } catch (error) {
     throw fault(`cannot be read: ${firstLine(error)}`);
   }
-  if (!checked.valid) throw fault(`is not valid: ${firstLine(checked.error)}`);
-  if (checked.type !== 'bool' && checked.type !== 'dyn') throw fault(`gives ${checked.type}`);
+  if (!checked.valid) {
+    throw fault(`is not valid: ${firstLine(checked.error)}`);
+  }
+  if (checked.type !== 'bool' && checked.type !== 'dyn') {
+    throw fault(`gives ${checked.type}`);
+  }
   return {
     text,
     place,
@@ -51,8 +55,13 @@ export function compileCondition(text: string, place: Place, use: 'when' | 'guar
 const environments: Partial<Record<'when' | 'guard', Environment>> = {};
 
 function environmentFor(use: 'when' | 'guard'): Environment {
-  if (environments[use]) return environments[use];
-  const environment = new Environment({ homogeneousAggregateLiterals: false, enableOptionalTypes: true })
+  if (environments[use]) {
+    return environments[use];
+  }
+  const environment = new Environment({
+    homogeneousAggregateLiterals: false,
+    enableOptionalTypes: true,
+  })
     .registerVariable('claims', 'map')
     .registerVariable('roles', 'list<string>');
   environments[use] = use === 'guard' ? environment.registerVariable('args', 'map') : environment;
@@ -61,9 +70,17 @@ function environmentFor(use: 'when' | 'guard'): Environment {
 
 /** JSON as CEL sees it: whole numbers are exact, and objects are maps, in which any key is just a key. */
 export function celValue(json: unknown): unknown {
-  if (json instanceof RawJson) return /^-?\d{1,40}$/.test(json.text) ? BigInt(json.text) : Number(json.text);
-  if (typeof json === 'number') return Number.isInteger(json) ? BigInt(json) : json;
-  if (Array.isArray(json)) return json.map(celValue);
-  if (isJsonObject(json)) return new Map(Object.entries(json).map(([key, value]) => [key, celValue(value)]));
+  if (json instanceof RawJson) {
+    return /^-?\d{1,40}$/.test(json.text) ? BigInt(json.text) : Number(json.text);
+  }
+  if (typeof json === 'number') {
+    return Number.isInteger(json) ? BigInt(json) : json;
+  }
+  if (Array.isArray(json)) {
+    return json.map(celValue);
+  }
+  if (isJsonObject(json)) {
+    return new Map(Object.entries(json).map(([key, value]) => [key, celValue(value)]));
+  }
   return typeof json === 'object' ? null : json;
 }

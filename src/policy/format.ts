@@ -10,10 +10,15 @@ const requirement: z.ZodType<Requirement> = z
     z.union([
       name,
       z.array(requirement),
-      z.strictObject({ all: z.array(requirement).min(1, 'must not be empty: write [] for nobody, or everyone') }),
+      z.strictObject({
+        all: z.array(requirement).min(1, 'must not be empty: write [] for nobody, or everyone'),
+      }),
     ]),
   )
-  .meta({ id: 'requirement', description: 'A role, a list of which any must hold, or { all: [...] }. [] is nobody.' });
+  .meta({
+    id: 'requirement',
+    description: 'A role, a list of which any must hold, or { all: [...] }. [] is nobody.',
+  });
 
 const limits = z
   .strictObject({
@@ -26,7 +31,10 @@ const limits = z
     cost: count.describe('The estimated cost of an operation.'),
     rate: z
       .string()
-      .regex(/^[1-9]\d{0,8}\/(second|minute|hour|day)$/, 'must be a count per second, minute, hour or day: 100/minute')
+      .regex(
+        /^[1-9]\d{0,8}\/(second|minute|hour|day)$/,
+        'must be a count per second, minute, hour or day: 100/minute',
+      )
       .describe('The operations of one caller, as in 100/minute.'),
   })
   .partial()
@@ -34,9 +42,18 @@ const limits = z
 
 const role = z.strictObject({
   inherits: z.array(name).optional().describe('Whoever holds this role also holds these.'),
-  allow: z.array(z.string()).optional().describe('Patterns for the fields of object types that this role sees.'),
-  except: z.array(z.string()).optional().describe("Patterns that narrow this role's own allow list."),
-  when: z.string().optional().describe('A CEL condition over claims and roles. The role is held only when it is true.'),
+  allow: z
+    .array(z.string())
+    .optional()
+    .describe('Patterns for the fields of object types that this role sees.'),
+  except: z
+    .array(z.string())
+    .optional()
+    .describe("Patterns that narrow this role's own allow list."),
+  when: z
+    .string()
+    .optional()
+    .describe('A CEL condition over claims and roles. The role is held only when it is true.'),
   limits: limits.optional().describe('The most generous among the held roles beats the top level.'),
 });
 
@@ -44,7 +61,9 @@ const directive = z
   .strictObject({
     argument: name.optional().describe("The directive's argument that names the roles."),
     match: z.enum(['any', 'all']).default('all').describe('Whether any of those roles is enough.'),
-    requires: requirement.optional().describe('A fixed requirement, for a directive that names no roles.'),
+    requires: requirement
+      .optional()
+      .describe('A fixed requirement, for a directive that names no roles.'),
   })
   .refine(({ argument, requires }) => (argument === undefined) !== (requires === undefined), {
     error: 'must have either argument or requires',
@@ -57,7 +76,9 @@ const preset = z
       .optional()
       .describe('The claim to fill in: a key, a dotted path, or a list of keys.'),
     value: z.unknown().optional().describe('The fixed value to fill in.'),
-    path: name.optional().describe('Leaves the argument visible, and forces the value at this dotted path in it.'),
+    path: name
+      .optional()
+      .describe('Leaves the argument visible, and forces the value at this dotted path in it.'),
     unless: requirement.optional().describe('Who is exempt.'),
   })
   .refine(({ claim, value }) => (claim === undefined) !== (value === undefined), {
@@ -74,22 +95,40 @@ const table = <Value extends z.ZodType>(
 export const policyFormat = z.strictObject({
   $schema: z.string().optional().describe('The JSON Schema for editors. scrim does not read it.'),
   version: z.literal(1).describe('The version of this format.'),
-  roles: table(role.nullable(), 'What each role adds. A caller gets the union, and nothing is visible by default.'),
-  restrict: table(requirement, 'Patterns with who may see them. Beats every allow, and all that match must hold.'),
+  roles: table(
+    role.nullable(),
+    'What each role adds. A caller gets the union, and nothing is visible by default.',
+  ),
+  restrict: table(
+    requirement,
+    'Patterns with who may see them. Beats every allow, and all that match must hold.',
+  ),
   directives: table(directive, "The SDL's own directives, read as restrictions."),
-  presets: table(z.union([preset, z.array(preset).min(1)]), 'Arguments and input fields that scrim fills in.'),
-  guards: table(z.string(), 'Fields that are fetched only when a CEL condition over args, claims and roles is true.'),
+  presets: table(
+    z.union([preset, z.array(preset).min(1)]),
+    'Arguments and input fields that scrim fills in.',
+  ),
+  guards: table(
+    z.string(),
+    'Fields that are fetched only when a CEL condition over args, claims and roles is true.',
+  ),
   costs: table(
     z.number().nonnegative('must be 0 or more'),
     'The weights of fields, types, arguments and input fields.',
   ),
   limits: limits.nullish().describe('The limits for callers whose roles set none.'),
-  introspection: requirement.default('everyone').describe('Who may introspect, and gets suggestions in errors.'),
-  untrustedDocuments: requirement.default('everyone').describe('Who may send documents that no manifest lists.'),
+  introspection: requirement
+    .default('everyone')
+    .describe('Who may introspect, and gets suggestions in errors.'),
+  untrustedDocuments: requirement
+    .default('everyone')
+    .describe('Who may send documents that no manifest lists.'),
   onHidden: z
     .enum(['reject', 'nullify', 'audit'])
     .default('reject')
-    .describe('Refuse an operation with a hidden field, make that field null, or enforce nothing and log.'),
+    .describe(
+      'Refuse an operation with a hidden field, make that field null, or enforce nothing and log.',
+    ),
   unmatched: z
     .enum(['error', 'warn'])
     .default('error')

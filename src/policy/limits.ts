@@ -25,12 +25,20 @@ export const DEFAULT_LIMITS: Limits = {
 
 /** Each limit is the most generous among the roles that set it, and else the base's. */
 export function mostGenerous(base: Limits, ofRoles: readonly Partial<Limits>[]): Limits {
-  const size = (limit: number | Rate): number => (typeof limit === 'number' ? limit : limit.requests / limit.seconds);
-  const rising = ofRoles.flatMap((limits) => Object.entries(limits)).sort(([, a], [, b]) => size(a) - size(b));
+  const size = (limit: number | Rate): number =>
+    typeof limit === 'number' ? limit : limit.requests / limit.seconds;
+  const rising = ofRoles
+    .flatMap((limits) => Object.entries(limits))
+    .sort(([, a], [, b]) => size(a) - size(b));
   return { ...base, ...Object.fromEntries(rising) };
 }
 
-const SECONDS: Readonly<Record<string, number>> = { second: 1, minute: 60, hour: 3600, day: 86_400 };
+const SECONDS: Readonly<Record<string, number>> = {
+  second: 1,
+  minute: 60,
+  hour: 3600,
+  day: 86_400,
+};
 
 /** Reads `100/minute`. */
 export function parseRate(text: string): Rate {

@@ -22,7 +22,9 @@ const FORMS = [
 export function parsePattern(text: string, place: Place): Pattern {
   for (const [kind, form] of FORMS) {
     const names = form.exec(text)?.slice(1).filter(Boolean);
-    if (names) return { text, place, kind, names, isExact: !text.includes('*') };
+    if (names) {
+      return { text, place, kind, names, isExact: !text.includes('*') };
+    }
   }
   throw new InputError({
     place,
@@ -35,13 +37,19 @@ export function parsePattern(text: string, place: Place): Pattern {
 export function nameMatcher(glob: string): (name: string) => boolean {
   const [first = '', ...middle] = glob.split('*');
   const last = middle.pop();
-  if (last === undefined) return (name) => name === glob;
+  if (last === undefined) {
+    return (name) => name === glob;
+  }
   return (name) => {
-    if (!name.startsWith(first)) return false;
+    if (!name.startsWith(first)) {
+      return false;
+    }
     let from = first.length;
     for (const part of middle) {
       const at = name.indexOf(part, from);
-      if (at < 0) return false;
+      if (at < 0) {
+        return false;
+      }
       from = at + part.length;
     }
     return name.length - last.length >= from && name.endsWith(last);

@@ -31,7 +31,10 @@ export interface Preset {
 export interface Policy {
   readonly file: string;
   readonly roles: ReadonlyMap<string, Role>;
-  readonly restrictions: readonly { readonly pattern: Pattern; readonly requirement: Requirement }[];
+  readonly restrictions: readonly {
+    readonly pattern: Pattern;
+    readonly requirement: Requirement;
+  }[];
   readonly directives: ReadonlyMap<string, DirectiveMapping>;
   readonly presets: readonly Preset[];
   readonly guards: readonly { readonly pattern: Pattern; readonly condition: Condition }[];
@@ -53,15 +56,26 @@ export function readPolicy(file: TextFile): Policy {
     });
   }
   const given = checkShape(policyFormat, yaml.value, yaml.placeOf);
-  const entries = <Value>(key: string, table: Record<string, Value> | null | undefined): [Pattern, Value][] =>
-    Object.entries(table ?? {}).map(([text, value]) => [parsePattern(text, yaml.placeOf([key, text])), value]);
+  const entries = <Value>(
+    key: string,
+    table: Record<string, Value> | null | undefined,
+  ): [Pattern, Value][] =>
+    Object.entries(table ?? {}).map(([text, value]) => [
+      parsePattern(text, yaml.placeOf([key, text])),
+      value,
+    ]);
 
-  const roles = new Map(Object.entries(given.roles ?? {}).map(([name, role]) => [name, readRole(name, role, yaml)]));
+  const roles = new Map(
+    Object.entries(given.roles ?? {}).map(([name, role]) => [name, readRole(name, role, yaml)]),
+  );
   checkRoles(roles);
   return {
     file: file.name,
     roles,
-    restrictions: entries('restrict', given.restrict).map(([pattern, requirement]) => ({ pattern, requirement })),
+    restrictions: entries('restrict', given.restrict).map(([pattern, requirement]) => ({
+      pattern,
+      requirement,
+    })),
     directives: new Map(
       Object.entries(given.directives ?? {}).map(([name, mapping]) => [
         name.replace(/^@/, ''),
@@ -72,7 +86,11 @@ export function readPolicy(file: TextFile): Policy {
       [list].flat().map(({ claim, value, path, unless = [] }, index) => ({
         pattern,
         claim,
-        value: withDigits(value, ['presets', pattern.text, ...(Array.isArray(list) ? [index] : []), 'value'], yaml),
+        value: withDigits(
+          value,
+          ['presets', pattern.text, ...(Array.isArray(list) ? [index] : []), 'value'],
+          yaml,
+        ),
         path: path?.split('.') ?? [],
         unless,
       })),
@@ -90,17 +108,25 @@ export function readPolicy(file: TextFile): Policy {
   };
 }
 
-function readRole(name: string, role: NonNullable<PolicyFile['roles']>[string], yaml: YamlFile): Role {
+function readRole(
+  name: string,
+  role: NonNullable<PolicyFile['roles']>[string],
+  yaml: YamlFile,
+): Role {
   const placeOf = (...path: Path): Place => yaml.placeOf(['roles', name, ...path]);
   const patterns = (key: 'allow' | 'except'): Pattern[] =>
     (role?.[key] ?? []).map((text, index) => parsePattern(text, placeOf(key, index)));
   return {
     name,
     place: placeOf(),
-    inherits: (role?.inherits ?? []).map((parent, index) => ({ name: parent, place: placeOf('inherits', index) })),
+    inherits: (role?.inherits ?? []).map((parent, index) => ({
+      name: parent,
+      place: placeOf('inherits', index),
+    })),
     allow: patterns('allow'),
     except: patterns('except'),
-    when: role?.when === undefined ? undefined : compileCondition(role.when, placeOf('when'), 'when'),
+    when:
+      role?.when === undefined ? undefined : compileCondition(role.when, placeOf('when'), 'when'),
     limits: readLimits(role?.limits),
   };
 }
@@ -112,15 +138,21 @@ function readLimits(limits: PolicyFile['limits']): Partial<Limits> {
 
 /** A fixed value with its numbers as they were typed, which YAML would round. */
 export function withDigits(value: unknown, path: Path, yaml: YamlFile): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => withDigits(item, [...path, index], yaml));
+  if (Array.isArray(value)) {
+    return value.map((item, index) => withDigits(item, [...path, index], yaml));
+  }
   if (isJsonObject(value)) {
     return Object.fromEntries(
       Object.entries(value).map(([key, item]) => [key, withDigits(item, [...path, key], yaml)]),
     );
   }
-  if (typeof value !== 'number') return value;
+  if (typeof value !== 'number') {
+    return value;
+  }
   const typed = yaml.sourceOf(path) ?? '';
-  if (/^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/.test(typed)) return exactNumber(typed);
+  if (/^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/.test(typed)) {
+    return exactNumber(typed);
+  }
   throw new InputError({
     place: yaml.placeOf(path),
     cause: `YAML reads ${typed} as the number ${value}.`,

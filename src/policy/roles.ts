@@ -34,10 +34,15 @@ export function isClaimable({ roles }: { roles: Roles }, name: string): boolean 
 
 export function heldRoles(policy: { roles: Roles }, credential: Credential): Set<string> {
   const { authenticated, claimedRoles, scopes } = credential;
-  const given = [...claimedRoles.filter((name) => isClaimable(policy, name)), ...scopes.map((name) => `scope:${name}`)];
+  const given = [
+    ...claimedRoles.filter((name) => isClaimable(policy, name)),
+    ...scopes.map((name) => `scope:${name}`),
+  ];
   const held = withInherited(policy.roles, authenticated, given);
   const conditional = [...policy.roles.values()].filter((role) => role.when);
-  if (conditional.length === 0) return held;
+  if (conditional.length === 0) {
+    return held;
+  }
   // No condition sees another's result, so their order does not matter.
   const facts = { claims: celValue(credential.claims), roles: [...held] };
   const derived = conditional.filter(({ when }) => when?.holds(facts)).map(({ name }) => name);
@@ -49,11 +54,17 @@ export function assumedRoles({ roles }: { roles: Roles }, names: readonly string
   return withInherited(roles, !names.includes('anonymous'), names);
 }
 
-function withInherited(roles: Roles, authenticated: boolean, names: readonly string[]): Set<string> {
+function withInherited(
+  roles: Roles,
+  authenticated: boolean,
+  names: readonly string[],
+): Set<string> {
   const held = new Set(['everyone', authenticated ? 'authenticated' : 'anonymous', ...names]);
   for (const name of held) {
     for (const parent of roles.get(name)?.inherits ?? []) {
-      if (authenticated || parent.name !== 'authenticated') held.add(parent.name);
+      if (authenticated || parent.name !== 'authenticated') {
+        held.add(parent.name);
+      }
     }
   }
   return held;
@@ -76,8 +87,12 @@ export function checkRoles(roles: Roles): void {
     }
   }
   const cycle = findCycle(roles);
-  if (cycle) problems.push(cycle);
-  if (problems.length > 0) throw new InputError(problems);
+  if (cycle) {
+    problems.push(cycle);
+  }
+  if (problems.length > 0) {
+    throw new InputError(problems);
+  }
 }
 
 /** A depth-first search on a stack of its own, since a chain of roles may be long. */
@@ -99,7 +114,9 @@ function findCycle(roles: Roles): Problem | undefined {
           cause: `Roles inherit in a circle: ${circle}.`,
           mend: 'Remove one of these links.',
         };
-      } else trail.push(next.name);
+      } else {
+        trail.push(next.name);
+      }
     }
   }
   return undefined;

@@ -18,7 +18,9 @@ export async function readAtMost(
   let size = 0;
   for await (const chunk of source ?? []) {
     size += chunk.length;
-    if (size > limit) throw tooLarge(limit);
+    if (size > limit) {
+      throw tooLarge(limit);
+    }
     chunks.push(chunk);
   }
   return concat(chunks);

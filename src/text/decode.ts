@@ -4,7 +4,10 @@ import { InputError, type TextFile } from './problem.ts';
 export function decodeText(name: string, bytes: Uint8Array): TextFile {
   const encoding = encodingOf(bytes);
   try {
-    return { name, text: new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n') };
+    return {
+      name,
+      text: new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n'),
+    };
   } catch {
     const [readable = ''] = new TextDecoder(encoding).decode(bytes).split('\uFFFD');
     throw new InputError({
@@ -17,7 +20,11 @@ export function decodeText(name: string, bytes: Uint8Array): TextFile {
 
 /** Every format that scrim reads starts with an ASCII character, which in UTF-16 has one zero byte. */
 export function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) {
+    return 'utf-16le';
+  }
+  if ((first === 0xfe && second === 0xff) || first === 0) {
+    return 'utf-16be';
+  }
   return 'utf-8';
 }

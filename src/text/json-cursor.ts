@@ -26,22 +26,36 @@ export class JsonCursor {
   takes(text: string): boolean {
     const { at } = this;
     const bytes = this.#bytes;
-    for (let next = 0; next < text.length; next++) if (bytes[at + next] !== text.charCodeAt(next)) return false;
+    for (let next = 0; next < text.length; next++) {
+      if (bytes[at + next] !== text.charCodeAt(next)) {
+        return false;
+      }
+    }
     this.at = at + text.length;
     return true;
   }
 
   expect(text: string): void {
-    if (!this.takes(text)) throw UNEXPECTED;
+    if (!this.takes(text)) {
+      throw UNEXPECTED;
+    }
   }
 
   /** Passes a member's key, from the comma before it to the colon after it. */
   key(name: string, isFirst: boolean): void {
     const bytes = this.#bytes;
     let { at } = this;
-    if ((!isFirst && bytes[at++] !== COMMA) || bytes[at++] !== QUOTE) throw UNEXPECTED;
-    for (let next = 0; next < name.length; next++) if (bytes[at++] !== name.charCodeAt(next)) throw UNEXPECTED;
-    if (bytes[at++] !== QUOTE || bytes[at++] !== COLON) throw UNEXPECTED;
+    if ((!isFirst && bytes[at++] !== COMMA) || bytes[at++] !== QUOTE) {
+      throw UNEXPECTED;
+    }
+    for (let next = 0; next < name.length; next++) {
+      if (bytes[at++] !== name.charCodeAt(next)) {
+        throw UNEXPECTED;
+      }
+    }
+    if (bytes[at++] !== QUOTE || bytes[at++] !== COLON) {
+      throw UNEXPECTED;
+    }
     this.at = at;
   }
 
@@ -50,7 +64,9 @@ export class JsonCursor {
     this.expect('"');
     let name = '';
     for (let byte = this.#bytes[this.at++]; byte !== QUOTE; byte = this.#bytes[this.at++]) {
-      if (byte === undefined || byte === BACKSLASH || name.length > 500) throw UNEXPECTED;
+      if (byte === undefined || byte === BACKSLASH || name.length > 500) {
+        throw UNEXPECTED;
+      }
       name += String.fromCharCode(byte);
     }
     return name;
@@ -63,10 +79,18 @@ export class JsonCursor {
     for (let at = this.at, depth = 0; at < length; at++) {
       const byte = bytes[at];
       if (byte === QUOTE) {
-        for (let inner = bytes[++at]; inner !== QUOTE && at < length; inner = bytes[++at])
-          if (inner === BACKSLASH) at++;
-      } else if (byte === OPEN_OBJECT || byte === OPEN_LIST) depth++;
-      else if (byte === COMMA ? depth === 0 : (byte === CLOSE_OBJECT || byte === CLOSE_LIST) && depth-- === 0) {
+        for (let inner = bytes[++at]; inner !== QUOTE && at < length; inner = bytes[++at]) {
+          if (inner === BACKSLASH) {
+            at++;
+          }
+        }
+      } else if (byte === OPEN_OBJECT || byte === OPEN_LIST) {
+        depth++;
+      } else if (
+        byte === COMMA
+          ? depth === 0
+          : (byte === CLOSE_OBJECT || byte === CLOSE_LIST) && depth-- === 0
+      ) {
         this.at = at;
         return;
       }
@@ -86,8 +110,12 @@ export class JsonCursor {
   /** The JSON with its edits, once all of it has been passed. */
   finish(): Uint8Array {
     const [bytes, edits] = [this.#bytes, this.#edits];
-    if (bytes.subarray(this.at).some((byte) => byte > 0x20)) throw UNEXPECTED;
-    if (edits.length === 0) return bytes;
+    if (bytes.subarray(this.at).some((byte) => byte > 0x20)) {
+      throw UNEXPECTED;
+    }
+    if (edits.length === 0) {
+      return bytes;
+    }
     // The copy stands far enough to the right that no `null` can overtake what is still to be moved.
     const room = (edits.length / 3) * NULL.length;
     const edited = new Uint8Array(room + bytes.length);
@@ -98,7 +126,9 @@ export class JsonCursor {
       edited.copyWithin(size, room + from, room + start);
       size += start - from;
       from = edits[next + 1] ?? 0;
-      if (edits[next + 2]) edited.set(NULL, size);
+      if (edits[next + 2]) {
+        edited.set(NULL, size);
+      }
       size += edits[next + 2] ?? 0;
     }
     return edited.subarray(0, size);

@@ -6,7 +6,8 @@
 export type JsonObject = Record<string, unknown>;
 
 /** Where a value can start: a long number, or one with a trailing zero or an exponent, a tiny one, or -0. */
-const SUSPECT = /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
+const SUSPECT =
+  /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** The texts met by the `stringifyJson` call under way. */
@@ -41,7 +42,9 @@ export function exactNumber(text: string): number | RawJson {
 /** Throws a `SyntaxError` for text that is not JSON. */
 export function parseJson(text: string): unknown {
   const rounded: unknown = JSON.parse(text);
-  if (!mayChange(text)) return rounded;
+  if (!mayChange(text)) {
+    return rounded;
+  }
   const mark = marker();
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
     token.startsWith('"') || String(Number(token)) === token ? token : `"${mark}${token}"`,
@@ -53,7 +56,9 @@ export function parseJson(text: string): unknown {
 function mayChange(text: string): boolean {
   SUSPECT.lastIndex = 0;
   for (let match = SUSPECT.exec(text); match; match = SUSPECT.exec(text)) {
-    if (String(Number(match[1])) !== match[1]) return true;
+    if (String(Number(match[1])) !== match[1]) {
+      return true;
+    }
   }
   return false;
 }
@@ -65,8 +70,11 @@ function unmark(root: unknown, mark: string): unknown {
   for (let holder = pending.pop(); holder; holder = pending.pop()) {
     for (const key of Object.keys(holder)) {
       const value = holder[key];
-      if (typeof value === 'object' && value !== null) pending.push(value as JsonObject);
-      else if (typeof value === 'string' && value.startsWith(mark)) holder[key] = new RawJson(value.slice(mark.length));
+      if (typeof value === 'object' && value !== null) {
+        pending.push(value as JsonObject);
+      } else if (typeof value === 'string' && value.startsWith(mark)) {
+        holder[key] = new RawJson(value.slice(mark.length));
+      }
     }
   }
   return top.root;
@@ -77,8 +85,13 @@ export function stringifyJson(value: unknown): string {
   met = texts;
   try {
     const json = JSON.stringify(value);
-    if (texts.length === 0) return json;
-    return json.replace(new RegExp(`"${marker()}(\\d+)"`, 'g'), (_, index) => texts[Number(index)] ?? 'null');
+    if (texts.length === 0) {
+      return json;
+    }
+    return json.replace(
+      new RegExp(`"${marker()}(\\d+)"`, 'g'),
+      (_, index) => texts[Number(index)] ?? 'null',
+    );
   } finally {
     met = undefined;
   }
@@ -86,7 +99,9 @@ export function stringifyJson(value: unknown): string {
 
 /** True for `{...}` alone: not for a list, a `RawJson` or any other class's instance. */
 export function isJsonObject(value: unknown): value is JsonObject {
-  if (typeof value !== 'object' || value === null) return false;
+  if (typeof value !== 'object' || value === null) {
+    return false;
+  }
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null;
 }
@@ -97,9 +112,14 @@ export function own(object: Readonly<JsonObject>, key: string): unknown {
 }
 
 /** A text is a literal key first, and then a dotted path: claims are often named by URLs, which have dots. */
-export function pathReader(path: string | readonly string[]): (object: Readonly<JsonObject>) => unknown {
+export function pathReader(
+  path: string | readonly string[],
+): (object: Readonly<JsonObject>) => unknown {
   const segments = typeof path === 'string' ? path.split('.') : path;
-  const step = (value: unknown, key: string): unknown => (isJsonObject(value) ? own(value, key) : undefined);
+  const step = (value: unknown, key: string): unknown =>
+    isJsonObject(value) ? own(value, key) : undefined;
   return (object) =>
-    typeof path === 'string' && Object.hasOwn(object, path) ? object[path] : segments.reduce(step, object);
+    typeof path === 'string' && Object.hasOwn(object, path)
+      ? object[path]
+      : segments.reduce(step, object);
 }

@@ -20,7 +20,9 @@ export function literalValue(node: ValueNode, variables: Readonly<JsonObject> = 
     case Kind.LIST:
       return node.values.map((item) => literalValue(item, variables) ?? null);
     case Kind.OBJECT: {
-      const fields = node.fields.map(({ name, value }) => [name.value, literalValue(value, variables)] as const);
+      const fields = node.fields.map(
+        ({ name, value }) => [name.value, literalValue(value, variables)] as const,
+      );
       return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
     }
     default:

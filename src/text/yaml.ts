@@ -23,7 +23,8 @@ export interface YamlFile {
   sourceOf(path: Path): string | undefined;
 }
 
-const QUOTE = 'Put the text in quotes, as in "*" or "@name": YAML gives its first character another meaning.';
+const QUOTE =
+  'Put the text in quotes, as in "*" or "@name": YAML gives its first character another meaning.';
 const MENDS: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: 'Indent with spaces, not tabs.',
   DUPLICATE_KEY: 'Merge the two entries, or remove one.',
@@ -48,7 +49,10 @@ const LINE_MENDS: readonly (readonly [sign: RegExp, mend: string])[] = [
 /** Reads YAML, and so JSON too. Whatever YAML would only warn about is an error: it changes the meaning. */
 export function readYaml({ name, text }: TextFile): YamlFile {
   const lineCounter = new LineCounter();
-  const placeAt = (offset = 0): Place => ({ file: name, line: Math.max(1, lineCounter.linePos(offset).line) });
+  const placeAt = (offset = 0): Place => ({
+    file: name,
+    line: Math.max(1, lineCounter.linePos(offset).line),
+  });
   try {
     // yaml's own check for duplicate keys is quadratic.
     const document = parseDocument(text.replace(/^\uFEFF/, ''), {
@@ -60,12 +64,15 @@ export function readYaml({ name, text }: TextFile): YamlFile {
     if (fault) {
       const place = placeAt(fault.pos[0]);
       const line = text.split('\n')[(place.line ?? 1) - 1] ?? '';
-      const mend = LINE_MENDS.find(([sign]) => sign.test(line))?.[1] ?? MENDS[fault.code] ?? ANY_MEND;
+      const mend =
+        LINE_MENDS.find(([sign]) => sign.test(line))?.[1] ?? MENDS[fault.code] ?? ANY_MEND;
       throw new InputError({ place, cause: `${fault.message}.`, mend });
     }
     const targets = aliasTargets(document);
     const problems = misreadings(document, targets, placeAt);
-    if (problems.length > 0) throw new InputError(problems);
+    if (problems.length > 0) {
+      throw new InputError(problems);
+    }
     const find = finder(document, targets);
     return {
       value: document.toJS(),
@@ -76,9 +83,15 @@ export function readYaml({ name, text }: TextFile): YamlFile {
       },
     };
   } catch (error) {
-    if (error instanceof InputError) throw error;
+    if (error instanceof InputError) {
+      throw error;
+    }
     const mend = 'Use fewer aliases, and less nesting.';
-    throw new InputError({ place: { file: name }, cause: `The file cannot be read: ${messageOf(error)}.`, mend });
+    throw new InputError({
+      place: { file: name },
+      cause: `The file cannot be read: ${messageOf(error)}.`,
+      mend,
+    });
   }
 }
 
@@ -96,7 +109,11 @@ function aliasTargets(document: Document): Targets {
 }
 
 /** What parses as YAML and cannot be what the author meant. */
-function misreadings(document: Document, targets: Targets, placeAt: (offset?: number) => Place): Problem[] {
+function misreadings(
+  document: Document,
+  targets: Targets,
+  placeAt: (offset?: number) => Place,
+): Problem[] {
   const problems: Problem[] = [];
   const report = (node: unknown, cause: string, mend?: string): void => {
     problems.push({ place: placeAt(isNode(node) ? node.range?.[0] : 0), cause, mend });
@@ -104,20 +121,33 @@ function misreadings(document: Document, targets: Targets, placeAt: (offset?: nu
   visit(document, {
     Alias(_, alias, ancestors) {
       const target = targets.get(alias);
-      if (!target) report(alias, `*${alias.source} reads as a YAML alias.`, `Put it in quotes: "*${alias.source}".`);
-      else if (ancestors.includes(target)) report(alias, `The alias *${alias.source} holds itself.`, 'Remove it.');
+      if (!target) {
+        report(
+          alias,
+          `*${alias.source} reads as a YAML alias.`,
+          `Put it in quotes: "*${alias.source}".`,
+        );
+      } else if (ancestors.includes(target)) {
+        report(alias, `The alias *${alias.source} holds itself.`, 'Remove it.');
+      }
     },
     Map(_, map) {
       const seen = new Set<string>();
       for (const { key } of map.items) {
         const text = isScalar(key) ? String(key.value) : undefined;
-        if (text === undefined) report(key, 'This key is not plain text.', QUOTE);
-        else if (text === '__proto__') report(key, 'The key "__proto__" is reserved.', 'Choose another name.');
-        else if (text.includes('\u00a0'))
+        if (text === undefined) {
+          report(key, 'This key is not plain text.', QUOTE);
+        } else if (text === '__proto__') {
+          report(key, 'The key "__proto__" is reserved.', 'Choose another name.');
+        } else if (text.includes('\u00a0')) {
           report(key, `The key ${JSON.stringify(text)} is not what it looks like.`, NO_BREAK_SPACE);
-        else if (/^\/[/*]/.test(text)) report(key, 'This comment reads as a key.', SLASH_COMMENT);
-        else if (seen.has(text)) report(key, `The key "${text}" is given twice.`, MENDS.DUPLICATE_KEY);
-        else seen.add(text);
+        } else if (/^\/[/*]/.test(text)) {
+          report(key, 'This comment reads as a key.', SLASH_COMMENT);
+        } else if (seen.has(text)) {
+          report(key, `The key "${text}" is given twice.`, MENDS.DUPLICATE_KEY);
+        } else {
+          seen.add(text);
+        }
       }
     },
   });
@@ -137,15 +167,26 @@ function finder(document: Document, targets: Targets): (path: Path) => Found {
   });
   const childrenOf = (node: unknown): Map<string, Found> => {
     const children = indexes.get(node) ?? new Map<string, Found>();
-    if (indexes.has(node)) return children;
-    if (isMap(node)) for (const { key, value } of node.items) children.set(String(key), entry(key, value));
-    if (isSeq(node)) for (const [index, item] of node.items.entries()) children.set(String(index), entry(item, item));
+    if (indexes.has(node)) {
+      return children;
+    }
+    if (isMap(node)) {
+      for (const { key, value } of node.items) {
+        children.set(String(key), entry(key, value));
+      }
+    }
+    if (isSeq(node)) {
+      for (const [index, item] of node.items.entries()) {
+        children.set(String(index), entry(item, item));
+      }
+    }
     indexes.set(node, children);
     return children;
   };
   return (path) =>
     path.reduce<Found>(
-      (parent, key) => childrenOf(parent.node).get(String(key)) ?? { node: undefined, offset: parent.offset },
+      (parent, key) =>
+        childrenOf(parent.node).get(String(key)) ?? { node: undefined, offset: parent.offset },
       entry(document.contents, document.contents),
     );
 }

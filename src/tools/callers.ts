@@ -29,9 +29,15 @@ export function labelOf(names: RoleNames): string {
 }
 
 /** The named roles, whatever their source would be, and all that follow from them and from the claims. */
-export function supposedRoles(policy: Policy, names: RoleNames, claims: Readonly<JsonObject> = {}): Set<string> {
+export function supposedRoles(
+  policy: Policy,
+  names: RoleNames,
+  claims: Readonly<JsonObject> = {},
+): Set<string> {
   const assumed = assumedRoles(policy, names);
-  const scopes = names.filter((name) => name.startsWith('scope:')).map((name) => name.slice('scope:'.length));
+  const scopes = names
+    .filter((name) => name.startsWith('scope:'))
+    .map((name) => name.slice('scope:'.length));
   const derived = heldRoles(policy, {
     authenticated: assumed.has('authenticated'),
     claims,
@@ -42,12 +48,22 @@ export function supposedRoles(policy: Policy, names: RoleNames, claims: Readonly
 }
 
 export function conditionsOf({ roles, guards }: Policy): Condition[] {
-  return [...[...roles.values()].flatMap(({ when }) => when ?? []), ...guards.map(({ condition }) => condition)];
+  return [
+    ...[...roles.values()].flatMap(({ when }) => when ?? []),
+    ...guards.map(({ condition }) => condition),
+  ];
 }
 
 /** The guards that can stop this caller. One that holds with no claims and no arguments exempts their roles. */
-export function bindingGuards({ guards }: Rules, held: ReadonlySet<string>, field: Element): Condition[] {
-  return guards.get(field)?.filter((guard) => !guard.holds({ claims: undefined, roles: [...held] })) ?? [];
+export function bindingGuards(
+  { guards }: Rules,
+  held: ReadonlySet<string>,
+  field: Element,
+): Condition[] {
+  return (
+    guards.get(field)?.filter((guard) => !guard.holds({ claims: undefined, roles: [...held] })) ??
+    []
+  );
 }
 
 /** The roles that a condition tests as `"name" in roles`. */
@@ -57,7 +73,10 @@ export function rolesTestedBy({ text }: Condition): string[] {
 
 /** Every role that some rule speaks of, but for the built-in ones. */
 export function namedRoles(...all: readonly Rules[]): string[] {
-  const names = all.flatMap(({ roleNames, policy }) => [...roleNames, ...conditionsOf(policy).flatMap(rolesTestedBy)]);
+  const names = all.flatMap(({ roleNames, policy }) => [
+    ...roleNames,
+    ...conditionsOf(policy).flatMap(rolesTestedBy),
+  ]);
   return [...new Set(names)].filter((name) => !BUILT_IN_ROLES.includes(name));
 }
 
@@ -74,22 +93,34 @@ export function typicalCallers(...all: readonly Rules[]): RoleNames[] {
     .filter((names) => !names.includes('anonymous'))
     .map((names) => [...new Set(names)].filter((name) => !BUILT_IN_ROLES.includes(name)));
   const callers = new Map<string, RoleNames>();
-  for (const names of [['anonymous'], [], ...namedRoles(...all).map((name) => [name]), ...combinations]) {
+  for (const names of [
+    ['anonymous'],
+    [],
+    ...namedRoles(...all).map((name) => [name]),
+    ...combinations,
+  ]) {
     const key = JSON.stringify(names.toSorted());
-    if (!callers.has(key)) callers.set(key, names);
+    if (!callers.has(key)) {
+      callers.set(key, names);
+    }
   }
   return [...callers.values()];
 }
 
 function waysToMeet(requirement: Requirement): string[][] {
-  if (typeof requirement === 'string') return [[requirement]];
-  return 'all' in requirement ? oneOfEach(requirement.all.map(waysToMeet)) : requirement.flatMap(waysToMeet);
+  if (typeof requirement === 'string') {
+    return [[requirement]];
+  }
+  return 'all' in requirement
+    ? oneOfEach(requirement.all.map(waysToMeet))
+    : requirement.flatMap(waysToMeet);
 }
 
 /** Every way to join one list from each group. */
 export function oneOfEach(groups: readonly (readonly string[][])[]): string[][] {
   return groups.reduce<string[][]>(
-    (joined, group) => joined.flatMap((start) => group.map((end) => [...start, ...end])).slice(0, MOST_COMBINATIONS),
+    (joined, group) =>
+      joined.flatMap((start) => group.map((end) => [...start, ...end])).slice(0, MOST_COMBINATIONS),
     [[]],
   );
 }
@@ -105,8 +136,11 @@ export function fewestRoles(names: RoleNames, isEnough: (names: RoleNames) => bo
 /** A misspelt role sees nothing, which looks just like a rule at work. */
 export function unknownRole(rules: Rules, name: string): Problem | undefined {
   const known = [...namedRoles(rules), ...BUILT_IN_ROLES];
-  const isQuoted = ({ text }: Condition): boolean => text.includes(`"${name}"`) || text.includes(`'${name}'`);
-  if (known.includes(name) || conditionsOf(rules.policy).some(isQuoted)) return undefined;
+  const isQuoted = ({ text }: Condition): boolean =>
+    text.includes(`"${name}"`) || text.includes(`'${name}'`);
+  if (known.includes(name) || conditionsOf(rules.policy).some(isQuoted)) {
+    return undefined;
+  }
   return {
     cause: `No rule names the role "${name}".`,
     mend: didYouMean(name, known) ?? `The roles are: ${known.slice(0, 30).join(', ')}.`,

@@ -1,5 +1,12 @@
 /** Keys and tokens for trying `serve` without an issuer. */
-import { CompactSign, calculateJwkThumbprint, exportJWK, generateKeyPair, importJWK, type JWK } from 'jose';
+import {
+  CompactSign,
+  calculateJwkThumbprint,
+  exportJWK,
+  generateKeyPair,
+  importJWK,
+  type JWK,
+} from 'jose';
 import { rolesReader } from '../identity/roles.ts';
 import type { RolesClaim } from '../identity/settings.ts';
 import { isJsonObject, type JsonObject, stringifyJson } from '../text/json.ts';
@@ -27,21 +34,36 @@ export async function readKey({ name, text }: TextFile): Promise<JWK> {
   try {
     const jwk: JWK = JSON.parse(text);
     await importJWK(jwk, ALGORITHM);
-    if (jwk.d) return jwk;
+    if (jwk.d) {
+      return jwk;
+    }
   } catch {
     // The parser's message would quote the key.
   }
   const mend = 'Remove it to get a new one, or name another folder with --keys.';
-  throw new InputError({ place: { file: name }, cause: 'This is not a private key that scrim token made.', mend });
+  throw new InputError({
+    place: { file: name },
+    cause: 'This is not a private key that scrim token made.',
+    mend,
+  });
 }
 
 export function publicKeySet({ kty, crv, x, y, kid }: JWK): { keys: JWK[] } {
   return { keys: [{ kty, crv, x, y, kid, alg: ALGORITHM, use: 'sig' }] };
 }
 
-export function claimsFor({ issuer, audience, roles, rolesClaim, seconds, claims }: TokenWish): JsonObject {
+export function claimsFor({
+  issuer,
+  audience,
+  roles,
+  rolesClaim,
+  seconds,
+  claims,
+}: TokenWish): JsonObject {
   const now = Math.floor(Date.now() / 1000);
-  const scopes = roles.filter((name) => name.startsWith('scope:')).map((name) => name.slice('scope:'.length));
+  const scopes = roles
+    .filter((name) => name.startsWith('scope:'))
+    .map((name) => name.slice('scope:'.length));
   const plain = roles.filter((name) => !name.startsWith('scope:'));
   return {
     iss: issuer,
@@ -65,12 +87,22 @@ function rolesAt(setting: RolesClaim, roles: readonly string[]): JsonObject {
   const [source = 'roles'] = [setting].flat();
   const { path, prefix = '', map = {} } = typeof source === 'string' ? { path: source } : source;
   const segments = typeof path !== 'string' ? path : /[/:]/.test(path) ? [path] : path.split('.');
-  const values = roles.map((role) => prefix + (Object.keys(map).find((key) => `${map[key]}` === role) ?? role));
-  const claims = segments.reduceRight<unknown>((inner, key) => ({ [key]: inner }), values) as JsonObject;
+  const values = roles.map(
+    (role) => prefix + (Object.keys(map).find((key) => `${map[key]}` === role) ?? role),
+  );
+  const claims = segments.reduceRight<unknown>(
+    (inner, key) => ({ [key]: inner }),
+    values,
+  ) as JsonObject;
   const read = rolesReader(setting)(claims);
   const lost = roles.find((role) => !read.includes(role));
-  if (lost === undefined) return claims;
-  throw new InputError({ cause: `No value of rolesClaim gives just the role "${lost}".`, mend: 'Use --claims.' });
+  if (lost === undefined) {
+    return claims;
+  }
+  throw new InputError({
+    cause: `No value of rolesClaim gives just the role "${lost}".`,
+    mend: 'Use --claims.',
+  });
 }
 
 function merged(base: Readonly<JsonObject>, over: Readonly<JsonObject>): JsonObject {

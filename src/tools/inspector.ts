@@ -5,7 +5,8 @@ import type { Rules } from '../view/rules.ts';
 import { decideVisibility, type Visibility } from '../view/visibility.ts';
 import { type RoleNames, supposedRoles } from './callers.ts';
 
-const AUDIT_NOTE = 'The policy has "onHidden: audit", so serve enforces none of it. This is as if it did.';
+const AUDIT_NOTE =
+  'The policy has "onHidden: audit", so serve enforces none of it. This is as if it did.';
 
 /** A policy on a schema, ready for questions about many callers. Audit mode is looked through, as if enforced. */
 export class Inspector {

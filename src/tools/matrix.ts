@@ -29,10 +29,17 @@ export interface Matrix {
 const MOST_COLUMNS = 40;
 
 /** `pace` lets requests be served between the columns. */
-export async function matrixOf(inspector: Inspector, chosen: RoleNames | undefined, pace: Pace): Promise<Matrix> {
+export async function matrixOf(
+  inspector: Inspector,
+  chosen: RoleNames | undefined,
+  pace: Pace,
+): Promise<Matrix> {
   const { rules } = inspector;
   const { roots, types, directives } = rules.index;
-  const withParts = (element: Element): Element[] => [element, ...element.children.flatMap(withParts)];
+  const withParts = (element: Element): Element[] => [
+    element,
+    ...element.children.flatMap(withParts),
+  ];
   const elements = [...new Set([...roots, ...types, ...directives])].flatMap(withParts);
   const typical = typicalCallers(rules);
   const columns: Column[] = [];
@@ -60,13 +67,28 @@ export async function matrixOf(inspector: Inspector, chosen: RoleNames | undefin
   };
 }
 
-function cellOf({ rules, reasons, presets, isEmpty }: Visibility, held: ReadonlySet<string>, element: Element): Cell {
+function cellOf(
+  { rules, reasons, presets, isEmpty }: Visibility,
+  held: ReadonlySet<string>,
+  element: Element,
+): Cell {
   const rule = reasons[element.id]?.rule;
-  if (rule === 'restricted') return 'r';
-  if (rule === 'preset') return 'f';
-  if (rule === 'not-allowed' || rule === 'excepted' || rule === 'federation-field') return 'n';
-  if (rule || isEmpty) return 'c';
-  if (bindingGuards(rules, held, element).length > 0) return 'g';
-  const inputs = element.kind === 'field' ? element.children : element.kind === 'argument' ? [element] : [];
+  if (rule === 'restricted') {
+    return 'r';
+  }
+  if (rule === 'preset') {
+    return 'f';
+  }
+  if (rule === 'not-allowed' || rule === 'excepted' || rule === 'federation-field') {
+    return 'n';
+  }
+  if (rule || isEmpty) {
+    return 'c';
+  }
+  if (bindingGuards(rules, held, element).length > 0) {
+    return 'g';
+  }
+  const inputs =
+    element.kind === 'field' ? element.children : element.kind === 'argument' ? [element] : [];
   return inputs.some((input) => isTouched(input, presets)) ? 'p' : 'v';
 }

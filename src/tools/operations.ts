@@ -32,7 +32,9 @@ interface Definition {
 export function readOperations(files: readonly TextFile[]): ClientOperation[] {
   const manifests = files.filter(({ name }) => name.endsWith('.json'));
   const listed = manifests.flatMap((manifest) =>
-    [...readManifests([manifest])].flatMap(([id, text]) => operationsIn([{ name: `${manifest.name}#${id}`, text }])),
+    [...readManifests([manifest])].flatMap(([id, text]) =>
+      operationsIn([{ name: `${manifest.name}#${id}`, text }]),
+    ),
   );
   return [...operationsIn(files.filter((file) => !manifests.includes(file))), ...listed];
 }
@@ -51,9 +53,13 @@ function operationsIn(files: readonly TextFile[]): ClientOperation[] {
       for (const part of parts) {
         visit(part.node, {
           FragmentSpread({ name: { value } }) {
-            const fragment = names.has(value) ? undefined : choose(fragments.get(value) ?? [], part);
+            const fragment = names.has(value)
+              ? undefined
+              : choose(fragments.get(value) ?? [], part);
             names.add(value);
-            if (fragment) parts.add(fragment);
+            if (fragment) {
+              parts.add(fragment);
+            }
           },
         });
       }
@@ -62,7 +68,9 @@ function operationsIn(files: readonly TextFile[]): ClientOperation[] {
 }
 
 function definitionsOf(file: TextFile): Definition[] {
-  if (/^\s*$/.test(file.text.replace(/#.*/g, ''))) return [];
+  if (/^\s*$/.test(file.text.replace(/#.*/g, ''))) {
+    return [];
+  }
   try {
     return parse(new Source(file.text, file.name))
       .definitions.filter(isExecutableDefinitionNode)
@@ -83,7 +91,9 @@ function choose(candidates: readonly Definition[], user: Definition): Definition
   const own = candidates.find(({ file }) => file === user.file);
   const [first] = candidates;
   const other = candidates.find(({ text }) => text !== first?.text);
-  if (own || !first || !other) return own ?? first;
+  if (own || !first || !other) {
+    return own ?? first;
+  }
   throw new InputError({
     place: { file: user.file.name, line: user.line },
     cause: `The fragment ${first.node.name?.value} differs between ${first.file.name} and ${other.file.name}.`,
@@ -99,7 +109,9 @@ function assemble(operation: Definition, parts: readonly Definition[]): ClientOp
       let before = 0;
       for (const { file, text, line } of parts) {
         const { length } = text.split('\n');
-        if (wanted <= before + length) return { file: file.name, line: line + wanted - before - 1 };
+        if (wanted <= before + length) {
+          return { file: file.name, line: line + wanted - before - 1 };
+        }
         before += length;
       }
       return { file: operation.file.name, line: operation.line };

@@ -20,9 +20,11 @@ const FOR_ADMINS = '{ requires: admin }';
 
 export function starterPolicy(upstream: UpstreamSchema): string {
   const index = indexOf(upstream.schema);
-  const rootFields = index.query?.children.filter((field) => !isFederationField(field, index)) ?? [];
+  const rootFields =
+    index.query?.children.filter((field) => !isFederationField(field, index)) ?? [];
   const objectFields = rootFields.filter(({ type }) => type?.kind === 'object');
-  const example = objectFields.find(({ name }) => OFTEN_PUBLIC.test(name)) ?? objectFields[0] ?? rootFields[0];
+  const example =
+    objectFields.find(({ name }) => OFTEN_PUBLIC.test(name)) ?? objectFields[0] ?? rootFields[0];
   return [
     '# Who sees what. Nothing is visible until a role allows it, and a caller gets the union of their roles.',
     '# A field is visible only if some field of its type is, so allow both. The end of this file lists them.',
@@ -49,25 +51,36 @@ export function starterPolicy(upstream: UpstreamSchema): string {
 }
 
 function entryOf(field: Element, { roots, schema }: Index): string[] {
-  const hasId = (type: Element | undefined): boolean => type?.children.some(({ name }) => name === 'id') ?? false;
+  const hasId = (type: Element | undefined): boolean =>
+    type?.children.some(({ name }) => name === 'id') ?? false;
   const types = new Set<Element>();
   const add = ({ type }: Element): void => {
     // A payload may return Query, and `Query.*` would open every other field along with this one.
     const objects = (type ? [type, ...type.subtypes] : []).filter(
       (each) => each.kind === 'object' && !roots.includes(each),
     );
-    if (objects.length <= MOST_IMPLEMENTERS) for (const object of objects) types.add(object);
+    if (objects.length <= MOST_IMPLEMENTERS) {
+      for (const object of objects) {
+        types.add(object);
+      }
+    }
   };
   const ids = new Set<string>();
   add(field);
   for (const type of types) {
-    if (hasId(type)) continue;
+    if (hasId(type)) {
+      continue;
+    }
     const isPayload = type === field.type && field.parent?.definition === schema.getMutationType();
     for (const inner of type.children) {
       // Of a payload's entities only the id comes along: pasting a sign-in must not open all of User.
       if (isPayload && hasId(inner.type)) {
-        if (inner.type?.kind === 'object' && !roots.includes(inner.type)) ids.add(`${inner.type.name}.id`);
-      } else if (isPayload || WRAPPING.includes(inner.name)) add(inner);
+        if (inner.type?.kind === 'object' && !roots.includes(inner.type)) {
+          ids.add(`${inner.type.name}.id`);
+        }
+      } else if (isPayload || WRAPPING.includes(inner.name)) {
+        add(inner);
+      }
     }
   }
   return [field.coordinate, ...[...types].map(({ name }) => `${name}.*`), ...ids];
@@ -77,7 +90,8 @@ function entryOf(field: Element, { roots, schema }: Index): string[] {
 function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
   const uses = grouped(readAnnotations(index), ({ name }) => name);
   const blank = readPolicy({ name: 'policy', text: 'version: 1' });
-  const isStandard = (name: string): boolean => isAccessDirective(blank, uses.get(name)?.[0].standardName ?? name);
+  const isStandard = (name: string): boolean =>
+    isAccessDirective(blank, uses.get(name)?.[0].standardName ?? name);
   const names = [...uses.keys()].filter((name) => isStandard(name) || ABOUT_ACCESS.test(name));
 
   const binds = (name: string, mapping: string | undefined): boolean => {
@@ -86,15 +100,22 @@ function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
       return value ? [`"${other}": ${value}`] : [];
     });
     try {
-      bindRules(upstream, readPolicy({ name: 'policy', text: `{ version: 1, directives: { ${entries} } }` }));
+      bindRules(
+        upstream,
+        readPolicy({ name: 'policy', text: `{ version: 1, directives: { ${entries} } }` }),
+      );
       return true;
     } catch (error) {
-      if (error instanceof InputError) return false;
+      if (error instanceof InputError) {
+        return false;
+      }
       throw error;
     }
   };
   const lines = names.flatMap((name) => {
-    if (isStandard(name) && binds(name, undefined)) return [];
+    if (isStandard(name) && binds(name, undefined)) {
+      return [];
+    }
     const [argument, ...others] = new Set(uses.get(name)?.flatMap(({ args }) => Object.keys(args)));
     const byArgument = `{ argument: ${argument}, match: all }`;
     const namesRoles = others.length === 0 && /role|requires|permission/i.test(argument ?? '');
@@ -108,10 +129,14 @@ function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
 /** Each section is there with its examples commented out, so that removing a `#` is all it takes. */
 function hintLines({ types, query }: Index): string[] {
   const fields = types.flatMap(({ kind, children }) => (kind === 'object' ? children : []));
-  const secrets = fields.filter(({ name, type }) => SECRET.test(name) && (!type || type.kind === 'scalar'));
+  const secrets = fields.filter(
+    ({ name, type }) => SECRET.test(name) && (!type || type.kind === 'scalar'),
+  );
   const inputs = query?.children.flatMap(({ children }) => children) ?? [];
   const owner = inputs.find(({ name }) => OWNER.test(name))?.coordinate ?? 'Type.field(userId:)';
-  const byId = inputs.find(({ name, parent }) => name === 'id' && /^(user|customer|account)$/.test(parent?.name ?? ''));
+  const byId = inputs.find(
+    ({ name, parent }) => name === 'id' && /^(user|customer|account)$/.test(parent?.name ?? ''),
+  );
   return [
     '# These beat every allow, and also reach types, arguments, input fields and enum values. [] is nobody.',
     'restrict:',

@@ -47,7 +47,11 @@ const MOST_SHOWN = 5;
 export async function tryOperation(inspector: Inspector, trial: Trial): Promise<Outcome> {
   const { snapshot } = inspector;
   const { operation, caller, variables, trusted } = trial;
-  const access = new Access(caller.claims ?? {}, caller.roles, snapshot.access.profileFor(caller.roles));
+  const access = new Access(
+    caller.claims ?? {},
+    caller.roles,
+    snapshot.access.profileFor(caller.roles),
+  );
   const document = { text: operation.text, trusted, stored: false };
   const attempt: Attempt = { snapshot, access, document, request: { variables } };
   const numbered = await snapshot.views.of(access.profile);
@@ -68,16 +72,22 @@ export async function tryOperation(inspector: Inspector, trial: Trial): Promise<
   };
   try {
     if (variables === undefined && (trusted || access.profile.maySendUntrusted)) {
-      if (!numbered.view) throw noView({ authenticated: caller.roles.has('authenticated') });
+      if (!numbered.view) {
+        throw noView({ authenticated: caller.roles.has('authenticated') });
+      }
       const key = planKey(numbered.id, access.profile, operation.text);
       const plan = snapshot.plan(key, numbered.view, access.profile, operation.text, undefined);
       const unjudged = lackingValues(plan, caller);
-      if (unjudged.length > 0) return { ...outcome, ...ofPlan(plan), unjudged };
+      if (unjudged.length > 0) {
+        return { ...outcome, ...ofPlan(plan), unjudged };
+      }
     }
     const { admitted } = check(attempt, numbered);
     return { ...outcome, ...ofPlan(admitted.plan), ...ofAdmitted(admitted) };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof Refusal)) {
+      throw error;
+    }
     const mend = typeof error.detail.cause === 'string' ? error.detail.cause : undefined;
     const errors = error.errors.map(({ message, locations }) => ({
       place: operation.placeOf(locations?.[0]?.line ?? 1),
@@ -89,8 +99,12 @@ export async function tryOperation(inspector: Inspector, trial: Trial): Promise<
 }
 
 function lackingValues({ variables, sites }: Plan, { claims }: SupposedCaller): string[] {
-  const required = variables.filter(({ type, defaultValue }) => isNonNullType(type) && defaultValue === undefined);
-  if (required.length === 0 && claims !== undefined) return [];
+  const required = variables.filter(
+    ({ type, defaultValue }) => isNonNullType(type) && defaultValue === undefined,
+  );
+  if (required.length === 0 && claims !== undefined) {
+    return [];
+  }
   const rules = sites.flatMap(({ field, guards, derived }) => [
     ...guards.map(({ place }) => placed(`the guard on ${field.coordinate}`, place)),
     ...[...derived.keys()].map(({ coordinate }) => `the preset on ${coordinate}`),
@@ -105,7 +119,9 @@ function ofPlan({ isNullified }: Plan): Partial<Outcome> {
 function ofAdmitted({ plan, values, denials }: Admitted): Partial<Outcome> {
   const sent = plan.sites
     .filter((site) => !denials.some((denial) => denial.site === site))
-    .flatMap(({ derived }) => [...derived].map(([{ coordinate }, name]) => ({ coordinate, value: values[name] })))
+    .flatMap(({ derived }) =>
+      [...derived].map(([{ coordinate }, name]) => ({ coordinate, value: values[name] })),
+    )
     .filter(({ value }) => value !== undefined);
   const errors = denials.map(({ site, guard }) => ({
     place: guard.place,
@@ -115,7 +131,9 @@ function ofAdmitted({ plan, values, denials }: Admitted): Partial<Outcome> {
 }
 
 export function verdictOf({ verdict, code }: Outcome): string {
-  return verdict === 'runs' ? 'runs' : `${verdict === 'partly' ? 'runs only in part' : 'is refused'} (${code})`;
+  return verdict === 'runs'
+    ? 'runs'
+    : `${verdict === 'partly' ? 'runs only in part' : 'is refused'} (${code})`;
 }
 
 /** All that there is to say below the verdict. */
@@ -126,7 +144,11 @@ export function outcomeLines({ errors, hidden, unknown, sent, unjudged }: Outcom
     ...new Set(hidden.slice(0, MOST_SHOWN).flat().map(stepLine)),
     ...(more.length > 0 ? [`Also hidden: ${listed(more)}`] : []),
     ...(unknown.length > 0 ? [`The schema has no ${listed(unknown)}`] : []),
-    ...sent.map(({ coordinate, value }) => `The upstream gets ${coordinate} = ${stringifyJson(value)}`),
-    ...(unjudged.length > 0 ? [`Not judged without variables and claims: ${listed(unjudged)}`] : []),
+    ...sent.map(
+      ({ coordinate, value }) => `The upstream gets ${coordinate} = ${stringifyJson(value)}`,
+    ),
+    ...(unjudged.length > 0
+      ? [`Not judged without variables and claims: ${listed(unjudged)}`]
+      : []),
   ];
 }

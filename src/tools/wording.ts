@@ -3,7 +3,9 @@ import type { Step } from '../view/reason.ts';
 
 /** As in `a, b, c and 7 more`. */
 export function listed(items: readonly string[], most = 5): string {
-  if (items.length > most) return `${items.slice(0, most).join(', ')} and ${items.length - most} more`;
+  if (items.length > most) {
+    return `${items.slice(0, most).join(', ')} and ${items.length - most} more`;
+  }
   return items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');
 }
 
@@ -24,13 +26,19 @@ export function indented(lines: readonly string[]): string[] {
 }
 
 /** In the order in which the keys first come. */
-export function grouped<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, [Item, ...Item[]]> {
+export function grouped<Item, Key>(
+  items: Iterable<Item>,
+  keyOf: (item: Item) => Key,
+): Map<Key, [Item, ...Item[]]> {
   const groups = new Map<Key, [Item, ...Item[]]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    if (group) {
+      group.push(item);
+    } else {
+      groups.set(key, [item]);
+    }
   }
   return groups;
 }

@@ -16,7 +16,9 @@ export function contentType(type: AnswerType): string {
 
 function headersOf(type: AnswerType, passed: HeaderList): string[] {
   const headers = ['content-type', contentType(type), 'cache-control', NO_STORE];
-  for (const [name, value] of passed) headers.push(name, value);
+  for (const [name, value] of passed) {
+    headers.push(name, value);
+  }
   return headers;
 }
 
@@ -32,8 +34,12 @@ export function refusalAnswer(refusal: Refusal, type: AnswerType): HttpAnswer {
   const status = refusal.status ?? (type === JSON_TYPE ? 200 : 400);
   const headers = headersOf(type, refusal.headers);
   const lacks = (header: string): boolean => !refusal.headers.some(([name]) => name === header);
-  if (status === 401 && lacks('www-authenticate')) headers.push('www-authenticate', 'Bearer');
-  if (status === 405 && lacks('allow')) headers.push('allow', 'POST');
+  if (status === 401 && lacks('www-authenticate')) {
+    headers.push('www-authenticate', 'Bearer');
+  }
+  if (status === 405 && lacks('allow')) {
+    headers.push('allow', 'POST');
+  }
   return { status, headers, body: errorsOf(refusal) };
 }
 

@@ -11,7 +11,10 @@ export interface AppOptions extends TransportOptions {
 
 /** Serves GraphQL at any path, for any runtime that has `Request` and `Response`. */
 export function createApp(options: AppOptions): Hono {
-  const endpoint = createEndpoint(options, new Connections(options.settings.streams.maxConnections));
+  const endpoint = createEndpoint(
+    options,
+    new Connections(options.settings.streams.maxConnections),
+  );
   return new Hono().all('*', async (context) => {
     const request = fromWeb(context.req.raw, () => options.peerAddress?.(context));
     return toWeb(await endpoint(request));
@@ -19,7 +22,8 @@ export function createApp(options: AppOptions): Hono {
 }
 
 function fromWeb(request: Request, address: () => string | undefined): HttpRequest {
-  const chunks = (): AsyncIterable<Uint8Array> => untilCutShort(request.body?.values({ preventCancel: true }) ?? []);
+  const chunks = (): AsyncIterable<Uint8Array> =>
+    untilCutShort(request.body?.values({ preventCancel: true }) ?? []);
   return {
     method: request.method,
     url: request.url,
@@ -35,8 +39,14 @@ function fromWeb(request: Request, address: () => string | undefined): HttpReque
 
 function toWeb({ status, headers: list, body }: HttpAnswer): Response {
   const headers = new Headers();
-  for (let index = 0; index < list.length; index += 2) headers.append(list[index] ?? '', list[index + 1] ?? '');
+  for (let index = 0; index < list.length; index += 2) {
+    headers.append(list[index] ?? '', list[index + 1] ?? '');
+  }
   // Without `encodeBody`, workerd compresses a body that is already compressed.
-  const init = { status, headers, encodeBody: headers.has('content-encoding') ? 'manual' : 'automatic' };
+  const init = {
+    status,
+    headers,
+    encodeBody: headers.has('content-encoding') ? 'manual' : 'automatic',
+  };
   return new Response(body, init);
 }

@@ -18,7 +18,9 @@ export function bodyCutShort(): Refusal {
 }
 
 /** A client that leaves while it sends is at fault, not scrim, whatever error the runtime makes of it. */
-export async function* untilCutShort(body: AsyncIterable<Uint8Array> | []): AsyncGenerator<Uint8Array> {
+export async function* untilCutShort(
+  body: AsyncIterable<Uint8Array> | [],
+): AsyncGenerator<Uint8Array> {
   try {
     yield* body;
   } catch {

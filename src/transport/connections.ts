@@ -18,22 +18,32 @@ export class Connections {
 
   /** Takes a place for `connection`, or throws a `Refusal`. */
   add(connection: Connection): void {
-    if (this.#closed) throw unavailable('The server is shutting down.');
-    if (this.#open.size >= this.#max) throw unavailable('The server has too many open streams.');
+    if (this.#closed) {
+      throw unavailable('The server is shutting down.');
+    }
+    if (this.#open.size >= this.#max) {
+      throw unavailable('The server has too many open streams.');
+    }
     this.#open.add(connection);
   }
 
   delete(connection: Connection): void {
     this.#open.delete(connection);
-    if (this.#open.size === 0) this.#onEmpty?.();
+    if (this.#open.size === 0) {
+      this.#onEmpty?.();
+    }
   }
 
   /** Refuses new connections, and resolves when the open ones have ended. */
   shutDown(): Promise<void> {
     this.#closed ??= new Promise((resolve) => {
       this.#onEmpty = resolve;
-      if (this.#open.size === 0) resolve();
-      for (const connection of this.#open) connection.shutDown();
+      if (this.#open.size === 0) {
+        resolve();
+      }
+      for (const connection of this.#open) {
+        connection.shutDown();
+      }
     });
     return this.#closed;
   }

@@ -11,12 +11,20 @@ export function allowsOrigin({ origins }: CorsSettings, origin: string): boolean
 }
 
 /** Lets an allowed page read the answer with all its headers. Any other page gets no header, and its browser refuses. */
-export function addCorsHeaders(headers: string[], cors: CorsSettings, origin: string | undefined): void {
-  if (origin === undefined || !allowsOrigin(cors, origin)) return;
+export function addCorsHeaders(
+  headers: string[],
+  cors: CorsSettings,
+  origin: string | undefined,
+): void {
+  if (origin === undefined || !allowsOrigin(cors, origin)) {
+    return;
+  }
   const names = new Set(headers.filter((name, index) => index % 2 === 0 && name !== 'set-cookie'));
   headers.push('access-control-allow-origin', cors.origins.includes('*') ? '*' : origin);
   headers.push('access-control-expose-headers', [...names].join(', '));
-  if (cors.credentials) headers.push('access-control-allow-credentials', 'true');
+  if (cors.credentials) {
+    headers.push('access-control-allow-credentials', 'true');
+  }
 }
 
 /** An allowed page may send any header: `requestHeaders` decides which of them reach the upstream. */
@@ -24,9 +32,16 @@ export function optionsAnswer(request: Origin, cors: CorsSettings): HttpAnswer {
   const headers = ['allow', METHODS];
   const origin = request.header('origin');
   if (origin !== undefined && allowsOrigin(cors, origin)) {
-    headers.push('access-control-allow-methods', METHODS, 'access-control-max-age', PREFLIGHT_SECONDS);
+    headers.push(
+      'access-control-allow-methods',
+      METHODS,
+      'access-control-max-age',
+      PREFLIGHT_SECONDS,
+    );
     const asked = request.header('access-control-request-headers');
-    if (asked) headers.push('access-control-allow-headers', asked);
+    if (asked) {
+      headers.push('access-control-allow-headers', asked);
+    }
   }
   return { status: 204, headers };
 }

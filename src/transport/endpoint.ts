@@ -23,15 +23,27 @@ export interface TransportOptions {
 export type Endpoint = (request: HttpRequest) => Promise<HttpAnswer>;
 
 export function requireReady(pipeline: Pipeline): void {
-  if (!pipeline.isReady()) throw unavailable('The server is not ready yet.');
+  if (!pipeline.isReady()) {
+    throw unavailable('The server is not ready yet.');
+  }
 }
 
 /** GraphQL over HTTP, for every runtime. */
-export function createEndpoint({ pipeline, settings }: TransportOptions, connections: Connections): Endpoint {
+export function createEndpoint(
+  { pipeline, settings }: TransportOptions,
+  connections: Connections,
+): Endpoint {
   const { cors, streams } = settings;
-  const negotiate = negotiator(streams.sse ? [JSON_TYPE, GRAPHQL_TYPE, EVENT_STREAM] : [JSON_TYPE, GRAPHQL_TYPE]);
+  const negotiate = negotiator(
+    streams.sse ? [JSON_TYPE, GRAPHQL_TYPE, EVENT_STREAM] : [JSON_TYPE, GRAPHQL_TYPE],
+  );
   const hasCors = cors.origins.length > 0;
-  const varyOn = ['accept', 'accept-encoding', ...pipeline.credentialHeaders, ...(hasCors ? ['origin'] : [])];
+  const varyOn = [
+    'accept',
+    'accept-encoding',
+    ...pipeline.credentialHeaders,
+    ...(hasCors ? ['origin'] : []),
+  ];
   const vary = [...new Set(varyOn)].join(', ');
 
   async function run(request: HttpRequest, id: string, type: AnswerType): Promise<HttpAnswer> {
@@ -42,13 +54,18 @@ export function createEndpoint({ pipeline, settings }: TransportOptions, connect
     const call = new TransportCall(id, caller, request.method === 'GET', request, request);
 
     if (Array.isArray(asked)) {
-      if (type === EVENT_STREAM) throw badRequest('A batch cannot be answered as an event stream.');
+      if (type === EVENT_STREAM) {
+        throw badRequest('A batch cannot be answered as an event stream.');
+      }
       return batchAnswer(await pipeline.executeBatch(asked, call), type);
     }
-    if (type === EVENT_STREAM)
+    if (type === EVENT_STREAM) {
       return new EventStream(pipeline, connections, streams.keepAliveSeconds).open(asked, call);
+    }
     const answer = await pipeline.execute(asked, call);
-    return answer.etag ? taggedAnswer(answer, answer.etag, type, request) : resultAnswer(answer, type);
+    return answer.etag
+      ? taggedAnswer(answer, answer.etag, type, request)
+      : resultAnswer(answer, type);
   }
 
   return async (request) => {
@@ -60,13 +77,21 @@ export function createEndpoint({ pipeline, settings }: TransportOptions, connect
       if (request.method === 'POST' || request.method === 'GET') {
         type = negotiate(request.header('accept'));
         answer = await run(request, id, type);
-      } else if (request.method === 'OPTIONS') answer = optionsAnswer(request, cors);
-      else throw new Refusal('BAD_REQUEST', 'Use GET or POST.', { status: 405, headers: [['allow', METHODS]] });
+      } else if (request.method === 'OPTIONS') {
+        answer = optionsAnswer(request, cors);
+      } else {
+        throw new Refusal('BAD_REQUEST', 'Use GET or POST.', {
+          status: 405,
+          headers: [['allow', METHODS]],
+        });
+      }
     } catch (error) {
       answer = refusalAnswer(pipeline.report(error, id), type);
     }
     answer.headers.push('x-request-id', id, 'vary', vary);
-    if (hasCors) addCorsHeaders(answer.headers, cors, request.header('origin'));
+    if (hasCors) {
+      addCorsHeaders(answer.headers, cors, request.header('origin'));
+    }
     return answer;
   };
 }

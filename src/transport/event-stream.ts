@@ -13,7 +13,8 @@ const COMPLETE = 'event: complete\ndata:\n\n';
 const LINE_BREAKS = /[\r\n]+/g;
 
 /** In JSON a line break is only ever white space. An upstream that indents its answers sends some. */
-const nextEvent = (json: string): string => `event: next\ndata: ${json.replace(LINE_BREAKS, '')}\n\n`;
+const nextEvent = (json: string): string =>
+  `event: next\ndata: ${json.replace(LINE_BREAKS, '')}\n\n`;
 
 function answerWith(body: HttpAnswer['body']): HttpAnswer {
   // The last two ask proxies on the way not to hold events back.
@@ -43,30 +44,42 @@ export class EventStream implements Connection {
     try {
       this.#connections.add(this);
       call.signal.addEventListener('abort', () => this.#close());
-      if (call.signal.aborted) this.#close();
+      if (call.signal.aborted) {
+        this.#close();
+      }
       const streamCall = new TransportCall(call.id, call.caller, call.readOnly, call, this.#ended);
       const results = await this.#pipeline.stream(request, streamCall);
-      if (this.#ended.signal.aborted) return answerWith(KEEP_ALIVE);
+      if (this.#ended.signal.aborted) {
+        return answerWith(KEEP_ALIVE);
+      }
       // In the next turn, when the answer to a query or a mutation has been written.
-      if (this.#isLeaving) setTimeout(() => this.#close());
+      if (this.#isLeaving) {
+        setTimeout(() => this.#close());
+      }
       return answerWith(this.#bodyOf(results, call.id));
     } catch (error) {
       this.#end();
       const refusal = this.#pipeline.report(error, call.id);
       // The protocol reports faults of the operation in an accepted stream, where an EventSource can read them.
       const isAccepted = refusal.status === undefined || refusal.status === 200;
-      return isAccepted ? answerWith(nextEvent(errorsOf(refusal)) + COMPLETE) : refusalAnswer(refusal, EVENT_STREAM);
+      return isAccepted
+        ? answerWith(nextEvent(errorsOf(refusal)) + COMPLETE)
+        : refusalAnswer(refusal, EVENT_STREAM);
     }
   }
 
   shutDown(): void {
     this.#isLeaving = true;
-    if (this.#body) this.#close();
+    if (this.#body) {
+      this.#close();
+    }
   }
 
   async *#events(results: AsyncIterable<string>, id: string): AsyncGenerator<string, undefined> {
     try {
-      for await (const result of results) yield nextEvent(result);
+      for await (const result of results) {
+        yield nextEvent(result);
+      }
     } catch (error) {
       yield nextEvent(errorsOf(this.#pipeline.report(error, id)));
     }
@@ -86,8 +99,11 @@ export class EventStream implements Connection {
       pull: async (body) => {
         this.#stalledPeriods = 0;
         const { value } = await events.next();
-        if (value === undefined) this.#close();
-        else if (!this.#ended.signal.aborted) body.enqueue(encoder.encode(value));
+        if (value === undefined) {
+          this.#close();
+        } else if (!this.#ended.signal.aborted) {
+          body.enqueue(encoder.encode(value));
+        }
       },
       cancel: () => void this.#end(),
     });
@@ -104,12 +120,16 @@ export class EventStream implements Connection {
 
   /** A stream that ends without `complete` is one that the client opens again. */
   #close(): void {
-    if (this.#end()) this.#body?.close();
+    if (this.#end()) {
+      this.#body?.close();
+    }
   }
 
   /** True for the call that ends the stream, and false for any later one. */
   #end(): boolean {
-    if (this.#ended.signal.aborted) return false;
+    if (this.#ended.signal.aborted) {
+      return false;
+    }
     clearInterval(this.#timer);
     this.#connections.delete(this);
     this.#ended.abort();

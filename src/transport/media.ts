@@ -29,15 +29,25 @@ function readRange(text: string): MediaRange {
 }
 
 /** Chooses among `offered` by an `Accept` header. A deployment's clients send few such headers, so it remembers. */
-export function negotiator(offered: readonly AnswerType[]): (accept: string | undefined) => AnswerType {
+export function negotiator(
+  offered: readonly AnswerType[],
+): (accept: string | undefined) => AnswerType {
   const known = new Map<string, AnswerType>();
   return (accept) => {
-    if (!accept) return JSON_TYPE;
+    if (!accept) {
+      return JSON_TYPE;
+    }
     let type = known.get(accept);
-    if (type) return type;
+    if (type) {
+      return type;
+    }
     type = choose(offered, accept);
-    if (known.size >= REMEMBERED_HEADERS) known.clear();
-    if (accept.length <= REMEMBERED_LENGTH) known.set(accept, type);
+    if (known.size >= REMEMBERED_HEADERS) {
+      known.clear();
+    }
+    if (accept.length <= REMEMBERED_LENGTH) {
+      known.set(accept, type);
+    }
     return type;
   };
 }
@@ -45,7 +55,8 @@ export function negotiator(offered: readonly AnswerType[]): (accept: string | un
 /** The highest quality wins, then a type that is named over a wildcard, then the first named. */
 function choose(offered: readonly AnswerType[], accept: string): AnswerType {
   const ranges = accept.split(',').map(readRange);
-  const indexOf = (type: string): number => ranges.findIndex((range) => range.type === type && range.isUtf8);
+  const indexOf = (type: string): number =>
+    ranges.findIndex((range) => range.type === type && range.isUtf8);
   const wildcard = indexOf('application/*') >= 0 ? indexOf('application/*') : indexOf('*/*');
   const [best] = offered
     .map((type) => {
@@ -56,16 +67,26 @@ function choose(offered: readonly AnswerType[], accept: string): AnswerType {
     })
     .filter(({ quality }) => quality > 0)
     .sort((a, b) => b.quality - a.quality || a.rank - b.rank);
-  if (best) return best.type;
-  throw new Refusal('BAD_REQUEST', `The Accept header must allow one of: ${offered.join(', ')}.`, { status: 406 });
+  if (best) {
+    return best.type;
+  }
+  throw new Refusal('BAD_REQUEST', `The Accept header must allow one of: ${offered.join(', ')}.`, {
+    status: 406,
+  });
 }
 
 /** The type of a POST's body, without its parameters. It is empty when none is given. */
 export function bodyType(contentType = '', contentEncoding = 'identity'): string {
-  if (contentEncoding.toLowerCase() !== 'identity') throw unsupportedBody('The body must not be compressed.');
-  if (contentType === JSON_TYPE) return JSON_TYPE;
+  if (contentEncoding.toLowerCase() !== 'identity') {
+    throw unsupportedBody('The body must not be compressed.');
+  }
+  if (contentType === JSON_TYPE) {
+    return JSON_TYPE;
+  }
   const { type, isUtf8 } = readRange(contentType);
-  if (!isUtf8) throw unsupportedBody('The charset of the body must be utf-8.');
+  if (!isUtf8) {
+    throw unsupportedBody('The charset of the body must be utf-8.');
+  }
   return type;
 }
 

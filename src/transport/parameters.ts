@@ -11,7 +11,9 @@ export function badRequest(message: string): Refusal {
 
 /** `what` names the content in a refusal, as "The body" does. */
 export function readJson(content: Uint8Array | string, what: string): unknown {
-  if (content.length === 0) throw badRequest(`${what} is empty, and must be JSON.`);
+  if (content.length === 0) {
+    throw badRequest(`${what} is empty, and must be JSON.`);
+  }
   try {
     return parseJson(typeof content === 'string' ? content : decoder.decode(content));
   } catch (error) {
@@ -21,10 +23,14 @@ export function readJson(content: Uint8Array | string, what: string): unknown {
 }
 
 export function readParameters(parameters: unknown): GraphQLRequest {
-  if (!isJsonObject(parameters)) throw badRequest('A GraphQL request must be a JSON object.');
+  if (!isJsonObject(parameters)) {
+    throw badRequest('A GraphQL request must be a JSON object.');
+  }
   const query = optionalText(parameters.query, 'query');
   const documentId = documentIdOf(parameters, query);
-  if (query === undefined && documentId === undefined) throw badRequest('The request has no "query".');
+  if (query === undefined && documentId === undefined) {
+    throw badRequest('The request has no "query".');
+  }
   return {
     // graphql-ws demands a query, so its clients send an empty one beside an id.
     query: documentId === undefined ? query : query || undefined,
@@ -49,7 +55,9 @@ export function readQueryString(queryString: string): GraphQLRequest {
   }
   for (const name of ['variables', 'extensions']) {
     const json = search.get(name);
-    if (json) parameters[name] = readJson(json, `"${name}"`);
+    if (json) {
+      parameters[name] = readJson(json, `"${name}"`);
+    }
   }
   return readParameters(parameters);
 }
@@ -58,24 +66,40 @@ function documentIdOf(parameters: JsonObject, query: string | undefined): string
   const extensions = optionalObject(parameters.extensions, 'extensions');
   const persisted = optionalObject(extensions?.persistedQuery, 'extensions.persistedQuery');
   if (persisted) {
-    if (persisted.version !== 1) throw badRequest('Unsupported persisted query version');
-    if (typeof persisted.sha256Hash === 'string') return persisted.sha256Hash;
+    if (persisted.version !== 1) {
+      throw badRequest('Unsupported persisted query version');
+    }
+    if (typeof persisted.sha256Hash === 'string') {
+      return persisted.sha256Hash;
+    }
     throw badRequest('"extensions.persistedQuery.sha256Hash" must be a string.');
   }
   const documentId = optionalText(parameters.documentId, 'documentId');
   // Beside a query, Relay's network layers use `id` for the operation's name or its place in a batch.
-  if (documentId || query) return documentId || undefined;
-  return optionalText(parameters.doc_id, 'doc_id') || optionalText(parameters.id, 'id') || undefined;
+  if (documentId || query) {
+    return documentId || undefined;
+  }
+  return (
+    optionalText(parameters.doc_id, 'doc_id') || optionalText(parameters.id, 'id') || undefined
+  );
 }
 
 function optionalText(value: unknown, name: string): string | undefined {
-  if (value === undefined || value === null) return undefined;
-  if (typeof value === 'string') return value;
+  if (value === undefined || value === null) {
+    return undefined;
+  }
+  if (typeof value === 'string') {
+    return value;
+  }
   throw badRequest(`"${name}" must be a string.`);
 }
 
 export function optionalObject(value: unknown, name: string): JsonObject | undefined {
-  if (value === undefined || value === null) return undefined;
-  if (isJsonObject(value)) return value;
+  if (value === undefined || value === null) {
+    return undefined;
+  }
+  if (isJsonObject(value)) {
+    return value;
+  }
   throw badRequest(`"${name}" must be an object.`);
 }

@@ -11,16 +11,24 @@ export async function readRequest(
   limit: number,
   { batches, uploads }: TransportSettings,
 ): Promise<GraphQLRequest | GraphQLRequest[]> {
-  if (request.method === 'GET') return readUrl(request.url, limit);
+  if (request.method === 'GET') {
+    return readUrl(request.url, limit);
+  }
 
   const type = bodyType(request.header('content-type'), request.header('content-encoding'));
   if (type === MULTIPART) {
-    if (!uploads) throw unsupportedBody(`File uploads are not enabled. Send the request as ${JSON_TYPE}.`);
+    if (!uploads) {
+      throw unsupportedBody(`File uploads are not enabled. Send the request as ${JSON_TYPE}.`);
+    }
     const { readUpload } = await import('./uploads/read-upload.ts');
     return readUpload(request, limit, uploads);
   }
-  if (type !== JSON_TYPE) throw unsupportedBody(`The Content-Type of a POST must be ${JSON_TYPE}.`);
-  if (Number(request.header('content-length')) > limit) throw bodyTooLarge(limit);
+  if (type !== JSON_TYPE) {
+    throw unsupportedBody(`The Content-Type of a POST must be ${JSON_TYPE}.`);
+  }
+  if (Number(request.header('content-length')) > limit) {
+    throw bodyTooLarge(limit);
+  }
 
   const body = readJson(await request.bytes(limit), 'The body');
   return Array.isArray(body) ? readBatch(body, batches) : readParameters(body);
@@ -29,13 +37,24 @@ export async function readRequest(
 function readUrl(url: string, limit: number): GraphQLRequest {
   const start = url.indexOf('?');
   const queryString = start < 0 ? '' : url.slice(start + 1);
-  if (queryString.length > limit) throw bodyTooLarge(limit, 414);
+  if (queryString.length > limit) {
+    throw bodyTooLarge(limit, 414);
+  }
   return readQueryString(queryString);
 }
 
-function readBatch(entries: readonly unknown[], batches: TransportSettings['batches']): GraphQLRequest[] {
-  if (!batches) throw badRequest('Batches are not enabled. Send one operation in each request.');
-  if (entries.length === 0) throw badRequest('The batch is empty.');
-  if (entries.length > batches.maxEntries) throw limitExceeded('maxEntries', batches.maxEntries);
+function readBatch(
+  entries: readonly unknown[],
+  batches: TransportSettings['batches'],
+): GraphQLRequest[] {
+  if (!batches) {
+    throw badRequest('Batches are not enabled. Send one operation in each request.');
+  }
+  if (entries.length === 0) {
+    throw badRequest('The batch is empty.');
+  }
+  if (entries.length > batches.maxEntries) {
+    throw limitExceeded('maxEntries', batches.maxEntries);
+  }
   return entries.map(readParameters);
 }

@@ -9,7 +9,10 @@ const count = (fallback: number, description: string): z.ZodDefault<z.ZodInt> =>
 /** A feature that is off by default. `true` turns it on with its defaults, and so does a mapping, with changes. */
 function feature<Shape extends z.ZodType>(
   shape: Shape,
-): z.ZodPipe<z.ZodDefault<z.ZodUnion<readonly [z.ZodBoolean, Shape]>>, z.ZodTransform<z.output<Shape> | false>> {
+): z.ZodPipe<
+  z.ZodDefault<z.ZodUnion<readonly [z.ZodBoolean, Shape]>>,
+  z.ZodTransform<z.output<Shape> | false>
+> {
   return z
     .union([z.boolean(), shape])
     .default(false)
@@ -19,7 +22,11 @@ function feature<Shape extends z.ZodType>(
 const cors = z
   .strictObject({
     origins: z
-      .array(z.string().regex(ORIGIN, 'must be "*" or an origin such as https://app.example.com, with no path'))
+      .array(
+        z
+          .string()
+          .regex(ORIGIN, 'must be "*" or an origin such as https://app.example.com, with no path'),
+      )
       .default([])
       .describe('The origins whose pages may call scrim and open sockets to it, or "*" for all.'),
     credentials: z.boolean().default(false).describe('Whether those pages may send cookies.'),
@@ -31,16 +38,24 @@ const cors = z
 
 const streams = z.strictObject({
   webSocket: z.boolean().default(true).describe('Whether clients may use WebSocket (graphql-ws).'),
-  sse: z.boolean().default(true).describe('Whether clients may use server-sent events (graphql-sse).'),
+  sse: z
+    .boolean()
+    .default(true)
+    .describe('Whether clients may use server-sent events (graphql-sse).'),
   maxConnections: count(10_000, 'The most sockets and event streams that one process holds open.'),
   maxSubscriptions: count(100, 'The most operations that run at once on one socket.'),
-  maxMessageBytes: count(2 * MIB, "The largest message on a socket. The caller's bodyBytes limit holds as well."),
+  maxMessageBytes: count(
+    2 * MIB,
+    "The largest message on a socket. The caller's bodyBytes limit holds as well.",
+  ),
   keepAliveSeconds: z
     .number()
     .positive('must be more than 0')
     .max(3600, 'must be 3600 or less')
     .default(15)
-    .describe('The time between keep-alives. A client that reads nothing for two such periods is dropped.'),
+    .describe(
+      'The time between keep-alives. A client that reads nothing for two such periods is dropped.',
+    ),
 });
 
 const batches = z.strictObject({ maxEntries: count(10, 'The most operations in one batch.') });
@@ -51,7 +66,9 @@ const uploads = z.strictObject({
 });
 
 export const transportSettings = {
-  cors: cors.prefault({}).describe('Which other sites may call scrim from a browser. By default, none.'),
+  cors: cors
+    .prefault({})
+    .describe('Which other sites may call scrim from a browser. By default, none.'),
   streams: streams.prefault({}).describe("Clients' WebSockets and server-sent event streams."),
   batches: feature(batches).describe('Accept a JSON list of operations in one POST.'),
   uploads: feature(uploads).describe('Accept files by the GraphQL multipart request spec.'),

@@ -17,13 +17,18 @@ export async function taggedAnswer(
   type: AnswerType,
   client: Origin,
 ): Promise<HttpAnswer> {
-  const isGzip = answer.body.length >= WORTH_COMPRESSING && GZIP.test(client.header('accept-encoding') ?? '');
+  const isGzip =
+    answer.body.length >= WORTH_COMPRESSING && GZIP.test(client.header('accept-encoding') ?? '');
   // A strong tag promises the same bytes, which another encoding does not have.
   const headers = ['cache-control', 'private, no-cache', 'etag', isGzip ? `W/${etag}` : etag];
-  if (client.header('if-none-match')?.includes(etag)) return { status: 304, headers };
+  if (client.header('if-none-match')?.includes(etag)) {
+    return { status: 304, headers };
+  }
 
   headers.push('content-type', contentType(type));
-  if (!isGzip) return { status: 200, headers, body: answer.body };
+  if (!isGzip) {
+    return { status: 200, headers, body: answer.body };
+  }
   headers.push('content-encoding', 'gzip');
   return { status: 200, headers, body: compressed.get(answer) ?? (await compress(answer)) };
 }

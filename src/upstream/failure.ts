@@ -3,12 +3,16 @@ import { Refusal } from '../refusal.ts';
 import { messageOf } from '../text/problem.ts';
 
 export function upstreamFailed(cause: string): Refusal {
-  return new Refusal('UPSTREAM_FAILED', 'The upstream server failed to answer.', { detail: { cause } });
+  return new Refusal('UPSTREAM_FAILED', 'The upstream server failed to answer.', {
+    detail: { cause },
+  });
 }
 
 export function upstreamTimedOut(seconds: number): Refusal {
   const cause = `No answer within upstreamTimeoutSeconds (${seconds}).`;
-  return new Refusal('UPSTREAM_TIMEOUT', 'The upstream server took too long to answer.', { detail: { cause } });
+  return new Refusal('UPSTREAM_TIMEOUT', 'The upstream server took too long to answer.', {
+    detail: { cause },
+  });
 }
 
 export function answerTooLarge(bytes: number): Refusal {
@@ -22,8 +26,12 @@ export function clientLeft(): Refusal {
 
 /** A refusal stays as it is: a file that is too large is the client's fault. `fetch` hides its reason in `cause`. */
 export function asRefusal(error: unknown): Refusal {
-  if (error instanceof Refusal) return error;
-  if (error instanceof Error && error.cause instanceof Error) return asRefusal(error.cause);
+  if (error instanceof Refusal) {
+    return error;
+  }
+  if (error instanceof Error && error.cause instanceof Error) {
+    return asRefusal(error.cause);
+  }
   // A host with several addresses fails with one error for each, and no message of its own.
   const errors: unknown[] = error instanceof AggregateError ? error.errors : [error];
   return upstreamFailed(errors.map(messageOf).join('; '));

@@ -12,22 +12,28 @@ export function createFetchUpstream(
   settings: UpstreamSettings,
   fetch: Fetch = (url, init) => globalThis.fetch(url, init),
 ): Upstream {
-  if (settings.upstreamTls)
+  if (settings.upstreamTls) {
     throw new InputError({
       cause: 'upstreamTls works only under "scrim serve".',
       mend: 'Pass a fetch function that has the certificates.',
     });
+  }
   const seconds = settings.upstreamTimeoutSeconds;
 
   async function send(request: UpstreamRequest, { signal }: Departure): Promise<UpstreamAnswer> {
-    if (signal.aborted) throw clientLeft();
+    if (signal.aborted) {
+      throw clientLeft();
+    }
     const stop = new AbortController();
     const leave = (): void => stop.abort(clientLeft());
     const timer = setTimeout(() => stop.abort(upstreamTimedOut(seconds)), seconds * 1000);
     signal.addEventListener('abort', leave);
     try {
       const { headers, body: content } = encodePost(request);
-      const post = { headers, body: typeof content === 'string' ? content : abortOnFailure(content, stop) };
+      const post = {
+        headers,
+        body: typeof content === 'string' ? content : abortOnFailure(content, stop),
+      };
       const response = await fetchPost(fetch, settings.upstream, post, stop.signal);
       const body = await readBody(response, settings.upstreamAnswerBytes);
       return {
@@ -45,12 +51,18 @@ export function createFetchUpstream(
 
   return {
     send,
-    subscribe: createSubscribe(settings, { fetch, dial: webDialer(fetch, settings.upstreamAnswerBytes) }),
+    subscribe: createSubscribe(settings, {
+      fetch,
+      dial: webDialer(fetch, settings.upstreamAnswerBytes),
+    }),
   };
 }
 
 /** workerd's `fetch` loses the error of a body, which says what is wrong with the client's file. */
-async function* abortOnFailure(body: AsyncIterable<Uint8Array>, stop: AbortController): AsyncGenerator<Uint8Array> {
+async function* abortOnFailure(
+  body: AsyncIterable<Uint8Array>,
+  stop: AbortController,
+): AsyncGenerator<Uint8Array> {
   try {
     yield* body;
   } catch (error) {

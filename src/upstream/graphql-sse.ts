@@ -14,16 +14,31 @@ export async function* subscribeOverSse(
   maxBytes: number,
   signal: AbortSignal,
 ): AsyncGenerator<unknown> {
-  const headers = { ...endToEndHeaders(request), accept: 'text/event-stream', 'content-type': 'application/json' };
+  const headers = {
+    ...endToEndHeaders(request),
+    accept: 'text/event-stream',
+    'content-type': 'application/json',
+  };
   const response = await fetchPost(fetch, url, { headers, body: operationJson(request) }, signal);
-  const isStream = response.headers.get('content-type')?.toLowerCase().startsWith('text/event-stream');
-  if (!isStream || !response.body) return yield await plainResult(response, maxBytes);
+  const isStream = response.headers
+    .get('content-type')
+    ?.toLowerCase()
+    .startsWith('text/event-stream');
+  if (!isStream || !response.body) {
+    return yield await plainResult(response, maxBytes);
+  }
 
   for await (const { event = 'next', data } of events(response.body, maxBytes)) {
-    if (event === 'complete') return;
-    if (event !== 'next') continue;
+    if (event === 'complete') {
+      return;
+    }
+    if (event !== 'next') {
+      continue;
+    }
     const result = readMessage(data);
-    if (!result) throw upstreamFailed('An event of the stream is not a JSON object.');
+    if (!result) {
+      throw upstreamFailed('An event of the stream is not a JSON object.');
+    }
     yield result;
   }
   throw upstreamFailed('The event stream ended without "complete".');
@@ -32,11 +47,16 @@ export async function* subscribeOverSse(
 /** A server may refuse an operation before it starts a stream. */
 async function plainResult(response: Response, maxBytes: number): Promise<unknown> {
   const result = readMessage(new TextDecoder().decode(await readBody(response, maxBytes)));
-  if (response.status < 500 && Array.isArray(result?.errors)) return result;
+  if (response.status < 500 && Array.isArray(result?.errors)) {
+    return result;
+  }
   throw upstreamFailed(`The answer has the status ${response.status} and is not an event stream.`);
 }
 
-async function* events(body: AsyncIterable<Uint8Array>, maxBytes: number): AsyncGenerator<EventSourceMessage> {
+async function* events(
+  body: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): AsyncGenerator<EventSourceMessage> {
   const decoder = new TextDecoder();
   const ready: EventSourceMessage[] = [];
   let overflowed = false;
@@ -50,9 +70,13 @@ async function* events(body: AsyncIterable<Uint8Array>, maxBytes: number): Async
   for await (const chunk of body) {
     parser.feed(decoder.decode(chunk, { stream: true }));
     for (const event of ready.splice(0)) {
-      if (isLarger(event.data, maxBytes)) throw answerTooLarge(maxBytes);
+      if (isLarger(event.data, maxBytes)) {
+        throw answerTooLarge(maxBytes);
+      }
       yield event;
     }
-    if (overflowed) throw answerTooLarge(maxBytes);
+    if (overflowed) {
+      throw answerTooLarge(maxBytes);
+    }
   }
 }

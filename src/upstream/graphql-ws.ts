@@ -39,9 +39,17 @@ export async function* subscribeOverSocket(
   let send: ((message: string) => void) | undefined;
   const onOpen: Dialing['onOpen'] = (opened) => {
     send = opened;
-    send(JSON.stringify({ type: 'connection_init', payload: { authorization: headers.authorization } }));
+    send(
+      JSON.stringify({
+        type: 'connection_init',
+        payload: { authorization: headers.authorization },
+      }),
+    );
   };
-  const timer = setTimeout(() => inbox.fail(upstreamTimedOut(timeoutSeconds)), timeoutSeconds * 1000);
+  const timer = setTimeout(
+    () => inbox.fail(upstreamTimedOut(timeoutSeconds)),
+    timeoutSeconds * 1000,
+  );
   signal.addEventListener('abort', () => inbox.fail(signal.reason));
   dial({ url, headers, inbox, signal, onOpen }).catch((error: unknown) => inbox.fail(error));
 
@@ -49,15 +57,21 @@ export async function* subscribeOverSocket(
   try {
     for (;;) {
       const { type, payload } = readMessage(await inbox.take()) ?? {};
-      if (type === 'ping') send?.('{"type":"pong"}');
-      else if (type === 'connection_ack' && !subscribed) {
+      if (type === 'ping') {
+        send?.('{"type":"pong"}');
+      } else if (type === 'connection_ack' && !subscribed) {
         subscribed = true;
         clearTimeout(timer);
         send?.(`{"id":"1","type":"subscribe","payload":${operationJson(request)}}`);
-      } else if (type === 'next' && subscribed) yield payload;
-      else if (type === 'error' && subscribed) return yield { errors: [payload].flat() };
-      else if (type === 'complete' && subscribed) return;
-      else if (type !== 'pong') throw upstreamFailed('A message on the WebSocket breaks the graphql-ws protocol.');
+      } else if (type === 'next' && subscribed) {
+        yield payload;
+      } else if (type === 'error' && subscribed) {
+        return yield { errors: [payload].flat() };
+      } else if (type === 'complete' && subscribed) {
+        return;
+      } else if (type !== 'pong') {
+        throw upstreamFailed('A message on the WebSocket breaks the graphql-ws protocol.');
+      }
     }
   } finally {
     clearTimeout(timer);

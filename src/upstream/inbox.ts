@@ -9,7 +9,9 @@ export class Inbox {
   #wake: (() => void) | undefined;
 
   put(message: string): void {
-    if (this.#failure) return;
+    if (this.#failure) {
+      return;
+    }
     this.#messages.push(message);
     this.size += weigh(message);
     this.#wake?.();
@@ -28,7 +30,9 @@ export class Inbox {
         this.size -= weigh(message);
         return message;
       }
-      if (this.#failure) throw this.#failure.error;
+      if (this.#failure) {
+        throw this.#failure.error;
+      }
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
         this.onEmpty?.();

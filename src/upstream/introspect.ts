@@ -10,10 +10,13 @@ import type { Upstream } from './upstream.ts';
 const PLACE = { file: 'the upstream' };
 
 /** What the upstream's own introspection types offer. graphql-java allows one `__type` in an operation. */
-const OFFERS = '{ __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }';
+const OFFERS =
+  '{ __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }';
 
 interface Offers {
-  readonly __schema: { types: { name: string; fields?: { name: string; args: { name: string }[] }[] | null }[] };
+  readonly __schema: {
+    types: { name: string; fields?: { name: string; args: { name: string }[] }[] | null }[];
+  };
 }
 
 /** Loads the upstream's schema. It fails with a `Refusal` when trying again may help, and else with an `InputError`. */
@@ -22,18 +25,26 @@ export async function introspect(
   headers: Readonly<Record<string, string>> = {},
 ): Promise<UpstreamSchema> {
   const ask = async (query: string): Promise<JsonObject> => {
-    const { status, body } = await upstream.send({ query, headers }, { signal: new AbortController().signal });
+    const { status, body } = await upstream.send(
+      { query, headers },
+      { signal: new AbortController().signal },
+    );
     const text = new TextDecoder().decode(body);
     // Apollo Gateway lists `isOneOf`, and then refuses it.
-    if (status !== 200 && text.includes('isOneOf') && query.includes('isOneOf'))
+    if (status !== 200 && text.includes('isOneOf') && query.includes('isOneOf')) {
       return ask(query.replaceAll('isOneOf', ''));
+    }
     return dataOf(status, text);
   };
   const { schemaFromExecutor } = await import('@graphql-tools/wrap');
   try {
     const options = optionsFor((await ask(OFFERS)) as unknown as Offers);
     let data: JsonObject = {};
-    const executor = async ({ document }: { document: Parameters<typeof print>[0] }): Promise<{ data: never }> => {
+    const executor = async ({
+      document,
+    }: {
+      document: Parameters<typeof print>[0];
+    }): Promise<{ data: never }> => {
       data = await ask(print(document));
       return { data: data as never };
     };
@@ -41,9 +52,14 @@ export async function introspect(
       await schemaFromExecutor(executor, undefined, options),
       data as unknown as IntrospectionQuery,
     );
-    return checkSchema({ schema, fromSdl: false, warnings: [], source: JSON.stringify(data) }, PLACE);
+    return checkSchema(
+      { schema, fromSdl: false, warnings: [], source: JSON.stringify(data) },
+      PLACE,
+    );
   } catch (error) {
-    if (error instanceof Refusal || error instanceof InputError) throw error;
+    if (error instanceof Refusal || error instanceof InputError) {
+      throw error;
+    }
     const cause = `Its introspection result cannot be read: ${messageOf(error).slice(0, 300)}`;
     throw new InputError({ place: PLACE, cause, mend: 'Give the schema with --schema.' });
   }
@@ -51,7 +67,9 @@ export async function introspect(
 
 function optionsFor({ __schema }: Offers): IntrospectionOptions {
   const field = (type: string, name: string): { args: { name: string }[] } | undefined =>
-    __schema.types.find((candidate) => candidate.name === type)?.fields?.find((candidate) => candidate.name === name);
+    __schema.types
+      .find((candidate) => candidate.name === type)
+      ?.fields?.find((candidate) => candidate.name === name);
   const listsDeprecated = (type: string, name: string): boolean =>
     field(type, name)?.args.some((arg) => arg.name === 'includeDeprecated') ?? false;
   return {
@@ -75,9 +93,12 @@ function dataOf(status: number, text: string): JsonObject {
     result = undefined;
   }
   const { data, errors }: JsonObject = isJsonObject(result) ? result : {};
-  if (isJsonObject(data) && isJsonObject(data.__schema)) return data;
+  if (isJsonObject(data) && isJsonObject(data.__schema)) {
+    return data;
+  }
   const [first] = Array.isArray(errors) ? errors : [];
-  const isRefused = status === 401 || status === 403 || (isJsonObject(first) && status < 500 && status !== 429);
+  const isRefused =
+    status === 401 || status === 403 || (isJsonObject(first) && status < 500 && status !== 429);
   if (!isRefused) {
     const detail = {
       cause: `Introspection got status ${status} and no GraphQL result. Is this the GraphQL endpoint's URL?`,

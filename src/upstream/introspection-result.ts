@@ -18,14 +18,19 @@ export function readIntrospectionFile({ name, text }: TextFile): GraphQLSchema {
   try {
     const json: unknown = JSON.parse(text);
     const result = isJsonObject(json) && isJsonObject(json.data) ? json.data : json;
-    if (!isJsonObject(result) || !isJsonObject(result.__schema)) throw new Error('it has no "__schema"');
+    if (!isJsonObject(result) || !isJsonObject(result.__schema)) {
+      throw new Error('it has no "__schema"');
+    }
     const introspection = result as unknown as IntrospectionQuery;
     return keepLiterals(buildClientSchema(introspection), introspection);
   } catch (error) {
     const cause = messageOf(error).slice(0, 300);
     const offset = /position (\d+)/.exec(cause)?.[1];
     throw new InputError({
-      place: { file: name, line: offset === undefined ? undefined : text.slice(0, Number(offset)).split('\n').length },
+      place: {
+        file: name,
+        line: offset === undefined ? undefined : text.slice(0, Number(offset)).split('\n').length,
+      },
       cause: `This is not the result of an introspection query: ${cause.replace(/\.$/, '')}.`,
       mend: 'Save the whole answer to the standard introspection query, or give SDL.',
     });
@@ -33,14 +38,20 @@ export function readIntrospectionFile({ name, text }: TextFile): GraphQLSchema {
 }
 
 /** Puts each default's literal where a schema from SDL has it, since graphql-js keeps only a rounded value. */
-export function keepLiterals(schema: GraphQLSchema, { __schema }: IntrospectionQuery): GraphQLSchema {
+export function keepLiterals(
+  schema: GraphQLSchema,
+  { __schema }: IntrospectionQuery,
+): GraphQLSchema {
   const keep = (
     inputs: readonly (GraphQLArgument | GraphQLInputField)[],
     given: readonly IntrospectionInputValue[],
   ): void => {
     for (const { name, defaultValue } of given) {
-      const input = defaultValue == null ? undefined : inputs.find((candidate) => candidate.name === name);
-      if (!input || defaultValue == null) continue;
+      const input =
+        defaultValue == null ? undefined : inputs.find((candidate) => candidate.name === name);
+      if (!input || defaultValue == null) {
+        continue;
+      }
       input.astNode = {
         kind: Kind.INPUT_VALUE_DEFINITION,
         name: { kind: Kind.NAME, value: name },
@@ -51,15 +62,30 @@ export function keepLiterals(schema: GraphQLSchema, { __schema }: IntrospectionQ
   };
   for (const given of __schema.types) {
     const type = schema.getType(given.name);
-    if (!type || isSpecifiedScalarType(type) || given.name.startsWith('__') || !('getFields' in type)) continue;
+    if (
+      !type ||
+      isSpecifiedScalarType(type) ||
+      given.name.startsWith('__') ||
+      !('getFields' in type)
+    ) {
+      continue;
+    }
     const fields = type.getFields();
-    if (given.kind === 'INPUT_OBJECT') keep(Object.values(fields), given.inputFields);
-    if (given.kind !== 'OBJECT' && given.kind !== 'INTERFACE') continue;
+    if (given.kind === 'INPUT_OBJECT') {
+      keep(Object.values(fields), given.inputFields);
+    }
+    if (given.kind !== 'OBJECT' && given.kind !== 'INTERFACE') {
+      continue;
+    }
     for (const { name, args } of given.fields) {
       const field = fields[name];
-      if (field && 'args' in field) keep(field.args, args);
+      if (field && 'args' in field) {
+        keep(field.args, args);
+      }
     }
   }
-  for (const { name, args } of __schema.directives ?? []) keep(schema.getDirective(name)?.args ?? [], args);
+  for (const { name, args } of __schema.directives ?? []) {
+    keep(schema.getDirective(name)?.args ?? [], args);
+  }
   return schema;
 }

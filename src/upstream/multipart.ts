@@ -20,18 +20,28 @@ export function encodeMultipart(
 ): Multipart | undefined {
   const paths = new Map<string, string[]>();
   findPlaceholders(variables, 'variables', paths);
-  if (paths.size === 0) return undefined;
+  if (paths.size === 0) {
+    return undefined;
+  }
   const boundary = `scrim-${crypto.randomUUID()}`;
-  return { contentType: `multipart/form-data; boundary=${boundary}`, body: parts(boundary, operations, paths, files) };
+  return {
+    contentType: `multipart/form-data; boundary=${boundary}`,
+    body: parts(boundary, operations, paths, files),
+  };
 }
 
 function findPlaceholders(value: unknown, path: string, paths: Map<string, string[]>): void {
   if (value instanceof FilePlaceholder) {
     const known = paths.get(value.key);
-    if (known) known.push(path);
-    else paths.set(value.key, [path]);
+    if (known) {
+      known.push(path);
+    } else {
+      paths.set(value.key, [path]);
+    }
   } else if (Array.isArray(value) || isJsonObject(value)) {
-    for (const [key, inner] of Object.entries(value)) findPlaceholders(inner, `${path}.${key}`, paths);
+    for (const [key, inner] of Object.entries(value)) {
+      findPlaceholders(inner, `${path}.${key}`, paths);
+    }
   }
 }
 
@@ -42,19 +52,28 @@ async function* parts(
   files: AsyncIterable<UploadedFile>,
 ): AsyncGenerator<Uint8Array> {
   const encoder = new TextEncoder();
-  const start = (name: string | number): string => `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
+  const start = (name: string | number): string =>
+    `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
   const awaited = new Map([...paths.keys()].map((key, index) => [key, index]));
   const map = JSON.stringify({ ...[...paths.values()] });
-  yield encoder.encode(`${start('operations')}\r\n\r\n${operations}\r\n${start('map')}\r\n\r\n${map}`);
+  yield encoder.encode(
+    `${start('operations')}\r\n\r\n${operations}\r\n${start('map')}\r\n\r\n${map}`,
+  );
   for await (const file of files) {
     const name = awaited.get(file.key);
-    if (name === undefined) continue;
+    if (name === undefined) {
+      continue;
+    }
     awaited.delete(file.key);
     const filename = file.filename.replace(NOT_QUOTABLE, encodeURIComponent);
     const type = MEDIA_TYPE.test(file.contentType) ? file.contentType : 'application/octet-stream';
-    yield encoder.encode(`\r\n${start(name)}; filename="${filename}"\r\nContent-Type: ${type}\r\n\r\n`);
+    yield encoder.encode(
+      `\r\n${start(name)}; filename="${filename}"\r\nContent-Type: ${type}\r\n\r\n`,
+    );
     yield* file.content;
   }
-  if (awaited.size > 0) throw new Refusal('BAD_REQUEST', 'The request lacks a file that its "map" names.');
+  if (awaited.size > 0) {
+    throw new Refusal('BAD_REQUEST', 'The request lacks a file that its "map" names.');
+  }
   yield encoder.encode(`\r\n--${boundary}--\r\n`);
 }

@@ -29,7 +29,11 @@ const WIRE_HEADERS: ReadonlySet<string> = new Set([
 ]);
 
 /** Servers that guard against CSRF take a multipart request only with their own one of these. */
-const PREFLIGHT = { 'apollo-require-preflight': 'true', 'graphql-preflight': '1', 'x-graphql-yoga-csrf': '1' };
+const PREFLIGHT = {
+  'apollo-require-preflight': 'true',
+  'graphql-preflight': '1',
+  'x-graphql-yoga-csrf': '1',
+};
 
 /** Whether the header describes the connection or the body, so that only the wire can know its value. */
 export function isWireHeader(name: string): boolean {
@@ -38,7 +42,11 @@ export function isWireHeader(name: string): boolean {
 
 export function endToEndHeaders({ headers }: UpstreamRequest): Record<string, string> {
   const kept: Record<string, string> = {};
-  for (const name of Object.keys(headers)) if (!isWireHeader(name)) kept[name] = headers[name] as string;
+  for (const name of Object.keys(headers)) {
+    if (!isWireHeader(name)) {
+      kept[name] = headers[name] as string;
+    }
+  }
   return kept;
 }
 
@@ -51,8 +59,12 @@ export function encodePost(request: UpstreamRequest): Post {
   headers.accept = 'application/graphql-response+json, application/json;q=0.9';
   const json = operationJson(request);
   const multipart = request.files && encodeMultipart(json, request.variables, request.files);
-  if (multipart)
-    return { headers: { ...headers, ...PREFLIGHT, 'content-type': multipart.contentType }, body: multipart.body };
+  if (multipart) {
+    return {
+      headers: { ...headers, ...PREFLIGHT, 'content-type': multipart.contentType },
+      body: multipart.body,
+    };
+  }
   headers['content-type'] = 'application/json';
   return { headers, body: json };
 }

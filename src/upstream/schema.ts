@@ -34,18 +34,31 @@ export function readSchema(files: readonly TextFile[]): UpstreamSchema {
   const json = files.find(({ name, text }) => name.endsWith('.json') || /^\s*\{\s*"/.test(text));
   if (json && files.length > 1) {
     const cause = 'Introspection JSON cannot be combined with other schema files.';
-    throw new InputError({ place: { file: json.name }, cause, mend: 'Give it alone, or give only SDL.' });
+    throw new InputError({
+      place: { file: json.name },
+      cause,
+      mend: 'Give it alone, or give only SDL.',
+    });
   }
-  if (json) return checkSchema({ schema: readIntrospectionFile(json), fromSdl: false, warnings: [], source }, place);
+  if (json) {
+    return checkSchema(
+      { schema: readIntrospectionFile(json), fromSdl: false, warnings: [], source },
+      place,
+    );
+  }
 
   const warnings: Problem[] = [];
   const definitions = completeSdl(mergeSdl(files.flatMap(parseSdl), warnings), warnings);
-  const schema = attempt(place, () => buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValidSDL: true }));
+  const schema = attempt(place, () =>
+    buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValidSDL: true }),
+  );
   return checkSchema({ schema, fromSdl: true, warnings, source }, place);
 }
 
 function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
-  if (text.split('\n').every((line) => /^\s*(#|$)/.test(line))) return [];
+  if (text.split('\n').every((line) => /^\s*(#|$)/.test(line))) {
+    return [];
+  }
   let body = text;
   for (;;) {
     try {
@@ -69,44 +82,72 @@ export function checkSchema(given: UpstreamSchema, place: Place): UpstreamSchema
   for (const [coordinate, input] of inputsOf(given.schema)) {
     const at = placeOfNode(input.astNode) ?? place;
     if (input.astNode?.defaultValue && input.defaultValue === undefined) {
-      warnings.push({ place: at, cause: `The default of ${coordinate} does not fit its type, and is left out.` });
+      warnings.push({
+        place: at,
+        cause: `The default of ${coordinate} does not fit its type, and is left out.`,
+      });
       input.astNode = { ...input.astNode, defaultValue: undefined };
     }
     if (isRequiredArgument(input) && input.deprecationReason != null) {
-      warnings.push({ place: at, cause: `${coordinate} is required and deprecated, and is shown as required.` });
+      warnings.push({
+        place: at,
+        cause: `${coordinate} is required and deprecated, and is shown as required.`,
+      });
       input.deprecationReason = undefined;
     }
   }
-  for (const [coordinate, { type, astNode }] of [...fieldsOf(given.schema), ...inputsOf(given.schema)]) {
+  for (const [coordinate, { type, astNode }] of [
+    ...fieldsOf(given.schema),
+    ...inputsOf(given.schema),
+  ]) {
     let depth = 0;
-    for (let inner: GraphQLType = type; isWrappingType(inner); inner = inner.ofType) depth++;
-    if (depth > MOST_WRAPPERS)
+    for (let inner: GraphQLType = type; isWrappingType(inner); inner = inner.ofType) {
+      depth++;
+    }
+    if (depth > MOST_WRAPPERS) {
       throw new InputError({
         place: placeOfNode(astNode) ?? place,
         cause: `The type of ${coordinate} nests too deeply.`,
       });
+    }
   }
   const errors = attempt(place, () => validateSchema(given.schema));
-  if (errors.length > 0) throw new InputError(errors.slice(0, 20).map((error) => problemOf(error, place)));
+  if (errors.length > 0) {
+    throw new InputError(errors.slice(0, 20).map((error) => problemOf(error, place)));
+  }
   return { ...given, warnings };
 }
 
 function* fieldsOf(schema: GraphQLSchema): Generator<[string, GraphQLField<unknown, unknown>]> {
   for (const type of Object.values(schema.getTypeMap())) {
-    if (isObjectType(type) || isInterfaceType(type))
-      for (const field of Object.values(type.getFields())) yield [`${type}.${field.name}`, field];
+    if (isObjectType(type) || isInterfaceType(type)) {
+      for (const field of Object.values(type.getFields())) {
+        yield [`${type}.${field.name}`, field];
+      }
+    }
   }
 }
 
-function* inputsOf(schema: GraphQLSchema): Generator<[string, GraphQLArgument | GraphQLInputField]> {
+function* inputsOf(
+  schema: GraphQLSchema,
+): Generator<[string, GraphQLArgument | GraphQLInputField]> {
   for (const type of Object.values(schema.getTypeMap())) {
-    if (isInputObjectType(type))
-      for (const field of Object.values(type.getFields())) yield [`${type}.${field.name}`, field];
+    if (isInputObjectType(type)) {
+      for (const field of Object.values(type.getFields())) {
+        yield [`${type}.${field.name}`, field];
+      }
+    }
   }
-  for (const [coordinate, { args }] of fieldsOf(schema))
-    for (const arg of args) yield [`${coordinate}(${arg.name}:)`, arg];
-  for (const directive of schema.getDirectives())
-    for (const arg of directive.args) yield [`${directive}(${arg.name}:)`, arg];
+  for (const [coordinate, { args }] of fieldsOf(schema)) {
+    for (const arg of args) {
+      yield [`${coordinate}(${arg.name}:)`, arg];
+    }
+  }
+  for (const directive of schema.getDirectives()) {
+    for (const arg of directive.args) {
+      yield [`${directive}(${arg.name}:)`, arg];
+    }
+  }
 }
 
 function attempt<Result>(place: Place, work: () => Result): Result {

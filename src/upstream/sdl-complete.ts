@@ -19,7 +19,10 @@ import { mergeSdl } from './sdl-merge.ts';
 const PAGE_INFO =
   'type PageInfo { hasPreviousPage: Boolean! hasNextPage: Boolean! startCursor: String endCursor: String }';
 
-export function completeSdl(given: readonly DefinitionNode[], warnings: Problem[]): DefinitionNode[] {
+export function completeSdl(
+  given: readonly DefinitionNode[],
+  warnings: Problem[],
+): DefinitionNode[] {
   const types = new Set([
     ...specifiedScalarTypes.map(({ name }) => name),
     ...given.filter(isTypeDefinitionNode).map(({ name }) => name.value),
@@ -36,17 +39,25 @@ export function completeSdl(given: readonly DefinitionNode[], warnings: Problem[
   const added = subgraphFields(given, types);
   for (const [name, node] of missingTypes) {
     const item = /^(.+)Connection$/.exec(name)?.[1];
-    if (item === undefined || !types.has(item)) continue;
+    if (item === undefined || !types.has(item)) {
+      continue;
+    }
     warnings.push({
       place: placeOfNode(node),
       cause: `${name} is not defined, and is generated as Spring for GraphQL does.`,
     });
     added.push(`type ${name} { edges: [${item}Edge]! pageInfo: PageInfo! }`);
-    if (!types.has(`${item}Edge`)) added.push(`type ${item}Edge { cursor: String! node: ${item}! }`);
-    if (!types.has('PageInfo')) added.push(PAGE_INFO);
+    if (!types.has(`${item}Edge`)) {
+      added.push(`type ${item}Edge { cursor: String! node: ${item}! }`);
+    }
+    if (!types.has('PageInfo')) {
+      added.push(PAGE_INFO);
+    }
   }
   const generated = added.flatMap((text) => parse(text, { noLocation: true }).definitions);
-  for (const { name } of generated.filter(isTypeDefinitionNode)) missingTypes.delete(name.value);
+  for (const { name } of generated.filter(isTypeDefinitionNode)) {
+    missingTypes.delete(name.value);
+  }
   if (missingTypes.size > 0) {
     throw new InputError(
       [...missingTypes].slice(0, 20).map(([name, node]) => ({
@@ -64,19 +75,26 @@ function undefinedNames(
   types: ReadonlySet<string>,
 ): { missingTypes: Map<string, NamedTypeNode>; missingDirectives: Map<string, DirectiveNode> } {
   const directives = new Set(specifiedDirectives.map(({ name }) => name));
-  for (const node of definitions) if (node.kind === Kind.DIRECTIVE_DEFINITION) directives.add(node.name.value);
+  for (const node of definitions) {
+    if (node.kind === Kind.DIRECTIVE_DEFINITION) {
+      directives.add(node.name.value);
+    }
+  }
   const missingTypes = new Map<string, NamedTypeNode>();
   const missingDirectives = new Map<string, DirectiveNode>();
   visit(
     { kind: Kind.DOCUMENT, definitions },
     {
       NamedType(node) {
-        if (!types.has(node.name.value) && !missingTypes.has(node.name.value)) missingTypes.set(node.name.value, node);
+        if (!types.has(node.name.value) && !missingTypes.has(node.name.value)) {
+          missingTypes.set(node.name.value, node);
+        }
         return false;
       },
       Directive(node) {
-        if (!directives.has(node.name.value) && !missingDirectives.has(node.name.value))
+        if (!directives.has(node.name.value) && !missingDirectives.has(node.name.value)) {
           missingDirectives.set(node.name.value, node);
+        }
         return false;
       },
     },
@@ -85,7 +103,10 @@ function undefinedNames(
 }
 
 /** A subgraph's SDL leaves `_entities` and `_service` to its federation library. */
-function subgraphFields(definitions: readonly DefinitionNode[], types: ReadonlySet<string>): string[] {
+function subgraphFields(
+  definitions: readonly DefinitionNode[],
+  types: ReadonlySet<string>,
+): string[] {
   const schema = definitions.find(
     (node) => node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION,
   );
@@ -94,8 +115,12 @@ function subgraphFields(definitions: readonly DefinitionNode[], types: ReadonlyS
     .filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)
     .filter(({ directives }) => directives?.some(({ name }) => standardName(name.value) === 'key'))
     .map(({ name }) => name.value);
-  if (entities.length === 0) return [];
-  const query = schema?.operationTypes?.find(({ operation }) => operation === 'query')?.type.name.value ?? 'Query';
+  if (entities.length === 0) {
+    return [];
+  }
+  const query =
+    schema?.operationTypes?.find(({ operation }) => operation === 'query')?.type.name.value ??
+    'Query';
   return [
     ...(types.has('_Entity')
       ? []
@@ -103,7 +128,9 @@ function subgraphFields(definitions: readonly DefinitionNode[], types: ReadonlyS
           `union _Entity = ${entities.join(' | ')}`,
           `type ${query} { _entities(representations: [_Any!]!): [_Entity]! }`,
         ]),
-    ...(types.has('_Service') ? [] : ['type _Service { sdl: String }', `type ${query} { _service: _Service! }`]),
+    ...(types.has('_Service')
+      ? []
+      : ['type _Service { sdl: String }', `type ${query} { _service: _Service! }`]),
     ...(types.has('_Any') ? [] : ['scalar _Any']),
   ];
 }

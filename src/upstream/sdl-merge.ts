@@ -32,34 +32,53 @@ interface Declaration {
 const MEMBERS = ['arguments', 'fields', 'values', 'interfaces', 'types', 'operationTypes'] as const;
 
 const isExtension = ({ kind }: Declaration): boolean => kind.endsWith('Extension');
-const definitionKind = ({ kind }: Declaration): Kind => kind.replace('Extension', 'Definition') as Kind;
+const definitionKind = ({ kind }: Declaration): Kind =>
+  kind.replace('Extension', 'Definition') as Kind;
 
 /**
  * Gives one definition for each name. Extensions and repeats are folded into it with all their directives, so that a
  * restriction counts wherever it stands.
  */
-export function mergeSdl(definitions: readonly DefinitionNode[], warnings: Problem[]): DefinitionNode[] {
+export function mergeSdl(
+  definitions: readonly DefinitionNode[],
+  warnings: Problem[],
+): DefinitionNode[] {
   const operation = definitions.find(isExecutableDefinitionNode);
-  if (operation)
+  if (operation) {
     warnings.push({
       place: placeOfNode(operation),
       cause: 'Operations and fragments are no part of a schema, and are skipped.',
     });
-  const declarations = definitions.filter((node) => !isExecutableDefinitionNode(node)) as Declaration[];
+  }
+  const declarations = definitions.filter(
+    (node) => !isExecutableDefinitionNode(node),
+  ) as Declaration[];
   return mergeAll(declarations, '', warnings) as DefinitionNode[];
 }
 
-function mergeAll(declarations: readonly Declaration[], owner: string, warnings: Problem[]): Declaration[] {
+function mergeAll(
+  declarations: readonly Declaration[],
+  owner: string,
+  warnings: Problem[],
+): Declaration[] {
   const groups = new Map<string, [Declaration, ...Declaration[]]>();
   for (const node of declarations) {
     const name = node.name?.value ?? node.operation ?? '(schema)';
     const key = node.kind.startsWith('Directive') ? `@${name}` : name;
-    if (!groups.get(key)?.push(node)) groups.set(key, [node]);
+    if (!groups.get(key)?.push(node)) {
+      groups.set(key, [node]);
+    }
   }
-  return [...groups].map(([name, group]) => merge(group, owner ? `${owner}.${name}` : name, warnings));
+  return [...groups].map(([name, group]) =>
+    merge(group, owner ? `${owner}.${name}` : name, warnings),
+  );
 }
 
-function merge(group: readonly [Declaration, ...Declaration[]], name: string, warnings: Problem[]): Declaration {
+function merge(
+  group: readonly [Declaration, ...Declaration[]],
+  name: string,
+  warnings: Problem[],
+): Declaration {
   const [base = group[0], repeat] = group.filter((node) => !isExtension(node));
   const place = (node: Declaration): Problem['place'] => placeOfNode(node as ASTNode);
   const different = group.find((node) => node !== base && signature(node) !== signature(base));
@@ -72,19 +91,31 @@ function merge(group: readonly [Declaration, ...Declaration[]], name: string, wa
     });
   }
   const isSchema = definitionKind(base) === Kind.SCHEMA_DEFINITION;
-  if (repeat) warnings.push({ place: place(repeat), cause: `${name} is declared twice, and the two are merged.` });
-  if (isExtension(base) && !isSchema) {
-    warnings.push({ place: place(base), cause: `${name} is extended but never defined, so this defines it.` });
+  if (repeat) {
+    warnings.push({
+      place: place(repeat),
+      cause: `${name} is declared twice, and the two are merged.`,
+    });
   }
-  const members = MEMBERS.filter((key) => base[key]?.length || (group.length > 1 && base[key])).map((key) => [
-    key,
-    mergeAll(
-      group.flatMap((node) => node[key] ?? []),
-      name,
-      key === 'fields' || key === 'values' ? warnings : [],
-    ),
-  ]);
-  if (group.length === 1 && members.length === 0 && !isExtension(base)) return base;
+  if (isExtension(base) && !isSchema) {
+    warnings.push({
+      place: place(base),
+      cause: `${name} is extended but never defined, so this defines it.`,
+    });
+  }
+  const members = MEMBERS.filter((key) => base[key]?.length || (group.length > 1 && base[key])).map(
+    (key) => [
+      key,
+      mergeAll(
+        group.flatMap((node) => node[key] ?? []),
+        name,
+        key === 'fields' || key === 'values' ? warnings : [],
+      ),
+    ],
+  );
+  if (group.length === 1 && members.length === 0 && !isExtension(base)) {
+    return base;
+  }
   return {
     ...base,
     ...Object.fromEntries(members),

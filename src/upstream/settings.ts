@@ -7,12 +7,18 @@ const HEADER_VALUE = /^[\t\x20-\x7e]*$/;
 
 function url(protocols: readonly string[]): z.ZodString {
   return z.string().check(({ value, issues }) => {
-    const refuse = (message: string): void => void issues.push({ code: 'custom', message, input: value });
+    const refuse = (message: string): void =>
+      void issues.push({ code: 'custom', message, input: value });
     const parsed = URL.canParse(value) ? new URL(value) : undefined;
-    if (!parsed || !protocols.includes(parsed.protocol.slice(0, -1)))
-      refuse(`must be a URL that starts with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}`);
-    else if (parsed.username || parsed.password) refuse('must not hold a user name or a password');
-    else if (value.includes('#')) refuse('must not have a "#" part');
+    if (!parsed || !protocols.includes(parsed.protocol.slice(0, -1))) {
+      refuse(
+        `must be a URL that starts with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}`,
+      );
+    } else if (parsed.username || parsed.password) {
+      refuse('must not hold a user name or a password');
+    } else if (value.includes('#')) {
+      refuse('must not have a "#" part');
+    }
   });
 }
 
@@ -32,11 +38,18 @@ export const upstreamSettings = {
     .positive()
     .max(256 * 1024 * 1024)
     .default(64 * 1024 * 1024)
-    .describe("The most bytes in one answer, after decompression, or in one of a subscription's events."),
+    .describe(
+      "The most bytes in one answer, after decompression, or in one of a subscription's events.",
+    ),
   upstreamSubscriptions: z
     .strictObject({
-      protocol: z.enum(['graphql-ws', 'graphql-sse']).default('graphql-ws').describe('What the upstream speaks.'),
-      url: url(['ws', 'wss', 'http', 'https']).optional().describe('Where it does so, if not at its own URL.'),
+      protocol: z
+        .enum(['graphql-ws', 'graphql-sse'])
+        .default('graphql-ws')
+        .describe('What the upstream speaks.'),
+      url: url(['ws', 'wss', 'http', 'https'])
+        .optional()
+        .describe('Where it does so, if not at its own URL.'),
     })
     .prefault({})
     .describe('How subscriptions reach the upstream.'),
@@ -52,7 +65,9 @@ export const upstreamSettings = {
   schemaHeaders: z
     .record(z.string(), z.union([z.string(), z.strictObject({ env: z.string().min(1) })]))
     .default({})
-    .describe('Headers sent only when scrim introspects the upstream. A value is text, or { env: NAME } for a secret.'),
+    .describe(
+      'Headers sent only when scrim introspects the upstream. A value is text, or { env: NAME } for a secret.',
+    ),
 };
 
 export type UpstreamSettings = z.output<z.ZodObject<typeof upstreamSettings>>;
@@ -66,13 +81,23 @@ export function resolveSchemaHeaders(
     const refuse = (cause: string, mend: string): InputError =>
       new InputError({ cause: `schemaHeaders.${written} ${cause}.`, mend });
     const name = written.toLowerCase();
-    if (!HEADER_NAME.test(name)) throw refuse('is not a header name', 'Use letters, digits and hyphens.');
-    if (isWireHeader(name)) throw refuse('is a header that scrim sets itself', 'Remove it.');
+    if (!HEADER_NAME.test(name)) {
+      throw refuse('is not a header name', 'Use letters, digits and hyphens.');
+    }
+    if (isWireHeader(name)) {
+      throw refuse('is a header that scrim sets itself', 'Remove it.');
+    }
     // A secret that was made from a file often ends in a line break.
     const value = (typeof source === 'string' ? source : env[source.env])?.trim() ?? '';
-    if (typeof source !== 'string' && !value)
-      throw refuse(`needs the environment variable ${source.env}, which is empty or not set`, 'Set it.');
-    if (!HEADER_VALUE.test(value)) throw refuse('has a value that no header can hold', 'Use one line of ASCII text.');
+    if (typeof source !== 'string' && !value) {
+      throw refuse(
+        `needs the environment variable ${source.env}, which is empty or not set`,
+        'Set it.',
+      );
+    }
+    if (!HEADER_VALUE.test(value)) {
+      throw refuse('has a value that no header can hold', 'Use one line of ASCII text.');
+    }
     return [name, value];
   });
   return Object.fromEntries(entries);

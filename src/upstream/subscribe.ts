@@ -11,15 +11,23 @@ export interface Connectors {
   readonly dial: Dial;
 }
 
-export function subscriptionUrl({ upstream, upstreamSubscriptions: { protocol, url } }: UpstreamSettings): string {
+export function subscriptionUrl({
+  upstream,
+  upstreamSubscriptions: { protocol, url },
+}: UpstreamSettings): string {
   const { href } = new URL(url ?? upstream);
   return href.replace(/^(?:http|ws)/, protocol === 'graphql-ws' ? 'ws' : 'http');
 }
 
-export function createSubscribe(settings: UpstreamSettings, { fetch, dial }: Connectors): Upstream['subscribe'] {
+export function createSubscribe(
+  settings: UpstreamSettings,
+  { fetch, dial }: Connectors,
+): Upstream['subscribe'] {
   const url = subscriptionUrl(settings);
   return async function* subscribe(request, signal) {
-    if (signal.aborted) return;
+    if (signal.aborted) {
+      return;
+    }
     // The connection closes on this one signal, however the iteration ends.
     const end = new AbortController();
     const leave = (): void => end.abort();
@@ -30,11 +38,15 @@ export function createSubscribe(settings: UpstreamSettings, { fetch, dial }: Con
           ? subscribeOverSocket(dial, url, request, settings.upstreamTimeoutSeconds, end.signal)
           : subscribeOverSse(fetch, url, request, settings.upstreamAnswerBytes, end.signal);
       for await (const result of results) {
-        if (signal.aborted) return;
+        if (signal.aborted) {
+          return;
+        }
         yield result;
       }
     } catch (error) {
-      if (!signal.aborted) throw asRefusal(error);
+      if (!signal.aborted) {
+        throw asRefusal(error);
+      }
     } finally {
       signal.removeEventListener('abort', leave);
       end.abort();

@@ -5,9 +5,21 @@ import type { Post } from './post.ts';
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 /** A redirect is an answer like any other. Following it would send the caller's token elsewhere. */
-export function fetchPost(fetch: Fetch, url: string, { headers, body }: Post, signal: AbortSignal): Promise<Response> {
-  const content = typeof body === 'string' ? { body } : { body: streamOf(body), duplex: 'half' as const };
-  return fetch(url, { method: 'POST', headers: webHeaders(headers), redirect: 'manual', signal, ...content });
+export function fetchPost(
+  fetch: Fetch,
+  url: string,
+  { headers, body }: Post,
+  signal: AbortSignal,
+): Promise<Response> {
+  const content =
+    typeof body === 'string' ? { body } : { body: streamOf(body), duplex: 'half' as const };
+  return fetch(url, {
+    method: 'POST',
+    headers: webHeaders(headers),
+    redirect: 'manual',
+    signal,
+    ...content,
+  });
 }
 
 export function webHeaders(headers: Record<string, string>): Headers {
@@ -24,8 +36,11 @@ function streamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
   return new ReadableStream({
     async pull(controller) {
       const next = await iterator.next();
-      if (next.done) controller.close();
-      else controller.enqueue(next.value);
+      if (next.done) {
+        controller.close();
+      } else {
+        controller.enqueue(next.value);
+      }
     },
     async cancel() {
       await iterator.return?.();

@@ -7,7 +7,10 @@ import { type Fetch, webHeaders } from './web-post.ts';
 const BACKLOG = 4 * 1024 * 1024;
 
 interface Socket {
-  addEventListener(type: string, listener: (event: { data?: unknown; code?: number }) => void): void;
+  addEventListener(
+    type: string,
+    listener: (event: { data?: unknown; code?: number }) => void,
+  ): void;
   send(message: string): void;
   close(code: number): void;
 }
@@ -15,7 +18,10 @@ interface Socket {
 interface Runtime {
   /** Only workerd has this. */
   WebSocketPair?: unknown;
-  WebSocket?: new (url: string, options: { protocols: string[]; headers: Record<string, string> }) => Socket;
+  WebSocket?: new (
+    url: string,
+    options: { protocols: string[]; headers: Record<string, string> },
+  ) => Socket;
 }
 
 /** No standard puts headers on an upgrade. workerd does it through `fetch`, and the others by an option. */
@@ -32,7 +38,9 @@ export function webDialer(fetch: Fetch, maxBytes: number): Dial {
       attach(socket, dialing, maxBytes);
       socket.addEventListener('open', () => dialing.onOpen((message) => socket.send(message)));
     } else {
-      throw upstreamFailed('This runtime has no WebSocket. Set upstreamSubscriptions.protocol to graphql-sse.');
+      throw upstreamFailed(
+        'This runtime has no WebSocket. Set upstreamSubscriptions.protocol to graphql-sse.',
+      );
     }
   };
 }
@@ -44,7 +52,9 @@ async function upgrade(fetch: Fetch, { url, headers, signal }: Dialing): Promise
     signal,
   });
   const { webSocket } = response as { webSocket?: Socket & { accept(): void } };
-  if (!webSocket) throw upstreamFailed(`The upgrade to a WebSocket got the status ${response.status}.`);
+  if (!webSocket) {
+    throw upstreamFailed(`The upgrade to a WebSocket got the status ${response.status}.`);
+  }
   webSocket.accept();
   return webSocket;
 }
@@ -58,12 +68,19 @@ function attach(socket: Socket, { inbox, signal }: Dialing, maxBytes: number): v
   };
   socket.addEventListener('message', ({ data }) => {
     const message = String(data);
-    if (isLarger(message, maxBytes)) fail(answerTooLarge(maxBytes));
-    else if (inbox.size > BACKLOG) fail(upstreamFailed('The upstream sends events faster than the client reads them.'));
-    else inbox.put(message);
+    if (isLarger(message, maxBytes)) {
+      fail(answerTooLarge(maxBytes));
+    } else if (inbox.size > BACKLOG) {
+      fail(upstreamFailed('The upstream sends events faster than the client reads them.'));
+    } else {
+      inbox.put(message);
+    }
   });
   socket.addEventListener('error', () => inbox.fail(upstreamFailed('The WebSocket failed.')));
   socket.addEventListener('close', ({ code = 1006 }) => inbox.fail(socketClosed(code)));
-  if (signal.aborted) close();
-  else signal.addEventListener('abort', close);
+  if (signal.aborted) {
+    close();
+  } else {
+    signal.addEventListener('abort', close);
+  }
 }

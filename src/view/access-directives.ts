@@ -20,7 +20,9 @@ export function directiveRestrictions(binder: Binder): Restriction[] {
   return annotations.flatMap((annotation) => {
     const { element, name, standardName, place } = annotation;
     const mapping = policy.directives.get(name);
-    if (!mapping && !STANDARD.includes(standardName)) return [];
+    if (!mapping && !STANDARD.includes(standardName)) {
+      return [];
+    }
     const requirement = mapping ? mapped(annotation, mapping) : standard(annotation);
     if (requirement !== undefined) {
       return [{ text: `@${name}`, place, requirement, elements: withImplementations([element]) }];
@@ -38,10 +40,17 @@ export function directiveRestrictions(binder: Binder): Restriction[] {
 
 /** A rule on an interface's field or argument covers it on every implementer. One on a type is for that type alone. */
 export function withImplementations(elements: readonly Element[]): Element[] {
-  return [...new Set(elements.flatMap((element) => (element.parent ? [element, ...element.subtypes] : [element])))];
+  return [
+    ...new Set(
+      elements.flatMap((element) => (element.parent ? [element, ...element.subtypes] : [element])),
+    ),
+  ];
 }
 
-function mapped({ args }: Annotation, { argument = '', match, requires }: DirectiveMapping): Requirement | undefined {
+function mapped(
+  { args }: Annotation,
+  { argument = '', match, requires }: DirectiveMapping,
+): Requirement | undefined {
   return requires ?? rolesOf(args[argument], match);
 }
 
@@ -72,9 +81,13 @@ function anyOfAll(value: unknown, prefix: string): Requirement | undefined {
 
 function rolesOf(value: unknown, match: 'any' | 'all', prefix = ''): Requirement | undefined {
   const names = asList(value);
-  if (!names.every((name) => typeof name === 'string')) return undefined;
+  if (!names.every((name) => typeof name === 'string')) {
+    return undefined;
+  }
   const roles = names.map((name) => prefix + name);
-  if (match === 'any') return roles;
+  if (match === 'any') {
+    return roles;
+  }
   // All of no roles would hold for everyone, which nobody means by marking a field.
   return roles.length > 0 ? { all: roles } : 'authenticated';
 }
@@ -93,8 +106,12 @@ function checkMappings({ policy, schema, index, annotations, errors, warnings }:
       });
     }
   }
-  const unread = index.directives.filter(({ name }) => !schema.fromSdl && isAccessDirective(policy, name));
-  if (unread.length === 0) return;
+  const unread = index.directives.filter(
+    ({ name }) => !schema.fromSdl && isAccessDirective(policy, name),
+  );
+  if (unread.length === 0) {
+    return;
+  }
   warnings.push({
     cause: `The upstream declares ${unread.map(({ coordinate }) => coordinate).join(', ')}, but introspection does not show where. What they mark is NOT hidden.`,
     mend: 'Give the SDL with --schema.',

@@ -19,21 +19,29 @@ export interface Annotation {
 
 /** Every use of a directive. One on the schema itself counts as standing on each root type. */
 export function readAnnotations({ schema, elements, roots }: Index): Annotation[] {
-  const onSchema = [schema.astNode, ...schema.extensionASTNodes].flatMap((node) => node?.directives ?? []);
+  const onSchema = [schema.astNode, ...schema.extensionASTNodes].flatMap(
+    (node) => node?.directives ?? [],
+  );
   const standardName = linkedNames(onSchema);
   const read = (element: Element, node: ConstDirectiveNode): Annotation => {
     const name = node.name.value;
     const args: JsonObject = Object.create(null);
     for (const arg of schema.getDirective(name)?.args ?? []) {
       const literal = defaultLiteral(arg);
-      if (literal) args[arg.name] = literalValue(literal);
+      if (literal) {
+        args[arg.name] = literalValue(literal);
+      }
     }
-    for (const arg of node.arguments ?? []) args[arg.name.value] = literalValue(arg.value);
+    for (const arg of node.arguments ?? []) {
+      args[arg.name.value] = literalValue(arg.value);
+    }
     return { element, name, standardName: standardName(name), args, place: placeOfNode(node) };
   };
   return [
     ...roots.flatMap((root) => onSchema.map((node) => read(root, node))),
-    ...elements.flatMap((element) => element.definition.astNode?.directives?.map((node) => read(element, node)) ?? []),
+    ...elements.flatMap(
+      (element) => element.definition.astNode?.directives?.map((node) => read(element, node)) ?? [],
+    ),
   ];
 }
 

@@ -21,7 +21,9 @@ export interface Binder {
 }
 
 const objectFields = (element: Element): Element[] => {
-  if (element.kind === 'object') return element.children;
+  if (element.kind === 'object') {
+    return element.children;
+  }
   return element.kind === 'field' && element.parent?.kind === 'object' ? [element] : [];
 };
 const only =
@@ -31,15 +33,30 @@ const only =
 
 /** For each section: what a matched element stands for there, and what to say when it is of the wrong kind. */
 const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element[], string]>> = {
-  allow: [objectFields, 'allow speaks only of the fields of object types. The rest comes with the fields that use it.'],
-  except: [objectFields, 'except speaks only of the fields of object types. Use restrict for the rest.'],
+  allow: [
+    objectFields,
+    'allow speaks only of the fields of object types. The rest comes with the fields that use it.',
+  ],
+  except: [
+    objectFields,
+    'except speaks only of the fields of object types. Use restrict for the rest.',
+  ],
   restrict: [(element) => [element], ''],
   presets: [
-    only(({ kind, parent }) => kind === 'inputField' || (kind === 'argument' && parent?.kind === 'field')),
+    only(
+      ({ kind, parent }) =>
+        kind === 'inputField' || (kind === 'argument' && parent?.kind === 'field'),
+    ),
     'A preset is for an argument, as in Type.field(arg:), or for an input field.',
   ],
-  guards: [only(({ kind }) => kind === 'field'), 'A guard is for a field, as in Type.field or Type.*.'],
-  costs: [only(({ kind }) => kind !== 'value' && kind !== 'directive'), 'A cost is for a type, a field or an input.'],
+  guards: [
+    only(({ kind }) => kind === 'field'),
+    'A guard is for a field, as in Type.field or Type.*.',
+  ],
+  costs: [
+    only(({ kind }) => kind !== 'value' && kind !== 'directive'),
+    'A cost is for a type, a field or an input.',
+  ],
 };
 
 /** A mistake here would leave open what the operator meant to close. */
@@ -57,11 +74,17 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
   let suggestions = 0;
 
   const mendFor = ({ kind, text }: Pattern): string | undefined => {
-    if (kind === 'tag' && !schema.fromSdl) return 'Tags are read from SDL: give it with --schema.';
-    if (++suggestions > MOST_SUGGESTIONS) return undefined;
+    if (kind === 'tag' && !schema.fromSdl) {
+      return 'Tags are read from SDL: give it with --schema.';
+    }
+    if (++suggestions > MOST_SUGGESTIONS) {
+      return undefined;
+    }
     return didYouMean(
       text,
-      kind === 'tag' ? tags.flatMap(namesOf).map((name) => `tag:${name}`) : index.byCoordinate.keys(),
+      kind === 'tag'
+        ? tags.flatMap(namesOf).map((name) => `tag:${name}`)
+        : index.byCoordinate.keys(),
     );
   };
 
@@ -69,7 +92,9 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
     const [standsFor, wrongKind] = SECTIONS[section];
     const matched = pattern.kind === 'tag' ? tagged(tags, pattern) : named(index, pattern);
     const found = matched.flatMap(standsFor);
-    if (found.length > 0) return found;
+    if (found.length > 0) {
+      return found;
+    }
     const isFatal = CLOSING.includes(section) && pattern.isExact && policy.unmatched === 'error';
     (isFatal ? errors : warnings).push({
       place: pattern.place,
@@ -82,7 +107,9 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
 }
 
 function named(index: Index, { kind, names, text, isExact }: Pattern): Element[] {
-  if (isExact) return [index.byCoordinate.get(text) ?? []].flat();
+  if (isExact) {
+    return [index.byCoordinate.get(text) ?? []].flat();
+  }
   const [outer = '', ...inner] = names;
   const among = (elements: readonly Element[], glob: string): Element[] => {
     const matches = nameMatcher(glob);

@@ -75,7 +75,11 @@ export function indexOf(schema: GraphQLSchema): Index {
 function buildIndex(schema: GraphQLSchema): Index {
   const elements: Element[] = [];
   const byCoordinate = new Map<string, Element>();
-  const add = (kind: Element['kind'], definition: Element['definition'], parent?: Element): Element => {
+  const add = (
+    kind: Element['kind'],
+    definition: Element['definition'],
+    parent?: Element,
+  ): Element => {
     const { name } = definition;
     const coordinate = coordinateOf(kind, name, parent);
     const element: Element = {
@@ -95,11 +99,20 @@ function buildIndex(schema: GraphQLSchema): Index {
     elements.push(element);
     byCoordinate.set(coordinate, element);
     parent?.children.push(element);
-    if ('args' in definition) for (const arg of definition.args) add('argument', arg, element);
-    if ('getValues' in definition) for (const value of definition.getValues()) add('value', value, element);
+    if ('args' in definition) {
+      for (const arg of definition.args) {
+        add('argument', arg, element);
+      }
+    }
+    if ('getValues' in definition) {
+      for (const value of definition.getValues()) {
+        add('value', value, element);
+      }
+    }
     if ('getFields' in definition) {
-      for (const field of Object.values(definition.getFields()))
+      for (const field of Object.values(definition.getFields())) {
         add(kind === 'input' ? 'inputField' : 'field', field, element);
+      }
     }
     return element;
   };
@@ -114,14 +127,20 @@ function buildIndex(schema: GraphQLSchema): Index {
     .map((directive) => add('directive', directive));
 
   const defaults = new Map<Element, Element[]>();
-  for (const element of elements) link(element, byCoordinate);
+  for (const element of elements) {
+    link(element, byCoordinate);
+  }
   for (const element of elements) {
     const literal = defaultLiteral(element.definition);
-    if (literal) defaults.set(element, namedBy(literal, element.type, byCoordinate));
+    if (literal) {
+      defaults.set(element, namedBy(literal, element.type, byCoordinate));
+    }
   }
-  const [query, ...others] = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()].map(
-    (type) => byCoordinate.get(type?.name ?? ''),
-  );
+  const [query, ...others] = [
+    schema.getQueryType(),
+    schema.getMutationType(),
+    schema.getSubscriptionType(),
+  ].map((type) => byCoordinate.get(type?.name ?? ''));
   const roots = [query, ...others].filter((root) => root !== undefined);
   return { schema, elements, byCoordinate, types, directives, query, roots, defaults };
 }
@@ -135,22 +154,34 @@ export function defaultLiteral({ astNode }: Element['definition']): ValueNode | 
 }
 
 function coordinateOf(kind: Element['kind'], name: string, parent: Element | undefined): string {
-  if (!parent) return kind === 'directive' ? `@${name}` : name;
+  if (!parent) {
+    return kind === 'directive' ? `@${name}` : name;
+  }
   return kind === 'argument' ? `${parent.coordinate}(${name}:)` : `${parent.coordinate}.${name}`;
 }
 
 function kindOf(type: GraphQLNamedType): TypeKind {
-  if (isObjectType(type)) return 'object';
-  if (isInputObjectType(type)) return 'input';
-  if (isEnumType(type)) return 'enum';
-  if (isInterfaceType(type)) return 'interface';
+  if (isObjectType(type)) {
+    return 'object';
+  }
+  if (isInputObjectType(type)) {
+    return 'input';
+  }
+  if (isEnumType(type)) {
+    return 'enum';
+  }
+  if (isInterfaceType(type)) {
+    return 'interface';
+  }
   return isUnionType(type) ? 'union' : 'scalar';
 }
 
 function link(element: Element, byCoordinate: ReadonlyMap<string, Element>): void {
   const { definition, kind } = element;
   const relate = (supertype: Element | undefined, subtype: Element | undefined): void => {
-    if (!supertype || !subtype) return;
+    if (!supertype || !subtype) {
+      return;
+    }
     supertype.subtypes.push(subtype);
     subtype.supertypes.push(supertype);
     for (const child of supertype.children) {
@@ -162,17 +193,37 @@ function link(element: Element, byCoordinate: ReadonlyMap<string, Element>): voi
     element.type?.users.push(element);
     element.isRequired = kind !== 'field' && isRequiredArgument(definition as GraphQLArgument);
   }
-  if ('getInterfaces' in definition)
-    for (const { name } of definition.getInterfaces()) relate(byCoordinate.get(name), element);
-  if ('getTypes' in definition) for (const { name } of definition.getTypes()) relate(element, byCoordinate.get(name));
+  if ('getInterfaces' in definition) {
+    for (const { name } of definition.getInterfaces()) {
+      relate(byCoordinate.get(name), element);
+    }
+  }
+  if ('getTypes' in definition) {
+    for (const { name } of definition.getTypes()) {
+      relate(element, byCoordinate.get(name));
+    }
+  }
 }
 
-function namedBy(literal: ValueNode, type: Element | undefined, byCoordinate: ReadonlyMap<string, Element>): Element[] {
-  const member = (name: string): Element[] => [byCoordinate.get(`${type?.name}.${name}`) ?? []].flat();
-  if (!type) return [];
-  if (literal.kind === Kind.ENUM) return member(literal.value);
-  if (literal.kind === Kind.LIST) return literal.values.flatMap((item) => namedBy(item, type, byCoordinate));
-  if (literal.kind !== Kind.OBJECT) return [];
+function namedBy(
+  literal: ValueNode,
+  type: Element | undefined,
+  byCoordinate: ReadonlyMap<string, Element>,
+): Element[] {
+  const member = (name: string): Element[] =>
+    [byCoordinate.get(`${type?.name}.${name}`) ?? []].flat();
+  if (!type) {
+    return [];
+  }
+  if (literal.kind === Kind.ENUM) {
+    return member(literal.value);
+  }
+  if (literal.kind === Kind.LIST) {
+    return literal.values.flatMap((item) => namedBy(item, type, byCoordinate));
+  }
+  if (literal.kind !== Kind.OBJECT) {
+    return [];
+  }
   return literal.fields.flatMap(({ name, value }) =>
     member(name.value).flatMap((field) => [field, ...namedBy(value, field.type, byCoordinate)]),
   );

@@ -16,32 +16,54 @@ interface State {
 }
 
 /** Hides `seeds`, and all that must go with them. Gives the reason for each element, by its id. */
-export function hide(index: Index, seeds: Removal[], supplied: ReadonlySet<Element>): (Reason | undefined)[] {
+export function hide(
+  index: Index,
+  seeds: Removal[],
+  supplied: ReadonlySet<Element>,
+): (Reason | undefined)[] {
   const { length } = index.elements;
   const reasons = new Array<Reason | undefined>(length).fill(undefined);
-  const state: State = { index, reasons, supplied, lostChildren: new Uint32Array(length), objectsLeft: new Map() };
+  const state: State = {
+    index,
+    reasons,
+    supplied,
+    lostChildren: new Uint32Array(length),
+    objectsLeft: new Map(),
+  };
   // The later rules ask what is still visible, so each waits until the earlier ones have nothing left to remove.
   for (let removals = seeds; ; ) {
     cascade(state, removals);
     removals = hiddenDefaults(state);
-    if (removals.length === 0) removals = unreachableTypes(state);
-    if (removals.length === 0) removals = differingInterfaces(state);
-    if (removals.length === 0) return reasons;
+    if (removals.length === 0) {
+      removals = unreachableTypes(state);
+    }
+    if (removals.length === 0) {
+      removals = differingInterfaces(state);
+    }
+    if (removals.length === 0) {
+      return reasons;
+    }
   }
 }
 
 function cascade(state: State, removals: readonly Removal[]): void {
   const hidden: Element[] = [];
   const remove = (element: Element, reason: Reason): void => {
-    if (state.reasons[element.id]) return;
+    if (state.reasons[element.id]) {
+      return;
+    }
     state.reasons[element.id] = reason;
     hidden.push(element);
   };
-  for (const [element, reason] of removals) remove(element, reason);
+  for (const [element, reason] of removals) {
+    remove(element, reason);
+  }
   for (const because of hidden) {
     if (because.children.length > 0) {
       const reason: Reason = { rule: 'parent-hidden', because };
-      for (const child of because.children) remove(child, reason);
+      for (const child of because.children) {
+        remove(child, reason);
+      }
     }
     usersOfHiddenType(because, remove);
     ownerOfRequiredInput(state, because, remove);
@@ -53,18 +75,28 @@ type Remove = (element: Element, reason: Reason) => void;
 
 /** Rule 1. A field, argument or input field whose type is hidden is hidden. */
 function usersOfHiddenType(because: Element, remove: Remove): void {
-  for (const user of because.users) remove(user, { rule: 'type-hidden', because });
+  for (const user of because.users) {
+    remove(user, { rule: 'type-hidden', because });
+  }
 }
 
 /** Rule 2. A hidden required argument or input field hides its owner, unless scrim supplies the value. */
-function ownerOfRequiredInput({ supplied, reasons }: State, because: Element, remove: Remove): void {
-  if (!because.isRequired || !because.parent || supplied.has(because)) return;
+function ownerOfRequiredInput(
+  { supplied, reasons }: State,
+  because: Element,
+  remove: Remove,
+): void {
+  if (!because.isRequired || !because.parent || supplied.has(because)) {
+    return;
+  }
   // An interface's argument is sent to its implementers, which may each have a preset.
   const receivers = because.subtypes.filter(({ parent }) => {
     const type = parent?.parent;
     return type?.kind === 'object' && !reasons[type.id];
   });
-  if (receivers.length > 0 && receivers.every((argument) => supplied.has(argument))) return;
+  if (receivers.length > 0 && receivers.every((argument) => supplied.has(argument))) {
+    return;
+  }
   remove(because.parent, { rule: 'required-input-hidden', because });
 }
 
@@ -73,28 +105,39 @@ function hiddenDefaults({ index, reasons }: State): Removal[] {
   const removals: Removal[] = [];
   for (const [{ id, parent }, named] of index.defaults) {
     const because = reasons[id] ? undefined : named.find((element) => reasons[element.id]);
-    if (because && parent) removals.push([parent, { rule: 'default-names-hidden', because }]);
+    if (because && parent) {
+      removals.push([parent, { rule: 'default-names-hidden', because }]);
+    }
   }
   return removals;
 }
 
 /** Rule 4. An interface keeps a field or argument only if every visible implementer keeps it and still conforms. */
 function differingInterfaces({ index, reasons }: State): Removal[] {
-  const isVisible = (element: Element | undefined): boolean => element !== undefined && !reasons[element.id];
+  const isVisible = (element: Element | undefined): boolean =>
+    element !== undefined && !reasons[element.id];
   const lostBelow = ({ subtypes }: Element): Element | undefined =>
     subtypes.find((counterpart) => !isVisible(counterpart) && isVisible(counterpart.parent));
   const removals: Removal[] = [];
   const differs = (element: Element, because: Element | undefined): void => {
-    if (because) removals.push([element, { rule: 'implementer-differs', because }]);
+    if (because) {
+      removals.push([element, { rule: 'implementer-differs', because }]);
+    }
   };
   for (const type of index.types) {
-    if (type.kind !== 'interface') continue;
+    if (type.kind !== 'interface') {
+      continue;
+    }
     for (const field of type.children.filter(isVisible)) {
       differs(field, lostBelow(field));
       for (const argument of field.children) {
-        if (isVisible(argument)) differs(argument, lostBelow(argument));
+        if (isVisible(argument)) {
+          differs(argument, lostBelow(argument));
+        }
         // An implementer may not require an argument that the interface lacks.
-        else if (argument.subtypes.some((kept) => kept.isRequired && isVisible(kept))) differs(field, argument);
+        else if (argument.subtypes.some((kept) => kept.isRequired && isVisible(kept))) {
+          differs(field, argument);
+        }
       }
     }
   }
@@ -102,18 +145,30 @@ function differingInterfaces({ index, reasons }: State): Removal[] {
 }
 
 /** Rule 5. A type that loses all its fields, values, members or implementers is hidden. */
-function emptiedTypes({ lostChildren, objectsLeft }: State, because: Element, remove: Remove): void {
+function emptiedTypes(
+  { lostChildren, objectsLeft }: State,
+  because: Element,
+  remove: Remove,
+): void {
   const { parent, kind, supertypes } = because;
   if (parent && kind !== 'argument') {
     const lost = (lostChildren[parent.id] ?? 0) + 1;
     lostChildren[parent.id] = lost;
-    if (lost === parent.children.length) remove(parent, { rule: 'emptied', because });
+    if (lost === parent.children.length) {
+      remove(parent, { rule: 'emptied', because });
+    }
   }
-  if (kind !== 'object') return;
+  if (kind !== 'object') {
+    return;
+  }
   for (const abstract of supertypes) {
-    const left = objectsLeft.get(abstract) ?? new Set(abstract.subtypes.filter((type) => type.kind === 'object'));
+    const left =
+      objectsLeft.get(abstract) ??
+      new Set(abstract.subtypes.filter((type) => type.kind === 'object'));
     objectsLeft.set(abstract, left);
-    if (left.delete(because) && left.size === 0) remove(abstract, { rule: 'emptied', because });
+    if (left.delete(because) && left.size === 0) {
+      remove(abstract, { rule: 'emptied', because });
+    }
   }
 }
 
@@ -125,18 +180,36 @@ function unreachableTypes({ index, reasons }: State): Removal[] {
   const isReturned = new Uint8Array(reasons.length);
   const reached: Element[] = [];
   const reach = (element: Element): void => {
-    if (isReached[element.id] || reasons[element.id]) return;
+    if (isReached[element.id] || reasons[element.id]) {
+      return;
+    }
     isReached[element.id] = 1;
     reached.push(element);
   };
-  for (const start of [...index.roots, ...index.directives]) reach(start);
+  for (const start of [...index.roots, ...index.directives]) {
+    reach(start);
+  }
   for (const { parent, children, type, supertypes } of reached) {
-    for (const child of children) reach(child);
-    if (!parent) for (const supertype of supertypes) if (supertype.kind === 'interface') reach(supertype);
-    if (!type || isReturned[type.id]) continue;
+    for (const child of children) {
+      reach(child);
+    }
+    if (!parent) {
+      for (const supertype of supertypes) {
+        if (supertype.kind === 'interface') {
+          reach(supertype);
+        }
+      }
+    }
+    if (!type || isReturned[type.id]) {
+      continue;
+    }
     isReturned[type.id] = 1;
     reach(type);
-    for (const subtype of type.subtypes) reach(subtype);
+    for (const subtype of type.subtypes) {
+      reach(subtype);
+    }
   }
-  return index.types.filter(({ id }) => !isReached[id] && !reasons[id]).map((type) => [type, UNREACHABLE]);
+  return index.types
+    .filter(({ id }) => !isReached[id] && !reasons[id])
+    .map((type) => [type, UNREACHABLE]);
 }

@@ -7,7 +7,9 @@ const SPEC_URL =
   /^https:\/\/specs\.apollo\.dev\/(federation|authenticated|requiresScopes|policy|inaccessible|tag|cost)\/v/;
 
 /** Maps the name that a schema uses for a directive to the name that Apollo's specs give it, following `@link`. */
-export function linkedNames(schemaDirectives: readonly ConstDirectiveNode[]): (name: string) => string {
+export function linkedNames(
+  schemaDirectives: readonly ConstDirectiveNode[],
+): (name: string) => string {
   const renamed = new Map<string, string>();
   const namespaces = new Set(['federation', 'cost']);
   // `@link` can be renamed too, and was once `@core`, so a link is known by its URL.
@@ -17,18 +19,26 @@ export function linkedNames(schemaDirectives: readonly ConstDirectiveNode[]): (n
     );
     const url = link.url ?? link.feature;
     const spec = typeof url === 'string' ? SPEC_URL.exec(url)?.[1] : undefined;
-    if (spec === undefined) continue;
+    if (spec === undefined) {
+      continue;
+    }
     const prefix = typeof link.as === 'string' ? bare(link.as) : spec;
     namespaces.add(prefix);
-    if (spec !== 'federation') renamed.set(prefix, spec);
+    if (spec !== 'federation') {
+      renamed.set(prefix, spec);
+    }
     for (const entry of [link.import].flat()) {
-      if (isJsonObject(entry) && typeof entry.as === 'string' && typeof entry.name === 'string')
+      if (isJsonObject(entry) && typeof entry.as === 'string' && typeof entry.name === 'string') {
         renamed.set(bare(entry.as), bare(entry.name));
+      }
     }
   }
   return (name) => {
     const cut = name.indexOf('__');
-    return renamed.get(name) ?? (cut > 0 && namespaces.has(name.slice(0, cut)) ? name.slice(cut + 2) : name);
+    return (
+      renamed.get(name) ??
+      (cut > 0 && namespaces.has(name.slice(0, cut)) ? name.slice(cut + 2) : name)
+    );
   };
 }
 

@@ -1,4 +1,9 @@
-import { coerceInputValue, type GraphQLInputType, getNullableType, isInputObjectType } from 'graphql';
+import {
+  coerceInputValue,
+  type GraphQLInputType,
+  getNullableType,
+  isInputObjectType,
+} from 'graphql';
 import type { Preset } from '../policy/policy.ts';
 import { holds } from '../policy/requirement.ts';
 import { stringifyJson } from '../text/json.ts';
@@ -27,29 +32,47 @@ export function bindPresets({ policy, find, errors }: Binder): PresetTable {
     for (const element of withImplementations(find(preset.pattern, 'presets'))) {
       const others = table.get(element) ?? [];
       const fault = misfit(preset, element) ?? overlap(preset, others, element);
-      if (fault) errors.push({ place: preset.pattern.place, ...fault });
+      if (fault) {
+        errors.push({ place: preset.pattern.place, ...fault });
+      }
       table.set(element, [...others, preset]);
     }
   }
   return table;
 }
 
-export function activePresets(all: readonly Preset[], table: PresetTable, roles: ReadonlySet<string>): ActivePresets {
+export function activePresets(
+  all: readonly Preset[],
+  table: PresetTable,
+  roles: ReadonlySet<string>,
+): ActivePresets {
   const active = new Set(all.filter(({ unless }) => !holds(unless, roles)));
   const byElement = new Map<Element, readonly Preset[]>();
   const inputs = new Set<Element>();
   for (const [element, presets] of table) {
     const applying = presets.filter((preset) => active.has(preset));
-    if (applying.length === 0) continue;
+    if (applying.length === 0) {
+      continue;
+    }
     byElement.set(element, applying);
-    if (element.kind === 'inputField' && element.parent) inputs.add(element.parent);
+    if (element.kind === 'inputField' && element.parent) {
+      inputs.add(element.parent);
+    }
   }
-  for (const input of inputs)
-    for (const { kind, parent } of input.users) if (kind === 'inputField' && parent) inputs.add(parent);
+  for (const input of inputs) {
+    for (const { kind, parent } of input.users) {
+      if (kind === 'inputField' && parent) {
+        inputs.add(parent);
+      }
+    }
+  }
   return { key: all.map((preset) => Number(active.has(preset))).join(''), byElement, inputs };
 }
 
-function misfit({ path, value }: Preset, { kind, coordinate, definition }: Element): Problem | undefined {
+function misfit(
+  { path, value }: Preset,
+  { kind, coordinate, definition }: Element,
+): Problem | undefined {
   if (path.length > 0 && kind !== 'argument') {
     return {
       cause: `${coordinate} is an input field, and a path is for an argument.`,
@@ -61,14 +84,20 @@ function misfit({ path, value }: Preset, { kind, coordinate, definition }: Eleme
     const holder: GraphQLInputType = getNullableType(type);
     const cause = `The path "${path.join('.')}" does not fit ${coordinate}: ${holder}`;
     // An empty list would have no place for the value, and so would skip the preset.
-    if (!isInputObjectType(holder))
+    if (!isInputObjectType(holder)) {
       return {
         cause: `${cause} is not an input object.`,
         mend: 'For the items of a list, put the preset on the input field.',
       };
+    }
     const fields = holder.getFields();
     const field = fields[name];
-    if (!field) return { cause: `${cause} has no field "${name}".`, mend: didYouMean(name, Object.keys(fields)) };
+    if (!field) {
+      return {
+        cause: `${cause} has no field "${name}".`,
+        mend: didYouMean(name, Object.keys(fields)),
+      };
+    }
     type = field.type;
   }
   let fits = true;
@@ -79,12 +108,21 @@ function misfit({ path, value }: Preset, { kind, coordinate, definition }: Eleme
   }
   return fits
     ? undefined
-    : { cause: `The preset value for ${coordinate} does not fit ${type}.`, mend: 'Give a value of that type.' };
+    : {
+        cause: `The preset value for ${coordinate} does not fit ${type}.`,
+        mend: 'Give a value of that type.',
+      };
 }
 
 /** Order never matters in a policy, so two presets must not write to one place. */
-function overlap({ path }: Preset, others: readonly Preset[], { coordinate }: Element): Problem | undefined {
-  const other = others.find((preset) => path.every((name, at) => (preset.path[at] ?? name) === name));
+function overlap(
+  { path }: Preset,
+  others: readonly Preset[],
+  { coordinate }: Element,
+): Problem | undefined {
+  const other = others.find((preset) =>
+    path.every((name, at) => (preset.path[at] ?? name) === name),
+  );
   return (
     other && {
       cause: `${coordinate} already has a preset, at ${formatPlace(other.pattern.place)}.`,

@@ -37,8 +37,12 @@ function printRoots(schema: GraphQLSchema): string[] {
     Mutation: schema.getMutationType(),
     Subscription: schema.getSubscriptionType(),
   });
-  if (schema.description == null && roots.every(([usual, type]) => (type ?? undefined) === schema.getType(usual)))
+  if (
+    schema.description == null &&
+    roots.every(([usual, type]) => (type ?? undefined) === schema.getType(usual))
+  ) {
     return [];
+  }
   return [
     documented(
       schema,
@@ -54,12 +58,18 @@ function printDirective(directive: GraphQLDirective): string {
 }
 
 function printType(type: GraphQLNamedType): string {
-  if (isScalarType(type))
+  if (isScalarType(type)) {
     return `scalar ${type}${type.specifiedByURL ? ` @specifiedBy(url: ${printString(type.specifiedByURL)})` : ''}`;
-  if (isUnionType(type)) return `union ${type} = ${type.getTypes().join(' | ')}`;
-  if (isEnumType(type)) return `enum ${type}${block(type.getValues().map((value) => documented(value, value.name)))}`;
-  if (isInputObjectType(type))
+  }
+  if (isUnionType(type)) {
+    return `union ${type} = ${type.getTypes().join(' | ')}`;
+  }
+  if (isEnumType(type)) {
+    return `enum ${type}${block(type.getValues().map((value) => documented(value, value.name)))}`;
+  }
+  if (isInputObjectType(type)) {
     return `input ${type}${type.isOneOf ? ' @oneOf' : ''}${block(Object.values(type.getFields()).map(printInput))}`;
+  }
   const interfaces = type.getInterfaces().join(' & ');
   const fields = Object.values(type.getFields()).map((field) =>
     documented(field, `${field.name}${printArguments(field.args)}: ${field.type}`),
@@ -68,14 +78,21 @@ function printType(type: GraphQLNamedType): string {
 }
 
 function printArguments(args: readonly InputValue[]): string {
-  if (args.length === 0) return '';
+  if (args.length === 0) {
+    return '';
+  }
   const printed = args.map(printInput);
-  return args.some(({ description }) => description != null) ? `(\n${indent(printed)}\n)` : `(${printed.join(', ')})`;
+  return args.some(({ description }) => description != null)
+    ? `(\n${indent(printed)}\n)`
+    : `(${printed.join(', ')})`;
 }
 
 function printInput(input: InputValue): string {
   const literal = defaultLiteral(input);
-  return documented(input, `${input.name}: ${input.type}${literal ? ` = ${printLiteral(literal)}` : ''}`);
+  return documented(
+    input,
+    `${input.name}: ${input.type}${literal ? ` = ${printLiteral(literal)}` : ''}`,
+  );
 }
 
 function documented({ description, deprecationReason: reason }: Documented, text: string): string {
@@ -83,7 +100,9 @@ function documented({ description, deprecationReason: reason }: Documented, text
     reason == null
       ? ''
       : ` @deprecated${reason === DEFAULT_DEPRECATION_REASON ? '' : `(reason: ${printString(reason)})`}`;
-  if (description == null) return text + deprecated;
+  if (description == null) {
+    return text + deprecated;
+  }
   return `${isPrintableAsBlockString(description) ? printBlockString(description) : printString(description)}\n${text}${deprecated}`;
 }
 

@@ -16,7 +16,14 @@ export type Cascade =
 
 /** Why an element is hidden. */
 export type Reason =
-  | { readonly rule: 'not-allowed' | 'federation-field' | 'unreachable' | 'type-system-directive' | 'bypasses-preset' }
+  | {
+      readonly rule:
+        | 'not-allowed'
+        | 'federation-field'
+        | 'unreachable'
+        | 'type-system-directive'
+        | 'bypasses-preset';
+    }
   | { readonly rule: 'excepted'; readonly role: string; readonly pattern: Pattern }
   | { readonly rule: 'restricted'; readonly restriction: Restriction }
   | { readonly rule: 'preset'; readonly preset: Preset }
@@ -36,7 +43,9 @@ export function explainHidden(reasons: readonly (Reason | undefined)[], element:
   const steps: Step[] = [];
   for (let at: Element | undefined = element; at; ) {
     const reason: Reason | undefined = reasons[at.id];
-    if (!reason) break;
+    if (!reason) {
+      break;
+    }
     steps.push({ coordinate: at.coordinate, rule: reason.rule, ...describe(reason) });
     at = 'because' in reason ? reason.because : undefined;
   }
@@ -51,7 +60,10 @@ function describe(reason: Reason): { why: string; place?: Place } {
     case 'federation-field':
       return { why: 'no held role allows it by its exact name' };
     case 'excepted':
-      return { why: `the role ${reason.role} excepts "${reason.pattern.text}"`, place: reason.pattern.place };
+      return {
+        why: `the role ${reason.role} excepts "${reason.pattern.text}"`,
+        place: reason.pattern.place,
+      };
     case 'restricted': {
       const { text, requirement, place } = reason.restriction;
       return { why: `"${text}" is restricted to ${formatRequirement(requirement)}`, place };

@@ -4,7 +4,11 @@ import type { Policy } from '../policy/policy.ts';
 import { type Requirement, rolesIn } from '../policy/requirement.ts';
 import type { Role } from '../policy/roles.ts';
 import { InputError, type Place, type Problem } from '../text/problem.ts';
-import { directiveRestrictions, isAccessDirective, withImplementations } from './access-directives.ts';
+import {
+  directiveRestrictions,
+  isAccessDirective,
+  withImplementations,
+} from './access-directives.ts';
 import { type Binder, createBinder } from './binder.ts';
 import { bindCosts, type Costs } from './costs.ts';
 import type { Element, Index } from './elements.ts';
@@ -62,12 +66,15 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   ];
   const guards = new Map<Element, Condition[]>();
   for (const { pattern, condition } of policy.guards) {
-    for (const field of withImplementations(find(pattern, 'guards')))
+    for (const field of withImplementations(find(pattern, 'guards'))) {
       guards.set(field, [...(guards.get(field) ?? []), condition]);
+    }
   }
   const presets = bindPresets(binder);
   const costs = bindCosts(binder);
-  if (errors.length > 0) throw new InputError(errors.slice(0, MOST_ERRORS));
+  if (errors.length > 0) {
+    throw new InputError(errors.slice(0, MOST_ERRORS));
+  }
 
   const requirements = [
     ...restrictions.map(({ requirement }) => requirement),
@@ -84,7 +91,9 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     presets,
     guards,
     costs,
-    accessDirectives: new Set(index.directives.filter(({ name }) => isAccessDirective(policy, name))),
+    accessDirectives: new Set(
+      index.directives.filter(({ name }) => isAccessDirective(policy, name)),
+    ),
     roleNames: new Set([...policy.roles.keys(), ...requirements.flatMap(rolesIn)]),
     warnings: [...schema.warnings, ...warnings],
   };
@@ -101,13 +110,23 @@ function bindGrant(role: Role, { index, find }: Binder): Grant {
   for (const pattern of role.allow) {
     for (const field of find(pattern, 'allow')) {
       const isFederation = isFederationField(field, index);
-      if (isFederation && pattern.text !== field.coordinate) continue;
+      if (isFederation && pattern.text !== field.coordinate) {
+        continue;
+      }
       allowed.set(field, pattern);
-      if (isFederation) for (const sdl of field.type?.children ?? []) allowed.set(sdl, pattern);
+      if (isFederation) {
+        for (const sdl of field.type?.children ?? []) {
+          allowed.set(sdl, pattern);
+        }
+      }
     }
   }
   for (const pattern of role.except) {
-    for (const field of find(pattern, 'except')) if (allowed.delete(field)) excepted.set(field, pattern);
+    for (const field of find(pattern, 'except')) {
+      if (allowed.delete(field)) {
+        excepted.set(field, pattern);
+      }
+    }
   }
   return { allowed, excepted };
 }

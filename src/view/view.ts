@@ -29,7 +29,9 @@ export function buildView({ rules: { index }, reasons }: Visibility): View {
   const schema = mapSchema(outlineOf(index), {
     [MapperKind.TYPE]: ({ name }) => {
       const type = index.byCoordinate.get(name);
-      if (type && isVisible(type)) return pruneType(type, isVisible);
+      if (type && isVisible(type)) {
+        return pruneType(type, isVisible);
+      }
       return type === index.query
         ? new GraphQLObjectType({ name, fields: { _empty: { type: GraphQLBoolean } } })
         : null;
@@ -50,14 +52,18 @@ const outlines = new WeakMap<Index, GraphQLSchema>();
  */
 function outlineOf(index: Index): GraphQLSchema {
   const cached = outlines.get(index);
-  if (cached) return cached;
+  if (cached) {
+    return cached;
+  }
   const { schema, types, roots, directives } = index;
   const blanks = new Map(
     types.map((type) => {
       const { name } = type;
       return [
         name,
-        roots.includes(type) ? new GraphQLObjectType({ name, fields: {} }) : new GraphQLUnionType({ name, types: [] }),
+        roots.includes(type)
+          ? new GraphQLObjectType({ name, fields: {} })
+          : new GraphQLUnionType({ name, types: [] }),
       ];
     }),
   );
@@ -86,33 +92,50 @@ function pruneType(element: Element, isVisible: IsVisible): GraphQLNamedType {
   const interfaces = element.supertypes.filter(({ kind }) => kind === 'interface');
   const isWhole = (part: Element): boolean => isVisible(part) && part.children.every(isWhole);
   if (type instanceof GraphQLUnionType) {
-    const types = element.subtypes.filter(isVisible).map(({ definition }) => definition as GraphQLObjectType);
+    const types = element.subtypes
+      .filter(isVisible)
+      .map(({ definition }) => definition as GraphQLObjectType);
     return new GraphQLUnionType({ ...type.toConfig(), types });
   }
-  if (isWhole(element) && interfaces.every(isVisible)) return type;
+  if (isWhole(element) && interfaces.every(isVisible)) {
+    return type;
+  }
   if (type instanceof GraphQLEnumType) {
     const config = type.toConfig();
     return new GraphQLEnumType({ ...config, values: visibleOf(config.values, element, isVisible) });
   }
   if (type instanceof GraphQLInputObjectType) {
     const config = type.toConfig();
-    return new GraphQLInputObjectType({ ...config, fields: visibleOf(config.fields, element, isVisible) });
+    return new GraphQLInputObjectType({
+      ...config,
+      fields: visibleOf(config.fields, element, isVisible),
+    });
   }
   const { name, description, fields: all } = (type as GraphQLObjectType).toConfig();
   const fields: GraphQLFieldConfigMap<unknown, unknown> = visibleOf(all, element, isVisible);
   for (const field of element.children) {
     const config = isVisible(field) ? fields[field.name] : undefined;
-    if (config?.args) config.args = visibleOf(config.args, field, isVisible);
+    if (config?.args) {
+      config.args = visibleOf(config.args, field, isVisible);
+    }
   }
-  const kept = interfaces.filter(isVisible).map(({ definition }) => definition as GraphQLInterfaceType);
+  const kept = interfaces
+    .filter(isVisible)
+    .map(({ definition }) => definition as GraphQLInterfaceType);
   const config = { name, description, fields, interfaces: kept };
-  return element.kind === 'object' ? new GraphQLObjectType(config) : new GraphQLInterfaceType(config);
+  return element.kind === 'object'
+    ? new GraphQLObjectType(config)
+    : new GraphQLInterfaceType(config);
 }
 
 function pruneDirective(element: Element, isVisible: IsVisible): GraphQLDirective {
   const config = (element.definition as GraphQLDirective).toConfig();
   const locations = config.locations.filter((location) => EXECUTABLE_LOCATIONS.includes(location));
-  return new GraphQLDirective({ ...config, locations, args: visibleOf(config.args, element, isVisible) });
+  return new GraphQLDirective({
+    ...config,
+    locations,
+    args: visibleOf(config.args, element, isVisible),
+  });
 }
 
 function visibleOf<Config>(
@@ -121,6 +144,10 @@ function visibleOf<Config>(
   isVisible: IsVisible,
 ): Record<string, Config> {
   const kept: Record<string, Config> = {};
-  for (const child of owner.children) if (isVisible(child)) kept[child.name] = configs[child.name] as Config;
+  for (const child of owner.children) {
+    if (isVisible(child)) {
+      kept[child.name] = configs[child.name] as Config;
+    }
+  }
   return kept;
 }

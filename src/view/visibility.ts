@@ -50,12 +50,19 @@ export function fullVisibility(rules: Rules): Visibility {
 export function visibilityKey({ reasons }: Visibility): string {
   const words = new Uint16Array(Math.ceil(reasons.length / 16));
   reasons.forEach((reason, id) => {
-    if (reason) words[id >> 4] = (words[id >> 4] ?? 0) | (1 << (id & 15));
+    if (reason) {
+      words[id >> 4] = (words[id >> 4] ?? 0) | (1 << (id & 15));
+    }
   });
   return Array.from(words, (word) => String.fromCharCode(word)).join('');
 }
 
-function settle(rules: Rules, presets: ActivePresets, seeds: Removal[], supplied: ReadonlySet<Element>): Visibility {
+function settle(
+  rules: Rules,
+  presets: ActivePresets,
+  seeds: Removal[],
+  supplied: ReadonlySet<Element>,
+): Visibility {
   const reasons = hide(rules.index, seeds, supplied);
   return { rules, presets, reasons, isEmpty: rules.index.roots.every(({ id }) => reasons[id]) };
 }
@@ -65,18 +72,30 @@ const NOT_ALLOWED: Reason = { rule: 'not-allowed' };
 /** Deny by default, and rule 8: no wildcard allows the federation fields. */
 function notAllowed({ index, grants }: Rules, roles: ReadonlySet<string>): Removal[] {
   const isAllowed = new Uint8Array(index.elements.length);
-  for (const role of roles) for (const { id } of grants.get(role)?.allowed.keys() ?? []) isAllowed[id] = 1;
+  for (const role of roles) {
+    for (const { id } of grants.get(role)?.allowed.keys() ?? []) {
+      isAllowed[id] = 1;
+    }
+  }
   const removals: Removal[] = [];
   for (const role of roles) {
     for (const [field, pattern] of grants.get(role)?.excepted ?? []) {
-      if (!isAllowed[field.id]) removals.push([field, { rule: 'excepted', role, pattern }]);
+      if (!isAllowed[field.id]) {
+        removals.push([field, { rule: 'excepted', role, pattern }]);
+      }
     }
   }
   for (const type of index.types) {
-    if (type.kind !== 'object') continue;
+    if (type.kind !== 'object') {
+      continue;
+    }
     for (const field of type.children) {
-      if (!isAllowed[field.id])
-        removals.push([field, isFederationField(field, index) ? { rule: 'federation-field' } : NOT_ALLOWED]);
+      if (!isAllowed[field.id]) {
+        removals.push([
+          field,
+          isFederationField(field, index) ? { rule: 'federation-field' } : NOT_ALLOWED,
+        ]);
+      }
     }
   }
   return removals;
@@ -86,14 +105,18 @@ function restricted({ restrictions }: Rules, roles: ReadonlySet<string>): Remova
   return restrictions
     .filter(({ requirement }) => !holds(requirement, roles))
     .flatMap((restriction) =>
-      restriction.elements.map((element): Removal => [element, { rule: 'restricted', restriction }]),
+      restriction.elements.map(
+        (element): Removal => [element, { rule: 'restricted', restriction }],
+      ),
     );
 }
 
 /** A preset with a path leaves its argument visible. */
 function presetInputs({ byElement }: ActivePresets): Removal[] {
   return [...byElement].flatMap(([element, presets]) =>
-    presets.filter(({ path }) => path.length === 0).map((preset): Removal => [element, { rule: 'preset', preset }]),
+    presets
+      .filter(({ path }) => path.length === 0)
+      .map((preset): Removal => [element, { rule: 'preset', preset }]),
   );
 }
 
@@ -106,11 +129,15 @@ function directivesPastPresets({ index }: Rules, { inputs }: ActivePresets): Rem
 /** Rule 7. Type-system directives are in no view, and neither are `@defer` and `@stream`, whose parts go unfiltered. */
 function typeSystemDirectives({ index, accessDirectives }: Rules): Removal[] {
   const isExecutable = ({ definition }: Element): boolean =>
-    (definition as GraphQLDirective).locations.some((location) => EXECUTABLE_LOCATIONS.includes(location));
+    (definition as GraphQLDirective).locations.some((location) =>
+      EXECUTABLE_LOCATIONS.includes(location),
+    );
   return index.directives
     .filter(
       (directive) =>
-        !isExecutable(directive) || accessDirectives.has(directive) || ['defer', 'stream'].includes(directive.name),
+        !isExecutable(directive) ||
+        accessDirectives.has(directive) ||
+        ['defer', 'stream'].includes(directive.name),
     )
     .map((directive) => [directive, { rule: 'type-system-directive' }]);
 }

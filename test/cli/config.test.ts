@@ -18,7 +18,9 @@ const fromFile = (content) => readConfig({ config: file('scrim.yaml', content) }
 describe('sources', () => {
   test('a flag beats a variable, which beats the file, which beats the default', () => {
     const config = file('scrim.yaml', 'port: 1\nworkers: 2\nadminPort: 3');
-    expect(readConfig({ port: '11' }, { SCRIM_CONFIG: config, SCRIM_PORT: '21', SCRIM_WORKERS: '22' })).toMatchObject({
+    expect(
+      readConfig({ port: '11' }, { SCRIM_CONFIG: config, SCRIM_PORT: '21', SCRIM_WORKERS: '22' }),
+    ).toMatchObject({
       port: 11,
       workers: 22,
       adminPort: 3,
@@ -27,13 +29,18 @@ describe('sources', () => {
   });
 
   test('--config beats SCRIM_CONFIG', () => {
-    expect(readConfig({ config: file('a.yaml', 'port: 1') }, { SCRIM_CONFIG: 'missing.yaml' }).port).toBe(1);
+    expect(
+      readConfig({ config: file('a.yaml', 'port: 1') }, { SCRIM_CONFIG: 'missing.yaml' }).port,
+    ).toBe(1);
   });
 
   test('a switch that is turned off beats one that is on', () => {
     const config = file('scrim.yaml', 'graphiql: true\naccessLog: true');
     const env = { SCRIM_GRAPHIQL: 'False', SCRIM_ACCESS_LOG: '1' };
-    expect(readConfig({ config, accessLog: false }, env)).toMatchObject({ graphiql: false, accessLog: false });
+    expect(readConfig({ config, accessLog: false }, env)).toMatchObject({
+      graphiql: false,
+      accessLog: false,
+    });
   });
 
   test('a variable holds a list with commas, and a mapping as JSON or YAML', () => {
@@ -57,13 +64,24 @@ describe('sources', () => {
   });
 
   test("an empty variable, and the SCRIM_PORT of Kubernetes' service links, are not set", () => {
-    const env = { SCRIM_HOST: '', SCRIM_PORT: 'tcp://10.0.0.1:80', SCRIM_ADMIN_PORT: 'tcp://10.0.0.2:80' };
+    const env = {
+      SCRIM_HOST: '',
+      SCRIM_PORT: 'tcp://10.0.0.1:80',
+      SCRIM_ADMIN_PORT: 'tcp://10.0.0.2:80',
+    };
     expect(readConfig({}, env)).toEqual(readConfig({}, {}));
   });
 
   test('a misspelt variable is pointed out, and a stranger is not', () => {
-    const strangers = { SCRIM_SERVICE_HOST: '', SCRIM_SERVICE_PORT: '', SCRIM_PORT_80_TCP: '', SCRIM_JWT_SECRET: '' };
-    expect(misspeltVariables({ SCRIM_MASK_ERROR: '1', SCRIM_PORT: '1', ...strangers })).toMatchObject([
+    const strangers = {
+      SCRIM_SERVICE_HOST: '',
+      SCRIM_SERVICE_PORT: '',
+      SCRIM_PORT_80_TCP: '',
+      SCRIM_JWT_SECRET: '',
+    };
+    expect(
+      misspeltVariables({ SCRIM_MASK_ERROR: '1', SCRIM_PORT: '1', ...strangers }),
+    ).toMatchObject([
       { place: { file: 'SCRIM_MASK_ERROR' }, mend: 'Did you mean "SCRIM_MASK_ERRORS"?' },
     ]);
   });
@@ -107,7 +125,10 @@ describe('the file', () => {
   });
 
   test('digits where text is wanted keep every digit', () => {
-    expect(fromFile('audience: [218300129471234567, 007]').audience).toEqual(['218300129471234567', '007']);
+    expect(fromFile('audience: [218300129471234567, 007]').audience).toEqual([
+      '218300129471234567',
+      '007',
+    ]);
   });
 
   test('may be empty', () => {
@@ -122,7 +143,10 @@ describe('errors', () => {
     ['host: a\nport: 70000', 'scrim.yaml:2: port must be from 0 to 65535.'],
     ['cors:\n\torigins: []', /scrim.yaml:2: .* Indent with spaces/],
     ['port: 1\nport: 2', 'scrim.yaml:2: The key "port" is given twice.'],
-    ['trustedProxies:\n  - 10.0.0.1\n  - lb', 'scrim.yaml:3: trustedProxies.1 must be an address or a range'],
+    [
+      'trustedProxies:\n  - 10.0.0.1\n  - lb',
+      'scrim.yaml:3: trustedProxies.1 must be an address or a range',
+    ],
     ['redis: localhost:6379', 'redis must be a URL such as redis://localhost:6379.'],
     ['port=4000', 'scrim.yaml:1: A config file is a mapping'],
     ['version: 1\nroles: {}', 'This is a policy, not a config file. Pass it with --policy.'],
@@ -131,14 +155,18 @@ describe('errors', () => {
   });
 
   test('a bad value names the flag or the variable that gave it', () => {
-    expect(() => readConfig({ adminPort: 'x' }, {})).toThrow('--admin-port: adminPort must be a number.');
+    expect(() => readConfig({ adminPort: 'x' }, {})).toThrow(
+      '--admin-port: adminPort must be a number.',
+    );
     expect(() => readConfig({}, { SCRIM_GRAPHIQL: 'maybe' })).toThrow(
       'SCRIM_GRAPHIQL: graphiql must be true or false.',
     );
   });
 
   test('a bad URL is not quoted, since it may hold a password', () => {
-    expect(() => readConfig({}, { SCRIM_REDIS: 'http://:hunter2@localhost' })).toThrow(/^(?!.*hunter2).*redis/);
+    expect(() => readConfig({}, { SCRIM_REDIS: 'http://:hunter2@localhost' })).toThrow(
+      /^(?!.*hunter2).*redis/,
+    );
   });
 });
 
@@ -148,8 +176,16 @@ describe('the names', () => {
   const manual = readFileSync(new URL('../../docs/configuration.md', import.meta.url), 'utf8');
 
   test('no two layers claim one key', () => {
-    const layers = [runtimeSettings, identitySettings, upstreamSettings, gatewaySettings, transportSettings];
-    expect([...layers, documentSettings].flatMap(Object.keys).sort()).toEqual(Object.keys(configFormat.shape).sort());
+    const layers = [
+      runtimeSettings,
+      identitySettings,
+      upstreamSettings,
+      gatewaySettings,
+      transportSettings,
+    ];
+    expect([...layers, documentSettings].flatMap(Object.keys).sort()).toEqual(
+      Object.keys(configFormat.shape).sort(),
+    );
   });
 
   test('every flag of serve has a key and a variable, and the manual lists them', () => {
@@ -162,6 +198,8 @@ describe('the names', () => {
   });
 
   test('the manual names every key', () => {
-    expect(Object.keys(configFormat.shape).filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
+    expect(Object.keys(configFormat.shape).filter((key) => !manual.includes(`\`${key}\``))).toEqual(
+      [],
+    );
   });
 });

@@ -15,9 +15,15 @@ const fieldsOf = ({ stdout }) => Object.keys(buildSchema(stdout).getQueryType().
 test('it prints the view of the roles, or of an anonymous caller', async () => {
   const cwd = folder(FILES);
   const admin = await scrim([...FROM_FILES, '--roles', 'admn, admin'], { cwd });
-  expect(admin).toMatchObject({ code: 0, stderr: 'warning: No rule names the role "admn". Did you mean "admin"?\n' });
+  expect(admin).toMatchObject({
+    code: 0,
+    stderr: 'warning: No rule names the role "admn". Did you mean "admin"?\n',
+  });
   expect(fieldsOf(admin)).toEqual(['open', 'secret']);
-  const anonymous = await scrim([...FROM_FILES, '--anonymous'], { cwd, env: { SCRIM_ROLES: 'admin' } });
+  const anonymous = await scrim([...FROM_FILES, '--anonymous'], {
+    cwd,
+    env: { SCRIM_ROLES: 'admin' },
+  });
   expect(anonymous).toMatchObject({ code: 0, stderr: '' });
   expect(fieldsOf(anonymous)).toEqual(['open']);
 });
@@ -42,7 +48,10 @@ test("it reads introspection JSON named by a server's config file", async () => 
 test('it introspects the upstream with schemaHeaders, and says so when that is down', async () => {
   const upstream = await startUpstream(SDL);
   const args = ['schema', '--policy', 'policy.yaml', '--upstream', upstream.url, '--anonymous'];
-  const options = { cwd: folder(FILES), env: { SCRIM_SCHEMA_HEADERS: '{x-key: {env: KEY}}', KEY: 'k' } };
+  const options = {
+    cwd: folder(FILES),
+    env: { SCRIM_SCHEMA_HEADERS: '{x-key: {env: KEY}}', KEY: 'k' },
+  };
   expect(fieldsOf(await scrim(args, options))).toEqual(['open']);
   expect(upstream.calls[0].headers['x-key']).toBe('k');
   await takeDown(upstream);
@@ -52,8 +61,14 @@ test('it introspects the upstream with schemaHeaders, and says so when that is d
 });
 
 test('large output reaches a pipe whole, and a reader that leaves early causes no error', async () => {
-  const fields = Array.from({ length: 1000 }, (_, index) => `"${'text '.repeat(200)}" f${index}: Int`);
-  const cwd = folder({ 'schema.graphql': `type Query { ${fields.join('\n')} }`, 'policy.yaml': ALLOW_ALL });
+  const fields = Array.from(
+    { length: 1000 },
+    (_, index) => `"${'text '.repeat(200)}" f${index}: Int`,
+  );
+  const cwd = folder({
+    'schema.graphql': `type Query { ${fields.join('\n')} }`,
+    'policy.yaml': ALLOW_ALL,
+  });
   expect(fieldsOf(await scrim([...FROM_FILES, '--anonymous'], { cwd }))).toHaveLength(1000);
   const { child, exited } = spawnScrim([...FROM_FILES, '--anonymous'], { cwd });
   child.stdout.once('data', () => child.stdout.destroy());
@@ -61,15 +76,25 @@ test('large output reaches a pipe whole, and a reader that leaves early causes n
 });
 
 test('a caller who sees nothing gets no SDL, and a word on why', async () => {
-  const cwd = folder({ ...FILES, 'policy.yaml': { version: 1, roles: { admin: { allow: ['*'] } } } });
+  const cwd = folder({
+    ...FILES,
+    'policy.yaml': { version: 1, roles: { admin: { allow: ['*'] } } },
+  });
   const result = await scrim([...FROM_FILES, '--anonymous'], { cwd });
-  expect(result).toMatchObject({ code: 0, stdout: '', stderr: expect.stringContaining('sees no field') });
+  expect(result).toMatchObject({
+    code: 0,
+    stdout: '',
+    stderr: expect.stringContaining('sees no field'),
+  });
 });
 
 test.each([
   [FROM_FILES, 'No caller is given. Pass --roles a,b or --anonymous.'],
   [[...FROM_FILES, '--roles', 'a', '--anonymous'], 'not both'],
-  [['schema', '--anonymous', '--policy', 'policy.yaml'], 'No schema is given. Pass --schema or --upstream.'],
+  [
+    ['schema', '--anonymous', '--policy', 'policy.yaml'],
+    'No schema is given. Pass --schema or --upstream.',
+  ],
   [['shema'], 'Did you mean schema?'],
   [[], 'Usage: scrim'],
 ])('%j exits 2 and says why', async (args, message) => {
@@ -87,5 +112,7 @@ test("every command's help has an example", async () => {
       .matchAll(/^ {2}(?!help)(\w+)/gm),
   ];
   expect(names.length).toBeGreaterThan(1);
-  for (const [, name] of names) expect((await scrim(['help', name])).stdout).toMatch(/Examples?:\n.*scrim /s);
+  for (const [, name] of names) {
+    expect((await scrim(['help', name])).stdout).toMatch(/Examples?:\n.*scrim /s);
+  }
 });

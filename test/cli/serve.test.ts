@@ -18,14 +18,18 @@ test('it serves each caller their view, logs JSON, and warns on standard error',
   const proxy = await serve(deployment({ upstream, sdl: odd, policy: hide('Query.secret') }));
   expect((await proxy.send('{ secret }', { claims: ADMIN })).data).toEqual({ secret: 2 });
   expect((await proxy.send('{ secret }')).code).toBe('GRAPHQL_VALIDATION_FAILED');
-  expect(proxy.logged('listening')).toMatchObject([{ level: 'info', time: expect.stringMatching(/^\d{4}-.*Z$/) }]);
+  expect(proxy.logged('listening')).toMatchObject([
+    { level: 'info', time: expect.stringMatching(/^\d{4}-.*Z$/) },
+  ]);
   expect(proxy.output.stderr).toMatch(/^warning: .*unheardOf/);
 });
 
 test('a missing setting names its flag, its variable and its key', async () => {
   expect(await scrim(['serve', '--policy', 'p.yaml'])).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/^error: No upstream is given.*--upstream.*SCRIM_UPSTREAM.*"upstream".*\n$/),
+    stderr: expect.stringMatching(
+      /^error: No upstream is given.*--upstream.*SCRIM_UPSTREAM.*"upstream".*\n$/,
+    ),
   });
 });
 
@@ -40,7 +44,9 @@ test('a port that is taken exits 2', async () => {
 test('a policy that is bad in itself exits 2 without waiting for the upstream', async () => {
   const upstream = await startUpstream(sdl);
   await takeDown(upstream);
-  const { code, stderr } = await scrim(SERVE, { cwd: deployment({ upstream, policy: 'version: 1\nrolse: {}' }) });
+  const { code, stderr } = await scrim(SERVE, {
+    cwd: deployment({ upstream, policy: 'version: 1\nrolse: {}' }),
+  });
   expect(code).toBe(2);
   expect(stderr).toContain('policy.yaml:2: Unknown key "rolse"');
   expect(stderr).not.toContain('    at ');
@@ -68,7 +74,9 @@ describe.each([1, 2])('with %i worker(s)', (workers) => {
     const proxy = await serve(deployment({ upstream, config: { workers } }));
     await expect.poll(() => proxy.logged('ready')).toHaveLength(workers);
     proxy.child.kill('SIGHUP');
-    await expect.poll(() => proxy.logged('reloaded')).toMatchObject(Array(workers).fill({ trigger: 'signal' }));
+    await expect
+      .poll(() => proxy.logged('reloaded'))
+      .toMatchObject(Array(workers).fill({ trigger: 'signal' }));
 
     const { held, release } = hold(upstream, { open: 1 });
     const answer = proxy.send('{ open }');
@@ -88,7 +96,9 @@ test('workers share a rate limit and their metrics, and one that dies is replace
   const proxy = await serve(cwd, { args: ['--workers', '2', '--admin-port', '0', '--access-log'] });
   await expect.poll(() => proxy.logged('ready')).toHaveLength(2);
   const statuses = [];
-  for (let sent = 0; sent < 6; sent++) statuses.push((await proxy.send('{ open }', APART)).status);
+  for (let sent = 0; sent < 6; sent++) {
+    statuses.push((await proxy.send('{ open }', APART)).status);
+  }
   expect(statuses).toEqual([200, 200, 200, 200, 429, 429]);
   await expect.poll(() => new Set(proxy.logged('operation').map(({ pid }) => pid)).size).toBe(2);
   const counts = {

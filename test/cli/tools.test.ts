@@ -24,11 +24,17 @@ test('each command has help with an example and a JSON format', async () => {
 test('init, token and serve take a new user from an upstream to an answer', async () => {
   const upstream = await startUpstream(SDL, { products: [{ name: 'Lamp' }] });
   const cwd = folder({ 'scrim.json': { upstream: upstream.url, policy: 'policy.yaml', port: 0 } });
-  writeFileSync(join(cwd, 'policy.yaml'), (await scrim(['init', '--upstream', upstream.url])).stdout);
-  const [admin, other] = await Promise.all(['admin', ''].map((roles) => scrim(['token', '--roles', roles], { cwd })));
+  writeFileSync(
+    join(cwd, 'policy.yaml'),
+    (await scrim(['init', '--upstream', upstream.url])).stdout,
+  );
+  const [admin, other] = await Promise.all(
+    ['admin', ''].map((roles) => scrim(['token', '--roles', roles], { cwd })),
+  );
   const args = /--issuer.*/.exec(admin.stderr + other.stderr)[0].split(' ');
   const { send, adminUrl } = await serve(cwd, { args: [...args, '--admin-port', '0'] });
-  const as = ({ stdout }) => send('{ products { name } }', { headers: { authorization: `Bearer ${stdout.trim()}` } });
+  const as = ({ stdout }) =>
+    send('{ products { name } }', { headers: { authorization: `Bearer ${stdout.trim()}` } });
 
   expect((await as(admin)).data).toEqual({ products: [{ name: 'Lamp' }] });
   expect((await as(other)).status).toBe(403);
@@ -46,12 +52,18 @@ test('check fails on a warning only under --strict, and prints no colour into a 
     ),
   });
   const strict = await run('check --strict --format json');
-  expect([strict.code, JSON.parse(strict.stdout).findings[0].place]).toEqual([1, { file: 'policy.yaml', line: 13 }]);
+  expect([strict.code, JSON.parse(strict.stdout).findings[0].place]).toEqual([
+    1,
+    { file: 'policy.yaml', line: 13 },
+  ]);
   expect((await run('check --strict --ignore role-typo')).code).toBe(0);
 });
 
 test('check fails on an operation that would be refused, and says when the policy is not enforced', async () => {
-  const run = project({ 'policy.yaml': `${POLICY}onHidden: audit`, 'web/a.graphql': '{ orders { id } }' });
+  const run = project({
+    'policy.yaml': `${POLICY}onHidden: audit`,
+    'web/a.graphql': '{ orders { id } }',
+  });
   expect((await run('check --operations web --roles customer')).code).toBe(0);
   expect(await run('check --operations web --anonymous')).toMatchObject({
     code: 1,
@@ -61,13 +73,21 @@ test('check fails on an operation that would be refused, and says when the polic
 
 test('explain verifies a token as serve would, and never prints it', async () => {
   const run = project();
-  const made = await run('token --roles support --roles-claim realm.roles --claims', '{"amr": ["otp"]}');
+  const made = await run(
+    'token --roles support --roles-claim realm.roles --claims',
+    '{"amr": ["otp"]}',
+  );
   const token = made.stdout.trim();
   const flags = '--issuer scrim-dev --jwks .scrim/jwks.json --roles-claim realm.roles --audience';
   const { stdout } = await run(`explain Mutation.refund --token ${token} ${flags} scrim-dev`);
-  expect(stdout).toMatch(/^The token holds:.*mfa: its condition is true.*Mutation.refund is visible to this token/s);
+  expect(stdout).toMatch(
+    /^The token holds:.*mfa: its condition is true.*Mutation.refund is visible to this token/s,
+  );
   const refused = await run(`explain --token ${token} ${flags} other`);
-  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('401. The token\'s "aud" is "scrim-dev"') });
+  expect(refused).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('401. The token\'s "aud" is "scrim-dev"'),
+  });
   expect(stdout + refused.stderr).not.toContain(token.split('.')[2]);
 
   const piped = spawnScrim(['explain', '--token', '-', '--format', 'json'], run);
@@ -79,7 +99,10 @@ test('explain verifies a token as serve would, and never prints it', async () =>
 });
 
 test('explain takes an operation with its variables and claims', async () => {
-  const run = project({ 'a.graphql': 'query One($id: ID!) { user(id: $id) { name } }', 'v.json': { id: 'b' } });
+  const run = project({
+    'a.graphql': 'query One($id: ID!) { user(id: $id) { name } }',
+    'v.json': { id: 'b' },
+  });
   const { stdout } = await run(
     'explain --operation a.graphql --roles customer --variables v.json --claims {"sub":"a"}',
   );
@@ -92,14 +115,23 @@ test('diff exits with 1 only when someone gains, also where the base names a fie
   const run = project({ 'old.yaml': POLICY.replace('HELD: support', 'HELD: []\n  User.gone: []') });
   expect(await run('diff --base-policy old.yaml --format markdown')).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining('#### `support`: 1 gain, 0 losses\n\n```diff\n+ Status.HELD\n```'),
+    stdout: expect.stringContaining(
+      '#### `support`: 1 gain, 0 losses\n\n```diff\n+ Status.HELD\n```',
+    ),
   });
-  expect(await run('diff --base-schema schema.graphql')).toMatchObject({ code: 0, stdout: 'Nothing changes.\n' });
+  expect(await run('diff --base-schema schema.graphql')).toMatchObject({
+    code: 0,
+    stdout: 'Nothing changes.\n',
+  });
 });
 
 test('test finds the file beside the policy, reads operations from there, and exits with 1 on a failure', async () => {
   const tests = [
-    { name: 'visitors browse', anonymous: true, runs: [{ file: ['ops/a.graphql', 'ops/f.graphql'] }] },
+    {
+      name: 'visitors browse',
+      anonymous: true,
+      runs: [{ file: ['ops/a.graphql', 'ops/f.graphql'] }],
+    },
     { roles: ['customer'], sees: ['Status.HELD'] },
   ];
   const run = project({
@@ -120,9 +152,17 @@ FAIL customer
 });
 
 test('learn joins operations and a log, also one that PowerShell saved', async () => {
-  const line = JSON.stringify({ msg: 'audit', roles: ['everyone', 'anonymous'], uses: ['Query.me', 'User.id'] });
+  const line = JSON.stringify({
+    msg: 'audit',
+    roles: ['everyone', 'anonymous'],
+    uses: ['Query.me', 'User.id'],
+  });
   const log = Buffer.from(`\uFEFFnoise "audit"\r\n${line}\r\n`, 'utf16le');
-  const run = project({ 'policy.yaml': 'version: 1', 'web/a.gql': '{ me { name } }', 'a.log': log });
+  const run = project({
+    'policy.yaml': 'version: 1',
+    'web/a.gql': '{ me { name } }',
+    'a.log': log,
+  });
   const { stdout } = await run('learn --log a.log --operations user=web --format json');
   expect(JSON.parse(stdout).roles).toEqual({
     anonymous: { allow: ['Query.me', 'User.id'] },
@@ -140,5 +180,9 @@ test.each([
   ['token --keys keys', 'jwks.json: This is not the key set of'],
 ])('%s is bad input', async (line, cause) => {
   const run = project({ 'a.graphql': '{ me { id } }', 'keys/jwks.json': { keys: [] } });
-  expect(await run(line)).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(cause) });
+  expect(await run(line)).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining(cause),
+  });
 });

@@ -13,7 +13,13 @@ async function runDemo(args, env = {}) {
 test('it prints a working request for each role, and ends quietly on Ctrl-C', async () => {
   const demo = await runDemo(['--port', '0']);
   expect(demo.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/graphql$/);
-  expect(demo.callers.map(({ name }) => name)).toEqual(['visitor', 'buyer', 'seller', 'support', 'admin']);
+  expect(demo.callers.map(({ name }) => name)).toEqual([
+    'visitor',
+    'buyer',
+    'seller',
+    'support',
+    'admin',
+  ]);
   for (const { name, query } of demo.callers) {
     expect((await demo.as(name, query)).body, name).toEqual({ data: expect.any(Object) });
   }
@@ -23,7 +29,11 @@ test('it prints a working request for each role, and ends quietly on Ctrl-C', as
 
 test('it takes its address from the environment, and no other setting', async () => {
   const upstream = await startUpstream('type Query { secret: String }');
-  const demo = await runDemo([], { SCRIM_PORT: '0', SCRIM_UPSTREAM: upstream.url, SCRIM_CONFIG: 'missing.yaml' });
+  const demo = await runDemo([], {
+    SCRIM_PORT: '0',
+    SCRIM_UPSTREAM: upstream.url,
+    SCRIM_CONFIG: 'missing.yaml',
+  });
   expect(demo.url).not.toContain(':4000/');
   expect((await demo.as('admin', '{ auditLog { id } }')).data.auditLog).toHaveLength(1);
   expect(upstream.calls).toEqual([]);
@@ -39,12 +49,17 @@ test('a port that is in use is reported with its mend', async () => {
 });
 
 test('a port that is not a number is refused', async () => {
-  expect(await scrim(['demo', '--port', 'http'])).toMatchObject({ code: 2, stderr: expect.stringContaining('--port') });
+  expect(await scrim(['demo', '--port', 'http'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--port'),
+  });
 });
 
 test("scrim serve hands out no token, and takes none of the demo's", async () => {
   const sdl = 'type Query { a: Int }';
-  const served = await serve(deployment({ upstream: await startUpstream(sdl), sdl }), { args: ['--graphiql'] });
+  const served = await serve(deployment({ upstream: await startUpstream(sdl), sdl }), {
+    args: ['--graphiql'],
+  });
   const page = await (await fetch(`${served.origin}/graphiql`)).text();
   expect(page).toContain('<script type="application/json" id="options">{}</script>');
 
@@ -56,6 +71,7 @@ test("scrim serve hands out no token, and takes none of the demo's", async () =>
 test("one demo refuses another's tokens", async () => {
   const [first, second] = await Promise.all([openDemo(), openDemo()]);
   const headers = { authorization: `Bearer ${first.callers.at(-1).token}` };
-  const statusAt = async ({ url }) => (await fetch(`${url}/graphql?query={__typename}`, { headers })).status;
+  const statusAt = async ({ url }) =>
+    (await fetch(`${url}/graphql?query={__typename}`, { headers })).status;
   expect([await statusAt(first), await statusAt(second)]).toEqual([200, 401]);
 });

@@ -14,7 +14,12 @@ test('the page allows no other origin and no inline script, and is never cached'
   expect(status).toBe(200);
   expect(headers.get('cache-control')).toBe('no-store');
   expect(headers.get('content-security-policy').split('; ')).toEqual(
-    expect.arrayContaining(["default-src 'none'", "script-src 'self'", "connect-src 'self'", "frame-ancestors 'none'"]),
+    expect.arrayContaining([
+      "default-src 'none'",
+      "script-src 'self'",
+      "connect-src 'self'",
+      "frame-ancestors 'none'",
+    ]),
   );
 });
 
@@ -24,29 +29,44 @@ test('each link of the page is relative, and is served with or without gzip', as
   for (const link of links) {
     expect(link).toMatch(/^\.\/graphiql\//);
     const plain = await routes.request(link.slice(1));
-    const zipped = await routes.request(link.slice(1), { headers: { 'accept-encoding': 'br, gzip' } });
-    expect([plain, zipped].map(({ headers }) => headers.get('content-encoding'))).toEqual([null, 'gzip']);
-    expect(gunzipSync(await zipped.arrayBuffer()).equals(Buffer.from(await plain.arrayBuffer()))).toBe(true);
+    const zipped = await routes.request(link.slice(1), {
+      headers: { 'accept-encoding': 'br, gzip' },
+    });
+    expect([plain, zipped].map(({ headers }) => headers.get('content-encoding'))).toEqual([
+      null,
+      'gzip',
+    ]);
+    expect(
+      gunzipSync(await zipped.arrayBuffer()).equals(Buffer.from(await plain.arrayBuffer())),
+    ).toBe(true);
   }
 });
 
 test('a client that refuses gzip gets none', async () => {
   const [link] = await linksOfPage();
-  const { headers } = await routes.request(link.slice(1), { headers: { 'accept-encoding': 'gzip;q=0' } });
+  const { headers } = await routes.request(link.slice(1), {
+    headers: { 'accept-encoding': 'gzip;q=0' },
+  });
   expect(headers.get('content-encoding')).toBeNull();
 });
 
 test('a trailing slash leads to the page', async () => {
   const { headers } = await routes.request('/graphiql/');
-  expect(new URL(headers.get('location'), 'http://host/prefix/graphiql/').pathname).toBe('/prefix/graphiql');
+  expect(new URL(headers.get('location'), 'http://host/prefix/graphiql/').pathname).toBe(
+    '/prefix/graphiql',
+  );
 });
 
-test.each(['missing.js', '..%2Findex.html', '..%2F..%2Findex.js', '%00.js', `${'a'.repeat(300)}.js`, 'constructor'])(
-  'a name outside the bundle is not found (%#)',
-  async (name) => {
-    expect((await routes.request(`/graphiql/${name}`)).status).toBe(404);
-  },
-);
+test.each([
+  'missing.js',
+  '..%2Findex.html',
+  '..%2F..%2Findex.js',
+  '%00.js',
+  `${'a'.repeat(300)}.js`,
+  'constructor',
+])('a name outside the bundle is not found (%#)', async (name) => {
+  expect((await routes.request(`/graphiql/${name}`)).status).toBe(404);
+});
 
 test('options stay text in the page', async () => {
   const examples = ["</script><script>alert(1)</script> <!-- $& $'"];

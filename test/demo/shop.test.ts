@@ -21,29 +21,41 @@ test.each([
 });
 
 test("each example in GraphiQL is valid in the buyer's view", async () => {
-  const view = buildClientSchema((await (await openDemo()).as('buyer', getIntrospectionQuery())).data);
+  const view = buildClientSchema(
+    (await (await openDemo()).as('buyer', getIntrospectionQuery())).data,
+  );
   expect(EXAMPLES.flatMap((example) => validate(view, parse(example)))).toEqual([]);
 });
 
 test('a buyer gets their own orders without the fraud hold, and support gets all', async () => {
   const { as } = await openDemo();
-  const statuses = async (role) => (await as(role, '{ orders { status } }')).data.orders.map(({ status }) => status);
+  const statuses = async (role) =>
+    (await as(role, '{ orders { status } }')).data.orders.map(({ status }) => status);
   expect(await statuses('buyer')).toEqual(['SHIPPED', null]);
   expect(await statuses('support')).toEqual(['SHIPPED', 'FRAUD_HOLD', 'PLACED']);
-  expect((await as('buyer', '{ orders(buyerId: "buyer-2") { id } }')).code).toBe('GRAPHQL_VALIDATION_FAILED');
+  expect((await as('buyer', '{ orders(buyerId: "buyer-2") { id } }')).code).toBe(
+    'GRAPHQL_VALIDATION_FAILED',
+  );
 });
 
 test('a search finds tickets for support alone', async () => {
   const { as } = await openDemo();
-  const found = async (role) => (await as(role, '{ search(text: "lamp") { __typename } }')).data.search;
+  const found = async (role) =>
+    (await as(role, '{ search(text: "lamp") { __typename } }')).data.search;
   expect(await found('visitor')).toEqual([{ __typename: 'Product' }]);
   expect(await found('support')).toEqual([{ __typename: 'Product' }, { __typename: 'Ticket' }]);
 });
 
 test("a buyer reads their own account and no one else's", async () => {
   const { as } = await openDemo();
-  const answer = await as('buyer', '{ own: account(id: "buyer-1") { name } other: account(id: "buyer-2") { name } }');
-  expect(answer).toMatchObject({ data: { own: { name: 'Buyer 1' }, other: null }, code: 'FORBIDDEN' });
+  const answer = await as(
+    'buyer',
+    '{ own: account(id: "buyer-1") { name } other: account(id: "buyer-2") { name } }',
+  );
+  expect(answer).toMatchObject({
+    data: { own: { name: 'Buyer 1' }, other: null },
+    code: 'FORBIDDEN',
+  });
 });
 
 test('a seller sets the stock of their own products only', async () => {

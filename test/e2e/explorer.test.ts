@@ -7,22 +7,31 @@ import { startProxy } from '../support/proxy.ts';
 import { GITHUB_SDL, POLICY, SDL } from '../tools/harness.ts';
 
 async function explore(options) {
-  const proxy = await startProxy({ sdl: SDL, ...options, config: { adminPort: 0, ...options.config } });
+  const proxy = await startProxy({
+    sdl: SDL,
+    ...options,
+    config: { adminPort: 0, ...options.config },
+  });
   return { ...proxy, ...(await openPage(`${proxy.server.adminUrl}/explorer`)) };
 }
 
 const cell = (page, name) => page.getByRole('button', { name });
-const rowNames = (page) => page.locator('tbody th').evaluateAll((rows) => rows.map(({ title }) => title));
+const rowNames = (page) =>
+  page.locator('tbody th').evaluateAll((rows) => rows.map(({ title }) => title));
 const reason = (page) => expect.poll(() => page.locator('#reason').innerText());
 
 test("the demo's explorer gives the reason behind a cell, and loads nothing from elsewhere", async () => {
   const demo = await openDemo();
   const { page, requests, problems } = await openPage(`${demo.url}/explorer/`);
   await cell(page, 'Query.account for buyer: visible, behind a guard').click();
-  await reason(page).toMatch(/Visible to buyer.*fetched only if args.id == claims.sub.*shop.yaml:\d+/s);
+  await reason(page).toMatch(
+    /Visible to buyer.*fetched only if args.id == claims.sub.*shop.yaml:\d+/s,
+  );
   await cell(page, /^Query.account for support: visible$/).waitFor();
   await page.keyboard.press('ArrowRight');
-  await reason(page).toMatch(/Hidden from seller.*no held role allows it.*Who sees it\s+buyer\s+support\s+admin/s);
+  await reason(page).toMatch(
+    /Hidden from seller.*no held role allows it.*Who sees it\s+buyer\s+support\s+admin/s,
+  );
   expect(requests.filter((url) => !url.startsWith(demo.url))).toEqual([]);
   expect(problems).toEqual([]);
 });
@@ -60,12 +69,18 @@ test("a schema's and a policy's text stay text", async () => {
   const markup = '<img src=x onerror=alert(1)>';
   const { page, problems } = await explore({
     sdl: `type Query { "${markup}" a: Int }`,
-    policy: { version: 1, roles: { [markup]: { allow: ['*'] } }, guards: { 'Query.a': `claims.x == "${markup}"` } },
+    policy: {
+      version: 1,
+      roles: { [markup]: { allow: ['*'] } },
+      guards: { 'Query.a': `claims.x == "${markup}"` },
+    },
   });
   await page.getByRole('checkbox', { name: markup }).check();
   await page.locator('.combined').waitFor();
   await cell(page, `Query.a for ${markup}`).first().click();
-  await expect.poll(async () => (await page.locator('#reason').innerText()).split(markup).length - 1).toBe(5);
+  await expect
+    .poll(async () => (await page.locator('#reason').innerText()).split(markup).length - 1)
+    .toBe(5);
   expect(await page.locator('img').count()).toBe(0);
   expect(problems).toEqual([]);
 });
@@ -73,7 +88,9 @@ test("a schema's and a policy's text stay text", async () => {
 test("on GitHub's schema, the page holds only the rows in sight", async () => {
   const { page } = await explore({ policy: ALLOW_ALL, config: { schema: [GITHUB_SDL] } });
   await expect.poll(() => page.getByRole('status').innerText()).toMatch(/^\d,\d{3} rows$/);
-  await page.locator('#scroller').evaluate((scroller) => scroller.scrollTo(0, scroller.scrollHeight));
+  await page
+    .locator('#scroller')
+    .evaluate((scroller) => scroller.scrollTo(0, scroller.scrollHeight));
   await expect.poll(async () => (await rowNames(page)).at(-1)).toMatch(/^Workflow/);
   expect((await rowNames(page)).length).toBeLessThan(100);
   await page.getByRole('searchbox').fill('Repository.stargazerCount');

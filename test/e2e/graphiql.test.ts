@@ -42,7 +42,12 @@ async function openGraphiql(origin) {
 async function openServed() {
   const sdl = 'type Query { open: Int, secret: Int }';
   const data = { secret: 7 };
-  const { server } = await startProxy({ sdl, data, policy: hide('Query.secret'), config: { graphiql: true } });
+  const { server } = await startProxy({
+    sdl,
+    data,
+    policy: hide('Query.secret'),
+    config: { graphiql: true },
+  });
   return openGraphiql(server.url);
 }
 
@@ -61,7 +66,9 @@ test('switching the role changes the docs, and the page keeps to its origin', as
   expect(await docs()).not.toContain('auditLog');
 
   await click('Prettify editors');
-  await expect.poll(() => requests.some((request) => request.includes('/graphiql/standalone'))).toBe(true);
+  await expect
+    .poll(() => requests.some((request) => request.includes('/graphiql/standalone')))
+    .toBe(true);
   expect(requests.filter((request) => !request.startsWith(`${url}/`))).toEqual([]);
   expect(problems).toEqual([]);
 });
@@ -74,10 +81,13 @@ test('the role holds in every tab, and no token is left in storage', async () =>
   await click('Run operation');
   await expect.poll(result).toContain('FRAUD_HOLD');
 
-  const stored = () => page.evaluate(() => JSON.stringify([{ ...localStorage }, { ...sessionStorage }]));
+  const stored = () =>
+    page.evaluate(() => JSON.stringify([{ ...localStorage }, { ...sessionStorage }]));
   await expect.poll(stored).toMatch(/graphiql:queries/);
   await expect.poll(stored).toMatch(/activeTabIndex\\":1/);
-  for (const caller of callers.slice(1)) expect(await stored()).not.toContain(caller.token);
+  for (const caller of callers.slice(1)) {
+    expect(await stored()).not.toContain(caller.token);
+  }
 });
 
 test('a subscription shows each event as it comes', async () => {

@@ -20,7 +20,11 @@ beforeAll(async () => {
 const scrim = (args, options) => image.command([...image.config.Entrypoint, ...args], options);
 
 async function mountedDeployment() {
-  const files = deployment({ upstream: await startUpstream(SDL), sdl: SDL, policy: hide('Query.secret') });
+  const files = deployment({
+    upstream: await startUpstream(SDL),
+    sdl: SDL,
+    policy: hide('Query.secret'),
+  });
   chmodSync(files, 0o755);
   return `${files}:/etc/scrim`;
 }
@@ -30,17 +34,25 @@ test('it serves on every address, prunes introspection by role and reports its h
   const checkHealth = () => run(...image.command(image.config.Healthcheck.Test.slice(1), { env }));
   await expect(checkHealth()).rejects.toMatchObject({ code: 1 });
 
-  const log = await startUntil('"listening"', ...scrim(image.config.Cmd, { env, volume: await mountedDeployment() }));
+  const log = await startUntil(
+    '"listening"',
+    ...scrim(image.config.Cmd, { env, volume: await mountedDeployment() }),
+  );
   expect(log).toContain(`http://0.0.0.0:${env.SCRIM_PORT}`);
   const url = `http://127.0.0.1:${env.SCRIM_PORT}/graphql`;
   expect(fieldNames(await send(url, { query: QUERY_FIELDS }))).toEqual(['open']);
-  expect(fieldNames(await send(url, { query: QUERY_FIELDS, claims: ADMIN }))).toEqual(['open', 'secret']);
+  expect(fieldNames(await send(url, { query: QUERY_FIELDS, claims: ADMIN }))).toEqual([
+    'open',
+    'secret',
+  ]);
   await expect(checkHealth()).resolves.toBe('');
 });
 
 test('it runs the other commands on mounted files', async () => {
   const args = ['schema', '--policy', 'policy.yaml', '--schema', 'schema.graphql', '--anonymous'];
-  expect(await run(...scrim(args, { volume: await mountedDeployment() }))).toBe('type Query {\n  open: Int\n}');
+  expect(await run(...scrim(args, { volume: await mountedDeployment() }))).toBe(
+    'type Query {\n  open: Int\n}',
+  );
 });
 
 test('it runs the demo, with GraphiQL', async () => {
@@ -54,7 +66,11 @@ test('it runs as a user who is not root and cannot change scrim, with no build t
   const shell = (script) => run(...image.command(['sh', '-c', script]));
   expect(await shell('id -u')).toBe('1000');
   expect(await shell('find /opt/scrim -writable')).toBe('');
-  const packages = (await shell('cd /opt/scrim/node_modules && ls */package.json @*/*/package.json')).split('\n');
+  const packages = (
+    await shell('cd /opt/scrim/node_modules && ls */package.json @*/*/package.json')
+  ).split('\n');
   expect(packages).toContain('graphql/package.json');
-  expect(packages.filter((name) => /react|monaco|vite|typescript|workerd|playwright/.test(name))).toEqual([]);
+  expect(
+    packages.filter((name) => /react|monaco|vite|typescript|workerd|playwright/.test(name)),
+  ).toEqual([]);
 });

@@ -30,8 +30,12 @@ test('the upstream is down at the start, comes up, stalls, dies in a mutation, a
   bringBack = await takeDown(upstream);
   const failed = [await mutation, await proxy.send('{ open }')];
   expect(failed).toMatchObject(Array(2).fill({ status: 502, code: 'UPSTREAM_FAILED' }));
-  for (const { text } of [stalled, ...failed]) expect(text).not.toMatch(/127\.0\.0\.1|ECONN|\d{4}/);
-  expect((await proxy.send('{ __schema { queryType { name } } }')).data.__schema.queryType.name).toBe('Query');
+  for (const { text } of [stalled, ...failed]) {
+    expect(text).not.toMatch(/127\.0\.0\.1|ECONN|\d{4}/);
+  }
+  expect(
+    (await proxy.send('{ __schema { queryType { name } } }')).data.__schema.queryType.name,
+  ).toBe('Query');
   expect(await readiness()).toBe(200);
 
   upstream.respond = undefined;
@@ -63,7 +67,9 @@ test('while the issuer is down, known keys serve for their grace, then the answe
   expect((await newcomer.send('{ open }', { claims: null })).data).toEqual({ open: 1 });
 
   await bringBack();
-  for (const proxy of [veteran, newcomer]) await expect.poll(statusAt(proxy), { timeout: 40_000 }).toBe(200);
+  for (const proxy of [veteran, newcomer]) {
+    await expect.poll(statusAt(proxy), { timeout: 40_000 }).toBe(200);
+  }
 });
 
 test('while Redis is dead, frozen or full, each replica counts alone, and afterwards they share again', async () => {
@@ -76,13 +82,16 @@ test('while Redis is dead, frozen or full, each replica counts alone, and afterw
   async function allowedForNewCaller() {
     const claims = { sub: crypto.randomUUID() };
     const statuses = [];
-    for (let sent = 0; sent < 6; sent++) statuses.push((await replicas[sent % 2].send('{ open }', { claims })).status);
+    for (let sent = 0; sent < 6; sent++) {
+      statuses.push((await replicas[sent % 2].send('{ open }', { claims })).status);
+    }
     expect(new Set(statuses)).toEqual(new Set([200, 429]));
     return statuses.filter((status) => status === 200).length;
   }
   async function untilRedisIs(up) {
-    for (const { adminUrl } of replicas)
+    for (const { adminUrl } of replicas) {
       await expect.poll(() => scrape(adminUrl)).toMatchObject({ scrim_redis_up: up });
+    }
   }
 
   expect(await allowedForNewCaller()).toBe(2);
@@ -91,11 +100,16 @@ test('while Redis is dead, frozen or full, each replica counts alone, and afterw
   expect(await allowedForNewCaller()).toBe(4);
   await untilRedisIs(0);
   const extensions = {
-    persistedQuery: { version: 1, sha256Hash: createHash('sha256').update('{ open }').digest('hex') },
+    persistedQuery: {
+      version: 1,
+      sha256Hash: createHash('sha256').update('{ open }').digest('hex'),
+    },
   };
   await replicas[0].send('{ open }', { extensions });
   expect((await replicas[0].send(undefined, { extensions })).data).toEqual({ open: 1 });
-  expect((await replicas[1].send(undefined, { extensions })).code).toBe('PERSISTED_QUERY_NOT_FOUND');
+  expect((await replicas[1].send(undefined, { extensions })).code).toBe(
+    'PERSISTED_QUERY_NOT_FOUND',
+  );
   expect(await statusOf(`${replicas[0].origin}/readyz`)).toBe(200);
   await redis.start();
   await untilRedisIs(1);

@@ -13,9 +13,13 @@ import { startUpstream } from '../support/upstream.ts';
 /** The working tree as it is now, with nothing built. Packing builds anew, which other tests must not notice. */
 async function sources() {
   const cwd = folder();
-  const listed = await run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], { cwd: CHECKOUT });
+  const listed = await run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], {
+    cwd: CHECKOUT,
+  });
   for (const path of listed.split('\n')) {
-    if (existsSync(join(CHECKOUT, path))) cpSync(join(CHECKOUT, path), join(cwd, path));
+    if (existsSync(join(CHECKOUT, path))) {
+      cpSync(join(CHECKOUT, path), join(cwd, path));
+    }
   }
   return cwd;
 }
@@ -29,11 +33,12 @@ async function tarball() {
 
 async function gitUrl() {
   const cwd = await sources();
-  const settings = ['user.name=test', 'user.email=test@scrim.test', 'commit.gpgsign=false'].flatMap((one) => [
-    '-c',
-    one,
-  ]);
-  for (const args of [['init'], ['add', '.'], [...settings, 'commit', '-m', 'Test']]) await run('git', args, { cwd });
+  const settings = ['user.name=test', 'user.email=test@scrim.test', 'commit.gpgsign=false'].flatMap(
+    (one) => ['-c', one],
+  );
+  for (const args of [['init'], ['add', '.'], [...settings, 'commit', '-m', 'Test']]) {
+    await run('git', args, { cwd });
+  }
   return `git+${pathToFileURL(cwd)}`;
 }
 
@@ -46,7 +51,9 @@ test.each([
   const env = { ...process.env, npm_config_prefer_offline: 'true' };
   await run('npm', ['install', '--no-audit', '--no-fund', await source()], { cwd, env });
   const installed = readdirSync(join(cwd, 'node_modules'));
-  expect(installed.filter((name) => /react|monaco|vite|typescript|graphiql/.test(name))).toEqual([]);
+  expect(installed.filter((name) => /react|monaco|vite|typescript|graphiql/.test(name))).toEqual(
+    [],
+  );
   const scrim = join(cwd, 'node_modules/.bin/scrim');
 
   const demo = readWelcome(await startUntil(WELCOME_END, scrim, ['demo', '--port', '0'], { cwd }));
@@ -58,13 +65,17 @@ test.each([
 
   const upstream = await startUpstream('type Query { open: Int, secret: Int }', { secret: 7 });
   const port = await freePort();
-  const config = join(deployment({ upstream, policy: hide('Query.secret'), config: { port } }), 'scrim.json');
+  const config = join(
+    deployment({ upstream, policy: hide('Query.secret'), config: { port } }),
+    'scrim.json',
+  );
   await startUntil('"ready"', scrim, ['serve', '--config', config], { cwd });
   const ask = (claims) => send(`http://127.0.0.1:${port}/graphql`, { query: '{ secret }', claims });
   expect((await ask(ADMIN)).data).toEqual({ secret: 7 });
   expect((await ask({})).code).toBe('GRAPHQL_VALIDATION_FAILED');
 
-  const program = "import('graphql-scrim').then((library) => console.log(Object.keys(library).join()))";
+  const program =
+    "import('graphql-scrim').then((library) => console.log(Object.keys(library).join()))";
   expect((await run('node', ['-e', program], { cwd })).split(',')).toEqual(
     expect.arrayContaining(['createScrim', 'createView']),
   );

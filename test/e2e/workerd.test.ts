@@ -34,11 +34,17 @@ async function startWorker() {
     }),
   );
   const address = `127.0.0.1:${await freePort()}`;
-  const args = ['serve', 'examples/workerd/config.capnp', `--socket-addr=http=${address}`, '--control-fd=1'];
+  const args = [
+    'serve',
+    'examples/workerd/config.capnp',
+    `--socket-addr=http=${address}`,
+    '--control-fd=1',
+  ];
   const env = { ...process.env, UPSTREAM: upstream.url, ISSUER: iss, AUDIENCE };
   await startUntil('"listen"', bin('workerd'), args, { cwd: CHECKOUT, env });
   const url = `http://${address}/graphql`;
-  const ask = (roles, field) => send(url, { query: `{ products { ${field} } }`, claims: roles && { iss, roles } });
+  const ask = (roles, field) =>
+    send(url, { query: `{ products { ${field} } }`, claims: roles && { iss, roles } });
   return { url, ask, upstream, issuerCalls, release };
 }
 
@@ -49,7 +55,9 @@ test('concurrent requests to a cold worker each get their own view', async () =>
   await expect.poll(() => upstream.calls.length).toBeGreaterThan(0);
   release();
   expect((await answers).map(({ code, data }) => code ?? data)).toEqual(
-    callers.map((roles) => (roles?.[0] === 'admin' ? { products: [{ margin: 4 }] } : 'GRAPHQL_VALIDATION_FAILED')),
+    callers.map((roles) =>
+      roles?.[0] === 'admin' ? { products: [{ margin: 4 }] } : 'GRAPHQL_VALIDATION_FAILED',
+    ),
   );
 });
 

@@ -26,7 +26,11 @@ const SMALL =
   'enum E { A } input I { e: E = A } interface N { a(i: I = {}): Int } type Query implements N { a(i: I): Int }';
 const { __schema } = introspectionFromSchema(buildSchema(SMALL), { descriptions: false });
 const INTROSPECTION = {
-  __schema: { ...__schema, directives: [], types: __schema.types.filter((it) => it.name[0] !== '_') },
+  __schema: {
+    ...__schema,
+    directives: [],
+    types: __schema.types.filter((it) => it.name[0] !== '_'),
+  },
 };
 
 const OPEN = 'version: 1\nroles: { everyone: { allow: ["*"] } }\n';
@@ -37,9 +41,16 @@ const POLICY = {
     staff: { inherits: ['everyone'], allow: ['*'], limits: { cost: 10, rate: '5/minute' } },
     mfa: { when: '"mfa" in claims.amr' },
   },
-  restrict: { 'tag:inner': ['staff', { all: ['mfa', 'staff'] }], 'Stage.HELD': [], '@has(roles:)': 'staff' },
+  restrict: {
+    'tag:inner': ['staff', { all: ['mfa', 'staff'] }],
+    'Stage.HELD': [],
+    '@has(roles:)': 'staff',
+  },
   directives: { has: { argument: 'roles', match: 'any' } },
-  presets: { 'Query.orders(where:)': [{ path: 'not.owner', claim: 'sub' }], 'Filter.json': { value: { a: [1.5] } } },
+  presets: {
+    'Query.orders(where:)': [{ path: 'not.owner', claim: 'sub' }],
+    'Filter.json': { value: { a: [1.5] } },
+  },
   guards: { 'Mutation.save': 'args.id == claims.sub || "staff" in roles' },
   costs: { Order: 2 },
 };
@@ -48,13 +59,23 @@ const CONFIG = {
   policy: 'policy.yaml',
   schema: ['schema.graphql'],
   port: 4000,
-  issuers: [{ issuer: 'https://issuer.test', audience: ['api'], rolesClaim: [{ path: ['a', 'b'], map: { x: 'y' } }] }],
+  issuers: [
+    {
+      issuer: 'https://issuer.test',
+      audience: ['api'],
+      rolesClaim: [{ path: ['a', 'b'], map: { x: 'y' } }],
+    },
+  ],
   cors: { origins: ['https://app.test'], credentials: true },
   uploads: { maxFiles: 1 },
   schemaHeaders: { authorization: { env: 'TOKEN' } },
   requestHeaders: ['authorization'],
 };
-const MANIFEST = { format: 'apollo-persisted-query-manifest', version: 1, operations: [{ id: 'a', body: '{ a }' }] };
+const MANIFEST = {
+  format: 'apollo-persisted-query-manifest',
+  version: 1,
+  operations: [{ id: 'a', body: '{ a }' }],
+};
 
 function startReader() {
   const worker = new Worker(new URL('./reader.js', import.meta.url), {
@@ -76,7 +97,14 @@ const damageYaml = (dice, value) =>
 const READERS = {
   policies: (dice) => ({ policy: damageYaml(dice, POLICY) }),
   patterns(dice) {
-    const sound = dice.pick(['Query.orders(where:)', '*.*(*:)', 'Or*r', '@has(roles:)', 'tag:in*', 'Filter.owner']);
+    const sound = dice.pick([
+      'Query.orders(where:)',
+      '*.*(*:)',
+      'Or*r',
+      '@has(roles:)',
+      'tag:in*',
+      'Filter.owner',
+    ]);
     const pattern = dice.chance(0.2) ? dice.sample(oddText) : damageText(dice, sound);
     const entry = dice.pick([
       ['restrict', []],
@@ -122,24 +150,37 @@ const DEPTHS = [100, 600, 5000];
 const LARGE = {
   'aliases that multiply': [{ policy: OPEN + laughs }, { config: laughs }],
   'many aliases': [{ policy: `${OPEN}introspection: [&a staff, ${many(5000, () => '*a', ',')}]` }],
-  'a nested requirement': DEPTHS.map((depth) => ({ policy: `${OPEN}introspection: ${nested(depth, '[', 'a', ']')}` })),
-  'a nested requirement with a fault': [{ policy: `${OPEN}introspection: ${nested(40, '{all: [', '1', ']}')}` }],
+  'a nested requirement': DEPTHS.map((depth) => ({
+    policy: `${OPEN}introspection: ${nested(depth, '[', 'a', ']')}`,
+  })),
+  'a nested requirement with a fault': [
+    { policy: `${OPEN}introspection: ${nested(40, '{all: [', '1', ']}')}` },
+  ],
   'a nested preset': DEPTHS.map((depth) => ({
     policy: `${OPEN}presets: { Filter.not: { value: ${nested(depth, '{not: ', '{}', '}')} } }`,
   })),
-  'a nested config value': DEPTHS.map((depth) => ({ config: `cors: ${nested(depth, '[', '', ']')}` })),
+  'a nested config value': DEPTHS.map((depth) => ({
+    config: `cors: ${nested(depth, '[', '', ']')}`,
+  })),
   'a nested condition': DEPTHS.flatMap((depth) =>
     [nested(depth, '(', 'true', ')'), many(depth, () => 'true', '&&')].map((text) => ({
       policy: `${OPEN}guards: { Order.id: "${text}" }`,
     })),
   ),
   'a chain of roles': [
-    { policy: `version: 1\nroles:\n${many(3000, (at) => `  r${at}: { inherits: [r${(at + 1) % 3000}] }`, '\n')}` },
+    {
+      policy: `version: 1\nroles:\n${many(3000, (at) => `  r${at}: { inherits: [r${(at + 1) % 3000}] }`, '\n')}`,
+    },
   ],
   'a pattern with many stars': [
-    { schema: `type Query { ${'a'.repeat(200)}: Int }`, policy: `${OPEN}restrict: { "*.${'*a'.repeat(100)}*b": [] }` },
+    {
+      schema: `type Query { ${'a'.repeat(200)}: Int }`,
+      policy: `${OPEN}restrict: { "*.${'*a'.repeat(100)}*b": [] }`,
+    },
   ],
-  'a nested type': DEPTHS.map((depth) => ({ schema: `type Query { a: ${nested(depth, '[', 'Int', ']')} }` })),
+  'a nested type': DEPTHS.map((depth) => ({
+    schema: `type Query { a: ${nested(depth, '[', 'Int', ']')} }`,
+  })),
   'a nested default': DEPTHS.map((depth) => ({
     schema: `input I { i: I } type Query { a(i: I = ${nested(depth, '{i: ', '{}', '}')}): Int }`,
   })),
@@ -148,10 +189,14 @@ const LARGE = {
   })),
   'a default that holds itself': [{ schema: 'input I { i: I = {} } type Query { a(i: I): Int }' }],
   'a chain of types': [
-    { schema: `type Query { a: T0 } ${many(4000, (at) => `type T${at} { a: T${(at + 1) % 4000} }`)}` },
+    {
+      schema: `type Query { a: T0 } ${many(4000, (at) => `type T${at} { a: T${(at + 1) % 4000} }`)}`,
+    },
   ],
   'a chain of inputs': [
-    { schema: `type Query { a(i: T0): Int } scalar T4000 ${many(4000, (at) => `input T${at} { a: T${at + 1}! }`)}` },
+    {
+      schema: `type Query { a(i: T0): Int } scalar T4000 ${many(4000, (at) => `input T${at} { a: T${at + 1}! }`)}`,
+    },
   ],
   'objects where names belong': [
     '@tag(name: {toString: 1})',
@@ -164,7 +209,8 @@ const LARGE = {
   })),
   'names that objects inherit': [
     {
-      schema: 'input constructor { toString: Int valueOf: Int } type Query { constructor(toString: constructor): Int }',
+      schema:
+        'input constructor { toString: Int valueOf: Int } type Query { constructor(toString: constructor): Int }',
       policy: `${OPEN}restrict: { constructor.valueOf: toString }\npresets: { constructor.toString: { claim: __proto__ } }`,
     },
     { config: 'constructor: { toString: 1 }\ncors: { constructor: a }' },
@@ -173,6 +219,9 @@ const LARGE = {
 
 test('large and deep files are read or refused in time', { timeout: 600_000 }, async () => {
   const read = startReader();
-  for (const [name, inputs] of Object.entries(LARGE))
-    for (const input of inputs) expect(await read(input), name).toMatch(/^(read|refused)$/);
+  for (const [name, inputs] of Object.entries(LARGE)) {
+    for (const input of inputs) {
+      expect(await read(input), name).toMatch(/^(read|refused)$/);
+    }
+  }
 });

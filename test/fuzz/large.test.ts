@@ -4,7 +4,12 @@ import { token } from '../support/issuer.ts';
 import { many, nested } from './inputs.ts';
 import { startTarget } from './target.ts';
 
-const [LIMIT, INVALID, BAD_INPUT, OK] = ['LIMIT_EXCEEDED', 'GRAPHQL_VALIDATION_FAILED', 'BAD_USER_INPUT', 'answered'];
+const [LIMIT, INVALID, BAD_INPUT, OK] = [
+  'LIMIT_EXCEEDED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'BAD_USER_INPUT',
+  'answered',
+];
 const chain = (count, body, last = 'a') =>
   `${many(count, (at) => `fragment F${at} on Query { ${body(`...F${at + 1}`)} }`)} fragment F${count} on Query { ${last} }`;
 const BIG_FILTER = `{"w":{"and":[${many(15_000, () => '{"name":"a"}', ',')}]}}`;
@@ -14,11 +19,22 @@ const CASES = {
   'nested inline fragments': [LIMIT, nested(3000, '{...', '{a}', '}')],
   'a nested literal': [LIMIT, `{ echo(json: ${nested(12_000, '[', '', ']')}) }`],
   'a nested variable type': [LIMIT, `query($v: ${nested(3000, '[', 'Int', ']')}) { a }`],
-  'a nested variable': [LIMIT, 'query($v: Json) { echo(json: $v) }', `{"v":${nested(200_000, '[', '1.0', ']')}}`],
-  'a nested variable that is not declared': [OK, '{ a }', `{"v":${nested(200_000, '[', '1.0', ']')}}`],
+  'a nested variable': [
+    LIMIT,
+    'query($v: Json) { echo(json: $v) }',
+    `{"v":${nested(200_000, '[', '1.0', ']')}}`,
+  ],
+  'a nested variable that is not declared': [
+    OK,
+    '{ a }',
+    `{"v":${nested(200_000, '[', '1.0', ']')}}`,
+  ],
   'a chain of fragments': [LIMIT, `{ ...F0 } ${chain(3000, (next) => next)}`],
   'a fan of fragments': [LIMIT, `{ ...F0 } ${chain(100, (next) => `${next} ${next}`)}`],
-  'a fan that ends in a cycle': [LIMIT, `{ ...F0 } ${chain(100, (next) => `${next} ${next}`, '...F0')}`],
+  'a fan that ends in a cycle': [
+    LIMIT,
+    `{ ...F0 } ${chain(100, (next) => `${next} ${next}`, '...F0')}`,
+  ],
   'a fan in introspection': [
     LIMIT,
     `{ __type(name: "T1") { ...F0 } } ${chain(100, (next) => `${next} ${next}`, 'name').replaceAll('Query', '__Type')}`,
@@ -27,7 +43,10 @@ const CASES = {
     OK,
     `query A { a } query B { ...F0 } ${chain(100, (it) => `self { ${it} } self { ${it} }`)}`,
   ],
-  'a chain in another operation': [/answered|LIMIT/, `query A { a } query B { ...F0 } ${chain(2900, (next) => next)}`],
+  'a chain in another operation': [
+    /answered|LIMIT/,
+    `query A { a } query B { ...F0 } ${chain(2900, (next) => next)}`,
+  ],
   'a nested literal in another operation': [
     /answered|LIMIT|VALIDATION/,
     `query A { a } query B($v: ${nested(2000, '[', 'Int', ']')}) { echo(ids: $v, json: ${nested(2000, '[', '', ']')}) }`,
@@ -54,7 +73,10 @@ const CASES = {
   'many directives': [INVALID, `{ a ${'@skip(if: true) '.repeat(3000)} }`],
   'many comments': [OK, `${'#\n'.repeat(600_000)}{ a }`],
   'a long unknown name': [INVALID, `{ echo(${'x'.repeat(1_000_000)}: 1) }`],
-  'a text that reads like many suggestions': [INVALID, `{ stage(is: "${' Did you mean'.repeat(100_000)}!") }`],
+  'a text that reads like many suggestions': [
+    INVALID,
+    `{ stage(is: "${' Did you mean'.repeat(100_000)}!") }`,
+  ],
   'a variable that reads like many suggestions': [
     BAD_INPUT,
     'query($s: Stage) { stage(is: $s) }',
@@ -66,7 +88,11 @@ const CASES = {
     'query($w: Filter) { find(where: $w) { id } }',
     `{"w":{${many(50_000, (at) => `"k${at}":1`, ',')}}}`,
   ],
-  'a large variable under a preset': [OK, 'query($w: Filter) { find(where: $w) { id } }', BIG_FILTER],
+  'a large variable under a preset': [
+    OK,
+    'query($w: Filter) { find(where: $w) { id } }',
+    BIG_FILTER,
+  ],
   'a large variable many times in one argument': [
     LIMIT,
     `query($w: Filter!) { find(where: {and: [${'$w '.repeat(8000)}]}) { id } }`,
@@ -82,8 +108,14 @@ const CASES = {
     `query($i: [ID]) { ${many(900, (at) => `k${at}: guarded(ids: $i, first: ${at})`)} }`,
     `{"i":[${many(300_000, () => 1, ',')}]}`,
   ],
-  'a long literal for each implementer': [LIMIT, `{ node { text(like: "${'x'.repeat(1_900_000)}") } }`],
-  'many fields for each implementer': [LIMIT, `{ ${many(300, (at) => `k${at}: node { ${'text '.repeat(30)} }`)} }`],
+  'a long literal for each implementer': [
+    LIMIT,
+    `{ node { text(like: "${'x'.repeat(1_900_000)}") } }`,
+  ],
+  'many fields for each implementer': [
+    LIMIT,
+    `{ ${many(300, (at) => `k${at}: node { ${'text '.repeat(30)} }`)} }`,
+  ],
   'many fields on an interface that has a hidden type': [
     OK,
     `{ ${many(100, (at) => `k${at}: node { ${nested(4, 'peer {', 'id', '}')} }`)} }`,
@@ -124,7 +156,9 @@ test.each(MODES)(
       const body = `{"query":${JSON.stringify(query)},"operationName":${operationName},"variables":${variables}}`;
       // Only a visitor's errors lose their suggestions, and only a signed-in caller has a cost and may introspect.
       const headers = name.includes('suggestions') ? {} : signedIn;
-      const { code } = await survives({ headers, body }).catch((error) => ({ code: String(error) }));
+      const { code } = await survives({ headers, body }).catch((error) => ({
+        code: String(error),
+      }));
       expect(code, name).toMatch(expected);
     }
   },

@@ -7,7 +7,9 @@ import { readConfig } from '../../dist/node/config-sources.js';
 import { printView } from '../../dist/view/print.js';
 
 function read({ config, env = {}, manifest, schema, policy }) {
-  if (manifest !== undefined) return readManifests([{ name: 'manifest.json', text: manifest }]);
+  if (manifest !== undefined) {
+    return readManifests([{ name: 'manifest.json', text: manifest }]);
+  }
   if (config === undefined) {
     const view = createView({ schema, policy, roles: ['staff'] });
     return view && printView({ schema: view });

@@ -16,11 +16,17 @@ async function converse(url, messages) {
   socket.on('close', (code) => (closeCode = code));
   await once(socket, 'open', { signal });
   const received = on(socket, 'message', { signal, close: ['close'] });
-  for (const message of [...messages, '{"type":"subscribe","id":"last","payload":{"query":"{a}"}}'])
+  for (const message of [
+    ...messages,
+    '{"type":"subscribe","id":"last","payload":{"query":"{a}"}}',
+  ]) {
     socket.send(message);
+  }
   for await (const [data] of received) {
     expect(String(data)).not.toMatch(/"code":"(INTERNAL_SERVER_ERROR|UPSTREAM_)/);
-    if (JSON.parse(data).id === 'last') break;
+    if (JSON.parse(data).id === 'last') {
+      break;
+    }
   }
   socket.terminate();
   // 1006 is a crash, and 4500 a fault of scrim's own.
@@ -41,7 +47,9 @@ function drawMessages(dice) {
     ...dice.times(1, 4, next),
   ];
   return messages.map((message) => {
-    if (dice.chance(0.02)) return dice.sample(fc.uint8Array());
+    if (dice.chance(0.02)) {
+      return dice.sample(fc.uint8Array());
+    }
     return dice.chance(0.3) ? damage(dice, message) : JSON.stringify(message);
   });
 }
@@ -62,5 +70,7 @@ test('deeply nested socket messages are survived', async () => {
   expect(await converse(url, [`{"type":"connection_init","payload":${deep}}`])).toBeUndefined();
   expect(await converse(url, [INIT, `{"type":"ping","payload":${deep}}`])).toBeUndefined();
   const payload = `{"query":"query($a:Json){echo(json:$a)}","variables":${deep}}`;
-  expect(await converse(url, [INIT, `{"type":"subscribe","id":"1","payload":${payload}}`])).toBeUndefined();
+  expect(
+    await converse(url, [INIT, `{"type":"subscribe","id":"1","payload":${payload}}`]),
+  ).toBeUndefined();
 });

@@ -42,8 +42,14 @@ export const REQUESTS = [
     operationName: 'Q',
     variables: { w: { and: [{ stage: 'OPEN' }], constructor: 1 }, s: false },
   },
-  { query: 'query($i: [ID], $j: Json) { guarded(ids: $i, first: 1) echo(json: $j) }', variables: { i: [1], j: {} } },
-  { query: '{ __type(name: "Node") { fields { name } } __schema { queryType { name } } }', extensions: {} },
+  {
+    query: 'query($i: [ID], $j: Json) { guarded(ids: $i, first: 1) echo(json: $j) }',
+    variables: { i: [1], j: {} },
+  },
+  {
+    query: '{ __type(name: "Node") { fields { name } } __schema { queryType { name } } }',
+    extensions: {},
+  },
   { query: 'mutation { upload }', documentId: null },
   { query: 'subscription { ticks(where: {name: "a"}) }' },
   { extensions: { persistedQuery: { version: 1, sha256Hash: 'ab'.repeat(32) } } },
@@ -55,22 +61,38 @@ export async function startTarget(onHidden = 'reject') {
     const result = '{"data":{"a":1,"ticks":"OPEN"}}';
     request.resume().on('end', () => {
       response.setHeader('content-type', isStream ? 'text/event-stream' : 'application/json');
-      response.end(isStream ? `event: next\ndata: ${result}\n\nevent: complete\ndata:\n\n` : result);
+      response.end(
+        isStream ? `event: next\ndata: ${result}\n\nevent: complete\ndata:\n\n` : result,
+      );
     });
   });
-  const config = { batches: true, uploads: { maxFileBytes: 1000 }, upstreamSubscriptions: { protocol: 'graphql-sse' } };
+  const config = {
+    batches: true,
+    uploads: { maxFileBytes: 1000 },
+    upstreamSubscriptions: { protocol: 'graphql-sse' },
+  };
   const cwd = deployment({
     upstream: { url: await listen(server) },
     sdl: SDL,
     policy: { ...POLICY, onHidden },
     config,
   });
-  const scrim = await serve(cwd, { env: { NODE_ENV: 'production', NODE_OPTIONS: `--max-old-space-size=${HEAP_MB}` } });
+  const scrim = await serve(cwd, {
+    env: { NODE_ENV: 'production', NODE_OPTIONS: `--max-old-space-size=${HEAP_MB}` },
+  });
 
   /** Fails on a crash, a hang, or an answer that blames scrim or the upstream. */
   async function survives({ search = '', method = 'POST', headers = {}, body = undefined }) {
-    const init = { method, body, headers: { 'content-type': 'application/json', ...headers }, duplex: 'half' };
-    const response = await fetch(scrim.url + search, { ...init, signal: AbortSignal.timeout(HANG_MS) });
+    const init = {
+      method,
+      body,
+      headers: { 'content-type': 'application/json', ...headers },
+      duplex: 'half',
+    };
+    const response = await fetch(scrim.url + search, {
+      ...init,
+      signal: AbortSignal.timeout(HANG_MS),
+    });
     const text = await response.text();
     expect(response.status, text).toBeLessThan(500);
     expect(text).not.toMatch(/"code":"(INTERNAL_SERVER_ERROR|UPSTREAM_)/);

@@ -55,12 +55,17 @@ describe("a refusal's log entry", () => {
 
   test('names the guard that denied a field', async () => {
     const { entry } = await entryFor(policy, '{ profile(id: "u2") }');
-    expect(entry.denied).toEqual([{ coordinate: 'Query.profile', guard: expect.stringMatching(/:7$/) }]);
+    expect(entry.denied).toEqual([
+      { coordinate: 'Query.profile', guard: expect.stringMatching(/:7$/) },
+    ]);
   });
 
   test('explains a nullified field', async () => {
     const { entry } = await entryFor(`${policy}onHidden: nullify`, '{ ping vault { __typename } }');
-    expect(entry).toMatchObject({ code: 'FIELD_UNAVAILABLE', hidden: [{ coordinate: 'Query.vault' }] });
+    expect(entry).toMatchObject({
+      code: 'FIELD_UNAVAILABLE',
+      hidden: [{ coordinate: 'Query.vault' }],
+    });
   });
 
   test('is not written for a request that passes', async () => {
@@ -82,11 +87,23 @@ describe('audit mode', () => {
     [
       '{ vault { gold } }',
       { vault: { gold: 2 } },
-      { would: 'refuse', uses: ['Query.vault', 'Vault.gold'], hidden: [{ rule: 'restricted' }, {}] },
+      {
+        would: 'refuse',
+        uses: ['Query.vault', 'Vault.gold'],
+        hidden: [{ rule: 'restricted' }, {}],
+      },
     ],
-    ['{ profile(id: "u2") }', { profile: 'p' }, { would: 'run', denied: [{ coordinate: 'Query.profile' }] }],
+    [
+      '{ profile(id: "u2") }',
+      { profile: 'p' },
+      { would: 'run', denied: [{ coordinate: 'Query.profile' }] },
+    ],
     ['{ orders }', { orders: null }, { would: 'run', presets: ['Query.orders(owner:)'] }],
-    ['{ ping }', { ping: 1 }, { would: 'run', roles: ['everyone', 'authenticated'], hidden: [], denied: [] }],
+    [
+      '{ ping }',
+      { ping: 1 },
+      { would: 'run', roles: ['everyone', 'authenticated'], hidden: [], denied: [] },
+    ],
   ])('lets %s run, and logs what the policy would have done', async (query, expected, logged) => {
     const { answer, entry } = await entryFor(audit, query);
     expect(answer.body).toEqual({ data: expected });

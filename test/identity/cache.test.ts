@@ -5,7 +5,8 @@ import { token } from '../support/issuer.ts';
 import { now, refused, setUp, stopClock } from './harness.ts';
 
 const PROOF = { caller: ANONYMOUS, until: Number.POSITIVE_INFINITY, keys: undefined };
-const tokens = (count, prefix = '') => Array.from({ length: count }, (_, index) => `${prefix}${index}`);
+const tokens = (count, prefix = '') =>
+  Array.from({ length: count }, (_, index) => `${prefix}${index}`);
 const kept = (cache, all) => all.filter((text) => cache.get(text)).length;
 
 test('a known token gives the same caller, without a promise', async () => {
@@ -29,8 +30,14 @@ test('a cached caller ends with its token', async () => {
 test('tokens that come once neither fill the cache nor push out those that return', () => {
   const cache = new CallerCache(true);
   const [returning, passing] = [tokens(3000, 'returning'), tokens(50_000, 'passing')];
-  for (const text of returning) for (const _ of [1, 2]) cache.set(text, PROOF);
-  for (const text of passing) cache.set(text, PROOF);
+  for (const text of returning) {
+    for (const _ of [1, 2]) {
+      cache.set(text, PROOF);
+    }
+  }
+  for (const text of passing) {
+    cache.set(text, PROOF);
+  }
   expect(kept(cache, returning)).toBe(3000);
   expect(kept(cache, passing)).toBe(0);
 });
@@ -40,13 +47,19 @@ test.each([
   ['size', tokens(900, 'x'.repeat(30_000)), 559],
 ])('the cache is bounded by %s', (_, all, most) => {
   const cache = new CallerCache(true);
-  for (const text of all) for (const _ of [1, 2]) cache.set(text, PROOF);
+  for (const text of all) {
+    for (const _ of [1, 2]) {
+      cache.set(text, PROOF);
+    }
+  }
   expect(kept(cache, all)).toBe(most);
 });
 
 test('opaque tokens that end alike are both kept', () => {
   const cache = new CallerCache(false);
   const all = ['a', 'b'].map((start) => start + 'x'.repeat(100));
-  for (const text of all) cache.set(text, PROOF);
+  for (const text of all) {
+    cache.set(text, PROOF);
+  }
   expect(kept(cache, all)).toBe(2);
 });

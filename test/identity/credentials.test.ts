@@ -10,9 +10,12 @@ const subjectOf = async (caller) => (await caller).claims.sub;
 describe('authorization', () => {
   const { identify } = setUp();
 
-  test.each(['Bearer ', 'bearer ', 'BEARER   ', 'Bearer  '])('may start with "%s"', async (scheme) => {
-    expect(await subjectOf(identify({ authorization: scheme + one }))).toBe('one');
-  });
+  test.each(['Bearer ', 'bearer ', 'BEARER   ', 'Bearer  '])(
+    'may start with "%s"',
+    async (scheme) => {
+      expect(await subjectOf(identify({ authorization: scheme + one }))).toBe('one');
+    },
+  );
 
   test('is no credential when it is absent or empty', async () => {
     expect(await identify({})).toBe(ANONYMOUS);
@@ -37,7 +40,9 @@ describe('tokenHeader', () => {
   const { identify, identity } = setUp({ ...BASE, tokenHeader: 'X-Auth-Token' });
 
   test('holds the token, with or without "Bearer", and outranks authorization', async () => {
-    expect(await subjectOf(identify({ 'x-auth-token': one, authorization: `Bearer ${two}` }))).toBe('one');
+    expect(await subjectOf(identify({ 'x-auth-token': one, authorization: `Bearer ${two}` }))).toBe(
+      'one',
+    );
     expect(await subjectOf(identify({ 'x-auth-token': `Bearer ${one}` }))).toBe('one');
     await refused(identify({ 'x-auth-token': 'bad', authorization: `Bearer ${two}` }));
     expect(identity.credentialHeaders).toEqual(['authorization', 'x-auth-token']);
@@ -87,13 +92,23 @@ describe('tokenCookie', () => {
   test('may be quoted, and must be valid and unambiguous', async () => {
     expect(await subjectOf(identify({ cookie: `session="${one}"` }))).toBe('one');
     await refused(identify({ cookie: 'session=bad' }));
-    expect(await refused(identify({ cookie: `session=${one}; session=${two}` }))).toMatch(/two cookies/);
+    expect(await refused(identify({ cookie: `session=${one}; session=${two}` }))).toMatch(
+      /two cookies/,
+    );
   });
 });
 
 describe('trustedHeaders', () => {
-  const names = { subject: 'X-User', roles: 'x-roles', scopes: 'x-scopes', claims: { tenant: 'x-tenant' } };
-  const { identify, identity } = setUp({ ...BASE, trustedHeaders: { from: ['10.0.0.0/24'], ...names } });
+  const names = {
+    subject: 'X-User',
+    roles: 'x-roles',
+    scopes: 'x-scopes',
+    claims: { tenant: 'x-tenant' },
+  };
+  const { identify, identity } = setUp({
+    ...BASE,
+    trustedHeaders: { from: ['10.0.0.0/24'], ...names },
+  });
   const headers = {
     'x-user': 'u',
     'x-roles': 'a, b',
@@ -102,7 +117,10 @@ describe('trustedHeaders', () => {
   };
 
   test('name the caller, ahead of any token', async () => {
-    const caller = await identify({ ...headers, authorization: 'Bearer unread' }, '::ffff:10.0.0.9');
+    const caller = await identify(
+      { ...headers, authorization: 'Bearer unread' },
+      '::ffff:10.0.0.9',
+    );
     expect(caller).toEqual({
       authenticated: true,
       claims: { sub: 'u', tenant: 'é%41' },
@@ -111,8 +129,16 @@ describe('trustedHeaders', () => {
       subject: '#u',
     });
     expect(await identify(headers, '10.0.0.1')).toBe(caller);
-    expect((await identify({ ...headers, 'x-roles': undefined }, '10.0.0.1')).claimedRoles).toEqual([]);
-    expect(identity.credentialHeaders).toEqual(['authorization', 'x-user', 'x-roles', 'x-scopes', 'x-tenant']);
+    expect((await identify({ ...headers, 'x-roles': undefined }, '10.0.0.1')).claimedRoles).toEqual(
+      [],
+    );
+    expect(identity.credentialHeaders).toEqual([
+      'authorization',
+      'x-user',
+      'x-roles',
+      'x-scopes',
+      'x-tenant',
+    ]);
   });
 
   test.each(['10.0.1.1', undefined])('are refused from the address %s', async (address) => {
@@ -134,9 +160,12 @@ describe('trustedHeaders', () => {
 describe('an address list', () => {
   const isListed = addressList(['10.0.0.0/8', '192.0.2.7', 'fd00::/8', '::ffff:172.16.0.0/108']);
 
-  test.each(['10.1.2.3', '::ffff:10.1.2.3', '192.0.2.7', 'fd12::1', '172.31.0.1'])('has %s', (address) => {
-    expect(isListed(address)).toBe(true);
-  });
+  test.each(['10.1.2.3', '::ffff:10.1.2.3', '192.0.2.7', 'fd12::1', '172.31.0.1'])(
+    'has %s',
+    (address) => {
+      expect(isListed(address)).toBe(true);
+    },
+  );
 
   test.each(['11.0.0.1', '192.0.2.8', 'fe80::1%eth0', '172.32.0.1', '10.1', '0xa.0.0.1', '', 'x'])(
     'lacks "%s"',
@@ -145,7 +174,10 @@ describe('an address list', () => {
     },
   );
 
-  test.each(['10', '010.0.0.1', '10.0.0.0/33', '10.0.0.0/', '::/129', 'gateway'])('cannot hold "%s"', (cidr) => {
-    expect(() => addressList([cidr])).toThrow(`"${cidr}" is not an IP address or a range.`);
-  });
+  test.each(['10', '010.0.0.1', '10.0.0.0/33', '10.0.0.0/', '::/129', 'gateway'])(
+    'cannot hold "%s"',
+    (cidr) => {
+      expect(() => addressList([cidr])).toThrow(`"${cidr}" is not an IP address or a range.`);
+    },
+  );
 });

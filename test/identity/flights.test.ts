@@ -7,7 +7,10 @@ const never = () => new Promise(() => {});
 test('those who join a flight share its failure, and the next starts anew', async () => {
   const flights = new Flights();
   const failure = new Error('down');
-  const outcomes = await Promise.allSettled([flights.run('k', () => Promise.reject(failure)), flights.run('k', never)]);
+  const outcomes = await Promise.allSettled([
+    flights.run('k', () => Promise.reject(failure)),
+    flights.run('k', never),
+  ]);
   expect(outcomes.map(({ reason }) => reason)).toEqual([failure, failure]);
   expect(await flights.run('k', async () => 1)).toBe(1);
 });
@@ -24,7 +27,9 @@ test('a flight that its request abandoned is taken over', async () => {
 test('the flights under way are bounded, and abandoned ones make room', async () => {
   const wait = stopClock();
   const flights = new Flights();
-  for (let index = 0; index < 512; index++) flights.run(`k${index}`, never);
+  for (let index = 0; index < 512; index++) {
+    flights.run(`k${index}`, never);
+  }
   await refused(flights.run('more', never), 503);
   wait(12);
   expect(await flights.run('more', async () => 1)).toBe(1);

@@ -15,7 +15,10 @@ import { listen } from '../support/upstream.ts';
 /** Accepts the tokens of test/support/issuer.ts. */
 export const BASE = { issuer: ISSUER, audience: AUDIENCE, jwks: JWKS };
 
-const format = z.strictObject({ ...identitySettings, requestHeaders: z.array(z.string()).optional() });
+const format = z.strictObject({
+  ...identitySettings,
+  requestHeaders: z.array(z.string()).optional(),
+});
 
 export function setUp(config = BASE, env = {}) {
   const logs = [];
@@ -26,7 +29,8 @@ export function setUp(config = BASE, env = {}) {
     checkShape(format, config, () => undefined),
     { log, readFile, env },
   );
-  const identify = (headers, address) => identity.identify({ header: (name) => headers[name], address: () => address });
+  const identify = (headers, address) =>
+    identity.identify({ header: (name) => headers[name], address: () => address });
   return {
     identity,
     logs,
@@ -90,8 +94,11 @@ export async function startService(answer) {
     const call = { method: request.method, url: request.url, headers: request.headers, body };
     service.calls.push(call);
     const result = await service.answer(call, response);
-    if (typeof result === 'number') response.writeHead(result).end();
-    else if (!response.headersSent) response.end(JSON.stringify(result));
+    if (typeof result === 'number') {
+      response.writeHead(result).end();
+    } else if (!response.headersSent) {
+      response.end(JSON.stringify(result));
+    }
   });
   const service = { url: await listen(server), server, calls: [], answer };
   return service;

@@ -2,12 +2,25 @@ import { expect, test } from 'vitest';
 import { ISSUER, JWKS, token } from '../support/issuer.ts';
 import { now, refused, setUp, startService, stopClock } from './harness.ts';
 
-const ACTIVE = { active: true, aud: 'api', sub: 'u1', token_type: 'Bearer', scope: 'read', roles: ['a'] };
+const ACTIVE = {
+  active: true,
+  aud: 'api',
+  sub: 'u1',
+  token_type: 'Bearer',
+  scope: 'read',
+  roles: ['a'],
+};
 
 async function start(answer, config = {}) {
   const service = await startService(() => answer);
   const tokenIntrospection = { url: service.url, clientId: 'scrim:1', clientSecretEnv: 'SECRET' };
-  return { service, ...setUp({ issuer: ISSUER, audience: 'api', tokenIntrospection, ...config }, { SECRET: 'p ä+' }) };
+  return {
+    service,
+    ...setUp(
+      { issuer: ISSUER, audience: 'api', tokenIntrospection, ...config },
+      { SECRET: 'p ä+' },
+    ),
+  };
 }
 
 test('an opaque token is posted as a form, by an authenticated client', async () => {
@@ -62,12 +75,15 @@ test.each([
   expect(await refused((await start({ ...ACTIVE, ...claims })).bearer('t'))).toMatch(reason);
 });
 
-test.each([401, 500, { active: 'true' }, [], null])('the answer %j gives 503, and is not kept', async (answer) => {
-  const { bearer, service } = await start(answer);
-  await refused(bearer('t'), 503);
-  service.answer = () => ACTIVE;
-  await bearer('t');
-});
+test.each([401, 500, { active: 'true' }, [], null])(
+  'the answer %j gives 503, and is not kept',
+  async (answer) => {
+    const { bearer, service } = await start(answer);
+    await refused(bearer('t'), 503);
+    service.answer = () => ACTIVE;
+    await bearer('t');
+  },
+);
 
 test("the issuer's JWTs are introspected too, unless it names keys", async () => {
   await refused((await start({ active: false })).bearer(token()));
@@ -78,6 +94,8 @@ test("the issuer's JWTs are introspected too, unless it names keys", async () =>
 
 test("another issuer's JWT, and text that is no token, are not sent", async () => {
   const { bearer, service } = await start(ACTIVE);
-  for (const text of [token({ iss: 'https://other.test' }), '', 'a b', 'a\ud800']) await refused(bearer(text));
+  for (const text of [token({ iss: 'https://other.test' }), '', 'a b', 'a\ud800']) {
+    await refused(bearer(text));
+  }
   expect(service.calls).toEqual([]);
 });

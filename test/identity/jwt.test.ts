@@ -4,7 +4,18 @@ import { expect, test } from 'vitest';
 import { ANONYMOUS } from '../../src/identity/caller.ts';
 import { stringifyJson } from '../../src/text/json.ts';
 import { ISSUER, token } from '../support/issuer.ts';
-import { BASE, ecPair, jwkOf, now, refused, rsaPair, setUp, sign, startService, stopClock } from './harness.ts';
+import {
+  BASE,
+  ecPair,
+  jwkOf,
+  now,
+  refused,
+  rsaPair,
+  setUp,
+  sign,
+  startService,
+  stopClock,
+} from './harness.ts';
 
 const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 const pair = ecPair();
@@ -67,7 +78,9 @@ test('one audience in common is enough, and false accepts any', async () => {
   const several = setUp({ ...BASE, audience: ['a', 'b'] });
   await several.bearer(token({ aud: ['c', 'b'] }));
   await refused(several.bearer(token({ aud: ['c'] })));
-  expect((await setUp({ ...BASE, audience: false }).bearer(token({ aud: undefined }))).authenticated).toBe(true);
+  expect(
+    (await setUp({ ...BASE, audience: false }).bearer(token({ aud: undefined }))).authenticated,
+  ).toBe(true);
 });
 
 test('a changed payload is refused, also while the genuine token is cached', async () => {
@@ -87,7 +100,9 @@ test('a token cannot choose its algorithm', async () => {
   const input = `${part({ alg: 'HS256', kid: 'k' })}.${payload}`;
   const pem = publicKey.export({ format: 'pem', type: 'spki' });
   await refused(bearer(`${input}.${createHmac('sha256', pem).update(input).digest('base64url')}`));
-  expect(await refused(bearer(sign(privateKey, { alg: 'PS256', kid: 'k' })))).toMatch(/That key is for RS256/);
+  expect(await refused(bearer(sign(privateKey, { alg: 'PS256', kid: 'k' })))).toMatch(
+    /That key is for RS256/,
+  );
 });
 
 test('a key or a URL that the token brings is not used', async () => {
@@ -98,7 +113,9 @@ test('a key or a URL that the token brings is not used', async () => {
 
 test('a JWT that is typed for another purpose, or needs an extension, is refused', async () => {
   const { bearer } = setUp(OWN);
-  for (const typ of ['JWT', 'at+jwt', 'application/AT+JWT']) await bearer(signed({ typ }));
+  for (const typ of ['JWT', 'at+jwt', 'application/AT+JWT']) {
+    await bearer(signed({ typ }));
+  }
   expect(await refused(bearer(signed({ typ: 'logout+jwt' })))).toMatch(/"typ" is "logout\+jwt"/);
   expect(await refused(bearer(signed({ crit: ['b64'], b64: true })))).toMatch(/"crit"/);
 });
@@ -111,12 +128,23 @@ test('tokenType requires that type', async () => {
 });
 
 test('each issuer has its own keys, audience, roles and subjects', async () => {
-  const other = { issuer: 'https://other.test', audience: 'partner', jwks: OWN.jwks, rolesClaim: 'groups' };
+  const other = {
+    issuer: 'https://other.test',
+    audience: 'partner',
+    jwks: OWN.jwks,
+    rolesClaim: 'groups',
+  };
   const { bearer } = setUp({ issuers: [BASE, other] });
   const claims = { roles: ['a'], groups: ['b'] };
   const theirs = { ...claims, iss: other.issuer, aud: 'partner' };
-  expect(await bearer(token(claims))).toMatchObject({ claimedRoles: ['a'], subject: `${ISSUER}#u1` });
-  expect(await bearer(signed({}, theirs))).toMatchObject({ claimedRoles: ['b'], subject: 'https://other.test#u1' });
+  expect(await bearer(token(claims))).toMatchObject({
+    claimedRoles: ['a'],
+    subject: `${ISSUER}#u1`,
+  });
+  expect(await bearer(signed({}, theirs))).toMatchObject({
+    claimedRoles: ['b'],
+    subject: 'https://other.test#u1',
+  });
   await refused(bearer(token(theirs)));
   await refused(bearer(signed({}, claims)));
   await refused(bearer(signed({}, { ...theirs, aud: 'api' })));
@@ -129,7 +157,9 @@ test('without an issuer, callers are anonymous and a token is refused', async ()
 });
 
 test('a huge token is refused unread', async () => {
-  expect(await refused(setUp().bearer(token({ pad: 'x'.repeat(40_000) })))).toMatch(/over 32768 characters/);
+  expect(await refused(setUp().bearer(token({ pad: 'x'.repeat(40_000) })))).toMatch(
+    /over 32768 characters/,
+  );
 });
 
 test('any damage to a token gives 401, with a short reason that does not quote it', async () => {
@@ -142,7 +172,9 @@ test('any damage to a token gives 401, with a short reason that does not quote i
     fc
       .tuple(fc.nat(genuine.length - 2), fc.string({ minLength: 1 }))
       .map(([at, text]) => genuine.slice(0, at) + text + genuine.slice(at)),
-    fc.record({ alg: json, kid: json, typ: json }).map((value) => `${part(value)}.${payload}.${signature}`),
+    fc
+      .record({ alg: json, kid: json, typ: json })
+      .map((value) => `${part(value)}.${payload}.${signature}`),
     fc.record({ iss: json, exp: json }).map((value) => `${header}.${part(value)}.${signature}`),
     json.map((value) => `${part(value)}.${part(value)}.`),
   );
@@ -150,7 +182,9 @@ test('any damage to a token gives 401, with a short reason that does not quote i
     fc.pre(text.trimStart() !== genuine);
     const reason = await refused(bearer(text));
     expect(reason.length).toBeLessThan(500);
-    for (const secret of [payload, signature]) expect(reason).not.toContain(secret);
+    for (const secret of [payload, signature]) {
+      expect(reason).not.toContain(secret);
+    }
   };
   await fc.assert(fc.asyncProperty(damaged, isRefused), { seed: 1, numRuns: 400 });
 });

@@ -7,7 +7,17 @@ import { readPem } from '../../src/identity/keys/pem.ts';
 import { InputError } from '../../src/text/problem.ts';
 import { file } from '../support/files.ts';
 import { JWKS, token } from '../support/issuer.ts';
-import { BASE, ecPair, jwkOf, refused, rsaPair, setUp, sign, startError, stopClock } from './harness.ts';
+import {
+  BASE,
+  ecPair,
+  jwkOf,
+  refused,
+  rsaPair,
+  setUp,
+  sign,
+  startError,
+  stopClock,
+} from './harness.ts';
 
 const edPair = () => generateKeyPairSync('ed25519');
 const pemOf = ({ publicKey }, type = 'spki') => publicKey.export({ format: 'pem', type });
@@ -26,14 +36,22 @@ const ALGORITHMS = [
 test.each(ALGORITHMS)('%s verifies with a JWK set, a JWK and a PEM file', async (alg, pair) => {
   const jwk = jwkOf(pair, { alg, kid: 'k' });
   const algorithm = /^(PS|RS[35])/.test(alg) ? alg : undefined;
-  for (const config of [withFile({ keys: [jwk] }), withFile(jwk), withFile(pemOf(pair), { algorithm })]) {
-    expect((await setUp(config).bearer(sign(pair.privateKey, { alg, kid: 'k' }))).authenticated).toBe(true);
+  for (const config of [
+    withFile({ keys: [jwk] }),
+    withFile(jwk),
+    withFile(pemOf(pair), { algorithm }),
+  ]) {
+    expect(
+      (await setUp(config).bearer(sign(pair.privateKey, { alg, kid: 'k' }))).authenticated,
+    ).toBe(true);
   }
 });
 
 test('a PEM file may hold several keys, in PKCS #1 and in certificates too', async () => {
   const [certificate, ec] = [await generate(undefined, { algorithm: 'sha256' }), ecPair()];
-  const { bearer } = setUp(withFile(`Old key:\n${pemOf(rsaPair(), 'pkcs1')}\n${certificate.cert}\n${pemOf(ec)}`));
+  const { bearer } = setUp(
+    withFile(`Old key:\n${pemOf(rsaPair(), 'pkcs1')}\n${certificate.cert}\n${pemOf(ec)}`),
+  );
   await bearer(sign(rsaPair().privateKey, { alg: 'RS256' }));
   await bearer(sign(createPrivateKey(certificate.private), { alg: 'RS256', kid: 'any' }));
   await bearer(sign(ec.privateKey, { alg: 'ES256' }));
@@ -41,13 +59,20 @@ test('a PEM file may hold several keys, in PKCS #1 and in certificates too', asy
 });
 
 test('algorithm shuts out the keys of other algorithms', async () => {
-  const { bearer } = setUp(withFile({ keys: [...JWKS.keys, jwkOf(rsaPair())] }, { algorithm: 'RS256' }));
+  const { bearer } = setUp(
+    withFile({ keys: [...JWKS.keys, jwkOf(rsaPair())] }, { algorithm: 'RS256' }),
+  );
   await bearer(sign(rsaPair().privateKey, { alg: 'RS256' }));
   await refused(bearer(token()));
 });
 
 test('keys that cannot verify do not spoil their set, and are not used', async () => {
-  const odd = [null, { kty: 'new' }, { ...JWKS.keys[0], x: 'AAAA' }, jwkOf(rsaPair(), { use: 'enc' })];
+  const odd = [
+    null,
+    { kty: 'new' },
+    { ...JWKS.keys[0], x: 'AAAA' },
+    jwkOf(rsaPair(), { use: 'enc' }),
+  ];
   const { bearer } = setUp(withFile({ keys: [...odd, ...JWKS.keys] }));
   await bearer(token());
   await refused(bearer(sign(rsaPair().privateKey, { alg: 'RS256' })));
@@ -61,11 +86,19 @@ test.each([
     ecPair().privateKey.export({ format: 'pem', type: 'pkcs8' }),
     /keys:1: .*"PRIVATE KEY".*-pubout/,
   ],
-  ['a short RSA key', pemOf(generateKeyPairSync('rsa', { modulusLength: 1024 })), /fewer than 2048 bits/],
+  [
+    'a short RSA key',
+    pemOf(generateKeyPairSync('rsa', { modulusLength: 1024 })),
+    /fewer than 2048 bits/,
+  ],
   ['an unknown curve', pemOf(ecPair('secp256k1')), /not of type RSA/],
   ['a key for encryption', jwkOf(rsaPair(), { key_ops: ['encrypt'] }), /not for signatures/],
   ['an RSA key for HMAC', jwkOf(rsaPair(), { alg: 'HS256' }), /does not fit the algorithm HS256/],
-  ['a curve with the wrong algorithm', jwkOf(ecPair(), { alg: 'ES384' }), /does not fit the algorithm ES384/],
+  [
+    'a curve with the wrong algorithm',
+    jwkOf(ecPair(), { alg: 'ES384' }),
+    /does not fit the algorithm ES384/,
+  ],
   ['a key with a part missing', jwkOf(ecPair(), { y: undefined }), /no valid "y"/],
   ['an object for a type', { kty: { toString: 1 } }, /is not a JWK/],
   ['a cut PEM block', `\n\n${pemOf(rsaPair()).slice(0, 200)}`, /keys:3: This block is damaged/],
@@ -104,14 +137,17 @@ test('a file of keys is read again, and keeps its last good content', async () =
   expect(logs).toMatchObject([{ level: 'warn', knownKeysServe: true }]);
 });
 
-test.each([undefined, 'HS384', 'HS512'])('an HMAC secret comes from the environment (%s)', async (algorithm) => {
-  const secret = 'é'.repeat(32);
-  const { bearer } = setUp({ ...HMAC, algorithm }, { JWT_SECRET: secret });
-  const alg = algorithm ?? 'HS256';
-  await bearer(sign(Buffer.from(secret), { alg }));
-  await refused(bearer(sign(Buffer.from(`${secret}!`), { alg })));
-  await refused(bearer(sign(Buffer.from(secret), { alg: algorithm ? 'HS256' : 'HS512' })));
-});
+test.each([undefined, 'HS384', 'HS512'])(
+  'an HMAC secret comes from the environment (%s)',
+  async (algorithm) => {
+    const secret = 'é'.repeat(32);
+    const { bearer } = setUp({ ...HMAC, algorithm }, { JWT_SECRET: secret });
+    const alg = algorithm ?? 'HS256';
+    await bearer(sign(Buffer.from(secret), { alg }));
+    await refused(bearer(sign(Buffer.from(`${secret}!`), { alg })));
+    await refused(bearer(sign(Buffer.from(secret), { alg: algorithm ? 'HS256' : 'HS512' })));
+  },
+);
 
 test.each([
   [HMAC, undefined, /variable JWT_SECRET that secretEnv names is not set/],

@@ -14,7 +14,11 @@ test('a token without roles gets them from the URL, with its claims encoded', as
   const { bearer, service } = await start(['a'], { ...OWN, path: '/users/{sub}?org={org.id}' });
   expect((await bearer(token({ sub: '../x?y#é', org: { id: 7 } }))).claimedRoles).toEqual(['a']);
   expect(service.calls).toMatchObject([
-    { method: 'GET', url: '/users/..%2Fx%3Fy%23%C3%A9?org=7', headers: { authorization: 'Bearer own' } },
+    {
+      method: 'GET',
+      url: '/users/..%2Fx%3Fy%23%C3%A9?org=7',
+      headers: { authorization: 'Bearer own' },
+    },
   ]);
 });
 
@@ -41,21 +45,31 @@ test("a subject's tokens share one answer, and none keeps it longer than a minut
 test("without tokenEnv the caller's token is sent, and its answer is not shared", async () => {
   const { bearer, service } = await start(401, { path: '/userinfo', rolesClaim: 'groups' });
   const [first, second] = [await token(), await token({ sub: 'u2' })];
-  service.answer = ({ headers }) => (headers.authorization === `Bearer ${first}` ? { groups: ['a'] } : 401);
+  service.answer = ({ headers }) =>
+    headers.authorization === `Bearer ${first}` ? { groups: ['a'] } : 401;
   expect((await bearer(first)).claimedRoles).toEqual(['a']);
   await refused(bearer(second));
 });
 
 test('404 means no roles', async () => {
-  expect(await (await start(404)).bearer(token())).toMatchObject({ authenticated: true, claimedRoles: [] });
+  expect(await (await start(404)).bearer(token())).toMatchObject({
+    authenticated: true,
+    claimedRoles: [],
+  });
 });
 
-test.each([401, 500, 'admin'])('the answer %j gives 503, without a claim in the log', async (answer) => {
-  expect(await refused((await start(answer)).bearer(token()), 503)).not.toContain('u1');
-});
+test.each([401, 500, 'admin'])(
+  'the answer %j gives 503, without a claim in the log',
+  async (answer) => {
+    expect(await refused((await start(answer)).bearer(token()), 503)).not.toContain('u1');
+  },
+);
 
-test.each([undefined, '', '.', '..', ['u1'], '\ud800'])('the subject %j cannot stand in the URL', async (sub) => {
-  const { bearer, service } = await start(['a']);
-  await refused(bearer(token({ sub })));
-  expect(service.calls).toEqual([]);
-});
+test.each([undefined, '', '.', '..', ['u1'], '\ud800'])(
+  'the subject %j cannot stand in the URL',
+  async (sub) => {
+    const { bearer, service } = await start(['a']);
+    await refused(bearer(token({ sub })));
+    expect(service.calls).toEqual([]);
+  },
+);

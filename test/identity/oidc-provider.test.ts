@@ -13,7 +13,12 @@ const SECRET = 'a secret: 100% + more';
 async function startOidcProvider(accessTokenFormat) {
   const server = createServer();
   const issuer = await listen(server);
-  const client = { client_secret: SECRET, grant_types: ['client_credentials'], redirect_uris: [], response_types: [] };
+  const client = {
+    client_secret: SECRET,
+    grant_types: ['client_credentials'],
+    redirect_uris: [],
+    response_types: [],
+  };
   const provider = new Provider(issuer, {
     clients: ['admin', 'guest', 'scrim'].map((name) => ({ ...client, client_id: name })),
     jwks: { keys: [rsaPair().privateKey.export({ format: 'jwk' })] },
@@ -36,7 +41,11 @@ async function startOidcProvider(accessTokenFormat) {
     issuer,
     revoke: (name, token) => post('/token/revocation', name, { token }),
     async tokenFor(name, resource = API) {
-      const answer = await post('/token', name, { grant_type: 'client_credentials', resource, scope: 'read' });
+      const answer = await post('/token', name, {
+        grant_type: 'client_credentials',
+        resource,
+        scope: 'read',
+      });
       return (await answer.json()).access_token;
     },
   };
@@ -50,7 +59,10 @@ async function startScrim(config) {
     config: { jwks: undefined, audience: API, ...config },
   });
   return async (query, token) => {
-    const { data, code } = await send(query, { claims: null, headers: { authorization: `Bearer ${await token}` } });
+    const { data, code } = await send(query, {
+      claims: null,
+      headers: { authorization: `Bearer ${await token}` },
+    });
     return data ?? code;
   };
 }
@@ -59,7 +71,9 @@ async function expectViews(ask, tokenFor) {
   expect(await ask('{ scoped closed }', tokenFor('admin'))).toEqual({ scoped: 1, closed: 2 });
   expect(await ask('{ scoped }', tokenFor('guest'))).toEqual({ scoped: 1 });
   expect(await ask('{ closed }', tokenFor('guest'))).toBe('GRAPHQL_VALIDATION_FAILED');
-  expect(await ask('{ scoped }', tokenFor('admin', 'https://other.example.com'))).toBe('UNAUTHENTICATED');
+  expect(await ask('{ scoped }', tokenFor('admin', 'https://other.example.com'))).toBe(
+    'UNAUTHENTICATED',
+  );
 }
 
 test("oidc-provider's JWTs are verified through discovery", async () => {
@@ -72,7 +86,12 @@ test("oidc-provider's opaque tokens are introspected, and end when revoked", asy
   vi.stubEnv('CLIENT_SECRET', SECRET);
   onTestFinished(() => vi.unstubAllEnvs());
   const url = `${issuer}/token/introspection`;
-  const tokenIntrospection = { url, clientId: 'scrim', clientSecretEnv: 'CLIENT_SECRET', cacheSeconds: 0 };
+  const tokenIntrospection = {
+    url,
+    clientId: 'scrim',
+    clientSecretEnv: 'CLIENT_SECRET',
+    cacheSeconds: 0,
+  };
   const ask = await startScrim({ issuer, tokenIntrospection });
   await expectViews(ask, tokenFor);
   const token = await tokenFor('admin');

@@ -15,7 +15,10 @@ const SHAPES = {
       azp: 'web',
       scope: 'openid orders',
       realm_access: { roles: ['customer'] },
-      resource_access: { 'shop.api': { roles: ['support'] }, account: { roles: ['manage-account'] } },
+      resource_access: {
+        'shop.api': { roles: ['support'] },
+        account: { roles: ['manage-account'] },
+      },
     },
     id: { typ: 'ID' },
   },
@@ -44,11 +47,21 @@ const SHAPES = {
   },
   entra: {
     settings: { issuer: `https://login.microsoftonline.com/${TENANT}/v2.0`, audience: APP },
-    access: { ver: '2.0', aud: APP, azp: APP, tid: TENANT, scp: 'openid orders', roles: ['customer', 'support'] },
+    access: {
+      ver: '2.0',
+      aud: APP,
+      azp: APP,
+      tid: TENANT,
+      scp: 'openid orders',
+      roles: ['customer', 'support'],
+    },
     id: { azp: undefined, scp: undefined, nonce: 'n' },
   },
   cognito: {
-    settings: { issuer: 'https://cognito-idp.eu-west-1.amazonaws.com/eu-west-1_Example', audience: CLIENT },
+    settings: {
+      issuer: 'https://cognito-idp.eu-west-1.amazonaws.com/eu-west-1_Example',
+      audience: CLIENT,
+    },
     access: {
       aud: undefined,
       token_use: 'access',
@@ -69,27 +82,39 @@ function present(provider, claims, more) {
   return setUp(settings).bearer(sign(rsaPair().privateKey, { alg: 'RS256', kid: 'k' }, payload));
 }
 
-test.each(Object.keys(SHAPES))('%s: an access token gives its roles and scopes', async (provider) => {
-  expect(await present(provider)).toMatchObject({
-    claimedRoles: ['customer', 'support'],
-    scopes: ['openid', 'orders'],
-  });
-});
+test.each(Object.keys(SHAPES))(
+  '%s: an access token gives its roles and scopes',
+  async (provider) => {
+    expect(await present(provider)).toMatchObject({
+      claimedRoles: ['customer', 'support'],
+      scopes: ['openid', 'orders'],
+    });
+  },
+);
 
-test.each(Object.keys(SHAPES))('%s: an ID token and a token for another API are refused', async (provider) => {
-  await refused(present(provider, SHAPES[provider].id));
-  await refused(present(provider, {}, { audience: 'other' }));
-});
+test.each(Object.keys(SHAPES))(
+  '%s: an ID token and a token for another API are refused',
+  async (provider) => {
+    await refused(present(provider, SHAPES[provider].id));
+    await refused(present(provider, {}, { audience: 'other' }));
+  },
+);
 
 test('entra: a version 1.0 token passes under its own issuer', async () => {
   const settings = { issuer: `https://sts.windows.net/${TENANT}/`, audience: `api://${APP}` };
-  const caller = await present('entra', { ver: '1.0', aud: settings.audience, azp: undefined, appid: APP }, settings);
+  const caller = await present(
+    'entra',
+    { ver: '1.0', aud: settings.audience, azp: undefined, appid: APP },
+    settings,
+  );
   expect(caller.claimedRoles).toEqual(['customer', 'support']);
 });
 
 test("rolesClaim replaces the provider's", async () => {
   const rolesClaim = 'https://example.com/roles';
-  expect((await present('auth0', { [rolesClaim]: ['admin'] }, { rolesClaim })).claimedRoles).toEqual(['admin']);
+  expect(
+    (await present('auth0', { [rolesClaim]: ['admin'] }, { rolesClaim })).claimedRoles,
+  ).toEqual(['admin']);
 });
 
 test.each([

@@ -52,18 +52,29 @@ describe('the upstream gets no credential that scrim did not verify', () => {
     [
       'beside trusted headers',
       { trustedHeaders, tokenCookie, tokenHeader: 'x-auth-token', requestHeaders: names },
-      { ...GATEWAY, authorization: 'Bearer forged', 'x-auth-token': 'forged', cookie: 'session=forged' },
+      {
+        ...GATEWAY,
+        authorization: 'Bearer forged',
+        'x-auth-token': 'forged',
+        cookie: 'session=forged',
+      },
       { 'x-user': 'u' },
     ],
   ])('%s', async (_, config, headers, expected) => {
     const { send, upstream } = await start(config);
     expect((await send('{ closed }', { claims: null, headers })).data).toEqual({ closed: 2 });
-    expect(Object.fromEntries(names.map((name) => [name, upstream.calls[0].headers[name]]))).toEqual(expected);
+    expect(
+      Object.fromEntries(names.map((name) => [name, upstream.calls[0].headers[name]])),
+    ).toEqual(expected);
   });
 });
 
 test("a client's header never stands in for a claim, also where the claim is missing", async () => {
-  const config = { claimHeaders: { 'x-name': 'name' }, rolesHeader: 'x-held', requestHeaders: ['x-name', 'x-held'] };
+  const config = {
+    claimHeaders: { 'x-name': 'name' },
+    rolesHeader: 'x-held',
+    requestHeaders: ['x-name', 'x-held'],
+  };
   const { send, upstream } = await start(config);
   const headers = { 'x-name': 'forged', 'x-held': 'forged' };
   await send('{ open }', { claims: { name: 'a\r\nx-admin: 1', roles: ['admin'] }, headers });
@@ -75,7 +86,9 @@ test("a client's header never stands in for a claim, also where the claim is mis
 });
 
 test('trusted headers from an address that is not listed give 401', async () => {
-  const { send, upstream } = await start({ trustedHeaders: { ...trustedHeaders, from: ['192.0.2.1'] } });
+  const { send, upstream } = await start({
+    trustedHeaders: { ...trustedHeaders, from: ['192.0.2.1'] },
+  });
   const headers = { ...GATEWAY, 'x-forwarded-for': '192.0.2.1' };
   expect((await send('{ open }', { claims: null, headers })).status).toBe(401);
   expect(upstream.calls).toEqual([]);
@@ -84,17 +97,26 @@ test('trusted headers from an address that is not listed give 401', async () => 
 test('the reason for a 401 is in the log alone, and the token in neither', async () => {
   const { send, logs } = await start({});
   const text = await token({ aud: 'elsewhere' });
-  const answer = await send('{ open }', { claims: null, headers: { authorization: `Bearer ${text}` } });
+  const answer = await send('{ open }', {
+    claims: null,
+    headers: { authorization: `Bearer ${text}` },
+  });
   expect(answer.headers.get('www-authenticate')).toBe('Bearer error="invalid_token"');
   expect(answer.text).not.toContain('elsewhere');
   expect(JSON.stringify(logs)).toContain('elsewhere');
-  for (const part of text.split('.')) expect(answer.text + JSON.stringify(logs)).not.toContain(part);
+  for (const part of text.split('.')) {
+    expect(answer.text + JSON.stringify(logs)).not.toContain(part);
+  }
 });
 
 test('without keys, a token gets 503 while anonymous callers are served', async () => {
   const { send } = await start({ jwks: (await startService(() => 500)).url });
   const answer = await send('{ open }');
-  expect([answer.status, answer.code, answer.headers.get('retry-after')]).toEqual([503, 'UNAVAILABLE', '5']);
+  expect([answer.status, answer.code, answer.headers.get('retry-after')]).toEqual([
+    503,
+    'UNAVAILABLE',
+    '5',
+  ]);
   expect((await send('{ open }', { claims: null })).data).toEqual({ open: 1 });
 });
 
@@ -129,7 +151,9 @@ describe('a socket', () => {
     });
     const cookie = `session=${admin}`;
     expect(await ask(url, { cookie, origin: server.url })).toMatchObject(SERVED);
-    await expect(ask(url, { cookie, origin: 'https://other.test' })).rejects.toMatchObject({ code: 4403 });
+    await expect(ask(url, { cookie, origin: 'https://other.test' })).rejects.toMatchObject({
+      code: 4403,
+    });
     expect(upstream.calls).toHaveLength(1);
   });
 });

@@ -116,7 +116,10 @@ test('an issuer that withdraws all its keys is obeyed', async () => {
 });
 
 test('while the issuer is down, known keys serve for a bounded time', async () => {
-  const { bearer, mint, service, wait, logs } = await start({ keyRefreshSeconds: 60, keyGraceSeconds: 600 });
+  const { bearer, mint, service, wait, logs } = await start({
+    keyRefreshSeconds: 60,
+    keyGraceSeconds: 600,
+  });
   const text = await mint('a');
   await bearer(text);
   service.server.close();
@@ -167,7 +170,11 @@ test.each([
   ['a page', (response) => response.end('<html>'), /did not answer with JSON/],
   ['other JSON', (response) => response.end('[]'), /is not a JWK set/],
   ['too much', (response) => response.end(' '.repeat(2 ** 21)), /more than 1048576 bytes/],
-  ['half an answer', (response) => response.writeHead(200).write('{', () => response.destroy()), /did not answer/],
+  [
+    'half an answer',
+    (response) => response.writeHead(200).write('{', () => response.destroy()),
+    /did not answer/,
+  ],
 ])('%s in place of the keys gives 503', async (_, respond, reason) => {
   const { mint, service, issuer } = await start();
   service.answer = (_, response) => respond(response);

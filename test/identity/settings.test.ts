@@ -5,11 +5,17 @@ import { identitySettings } from '../../src/identity/settings.ts';
 import { BASE, setUp, startError } from './harness.ts';
 
 const other = { ...BASE, issuer: 'https://other.test' };
-const tokenIntrospection = { url: 'https://issuer.test/introspect', clientId: 'c', clientSecretEnv: 'SECRET' };
+const tokenIntrospection = {
+  url: 'https://issuer.test/introspect',
+  clientId: 'c',
+  clientSecretEnv: 'SECRET',
+};
 const discovered = (issuer) => ({ issuer, audience: 'api' });
 const lookup = (url, tokenEnv) => ({ ...BASE, rolesLookup: { url, tokenEnv } });
 const cookie = (origin) => ({ ...BASE, tokenCookie: { name: 's', allowedOrigins: [origin] } });
-const trusted = (range, claims) => ({ trustedHeaders: { from: [range], subject: 'x-user', claims } });
+const trusted = (range, claims) => ({
+  trustedHeaders: { from: [range], subject: 'x-user', claims },
+});
 
 test.each([
   ['No audience is set', { ...BASE, audience: undefined }],
@@ -25,7 +31,10 @@ test.each([
   ['set "allowHttp: true"', discovered('http://issuer.test')],
   ['jwks is the plain http URL', { ...BASE, jwks: 'http://127.0.0.1.issuer.test/keys' }],
   ['jwks has a user name or a password', { ...BASE, jwks: 'https://u:p@issuer.test/keys' }],
-  ['Only one issuer', { issuers: [BASE, other].map((entry) => ({ ...entry, tokenIntrospection })) }],
+  [
+    'Only one issuer',
+    { issuers: [BASE, other].map((entry) => ({ ...entry, tokenIntrospection })) },
+  ],
   ['tokenType has no effect', { ...discovered('a'), tokenIntrospection, tokenType: 'at+jwt' }],
   [
     'tokenIntrospection.url is the plain',
@@ -52,8 +61,9 @@ test.each([
 });
 
 test('plain http is accepted on loopback, and elsewhere with allowHttp', () => {
-  for (const host of ['localhost:8080', '127.0.0.1', '[::1]'])
+  for (const host of ['localhost:8080', '127.0.0.1', '[::1]']) {
     expect(() => setUp(discovered(`http://${host}`))).not.toThrow();
+  }
   expect(() => setUp({ ...discovered('http://issuer.test'), allowHttp: true })).not.toThrow();
 });
 
@@ -65,5 +75,8 @@ test('where there are no files, jwks cannot name one', () => {
 test('the JSON Schema describes each key, and marks jwks as a file', () => {
   const { properties } = z.toJSONSchema(z.object(identitySettings), { io: 'input' });
   expect(Object.keys(properties).filter((key) => !properties[key].description)).toEqual([]);
-  expect([properties.jwks.file, properties.issuers.items.properties.jwks.file]).toEqual([true, true]);
+  expect([properties.jwks.file, properties.issuers.items.properties.jwks.file]).toEqual([
+    true,
+    true,
+  ]);
 });

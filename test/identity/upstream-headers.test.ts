@@ -30,7 +30,11 @@ test.each([
 });
 
 test('any list of texts gives a valid header, from which it can be read back', () => {
-  const text = fc.oneof(fc.string(), fc.string({ unit: 'binary' }), fc.string({ unit: 'binary-ascii' }));
+  const text = fc.oneof(
+    fc.string(),
+    fc.string({ unit: 'binary' }),
+    fc.string({ unit: 'binary-ascii' }),
+  );
   const survives = (sub) => {
     const value = headersFor({ sub })['x-user'];
     expect(value).toMatch(/^(?! )[ -~]*(?<! )$/);

@@ -30,7 +30,9 @@ const HIDDEN = 'Cannot query field "secret" on type "Note".';
 function recorder() {
   const sent = [];
   const record = (url, init) => {
-    sent.push(`${init.method} ${/\bquery=|"query":/.test(`${url} ${init.body}`) ? 'text' : 'hash'}`);
+    sent.push(
+      `${init.method} ${/\bquery=|"query":/.test(`${url} ${init.body}`) ? 'text' : 'hash'}`,
+    );
     return fetch(url, init);
   };
   return { sent, fetch: record };
@@ -43,20 +45,28 @@ describe('Apollo Client', () => {
     expect(data).toEqual({ note: { __typename: 'Note', id: '1', text: 'Note 1' } });
     const saved = await client.mutate({ mutation: gql('mutation { save(text: "a") { text } }') });
     expect(saved.data.save.text).toBe('a');
-    await expect(client.query({ query: gql(SECRET) })).rejects.toMatchObject({ errors: [{ message: HIDDEN }] });
+    await expect(client.query({ query: gql(SECRET) })).rejects.toMatchObject({
+      errors: [{ message: HIDDEN }],
+    });
   });
 
   test.each([
     ['POST', false],
     ['GET', true],
-  ])('sends the text of a persisted query once, and then its hash by %s', async (method, useGETForHashedQueries) => {
-    const { sent, fetch } = recorder();
-    const http = new HttpLink({ uri: (await start()).url, headers: await bearer(), fetch });
-    const client = apollo(new PersistedQueryLink({ sha256, useGETForHashedQueries }).concat(http));
-    for (const id of ['1', '2'])
-      expect((await client.query({ query: gql(TEXT), variables: { id } })).data.note.id).toBe(id);
-    expect(sent).toEqual([`${method} hash`, 'POST text', `${method} hash`]);
-  });
+  ])(
+    'sends the text of a persisted query once, and then its hash by %s',
+    async (method, useGETForHashedQueries) => {
+      const { sent, fetch } = recorder();
+      const http = new HttpLink({ uri: (await start()).url, headers: await bearer(), fetch });
+      const client = apollo(
+        new PersistedQueryLink({ sha256, useGETForHashedQueries }).concat(http),
+      );
+      for (const id of ['1', '2']) {
+        expect((await client.query({ query: gql(TEXT), variables: { id } })).data.note.id).toBe(id);
+      }
+      expect(sent).toEqual([`${method} hash`, 'POST text', `${method} hash`]);
+    },
+  );
 
   test("cannot run another caller's persisted query", async () => {
     const { url } = await start();
@@ -73,9 +83,16 @@ describe('Apollo Client', () => {
   test('gets an answer for each entry of a batch', async () => {
     const { sent, fetch } = recorder();
     const client = apollo(
-      new BatchHttpLink({ uri: (await start({ batches: true })).url, headers: await bearer(), fetch }),
+      new BatchHttpLink({
+        uri: (await start({ batches: true })).url,
+        headers: await bearer(),
+        fetch,
+      }),
     );
-    const asked = [client.query({ query: gql(TEXT), variables: { id: 1 } }), client.query({ query: gql(SECRET) })];
+    const asked = [
+      client.query({ query: gql(TEXT), variables: { id: 1 } }),
+      client.query({ query: gql(SECRET) }),
+    ];
     expect(await Promise.allSettled(asked)).toMatchObject([
       { value: { data: { note: { id: '1' } } } },
       { reason: { errors: [{ message: HIDDEN }] } },
@@ -86,26 +103,42 @@ describe('Apollo Client', () => {
   test('subscribes over a WebSocket', async () => {
     const client = apollo(new GraphQLWsLink(await wsClient((await start()).url)));
     const events = client.subscribe({ query: gql('subscription { notes(count: 2) { id } }') });
-    expect((await lastValueFrom(events.pipe(toArray()))).map(({ data }) => data.notes.id)).toEqual(['1', '2']);
+    expect((await lastValueFrom(events.pipe(toArray()))).map(({ data }) => data.notes.id)).toEqual([
+      '1',
+      '2',
+    ]);
   });
 });
 
 describe('urql', () => {
   async function urql(exchanges, options) {
     const fetchOptions = { headers: await bearer() };
-    return new Client({ url: (await start()).url, exchanges: [...exchanges, fetchExchange], fetchOptions, ...options });
+    return new Client({
+      url: (await start()).url,
+      exchanges: [...exchanges, fetchExchange],
+      fetchOptions,
+      ...options,
+    });
   }
 
   test("queries, and gets a refusal as GraphQL's errors", async () => {
     const client = await urql([]);
-    expect((await client.query(TEXT, { id: 1 })).data).toEqual({ note: { id: '1', text: 'Note 1' } });
-    expect((await client.query(SECRET, {})).error.graphQLErrors).toMatchObject([{ message: HIDDEN }]);
+    expect((await client.query(TEXT, { id: 1 })).data).toEqual({
+      note: { id: '1', text: 'Note 1' },
+    });
+    expect((await client.query(SECRET, {})).error.graphQLErrors).toMatchObject([
+      { message: HIDDEN },
+    ]);
   });
 
   test('sends the text of a persisted query once', async () => {
     const { sent, fetch } = recorder();
-    const client = await urql([persistedExchange({ generateHash: async (text) => sha256(text) })], { fetch });
-    for (const id of ['1', '2']) expect((await client.query(TEXT, { id })).data.note.id).toBe(id);
+    const client = await urql([persistedExchange({ generateHash: async (text) => sha256(text) })], {
+      fetch,
+    });
+    for (const id of ['1', '2']) {
+      expect((await client.query(TEXT, { id })).data.note.id).toBe(id);
+    }
     expect(sent.map((request) => request.split(' ')[1])).toEqual(['hash', 'text', 'hash']);
   });
 

@@ -33,9 +33,13 @@ export const STREAM_CLIENTS = [
 export async function resultsOf(client, request) {
   const results = [];
   try {
-    for await (const result of client.iterate(request)) results.push(result);
+    for await (const result of client.iterate(request)) {
+      results.push(result);
+    }
   } catch (errors) {
-    if (!Array.isArray(errors)) throw errors;
+    if (!Array.isArray(errors)) {
+      throw errors;
+    }
     results.push({ errors });
   }
   return results;

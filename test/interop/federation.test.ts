@@ -9,7 +9,9 @@ import { pathOf, startNodePeer } from './peer.ts';
 
 const subgraphs = {};
 beforeAll(async () => {
-  for (const name of ['products', 'reviews']) subgraphs[name] = await startNodePeer('subgraph', name);
+  for (const name of ['products', 'reviews']) {
+    subgraphs[name] = await startNodePeer('subgraph', name);
+  }
 });
 afterAll(() => Promise.all(Object.values(subgraphs).map((subgraph) => subgraph.stop())));
 
@@ -29,7 +31,9 @@ async function startGateway(urls = {}) {
 }
 
 const JOINED = '{ reviews { product { name cost } } }';
-const JOINED_DATA = { reviews: [{ product: { name: 'Desk', cost: 70 } }, { product: { name: 'Lamp', cost: 4 } }] };
+const JOINED_DATA = {
+  reviews: [{ product: { name: 'Desk', cost: 70 } }, { product: { name: 'Lamp', cost: 4 } }],
+};
 
 describe('in front of Apollo Gateway', () => {
   test('a query across subgraphs runs for the callers who see its fields', async () => {
@@ -41,7 +45,11 @@ describe('in front of Apollo Gateway', () => {
 
   test("the supergraph's tags hide fields, and nothing of its machinery shows", async () => {
     const { gateway, supergraphSdl } = await startGateway();
-    const proxy = await startProxy({ upstream: gateway, sdl: supergraphSdl, policy: hide('tag:internal') });
+    const proxy = await startProxy({
+      upstream: gateway,
+      sdl: supergraphSdl,
+      policy: hide('tag:internal'),
+    });
     expect((await proxy.send(JOINED, { claims: ADMIN })).body).toEqual({ data: JOINED_DATA });
     expect((await proxy.send(JOINED)).code).toBe('GRAPHQL_VALIDATION_FAILED');
     const query = '{ __schema { directives { name } types { name fields { name } } } }';
@@ -56,7 +64,8 @@ describe.each([
   ['read from its SDL', sdlOf('products'), ['tag:internal']],
 ])('in front of an Apollo Server subgraph, %s', (_, sdl, hidden) => {
   const roles = { everyone: { allow: ['*', 'Query._entities', 'Query._service'] } };
-  const start = (policy = { ...hide(...hidden), roles }) => startProxy({ upstream: subgraphs.products, sdl, policy });
+  const start = (policy = { ...hide(...hidden), roles }) =>
+    startProxy({ upstream: subgraphs.products, sdl, policy });
   const entities = (proxy, representations, claims) =>
     proxy.send(
       'query ($representations: [_Any!]!) { _entities(representations: $representations) { __typename ... on Product { name } } }',
@@ -75,7 +84,8 @@ describe.each([
 
   test("_service gives the caller's view", async () => {
     const proxy = await start();
-    const sdlFor = async (claims) => (await proxy.send('{ _service { sdl } }', { claims })).data._service.sdl;
+    const sdlFor = async (claims) =>
+      (await proxy.send('{ _service { sdl } }', { claims })).data._service.sdl;
     expect(await sdlFor(ADMIN)).toMatch(/cost: Int.*type Supplier/s);
     expect(await sdlFor({})).toContain('type Product');
     expect(await sdlFor({})).not.toMatch(/cost|Supplier/);
@@ -96,12 +106,16 @@ describe.each([
     expect(await refusal({ ...product('1'), cost: 1 })).toBe(
       (await refusal({ ...product('1'), nil: 1 })).replace('nil', 'cost'),
     );
-    expect((await entities(proxy, [supplier], ADMIN)).data).toEqual({ _entities: [{ __typename: 'Supplier' }] });
+    expect((await entities(proxy, [supplier], ADMIN)).data).toEqual({
+      _entities: [{ __typename: 'Supplier' }],
+    });
   });
 
   test('Apollo Gateway resolves entities through scrim, as far as its caller may', async () => {
     const { gateway } = await startGateway({ products: (await start()).url });
-    expect((await send(gateway.url, { query: JOINED, claims: ADMIN })).body).toEqual({ data: JOINED_DATA });
+    expect((await send(gateway.url, { query: JOINED, claims: ADMIN })).body).toEqual({
+      data: JOINED_DATA,
+    });
     const refused = await send(gateway.url, { query: JOINED });
     expect(refused.data.reviews).toEqual(Array(2).fill({ product: { name: null, cost: null } }));
     expect(refused.text).toContain('GRAPHQL_VALIDATION_FAILED');

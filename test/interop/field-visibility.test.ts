@@ -14,7 +14,12 @@ import { resultsOf, wsClient } from './clients.ts';
 import { pathOf, SPRING_POLICY, SPRING_SCHEMA } from './peer.ts';
 
 async function javaVerdicts(trials) {
-  const args = ['-cp', 'target/spring/lib/*', 'peers/FieldVisibility.java', file('trials.json', trials)];
+  const args = [
+    '-cp',
+    'target/spring/lib/*',
+    'peers/FieldVisibility.java',
+    file('trials.json', trials),
+  ];
   return JSON.parse((await promisify(execFile)('java', args, { cwd: pathOf('.') })).stdout);
 }
 
@@ -45,7 +50,9 @@ function selections(type) {
       .map((arg) => `${arg.name}: ${VALUES[getNamedType(arg.type).name]}`);
     const head = args.length > 0 ? `${field.name}(${args.join(', ')})` : field.name;
     const inner = getNamedType(field.type);
-    return isLeafType(inner) ? [head] : selections(inner).map((selection) => `${head} { ${selection} }`);
+    return isLeafType(inner)
+      ? [head]
+      : selections(inner).map((selection) => `${head} { ${selection} }`);
   });
 }
 
@@ -78,16 +85,26 @@ test('for each role of the example, scrim and graphql-java accept the same opera
   const policy = { ...parse(readFileSync(SPRING_POLICY, 'utf8')), presets: undefined };
   const librarian = ['Book.priceCents', 'NewBook.priceCents'];
   const member = [...librarian, 'Author.email', 'Mutation.addBook'];
-  const blockedFor = { visitor: [...member, 'Query.loans', 'Mutation.borrow', 'Loan.*'], member, librarian, admin: [] };
+  const blockedFor = {
+    visitor: [...member, 'Query.loans', 'Mutation.borrow', 'Loan.*'],
+    member,
+    librarian,
+    admin: [],
+  };
   const operations = libraryOperations(buildSchema(sdl));
-  const expected = await javaVerdicts(Object.values(blockedFor).map((blocked) => ({ sdl, blocked, operations })));
+  const expected = await javaVerdicts(
+    Object.values(blockedFor).map((blocked) => ({ sdl, blocked, operations })),
+  );
 
   const accepted = (verdicts) => operations.filter((_, index) => verdicts[index]);
-  for (const [index, role] of Object.keys(blockedFor).entries())
+  for (const [index, role] of Object.keys(blockedFor).entries()) {
     expect(accepted(await scrimVerdicts(sdl, policy, { roles: [role] }, operations)), role).toEqual(
       accepted(expected[index]),
     );
-  expect([operations.length, ...expected.map((verdicts) => accepted(verdicts).length)]).toEqual([45, 12, 22, 34, 44]);
+  }
+  expect([operations.length, ...expected.map((verdicts) => accepted(verdicts).length)]).toEqual([
+    45, 12, 22, 34, 44,
+  ]);
 });
 
 const SHOP = `
@@ -119,7 +136,9 @@ test('where they differ, scrim refuses what graphql-java accepts', async () => {
   for (const [coordinate, query] of DIFFERENCES) {
     expect(await scrimVerdicts(SHOP, hide(coordinate), {}, [{ query }]), query).toEqual([false]);
     expect(
-      await scrimVerdicts(SHOP, hide(coordinate), ADMIN, [{ query: query.replace('name: "a"', 'owner: "a"') }]),
+      await scrimVerdicts(SHOP, hide(coordinate), ADMIN, [
+        { query: query.replace('name: "a"', 'owner: "a"') },
+      ]),
       query,
     ).toEqual([true]);
   }

@@ -8,7 +8,10 @@ const SPRING = '../../examples/spring';
 
 const CHAINS = [
   ['npm ci --ignore-scripts --no-audit --no-fund'],
-  ['python3 -m venv target/venv', 'target/venv/bin/pip install --quiet --requirement requirements.txt'],
+  [
+    'python3 -m venv target/venv',
+    'target/venv/bin/pip install --quiet --requirement requirements.txt',
+  ],
   [
     `mvn --batch-mode --quiet --file ${SPRING} package`,
     // Unpacked, it starts sooner, and its graphql-java is at hand for the comparison.
@@ -22,7 +25,8 @@ async function runInTurn(commands) {
     try {
       await promisify(execFile)(program, args, { cwd });
     } catch (error) {
-      const cause = error.code === 'ENOENT' ? `${program} is not installed.` : error.stdout + error.stderr;
+      const cause =
+        error.code === 'ENOENT' ? `${program} is not installed.` : error.stdout + error.stderr;
       console.error(`"${command}" failed:\n${cause}`);
       process.exitCode = 1;
       return;

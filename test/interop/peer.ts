@@ -19,12 +19,16 @@ export async function startPeer(program, ...args) {
       createInterface({ input }).on('line', (line) => {
         lines.push(line);
         const port = /(?:Listening|Tomcat started) on port (\d+)/.exec(line)?.[1];
-        if (port) resolve(port);
+        if (port) {
+          resolve(port);
+        }
       });
     }
   });
   const port = await Promise.race([listening, closed.then(() => undefined)]);
-  if (!port) throw new Error(`${program} ${args.join(' ')} did not start:\n${lines.join('\n')}`);
+  if (!port) {
+    throw new Error(`${program} ${args.join(' ')} did not start:\n${lines.join('\n')}`);
+  }
   async function stop() {
     child.kill('SIGKILL');
     await closed;
@@ -32,10 +36,18 @@ export async function startPeer(program, ...args) {
   return { url: `http://127.0.0.1:${port}/graphql`, lines, stop };
 }
 
-export const startNodePeer = (name, ...args) => startPeer(process.execPath, `peers/${name}.mjs`, ...args);
+export const startNodePeer = (name, ...args) =>
+  startPeer(process.execPath, `peers/${name}.mjs`, ...args);
 
 export const SPRING_SCHEMA = pathOf('../../examples/spring/src/main/resources/graphql');
 export const SPRING_POLICY = pathOf('../../examples/spring/policy.yaml');
 
 export const startSpring = (...properties) =>
-  startPeer('java', '-XX:TieredStopAtLevel=1', '-jar', 'target/spring/library.jar', '--server.port=0', ...properties);
+  startPeer(
+    'java',
+    '-XX:TieredStopAtLevel=1',
+    '-jar',
+    'target/spring/library.jar',
+    '--server.port=0',
+    ...properties,
+  );

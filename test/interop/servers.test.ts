@@ -7,7 +7,11 @@ import { startNodePeer, startPeer } from './peer.ts';
 describe.each([
   ['Apollo Server', () => startNodePeer('apollo'), 'graphql-ws'],
   ['GraphQL Yoga', () => startNodePeer('yoga'), 'graphql-sse'],
-  ['Strawberry', () => startPeer('target/venv/bin/python', 'peers/strawberry_server.py'), 'graphql-ws'],
+  [
+    'Strawberry',
+    () => startPeer('target/venv/bin/python', 'peers/strawberry_server.py'),
+    'graphql-ws',
+  ],
 ])('in front of %s', (_, startServer, protocol) => {
   let upstream: Awaited<ReturnType<typeof startPeer>>;
   beforeAll(async () => {
@@ -31,14 +35,19 @@ describe.each([
     const proxy = await start();
     const query = '{ note(id: 1) { secret } }';
     expect((await proxy.send(query)).code).toBe('GRAPHQL_VALIDATION_FAILED');
-    expect((await proxy.send(query, { claims: ADMIN })).body).toEqual({ data: { note: { secret: 'classified' } } });
+    expect((await proxy.send(query, { claims: ADMIN })).body).toEqual({
+      data: { note: { secret: 'classified' } },
+    });
   });
 
   test('a mutation gets its variables', async () => {
     const variables = { text: 'Grüße "🙂"' };
-    const answer = await (await start()).send('mutation Save($text: String!) { save(text: $text) { text } }', {
-      variables,
-    });
+    const answer = await (await start()).send(
+      'mutation Save($text: String!) { save(text: $text) { text } }',
+      {
+        variables,
+      },
+    );
     expect(answer.body).toEqual({ data: { save: variables } });
   });
 
@@ -75,20 +84,25 @@ describe.each([
     body.set('b', new File([long], 'b c.txt'));
     const headers = { ...(await bearer()), 'apollo-require-preflight': 'true' };
     const response = await fetch((await start()).url, { method: 'POST', headers, body });
-    expect(await response.json()).toEqual({ data: { attach: ['a.txt: Alpha', `b c.txt: ${long}`] } });
+    expect(await response.json()).toEqual({
+      data: { attach: ['a.txt: Alpha', `b c.txt: ${long}`] },
+    });
   });
 
-  test.each(STREAM_CLIENTS)('the stock %s client gets the events that its view allows', async (_, connect) => {
-    const { url } = await start();
-    const request = {
-      query: 'subscription ($count: Int!) { notes(count: $count) { id secret } }',
-      variables: { count: 2 },
-    };
-    expect(await resultsOf(await connect(url, ADMIN), request)).toEqual(
-      ['1', '2'].map((id) => ({ data: { notes: { id, secret: 'classified' } } })),
-    );
-    expect(await resultsOf(await connect(url, {}), request)).toMatchObject([
-      { errors: [{ message: 'Cannot query field "secret" on type "Note".' }] },
-    ]);
-  });
+  test.each(STREAM_CLIENTS)(
+    'the stock %s client gets the events that its view allows',
+    async (_, connect) => {
+      const { url } = await start();
+      const request = {
+        query: 'subscription ($count: Int!) { notes(count: $count) { id secret } }',
+        variables: { count: 2 },
+      };
+      expect(await resultsOf(await connect(url, ADMIN), request)).toEqual(
+        ['1', '2'].map((id) => ({ data: { notes: { id, secret: 'classified' } } })),
+      );
+      expect(await resultsOf(await connect(url, {}), request)).toMatchObject([
+        { errors: [{ message: 'Cannot query field "secret" on type "Note".' }] },
+      ]);
+    },
+  );
 });

@@ -1,4 +1,9 @@
-import { buildClientSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema } from 'graphql';
+import {
+  buildClientSchema,
+  getIntrospectionQuery,
+  lexicographicSortSchema,
+  printSchema,
+} from 'graphql';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
@@ -12,7 +17,10 @@ beforeAll(async () => {
 afterAll(() => spring?.stop());
 
 const start = (config) =>
-  startProxy({ upstream: spring, config: { policy: SPRING_POLICY, schema: [SPRING_SCHEMA], ...config } });
+  startProxy({
+    upstream: spring,
+    config: { policy: SPRING_POLICY, schema: [SPRING_SCHEMA], ...config },
+  });
 const as = (role, sub = 'u1') => ({ claims: { roles: [role], sub } });
 const logged = (text) => spring.lines.filter((line) => line.includes(text));
 
@@ -20,21 +28,34 @@ let barcode = 100;
 async function addBook(proxy, title) {
   const book = { barcode: ++barcode, title, authorId: 'austen' };
   const query = 'mutation ($book: NewBook!) { addBook(book: $book) { barcode } }';
-  return (await proxy.send(query, { variables: { book }, ...as('librarian') })).data.addBook.barcode;
+  return (await proxy.send(query, { variables: { book }, ...as('librarian') })).data.addBook
+    .barcode;
 }
 
 test('introspection gives the types that the .graphqls files give, with a warning that @auth is unread', async () => {
   const upstream = await startSpring('--spring.graphql.schema.introspection.enabled=true');
   onTestFinished(() => upstream.stop());
   const viewOf = async (proxy) => {
-    const { data } = await proxy.send(getIntrospectionQuery(), { claims: { roles: ['admin', 'librarian'] } });
+    const { data } = await proxy.send(getIntrospectionQuery(), {
+      claims: { roles: ['admin', 'librarian'] },
+    });
     // graphql-java adds a directive of its own, which is in no file.
-    return printSchema(lexicographicSortSchema(buildClientSchema({ __schema: { ...data.__schema, directives: [] } })));
+    return printSchema(
+      lexicographicSortSchema(
+        buildClientSchema({ __schema: { ...data.__schema, directives: [] } }),
+      ),
+    );
   };
   const introspected = await startProxy({ upstream });
-  const fromFiles = await startProxy({ upstream, policy: ALLOW_ALL, config: { schema: [SPRING_SCHEMA] } });
+  const fromFiles = await startProxy({
+    upstream,
+    policy: ALLOW_ALL,
+    config: { schema: [SPRING_SCHEMA] },
+  });
   expect(await viewOf(introspected)).toBe(await viewOf(fromFiles));
-  expect((await introspected.send('{ book(barcode: 1) { title } }')).data).toEqual({ book: { title: 'Emma' } });
+  expect((await introspected.send('{ book(barcode: 1) { title } }')).data).toEqual({
+    book: { title: 'Emma' },
+  });
   expect(JSON.stringify(introspected.logs)).toContain('The upstream declares @auth');
 });
 
@@ -54,7 +75,9 @@ test('@auth hides fields, arguments and enum values', async () => {
   expect((await proxy.send(withdrawn, as('librarian'))).text).toContain('The Last Man');
   const status = '{ book(barcode: 3) { status } }';
   expect((await proxy.send(status, as('member'))).text).not.toContain('WITHDRAWN');
-  expect((await proxy.send(status, as('librarian'))).data).toEqual({ book: { status: 'WITHDRAWN' } });
+  expect((await proxy.send(status, as('librarian'))).data).toEqual({
+    book: { status: 'WITHDRAWN' },
+  });
   const price = '{ book(barcode: 1) { priceCents } }';
   expect((await proxy.send(price, as('librarian'))).code).toBe('GRAPHQL_VALIDATION_FAILED');
   expect((await proxy.send(price, as('admin'))).data).toEqual({ book: { priceCents: 899 } });
@@ -63,38 +86,55 @@ test('@auth hides fields, arguments and enum values', async () => {
 test('a Long keeps every digit, as a literal, a variable and a result', async () => {
   const query =
     'query ($n: Long!) { a: book(barcode: $n) { barcode status } b: book(barcode: 9007199254740993) { title } }';
-  const { text } = await (await start()).send('', { raw: `{"query":"${query}","variables":{"n":9007199254740993}}` });
-  expect(text).toBe('{"data":{"a":{"barcode":9007199254740993,"status":"AVAILABLE"},"b":{"title":"Frankenstein"}}}');
+  const { text } = await (await start()).send('', {
+    raw: `{"query":"${query}","variables":{"n":9007199254740993}}`,
+  });
+  expect(text).toBe(
+    '{"data":{"a":{"barcode":9007199254740993,"status":"AVAILABLE"},"b":{"title":"Frankenstein"}}}',
+  );
 });
 
 test("a value that the custom scalar rejects is the caller's fault", async () => {
   const proxy = await start();
   expect((await proxy.send('{ book(barcode: "x") { title } }')).code).toBe('BAD_USER_INPUT');
   const variables = { n: 'x' };
-  expect((await proxy.send('query ($n: Long!) { book(barcode: $n) { title } }', { variables })).code).toBe(
-    'BAD_USER_INPUT',
-  );
+  expect(
+    (await proxy.send('query ($n: Long!) { book(barcode: $n) { title } }', { variables })).code,
+  ).toBe('BAD_USER_INPUT');
 });
 
 test("a member borrows in their own name, and the server's error comes through", async () => {
   const proxy = await start();
   const borrow = `mutation { borrow(barcode: ${await addBook(proxy, 'Sanditon')}) { member } }`;
-  expect((await proxy.send(borrow, as('member', 'm1'))).body).toEqual({ data: { borrow: { member: 'm1' } } });
+  expect((await proxy.send(borrow, as('member', 'm1'))).body).toEqual({
+    data: { borrow: { member: 'm1' } },
+  });
   expect((await proxy.send(borrow, as('member', 'm2'))).body).toMatchObject({
     data: { borrow: null },
     errors: [
-      { message: 'That book is not available.', path: ['borrow'], extensions: { classification: 'BAD_REQUEST' } },
+      {
+        message: 'That book is not available.',
+        path: ['borrow'],
+        extensions: { classification: 'BAD_REQUEST' },
+      },
     ],
   });
   const loans = '{ loans { book { title } } }';
-  expect((await proxy.send(loans, as('member', 'm1'))).data).toEqual({ loans: [{ book: { title: 'Sanditon' } }] });
+  expect((await proxy.send(loans, as('member', 'm1'))).data).toEqual({
+    loans: [{ book: { title: 'Sanditon' } }],
+  });
   expect((await proxy.send(loans, as('member', 'm2'))).data).toEqual({ loans: [] });
 });
 
 test('an error in a non-null field comes through beside data that is null', async () => {
-  const query = 'mutation { addBook(book: { barcode: 1, title: "Emma", authorId: "austen" }) { title } }';
+  const query =
+    'mutation { addBook(book: { barcode: 1, title: "Emma", authorId: "austen" }) { title } }';
   const { status, body } = await (await start()).send(query, as('librarian'));
-  expect([status, body.data, body.errors[0].message]).toEqual([200, null, 'That barcode is taken.']);
+  expect([status, body.data, body.errors[0].message]).toEqual([
+    200,
+    null,
+    'That barcode is taken.',
+  ]);
 });
 
 test('one request is still one batch load', async () => {
@@ -112,25 +152,30 @@ test('one request is still one batch load', async () => {
 });
 
 describe.each(['graphql-ws', 'graphql-sse'])('with %s to the server', (protocol) => {
-  test.each(STREAM_CLIENTS)("a %s client gets an event, and its leaving ends the server's work", async (_, connect) => {
-    const proxy = await start({ upstreamSubscriptions: { protocol } });
-    const count = logged('A subscription began').length + 1;
-    const events = (await connect(proxy.url, {})).iterate({
-      query: 'subscription { bookAdded { title author { name } } }',
-    });
-    const first = events.next();
-    await expect.poll(() => logged('A subscription began')).toHaveLength(count);
-    await addBook(proxy, 'Lady Susan');
-    expect((await first).value).toEqual({
-      data: { bookAdded: { title: 'Lady Susan', author: { name: 'Jane Austen' } } },
-    });
-    await events.return();
-    await expect
-      .poll(async () => {
-        // A servlet learns that an event stream has closed only when it writes to it.
-        if (protocol === 'graphql-sse') await addBook(proxy, 'The Watsons');
-        return logged('A subscription ended');
-      })
-      .toHaveLength(count);
-  });
+  test.each(STREAM_CLIENTS)(
+    "a %s client gets an event, and its leaving ends the server's work",
+    async (_, connect) => {
+      const proxy = await start({ upstreamSubscriptions: { protocol } });
+      const count = logged('A subscription began').length + 1;
+      const events = (await connect(proxy.url, {})).iterate({
+        query: 'subscription { bookAdded { title author { name } } }',
+      });
+      const first = events.next();
+      await expect.poll(() => logged('A subscription began')).toHaveLength(count);
+      await addBook(proxy, 'Lady Susan');
+      expect((await first).value).toEqual({
+        data: { bookAdded: { title: 'Lady Susan', author: { name: 'Jane Austen' } } },
+      });
+      await events.return();
+      await expect
+        .poll(async () => {
+          // A servlet learns that an event stream has closed only when it writes to it.
+          if (protocol === 'graphql-sse') {
+            await addBook(proxy, 'The Watsons');
+          }
+          return logged('A subscription ended');
+        })
+        .toHaveLength(count);
+    },
+  );
 });

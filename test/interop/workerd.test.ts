@@ -44,7 +44,10 @@ beforeAll(async () => {
 
 async function start(more = {}) {
   const ticks = feed();
-  const upstream = await startStreamingUpstream(SDL, { read: ({ file }) => file.text(), tick: ticks.subscribe });
+  const upstream = await startStreamingUpstream(SDL, {
+    read: ({ file }) => file.text(),
+    tick: ticks.subscribe,
+  });
   const address = `127.0.0.1:${await freePort()}`;
   const capnp = join(folder({ 'config.capnp': CONFIG, 'w.js': bundle }), 'config.capnp');
   const args = ['serve', capnp, `--socket-addr=http=${address}`, '--control-fd=1'];
@@ -62,10 +65,18 @@ async function start(more = {}) {
 
 test('a worker decompresses an answer, and keeps each of its cookies', async () => {
   const { url, upstream } = await start();
-  const headers = { 'content-type': 'application/json', 'content-encoding': 'gzip', 'set-cookie': ['a=1', 'b=2'] };
-  upstream.respond = (_, response) => response.writeHead(200, headers).end(gzipSync('{"data":{"hello":"world"}}'));
+  const headers = {
+    'content-type': 'application/json',
+    'content-encoding': 'gzip',
+    'set-cookie': ['a=1', 'b=2'],
+  };
+  upstream.respond = (_, response) =>
+    response.writeHead(200, headers).end(gzipSync('{"data":{"hello":"world"}}'));
   const answer = await send(url, { query: '{ hello }' });
-  expect([answer.data, answer.headers.getSetCookie()]).toEqual([{ hello: 'world' }, ['a=1', 'b=2']]);
+  expect([answer.data, answer.headers.getSetCookie()]).toEqual([
+    { hello: 'world' },
+    ['a=1', 'b=2'],
+  ]);
 });
 
 test('a worker passes a file on, and refuses one that is too large', async () => {
@@ -74,14 +85,21 @@ test('a worker passes a file on, and refuses one that is too large', async () =>
     const body = new FormData();
     body.set(
       'operations',
-      JSON.stringify({ query: 'mutation ($f: Upload!) { read(file: $f) }', variables: { f: null } }),
+      JSON.stringify({
+        query: 'mutation ($f: Upload!) { read(file: $f) }',
+        variables: { f: null },
+      }),
     );
     body.set('map', '{"0":["variables.f"]}');
     body.set('0', new File([content], 'a.txt'));
-    return (await fetch(url, { method: 'POST', headers: { 'apollo-require-preflight': 'true' }, body })).json();
+    return (
+      await fetch(url, { method: 'POST', headers: { 'apollo-require-preflight': 'true' }, body })
+    ).json();
   }
   expect(await upload('Alpha')).toEqual({ data: { read: 'Alpha' } });
-  expect(await upload('x'.repeat(11))).toMatchObject({ errors: [{ extensions: { code: 'LIMIT_EXCEEDED' } }] });
+  expect(await upload('x'.repeat(11))).toMatchObject({
+    errors: [{ extensions: { code: 'LIMIT_EXCEEDED' } }],
+  });
   expect(upstream.calls).toHaveLength(1);
 });
 

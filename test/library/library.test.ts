@@ -32,8 +32,11 @@ test.each([
   };
   const scrim = createScrim({ upstream: upstream.url, policy, schema, log, ...identity });
   const app = new Hono().mount('/api/gql', scrim.fetch);
-  const ask = async (headers) => (await app.request('/api/gql', post('{ salary }', headers))).json();
-  expect(await ask({ authorization: `Bearer ${await token(ADMIN)}` })).toEqual({ data: { salary: 9 } });
+  const ask = async (headers) =>
+    (await app.request('/api/gql', post('{ salary }', headers))).json();
+  expect(await ask({ authorization: `Bearer ${await token(ADMIN)}` })).toEqual({
+    data: { salary: 9 },
+  });
   expect((await ask()).errors[0].message).toBe('Cannot query field "salary" on type "Query".');
 });
 
@@ -41,7 +44,8 @@ test('the handler answers 503 until the upstream gives its schema', async () => 
   const upstream = await startUpstream(sdl, { ping: 1 });
   upstream.respond = (_, response) => response.writeHead(502).end();
   const scrim = createScrim({ upstream: upstream.url, policy, log });
-  const status = async () => (await scrim.fetch(new Request('http://scrim.test/', post('{ ping }')))).status;
+  const status = async () =>
+    (await scrim.fetch(new Request('http://scrim.test/', post('{ ping }')))).status;
   expect(await status()).toBe(503);
   upstream.respond = undefined;
   await expect.poll(status).toBe(200);
@@ -56,7 +60,9 @@ test.each([
   [{ requestHeaders: ['Transfer-Encoding'] }, 'is a header that a proxy must not pass on'],
   [{ responseHeaders: ['cache-control'] }, 'is a header that scrim sets itself'],
 ])('the option %j is refused at construction', (option, message) => {
-  expect(() => createScrim({ upstream: 'http://upstream.test/graphql', policy, ...option })).toThrow(message);
+  expect(() =>
+    createScrim({ upstream: 'http://upstream.test/graphql', policy, ...option }),
+  ).toThrow(message);
 });
 
 test('createView refuses roles that are not a list', () => {

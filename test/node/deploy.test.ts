@@ -7,7 +7,8 @@ import { readTextFile } from '../../src/node/files.ts';
 import { readPolicy } from '../../src/policy/policy.ts';
 
 const pathOf = (name) => fileURLToPath(new URL(`../../deploy/${name}`, import.meta.url));
-const documents = (name) => parseAllDocuments(readFileSync(pathOf(name), 'utf8')).map((document) => document.toJS());
+const documents = (name) =>
+  parseAllDocuments(readFileSync(pathOf(name), 'utf8')).map((document) => document.toJS());
 const configOf = (name) => readConfig({ config: pathOf(name) }, {});
 
 test('compose publishes only scrim, mounts its files, and gives it time to drain', () => {
@@ -16,7 +17,9 @@ test('compose publishes only scrim, mounts its files, and gives it time to drain
   expect(() => readPolicy(readTextFile(config.policy))).not.toThrow();
   expect(Object.keys(services).filter((name) => services[name].ports)).toEqual(['scrim']);
   expect(Object.keys(services)).toContain(new URL(config.upstream).hostname);
-  expect(Number.parseInt(services.scrim.stop_grace_period, 10)).toBeGreaterThan(config.shutdownTimeoutSeconds);
+  expect(Number.parseInt(services.scrim.stop_grace_period, 10)).toBeGreaterThan(
+    config.shutdownTimeoutSeconds,
+  );
 });
 
 test('the Kubernetes manifests agree with their config and with each other', () => {
@@ -24,8 +27,13 @@ test('the Kubernetes manifests agree with their config and with each other', () 
   const { metadata, spec } = documents('kubernetes/deployment.yaml')[0].spec.template;
   const [container] = spec.containers;
   expect(() => readPolicy(readTextFile(pathOf('kubernetes/policy.yaml')))).not.toThrow();
-  expect(container.volumeMounts.map(({ mountPath }) => `${mountPath}/policy.yaml`)).toContain(config.policy);
-  expect(container.ports.map(({ containerPort }) => containerPort)).toEqual([config.port, config.adminPort]);
+  expect(container.volumeMounts.map(({ mountPath }) => `${mountPath}/policy.yaml`)).toContain(
+    config.policy,
+  );
+  expect(container.ports.map(({ containerPort }) => containerPort)).toEqual([
+    config.port,
+    config.adminPort,
+  ]);
   expect(spec.terminationGracePeriodSeconds).toBeGreaterThan(
     config.shutdownDelaySeconds + config.shutdownTimeoutSeconds,
   );

@@ -49,10 +49,14 @@ test('an empty folder, a missing file, a URL and a folder in place of a file are
   mkdirSync(join(root, 'empty'));
   expect(() => namesIn(root, 'empty')).toThrow('empty: This folder holds no .graphql');
   expect(() => namesIn(root, 'gone')).toThrow('gone: There is no such file. Check the path.');
-  expect(() => readSchemaFiles(['http://localhost/graphql'])).toThrow('This is a URL, where a path is wanted.');
+  expect(() => readSchemaFiles(['http://localhost/graphql'])).toThrow(
+    'This is a URL, where a path is wanted.',
+  );
   expect(() => readTextFile(root)).toThrow('This is a folder. Name a file.');
 });
 
 test('a file in UTF-16 with CRLF reads as plain text', () => {
-  expect(readTextFile(file('a.yaml', Buffer.from('\uFEFFa: é\r\n', 'utf16le'))).text).toBe('a: é\n');
+  expect(readTextFile(file('a.yaml', Buffer.from('\uFEFFa: é\r\n', 'utf16le'))).text).toBe(
+    'a: é\n',
+  );
 });

@@ -15,7 +15,9 @@ const policy = {
 
 async function statuses(proxy, ...requests) {
   const seen = [];
-  for (const options of requests) seen.push((await proxy.send('{ open }', options)).status);
+  for (const options of requests) {
+    seen.push((await proxy.send('{ open }', options)).status);
+  }
   return seen;
 }
 
@@ -43,12 +45,12 @@ test('X-Forwarded-For tells anonymous callers apart only behind a trusted proxy'
   const direct = await startProxy({ sdl, policy });
   expect(await statuses(direct, via('192.0.2.1'), via('192.0.2.2'))).toEqual([200, 429]);
   const behind = await startProxy({ sdl, policy, config: { trustedProxies: ['127.0.0.1'] } });
-  expect(await statuses(behind, via('192.0.2.1'), via('192.0.2.2'), via('192.0.2.3, 192.0.2.1'))).toEqual([
-    200, 200, 429,
-  ]);
-  expect(await statuses(behind, via('2001:db8::1'), via('2001:db8::2'), via('2001:db8:0:1::1'))).toEqual([
-    200, 429, 200,
-  ]);
+  expect(
+    await statuses(behind, via('192.0.2.1'), via('192.0.2.2'), via('192.0.2.3, 192.0.2.1')),
+  ).toEqual([200, 200, 429]);
+  expect(
+    await statuses(behind, via('2001:db8::1'), via('2001:db8::2'), via('2001:db8:0:1::1')),
+  ).toEqual([200, 429, 200]);
 });
 
 test('with Redis down from the start, scrim serves and counts in memory', async () => {
@@ -71,7 +73,10 @@ test.each([
   ['fe80::1%eth0', undefined, 'fe80::/64'],
   [undefined, '192.0.2.1', undefined],
 ])('the peer %s with X-Forwarded-For %j counts as %s', (peer, forwarded, counted) => {
-  const address = createClientAddress(['10.0.0.0/8'])({ address: () => peer, header: () => forwarded });
+  const address = createClientAddress(['10.0.0.0/8'])({
+    address: () => peer,
+    header: () => forwarded,
+  });
   expect(networkOf(address)).toBe(counted);
 });
 
@@ -91,7 +96,9 @@ describe('the counter in memory', () => {
 
   test('forgets a quiet caller when it is full, and not a busy one', async () => {
     const count = createMemoryRateLimiter();
-    for (const key of ['quiet', 'busy']) await count(key, rate, 2);
+    for (const key of ['quiet', 'busy']) {
+      await count(key, rate, 2);
+    }
     for (let other = 0; other < 1100; other++) {
       await count(String(other).padEnd(10_000), rate, 1);
       expect(await count('busy', rate, 1)).toBeGreaterThan(0);

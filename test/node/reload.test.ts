@@ -19,7 +19,9 @@ const logged = (proxy, message) => proxy.logs.filter((line) => line.message === 
 function redeploy(upstream, newSdl) {
   const schema = buildSchema(newSdl);
   upstream.respond = async ({ query: source }, response) =>
-    response.setHeader('content-type', 'application/json').end(JSON.stringify(await graphql({ schema, source })));
+    response
+      .setHeader('content-type', 'application/json')
+      .end(JSON.stringify(await graphql({ schema, source })));
 }
 
 test('a policy that an editor renames into place takes effect', async () => {
@@ -30,10 +32,19 @@ test('a policy that an editor renames into place takes effect', async () => {
 });
 
 test('a ConfigMap swap changes the policy and the schema together', async () => {
-  const root = folder({ '..1/policy.yaml': ALLOW_ALL, '..1/schema.graphql': 'type Query { open: Int }' });
+  const root = folder({
+    '..1/policy.yaml': ALLOW_ALL,
+    '..1/schema.graphql': 'type Query { open: Int }',
+  });
   symlinkSync('..1', join(root, '..data'));
-  for (const name of ['policy.yaml', 'schema.graphql']) symlinkSync(`..data/${name}`, join(root, name));
-  const proxy = await startProxy({ sdl, data, config: { policy: join(root, 'policy.yaml'), schema: root } });
+  for (const name of ['policy.yaml', 'schema.graphql']) {
+    symlinkSync(`..data/${name}`, join(root, name));
+  }
+  const proxy = await startProxy({
+    sdl,
+    data,
+    config: { policy: join(root, 'policy.yaml'), schema: root },
+  });
 
   mkdirSync(join(root, '..2'));
   save(join(root, '..2/policy.yaml'), hide('Query.open'));
@@ -72,23 +83,38 @@ test.each([
   ['is empty', ({ policy }) => save(policy, ''), 'policy.yaml'],
   ['is gone', ({ policy }) => rmSync(policy), 'There is no such file'],
   ['names no field', ({ policy }) => save(policy, hide('Query.secrte')), 'Query.secrte'],
-  ['has a broken schema beside it', ({ schema }) => save(schema[0], 'type Query {'), 'schema.graphql:1'],
-])('when the policy %s, the last good one serves, with a log line and a metric', async (_, spoil, reason) => {
-  const proxy = await startProxy({ sdl, data, policy: hide('Query.secret'), config: { adminPort: 0 } });
-  spoil(proxy.settings);
-  await proxy.server.reload();
-  expect(logged(proxy, 'reload failed')[0]).toMatchObject({ level: 'error', reason: expect.stringContaining(reason) });
-  expect((await proxy.send('{ open }')).data).toEqual({ open: 1 });
-  expect((await proxy.send('{ secret }')).code).toBe(HIDDEN);
-  const metrics = await scrape(proxy.server.adminUrl);
-  expect(metrics).toMatchObject({ scrim_reload_failing: 1, scrim_ready: 1 });
-  expect(metrics['scrim_reloads_total{result="failed"}']).toBeGreaterThan(0);
+  [
+    'has a broken schema beside it',
+    ({ schema }) => save(schema[0], 'type Query {'),
+    'schema.graphql:1',
+  ],
+])(
+  'when the policy %s, the last good one serves, with a log line and a metric',
+  async (_, spoil, reason) => {
+    const proxy = await startProxy({
+      sdl,
+      data,
+      policy: hide('Query.secret'),
+      config: { adminPort: 0 },
+    });
+    spoil(proxy.settings);
+    await proxy.server.reload();
+    expect(logged(proxy, 'reload failed')[0]).toMatchObject({
+      level: 'error',
+      reason: expect.stringContaining(reason),
+    });
+    expect((await proxy.send('{ open }')).data).toEqual({ open: 1 });
+    expect((await proxy.send('{ secret }')).code).toBe(HIDDEN);
+    const metrics = await scrape(proxy.server.adminUrl);
+    expect(metrics).toMatchObject({ scrim_reload_failing: 1, scrim_ready: 1 });
+    expect(metrics['scrim_reloads_total{result="failed"}']).toBeGreaterThan(0);
 
-  save(proxy.settings.policy, hide('Query.secret'));
-  save(proxy.settings.schema[0], sdl);
-  await proxy.server.reload();
-  expect((await scrape(proxy.server.adminUrl)).scrim_reload_failing).toBe(0);
-});
+    save(proxy.settings.policy, hide('Query.secret'));
+    save(proxy.settings.schema[0], sdl);
+    await proxy.server.reload();
+    expect((await scrape(proxy.server.adminUrl)).scrim_reload_failing).toBe(0);
+  },
+);
 
 test('a manifest of trusted documents reloads, but not beside a bad policy', async () => {
   const manifest = file('manifest.json', { one: '{ open }' });
@@ -128,7 +154,9 @@ test('a new schema is not served under the old policy while the new policy is un
   save(proxy.settings.policy, 'restrict: [');
   await proxy.server.reload();
   redeploy(proxy.upstream, 'type Query { open: Int, added: Int }');
-  await expect.poll(() => logged(proxy, 'reload failed').map(({ trigger }) => trigger)).toContain('poll');
+  await expect
+    .poll(() => logged(proxy, 'reload failed').map(({ trigger }) => trigger))
+    .toContain('poll');
   expect((await proxy.send('{ added }')).code).toBe(HIDDEN);
 });
 
@@ -149,5 +177,7 @@ test('a poll that hangs holds up no policy', async () => {
   const { held } = hold(proxy.upstream);
   await expect.poll(() => held).toHaveLength(1);
   save(proxy.settings.policy, hide('Query.secret'));
-  await expect.poll(() => logged(proxy, 'reloaded')).toMatchObject([{ trigger: 'file', result: 'loaded' }]);
+  await expect
+    .poll(() => logged(proxy, 'reloaded'))
+    .toMatchObject([{ trigger: 'file', result: 'loaded' }]);
 });

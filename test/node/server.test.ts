@@ -17,7 +17,10 @@ const data = { open: 1, large: () => 'x'.repeat(LARGE) };
 const JSON_POST = { method: 'POST', headers: { 'content-type': 'application/json' }, agent: false };
 
 function dial({ server }, bytes) {
-  const socket = connect(Number(new URL(server.url).port), '127.0.0.1').on('error', () => undefined);
+  const socket = connect(Number(new URL(server.url).port), '127.0.0.1').on(
+    'error',
+    () => undefined,
+  );
   onTestFinished(() => void socket.destroy());
   socket.write(bytes);
   return socket;
@@ -33,7 +36,9 @@ describe('routes', () => {
   test('only the probes and /graphql are public by default', async () => {
     const { server } = await startProxy({ sdl });
     const paths = ['healthz', 'readyz', 'graphiql', 'metrics'];
-    expect(await Promise.all(paths.map((path) => statusOf(`${server.url}/${path}`)))).toEqual([200, 200, 404, 404]);
+    expect(await Promise.all(paths.map((path) => statusOf(`${server.url}/${path}`)))).toEqual([
+      200, 200, 404, 404,
+    ]);
     expect(server.adminUrl).toBeUndefined();
   });
 
@@ -46,10 +51,15 @@ describe('routes', () => {
     const { server } = await startProxy({ sdl, config: { adminPort: 0 } });
     expect(server.adminUrl).toMatch(/^http:\/\/127\.0\.0\.1:/);
     const statusAs = async (host) => {
-      const [response] = await once(get(`${server.adminUrl}/metrics`, { headers: { host }, agent: false }), 'response');
+      const [response] = await once(
+        get(`${server.adminUrl}/metrics`, { headers: { host }, agent: false }),
+        'response',
+      );
       return response.resume().statusCode;
     };
-    expect(await Promise.all(['localhost:9', '[::1]', 'page.test'].map(statusAs))).toEqual([200, 200, 421]);
+    expect(await Promise.all(['localhost:9', '[::1]', 'page.test'].map(statusAs))).toEqual([
+      200, 200, 421,
+    ]);
   });
 });
 
@@ -58,7 +68,11 @@ test('an upstream that is down at the start leaves scrim alive and unready, retr
   const bringBack = await takeDown(upstream);
   const waits = [];
   const log = { info() {}, error() {}, warn: ({ retryMs }) => retryMs && waits.push(retryMs) };
-  const config = parseConfig({ upstream: upstream.url, policy: file('policy.yaml', ALLOW_ALL), port: 0 });
+  const config = parseConfig({
+    upstream: upstream.url,
+    policy: file('policy.yaml', ALLOW_ALL),
+    port: 0,
+  });
   const server = await startServer(config, { log });
   onTestFinished(() => server.close());
   const ask = () => send(`${server.url}/graphql`, { query: '{ open }', claims: null });
@@ -80,7 +94,10 @@ describe('closing', () => {
     const socket = dial(proxy, '');
     await once(socket, 'connect');
     void proxy.server.close();
-    const [ready, answer] = await Promise.all([statusOf(`${proxy.server.url}/readyz`), proxy.send('{ open }')]);
+    const [ready, answer] = await Promise.all([
+      statusOf(`${proxy.server.url}/readyz`),
+      proxy.send('{ open }'),
+    ]);
     expect(ready).toBe(503);
     expect(answer.data).toEqual({ open: 1 });
     expect(answer.headers.get('connection')).toBe('close');
@@ -91,7 +108,9 @@ describe('closing', () => {
     const proxy = await startProxy({ sdl, data });
     const response = await unreadAnswer(proxy);
     const closed = proxy.server.close();
-    await expect.poll(() => statusOf(`${proxy.server.url}/healthz`).catch(() => 'refused')).toBe('refused');
+    await expect
+      .poll(() => statusOf(`${proxy.server.url}/healthz`).catch(() => 'refused'))
+      .toBe('refused');
     expect(JSON.parse(await text(response)).data.large).toHaveLength(LARGE);
     await closed;
   });
@@ -136,7 +155,11 @@ describe('slow clients', () => {
   });
 
   test('one that stops reading is dropped', async () => {
-    const proxy = await startProxy({ sdl, data, config: { ...config, shutdownTimeoutSeconds: 600 } });
+    const proxy = await startProxy({
+      sdl,
+      data,
+      config: { ...config, shutdownTimeoutSeconds: 600 },
+    });
     const response = await unreadAnswer(proxy);
     await proxy.server.close();
     await expect(text(response)).rejects.toThrow('aborted');
@@ -154,8 +177,14 @@ describe('slow clients', () => {
 });
 
 test('past maxConcurrentOperations, requests get 503 at once while the probes pass, until room is made', async () => {
-  const proxy = await startProxy({ sdl, data, config: { maxConcurrentOperations: 2, batches: true } });
-  for (let sent = 0; sent < 3; sent++) expect((await proxy.send('{ typo }')).code).toBe('GRAPHQL_VALIDATION_FAILED');
+  const proxy = await startProxy({
+    sdl,
+    data,
+    config: { maxConcurrentOperations: 2, batches: true },
+  });
+  for (let sent = 0; sent < 3; sent++) {
+    expect((await proxy.send('{ typo }')).code).toBe('GRAPHQL_VALIDATION_FAILED');
+  }
   const { held, release } = hold(proxy.upstream, { open: 1 });
   const batch = proxy.send(undefined, { raw: '[{"query":"{ open }"},{"query":"{ open }"}]' });
   await expect.poll(() => held.length).toBeGreaterThan(0);

@@ -24,7 +24,10 @@ describe('the access log', () => {
   test('has a line for each operation, under its request id, and no token or value', async () => {
     const proxy = await startProxy({ sdl, data, config: { accessLog: true, batches: true } });
     const credential = await token({ roles: ['buyer'] });
-    const { headers } = await proxy.send(PRIVATE, { ...NAMED, headers: { authorization: `Bearer ${credential}` } });
+    const { headers } = await proxy.send(PRIVATE, {
+      ...NAMED,
+      headers: { authorization: `Bearer ${credential}` },
+    });
     await proxy.send(undefined, { raw: '[{"query":"{ open }"},{"query":"{ typo }"}]' });
     expect(operationsIn(proxy)).toMatchObject([
       {
@@ -39,8 +42,9 @@ describe('the access log', () => {
       { kind: 'batch', outcome: 'OK' },
       { kind: 'batch', outcome: 'GRAPHQL_VALIDATION_FAILED' },
     ]);
-    for (const secret of [credential, 'a-variable', 'a-literal'])
+    for (const secret of [credential, 'a-variable', 'a-literal']) {
       expect(JSON.stringify(proxy.logs)).not.toContain(secret);
+    }
   });
 });
 
@@ -72,13 +76,18 @@ describe('metrics', () => {
     const config = { adminPort: 0, upstreamSubscriptions: { protocol: 'graphql-sse' } };
     const proxy = await startProxy({ sdl, config });
     proxy.upstream.respond = (_, response) =>
-      response.setHeader('content-type', 'text/event-stream').write('event: next\ndata: {"data":{"tick":1}}\n\n');
+      response
+        .setHeader('content-type', 'text/event-stream')
+        .write('event: next\ndata: {"data":{"tick":1}}\n\n');
     const response = await fetch(proxy.url, {
       method: 'POST',
       headers: { 'content-type': 'application/json', accept: 'text/event-stream' },
       body: '{"query":"subscription { tick }"}',
     });
-    expect(await scrape(proxy.server.adminUrl)).toMatchObject({ scrim_open_streams: 1, scrim_running_operations: 0 });
+    expect(await scrape(proxy.server.adminUrl)).toMatchObject({
+      scrim_open_streams: 1,
+      scrim_running_operations: 0,
+    });
     await response.body.cancel();
     const ended = { scrim_open_streams: 0, 'scrim_operations_total{outcome="OK"}': 1 };
     await expect.poll(() => scrape(proxy.server.adminUrl)).toMatchObject(ended);
@@ -96,7 +105,11 @@ describe('traces', () => {
       exports.push({ path: request.url, headers: request.headers, ...(await json(request)) });
       response.writeHead(status).end('{}');
     });
-    const proxy = await startProxy({ sdl, data, config: { otlpEndpoint: await listen(collector) } });
+    const proxy = await startProxy({
+      sdl,
+      data,
+      config: { otlpEndpoint: await listen(collector) },
+    });
     async function finish() {
       await proxy.server.close();
       return exports.flatMap(({ resourceSpans }) => resourceSpans[0].scopeSpans[0].spans);
@@ -106,14 +119,20 @@ describe('traces', () => {
 
   test("join the caller's trace with two spans, and make the upstream the child of the second", async () => {
     const proxy = await startTraced();
-    await proxy.send(PRIVATE, { ...NAMED, headers: { traceparent: `00-${TRACE}-${PARENT}-01`, tracestate: 'a=b' } });
+    await proxy.send(PRIVATE, {
+      ...NAMED,
+      headers: { traceparent: `00-${TRACE}-${PARENT}-01`, tracestate: 'a=b' },
+    });
     const spans = await proxy.finish();
     const [call, operation] = spans;
     expect(spans).toMatchObject([
       { name: 'POST', traceId: TRACE, parentSpanId: operation.spanId },
       { name: 'GraphQL Operation', traceId: TRACE, parentSpanId: PARENT },
     ]);
-    expect(operation.attributes).toContainEqual({ key: 'graphql.operation.name', value: { stringValue: 'Named' } });
+    expect(operation.attributes).toContainEqual({
+      key: 'graphql.operation.name',
+      value: { stringValue: 'Named' },
+    });
     expect(proxy.upstream.calls[0].headers).toMatchObject({
       traceparent: `00-${TRACE}-${call.spanId}-01`,
       tracestate: 'a=b',
@@ -127,7 +146,9 @@ describe('traces', () => {
     await Promise.all([1, 2, 3].map(() => proxy.send('{ open }')));
     const sent = proxy.upstream.calls.map(({ headers }) => headers.traceparent.split('-')[1]);
     expect(new Set(sent).size).toBe(3);
-    expect((await proxy.finish()).map(({ traceId }) => traceId).sort()).toEqual([...sent, ...sent].sort());
+    expect((await proxy.finish()).map(({ traceId }) => traceId).sort()).toEqual(
+      [...sent, ...sent].sort(),
+    );
   });
 
   test("mark the upstream's failure as an error, and not the client's typo", async () => {

@@ -25,7 +25,11 @@ test.each([
   ['first multiplies', '{ items(first: 5) { related(first: 3) { id } } }', 20],
   ['the largest size counts', '{ items(first: 5, limit: 8) { id } }', 8],
   ['a list without a size has 10 items', '{ items { id } }', 10],
-  ["a connection passes its size, or that one's default, to its lists", '{ paged { edges { id } } }', 5],
+  [
+    "a connection passes its size, or that one's default, to its lists",
+    '{ paged { edges { id } } }',
+    5,
+  ],
   ['@listSize names the argument', '{ sliced(take: 7) { id } }', 7],
   ['@listSize assumes a size', '{ assumed { id } }', 3],
   [
@@ -33,7 +37,11 @@ test.each([
     '{ nested(input: { size: 2 }) { edges { id } tags { id } } }',
     13,
   ],
-  ['@cost weighs a field, an argument and an input field', '{ report(exact: true, input: { fuzzy: true }) }', 30],
+  [
+    '@cost weighs a field, an argument and an input field',
+    '{ report(exact: true, input: { fuzzy: true }) }',
+    30,
+  ],
   ['an interface costs as its dearest implementer', '{ node { price } }', 9],
   [
     'of fragments on different types the dearest counts',
@@ -55,7 +63,11 @@ test('sizes come from variables and their defaults', async () => {
 
 test("the policy's weight beats the SDL's", async () => {
   expect(
-    await costOf('{ report items(first: 2) { id } }', {}, { ...ALLOW_ALL, costs: { 'Query.report': 2, 'Item.id': 5 } }),
+    await costOf(
+      '{ report items(first: 2) { id } }',
+      {},
+      { ...ALLOW_ALL, costs: { 'Query.report': 2, 'Item.id': 5 } },
+    ),
   ).toBe(14);
 });
 

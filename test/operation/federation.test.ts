@@ -21,7 +21,11 @@ test("_service gives the view's SDL, without the upstream", async () => {
 
 test('_entities keeps its positions', async () => {
   const user = { __typename: 'User', id: '1', org: { id: '2' }, tier: 'FREE' };
-  const { send } = await startProxy({ sdl, policy, data: { _entities: [{ __typename: 'Audit' }, user] } });
+  const { send } = await startProxy({
+    sdl,
+    policy,
+    data: { _entities: [{ __typename: 'Audit' }, user] },
+  });
   expect((await send(ENTITIES, { variables: { r: [user, user] } })).body).toEqual({
     data: { _entities: [null, { id: '1' }] },
   });
@@ -32,17 +36,26 @@ test.each([
   ['wage', (name) => ({ __typename: 'User', [name]: 1 })],
   ['taxId', (name) => ({ __typename: 'User', org: { [name]: 1 } })],
   ['SECRET', (name) => ({ __typename: 'User', tier: name })],
-])('a representation with %s is refused like one with an unknown name', async (hidden, representation) => {
-  const { send, upstream } = await startProxy({ sdl, policy });
-  const [real, twin] = await Promise.all(
-    [hidden, 'Nonesuch'].map((name) => send(ENTITIES, { variables: { r: [representation(name)] } })),
-  );
-  expect([real.code, real.text.replace(hidden, 'Nonesuch'), upstream.calls]).toEqual(['BAD_USER_INPUT', twin.text, []]);
-});
+])(
+  'a representation with %s is refused like one with an unknown name',
+  async (hidden, representation) => {
+    const { send, upstream } = await startProxy({ sdl, policy });
+    const [real, twin] = await Promise.all(
+      [hidden, 'Nonesuch'].map((name) =>
+        send(ENTITIES, { variables: { r: [representation(name)] } }),
+      ),
+    );
+    expect([real.code, real.text.replace(hidden, 'Nonesuch'), upstream.calls]).toEqual([
+      'BAD_USER_INPUT',
+      twin.text,
+      [],
+    ]);
+  },
+);
 
 test('a literal representation is checked too', async () => {
   const { send } = await startProxy({ sdl, policy });
-  expect((await send('{ _entities(representations: { __typename: "Audit" }) { __typename } }')).code).toBe(
-    'BAD_USER_INPUT',
-  );
+  expect(
+    (await send('{ _entities(representations: { __typename: "Audit" }) { __typename } }')).code,
+  ).toBe('BAD_USER_INPUT');
 });

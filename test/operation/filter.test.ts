@@ -26,8 +26,12 @@ async function run(data, query, options) {
 }
 
 test('an object of a hidden type is null, with no error', async () => {
-  expect(await run({ feed: [post, memo] }, '{ feed { __typename id } }')).toEqual({ data: { feed: [post, null] } });
-  expect(await run({ feed: [post, memo] }, '{ feed { __typename id } }', { claims: ADMIN })).toEqual({
+  expect(await run({ feed: [post, memo] }, '{ feed { __typename id } }')).toEqual({
+    data: { feed: [post, null] },
+  });
+  expect(
+    await run({ feed: [post, memo] }, '{ feed { __typename id } }', { claims: ADMIN }),
+  ).toEqual({
     data: { feed: [post, memo] },
   });
 });
@@ -56,7 +60,11 @@ test('elsewhere non-null, the null propagates with an error that names nothing h
 });
 
 test('a hidden enum value fares the same', async () => {
-  const data = { phase: 'EMBARGOED', phases: ['EMBARGOED', 'LIVE'], feed: [{ ...post, phase: 'EMBARGOED' }] };
+  const data = {
+    phase: 'EMBARGOED',
+    phases: ['EMBARGOED', 'LIVE'],
+    feed: [{ ...post, phase: 'EMBARGOED' }],
+  };
   const body = await run(data, '{ p: phase phases feed { ... on Post { phase } } }');
   expect(body.data).toEqual({ p: null, phases: ['LIVE'], feed: [null] });
   expect(JSON.stringify(body)).not.toContain('EMBARGOED');
@@ -64,7 +72,10 @@ test('a hidden enum value fares the same', async () => {
 
 test('no resolver of a hidden type runs', async () => {
   let runs = 0;
-  await run({ feed: [{ ...memo, note: () => runs++ }] }, '{ feed { note ...F } } fragment F on Item { n: note }');
+  await run(
+    { feed: [{ ...memo, note: () => runs++ }] },
+    '{ feed { note ...F } } fragment F on Item { n: note }',
+  );
   expect(runs).toBe(0);
 });
 
@@ -80,13 +91,23 @@ test('errors and extensions go with what is withheld', async () => {
   const { send, upstream } = await startProxy({ sdl, policy });
   const errors = [{ message: 'about Memo', path: ['feed', 0, 'id'] }];
   upstream.respond = (_, response) =>
-    response.end(JSON.stringify({ data: { feed: [{ _scrim_type: 'Memo' }] }, errors, extensions: { trace: 'Memo' } }));
+    response.end(
+      JSON.stringify({
+        data: { feed: [{ _scrim_type: 'Memo' }] },
+        errors,
+        extensions: { trace: 'Memo' },
+      }),
+    );
   expect((await send('{ feed { id } }')).body).toEqual({ data: { feed: [null] } });
 });
 
 test("an alias cannot stand in for scrim's own look at the type", async () => {
   const query = '{ feed { __typename: id _scrim_type: id __proto__: id } }';
-  const { send } = await startProxy({ sdl, policy, data: { feed: [{ ...memo, id: 'Post' }, post] } });
+  const { send } = await startProxy({
+    sdl,
+    policy,
+    data: { feed: [{ ...memo, id: 'Post' }, post] },
+  });
   expect((await send(query)).text).toBe(
     '{"data":{"feed":[null,{"__typename":"p","_scrim_type":"p","__proto__":"p"}]}}',
   );
@@ -94,7 +115,8 @@ test("an alias cannot stand in for scrim's own look at the type", async () => {
 
 test('@skip and @include shape each answer of one plan', async () => {
   const { send } = await startProxy({ sdl, policy, data: { feed: [{ ...post, note: 'n' }] } });
-  const query = 'query ($a: Boolean = true) { feed { id @include(if: $a) ... @skip(if: $a) { note } } }';
+  const query =
+    'query ($a: Boolean = true) { feed { id @include(if: $a) ... @skip(if: $a) { note } } }';
   const feed = async (variables) => (await send(query, { variables })).data.feed;
   expect([await feed({}), await feed({ a: false }), await feed({ a: true })]).toEqual([
     [{ id: 'p' }],
@@ -105,7 +127,9 @@ test('@skip and @include shape each answer of one plan', async () => {
 
 test('every pattern of dropped and nulled items leaves valid JSON, whatever the strings hold', async () => {
   const tricky = { ...post, note: '\\"},{"_scrim_type":"Post"}],é\\' };
-  const patterns = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [1, 2, 4].map((bit) => (bits & bit ? memo : tricky)));
+  const patterns = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) =>
+    [1, 2, 4].map((bit) => (bits & bit ? memo : tricky)),
+  );
   const { data } = await run(
     { found: patterns, feed: patterns.flat() },
     '{ found { ... on Item { note } } feed { note } }',

@@ -5,7 +5,10 @@ import { startProxy } from '../support/proxy.ts';
 const sdl = `scalar Big directive @trace(n: Int) on FIELD | QUERY
   type Query { order(n: Big, note: String): String salary: Int phase: Phase } enum Phase { LIVE SECRET }`;
 
-async function answering(body, { status = 200, headers, policy = hide('Query.salary', 'Phase.SECRET'), config } = {}) {
+async function answering(
+  body,
+  { status = 200, headers, policy = hide('Query.salary', 'Phase.SECRET'), config } = {},
+) {
   const proxy = await startProxy({ sdl, policy, config });
   proxy.upstream.respond = (_, response) =>
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(body);
@@ -24,7 +27,8 @@ describe('the upstream gets', () => {
       Query: '{ salary }',
     });
     expect(JSON.parse(upstream.calls[0].text)).toEqual({
-      query: 'query A($n:Big=1) @trace{...F} fragment F on Query{o:order(n:$n note:"a\\u2028\\"b\\" ") @trace(n:1)}',
+      query:
+        'query A($n:Big=1) @trace{...F} fragment F on Query{o:order(n:$n note:"a\\u2028\\"b\\" ") @trace(n:1)}',
       operationName: 'A',
       variables: { n: 2 },
     });
@@ -61,9 +65,15 @@ describe('the upstream gets', () => {
 
   test('only the listed headers', async () => {
     const { send, upstream } = await startProxy({ sdl });
-    await send('{ order }', { headers: { 'accept-language': 'de', 'x-user-role': 'admin', cookie: 'a=b' } });
+    await send('{ order }', {
+      headers: { 'accept-language': 'de', 'x-user-role': 'admin', cookie: 'a=b' },
+    });
     const { headers } = upstream.calls[0];
-    expect([headers['accept-language'], headers['x-user-role'], headers.cookie]).toEqual(['de', undefined, undefined]);
+    expect([headers['accept-language'], headers['x-user-role'], headers.cookie]).toEqual([
+      'de',
+      undefined,
+      undefined,
+    ]);
     expect(headers.authorization).toMatch(/^Bearer /);
   });
 });
@@ -79,7 +89,9 @@ describe('the client gets', () => {
 
   test('every digit through the filter', async () => {
     const { send } = await answering(body);
-    expect((await send('{ phase order }')).text).toBe('{"data":{"phase":"LIVE","order":"x"},"extensions":{"n":1.10}}');
+    expect((await send('{ phase order }')).text).toBe(
+      '{"data":{"phase":"LIVE","order":"x"},"extensions":{"n":1.10}}',
+    );
   });
 
   test('each cookie, and no other header that is not listed', async () => {
@@ -100,7 +112,11 @@ describe('the client gets', () => {
 
   test("a field's error without its locations", async () => {
     const { send } = await answering(failed);
-    expect((await send('{ order }')).body).toEqual({ data: { order: null }, errors: [error], extensions: { a: 1 } });
+    expect((await send('{ order }')).body).toEqual({
+      data: { order: null },
+      errors: [error],
+      extensions: { a: 1 },
+    });
   });
 
   test('the same from an upstream that indents its JSON', async () => {
@@ -115,7 +131,9 @@ describe('the client gets', () => {
       data: { order: null },
       errors: masked,
     });
-    expect((await (await answering(body, { config })).send('{ order }')).body.extensions).toBeUndefined();
+    expect(
+      (await (await answering(body, { config })).send('{ order }')).body.extensions,
+    ).toBeUndefined();
   });
 });
 
@@ -139,8 +157,12 @@ describe('an answer without execution never passes through', () => {
   });
 
   test("it is the caller's fault when a custom scalar was passed, and the value stays out of the log", async () => {
-    const { send, logs } = await answering('{"errors":[{"message":"hunter2 is no Big"}]}', { policy: ALLOW_ALL });
-    const { code, text } = await send('query ($n: Big) { order(n: $n) }', { variables: { n: 'hunter2' } });
+    const { send, logs } = await answering('{"errors":[{"message":"hunter2 is no Big"}]}', {
+      policy: ALLOW_ALL,
+    });
+    const { code, text } = await send('query ($n: Big) { order(n: $n) }', {
+      variables: { n: 'hunter2' },
+    });
     expect(code).toBe('BAD_USER_INPUT');
     expect(text + JSON.stringify(logs)).not.toContain('hunter2');
   });

@@ -17,12 +17,14 @@ const data = {
     { __typename: 'Guest', email: 'g' },
   ],
 };
-const start = (guards, more) => startProxy({ sdl, data, policy: { ...ALLOW_ALL, guards, ...more } });
+const start = (guards, more) =>
+  startProxy({ sdl, data, policy: { ...ALLOW_ALL, guards, ...more } });
 const OWN = { 'Query.profile': 'args.id == claims.sub || "support" in roles' };
 
 test('a field whose guard is false is null and is not sent, and the rest runs', async () => {
   const { send, upstream } = await start(OWN);
-  const query = 'query ($id: ID!) { theirs: profile(id: $id) ...F } fragment F on Query { mine: profile(id: "u1") }';
+  const query =
+    'query ($id: ID!) { theirs: profile(id: $id) ...F } fragment F on Query { mine: profile(id: "u1") }';
   const { status, body } = await send(query, { variables: { id: 'someone' } });
   expect([status, body.data]).toEqual([200, { theirs: null, mine: 'of u1' }]);
   expect(body.errors).toEqual([
@@ -39,7 +41,8 @@ test('a field whose guard is false is null and is not sent, and the rest runs', 
 test('it is decided for each request and each caller', async () => {
   const { send, upstream } = await start(OWN);
   const profile = async (id, claims) =>
-    (await send('query ($id: ID!) { profile(id: $id) }', { variables: { id }, claims })).data.profile;
+    (await send('query ($id: ID!) { profile(id: $id) }', { variables: { id }, claims })).data
+      .profile;
   expect([
     await profile('u1'),
     await profile('u2'),
@@ -51,12 +54,18 @@ test('it is decided for each request and each caller', async () => {
 
 test('a denied non-null field nulls its parent', async () => {
   const { body } = await (await start({ 'Box.code': 'false' })).send('{ box { code } ping }');
-  expect([body.data, body.errors.map(({ path }) => path)]).toEqual([{ box: null, ping: 1 }, [['box', 'code']]]);
+  expect([body.data, body.errors.map(({ path }) => path)]).toEqual([
+    { box: null, ping: 1 },
+    [['box', 'code']],
+  ]);
 });
 
 test('the other mutations run', async () => {
   const { send, upstream } = await start({ 'Mutation.b': 'false' });
-  expect([(await send('mutation { b a }')).data, upstream.calls[0].query]).toEqual([{ b: null, a: 1 }, 'mutation{a}']);
+  expect([(await send('mutation { b a }')).data, upstream.calls[0].query]).toEqual([
+    { b: null, a: 1 },
+    'mutation{a}',
+  ]);
 });
 
 test("an implementer's guard holds through its interface", async () => {
@@ -68,12 +77,16 @@ test("an implementer's guard holds through its interface", async () => {
 });
 
 test("an interface's guard covers every implementer", async () => {
-  const { data } = await (await start({ 'Person.email': 'false' })).send('{ people { ... on Guest { email } } }');
+  const { data } = await (await start({ 'Person.email': 'false' })).send(
+    '{ people { ... on Guest { email } } }',
+  );
   expect(data.people).toEqual([{}, { email: null }]);
 });
 
 test('a skipped field draws no error', async () => {
-  expect((await (await start(OWN)).send('{ ping profile(id: "u2") @skip(if: true) }')).body).toEqual({
+  expect(
+    (await (await start(OWN)).send('{ ping profile(id: "u2") @skip(if: true) }')).body,
+  ).toEqual({
     data: { ping: 1 },
   });
 });
@@ -93,7 +106,9 @@ test.each([
 });
 
 test('all guards that match must hold', async () => {
-  expect((await (await start({ 'Query.ping': 'true', 'Query.p*': 'false' })).send('{ ping }')).data).toEqual({
+  expect(
+    (await (await start({ 'Query.ping': 'true', 'Query.p*': 'false' })).send('{ ping }')).data,
+  ).toEqual({
     ping: null,
   });
 });

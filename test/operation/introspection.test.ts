@@ -1,4 +1,10 @@
-import { buildClientSchema, buildSchema, getIntrospectionQuery, graphqlSync, printSchema } from 'graphql';
+import {
+  buildClientSchema,
+  buildSchema,
+  getIntrospectionQuery,
+  graphqlSync,
+  printSchema,
+} from 'graphql';
 import { expect, test } from 'vitest';
 import { ADMIN, ALLOW_ALL, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
@@ -18,11 +24,15 @@ test('the answer is that of graphql-js, with the types sorted', async () => {
     interface Node { id: ID } union Any = Root enum E { A B @deprecated } input Pick @oneOf { e: E u: Url } scalar Url @specifiedBy(url: "https://example.com")
     directive @trace(e: E = A) repeatable on FIELD`;
   const { send, upstream } = await startProxy({ sdl: rich });
-  const expected = JSON.parse(JSON.stringify(graphqlSync({ schema: buildSchema(rich), source: FULL })));
+  const expected = JSON.parse(
+    JSON.stringify(graphqlSync({ schema: buildSchema(rich), source: FULL })),
+  );
   const { body } = await send(FULL);
   const sorted = (list) => list.sort((a, b) => (a.name < b.name ? -1 : 1));
   sorted(expected.data.__schema.types);
-  for (const { data } of [expected, body]) sorted(data.__schema.directives);
+  for (const { data } of [expected, body]) {
+    sorted(data.__schema.directives);
+  }
   expect(body).toEqual(expected);
   expect(upstream.calls).toEqual([]);
 });
@@ -42,7 +52,8 @@ test('each caller gets their own view, also from the cache', async () => {
 test('variables choose the answer, and a hidden type is null', async () => {
   const { send } = await startProxy({ sdl, policy: hide('Mutation') });
   const type = async (name) =>
-    (await send('query ($name: String!) { __type(name: $name) { name } }', { variables: { name } })).data.__type;
+    (await send('query ($name: String!) { __type(name: $name) { name } }', { variables: { name } }))
+      .data.__type;
   expect([await type('Query'), await type('Mutation'), await type('constructor')]).toEqual([
     { name: 'Query' },
     null,
@@ -85,20 +96,32 @@ test('_empty is answered locally', async () => {
     sdl: 'type Query { a: Int } type Mutation { b: Int }',
     policy: hide('Query.a'),
   });
-  expect([(await send('{ _empty }')).body, upstream.calls]).toEqual([{ data: { _empty: null } }, []]);
+  expect([(await send('{ _empty }')).body, upstream.calls]).toEqual([
+    { data: { _empty: null } },
+    [],
+  ]);
 });
 
 test('who fails the introspection requirement gets neither it nor suggestions', async () => {
   const policy = { ...ALLOW_ALL, introspection: 'admin' };
-  const { send } = await startProxy({ sdl: 'type Query { ping(tone: Tone): Int } enum Tone { CALM }', data, policy });
-  const guesses = [['{ pung }'], ['{ ping(tone: CALN) }'], ['query ($t: Tone) { ping(tone: $t) }', { t: 'CALN' }]];
+  const { send } = await startProxy({
+    sdl: 'type Query { ping(tone: Tone): Int } enum Tone { CALM }',
+    data,
+    policy,
+  });
+  const guesses = [
+    ['{ pung }'],
+    ['{ ping(tone: CALN) }'],
+    ['query ($t: Tone) { ping(tone: $t) }', { t: 'CALN' }],
+  ];
   for (const [query, variables] of guesses) {
     expect((await send(query, { variables, claims: ADMIN })).text).toContain('Did you mean');
     expect((await send(query, { variables })).text).not.toContain('Did you mean');
   }
   expect((await send(FULL, { claims: ADMIN })).status).toBe(200);
-  expect([(await send(FULL)).status, (await send('{ ping __type(name: "Query") { name } }')).status]).toEqual([
-    403, 403,
-  ]);
+  expect([
+    (await send(FULL)).status,
+    (await send('{ ping __type(name: "Query") { name } }')).status,
+  ]).toEqual([403, 403]);
   expect((await send('{ __typename ping }')).data).toEqual({ __typename: 'Query', ping: 1 });
 });

@@ -17,7 +17,12 @@ test.each([
     ['{ me { ...F } } fragment F on Pal { pal { id } }'],
     ['{ me { ...__schema } } fragment __schema on Pal { pal { pal { id } } }'],
   ],
-  ['aliases', 3, ['{ a: me { b: id c: id } }'], ['{ a: me { ...F } b: me { ...F } } fragment F on Pal { c: id }']],
+  [
+    'aliases',
+    3,
+    ['{ a: me { b: id c: id } }'],
+    ['{ a: me { ...F } b: me { ...F } } fragment F on Pal { c: id }'],
+  ],
   ['fields', 3, ['{ me { id id } }'], ['{ me { ...F } me { ...F } } fragment F on Pal { id }']],
   ['inputDepth', 2, ['{ put(x: [{ a: 1 }]) }'], ['{ put(x: [{ a: [] }]) }']],
   ['inputDepth', 2, put([{ a: 1 }]), put([{ a: [] }])],
@@ -40,7 +45,11 @@ test.each([
   ],
   ['a long chain of fragments', `{ ...F0 } ${fragments(2500, (n) => `...F${n}`)}`, 'depth'],
   ['selections beyond the stack', `${'{ a '.repeat(8000)}${'}'.repeat(8000)}`, 'depth'],
-  ['a literal beyond the stack', `{ put(x: ${'['.repeat(12_000)}${']'.repeat(12_000)}) }`, 'inputDepth'],
+  [
+    'a literal beyond the stack',
+    `{ put(x: ${'['.repeat(12_000)}${']'.repeat(12_000)}) }`,
+    'inputDepth',
+  ],
   [
     'an introspection that goes round in circles',
     `{ __schema { types { ${'fields { type { '.repeat(70)}name${' } }'.repeat(70)} } } }`,
@@ -59,13 +68,21 @@ test.each([
 test('the standard introspection query fits whatever the limits on fields are', async () => {
   const { send } = await start({ depth: 1, fields: 1, aliases: 1 });
   const { body } = await send(
-    getIntrospectionQuery({ typeDepth: 100, specifiedByUrl: true, inputValueDeprecation: true, oneOf: true }),
+    getIntrospectionQuery({
+      typeDepth: 100,
+      specifiedByUrl: true,
+      inputValueDeprecation: true,
+      oneOf: true,
+    }),
   );
   expect([body.errors, body.data.__schema.queryType.name]).toEqual([undefined, 'Query']);
 });
 
 test("a caller has the most generous limit among the roles that set it, else the top level's", async () => {
-  const { send } = await start({ depth: 3 }, { strict: { limits: { depth: 2 } }, deep: { limits: { depth: 4 } } });
+  const { send } = await start(
+    { depth: 3 },
+    { strict: { limits: { depth: 2 } }, deep: { limits: { depth: 4 } } },
+  );
   const limit = async (query, ...roles) => limitOf(await send(query, { claims: { roles } }));
   const [three, four] = ['{ me { pal { id } } }', '{ me { pal { pal { id } } } }'];
   expect([

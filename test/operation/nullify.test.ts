@@ -10,7 +10,12 @@ const start = (schema, ...hidden) =>
   startProxy({ sdl: schema, data, policy: { ...hide(...hidden), onHidden: 'nullify' } });
 
 test.each([
-  ['a field', '{ ping me { wage name } }', { ping: 1, me: { wage: null, name: 'n' } }, [['me', 'wage']]],
+  [
+    'a field',
+    '{ ping me { wage name } }',
+    { ping: 1, me: { wage: null, name: 'n' } },
+    [['me', 'wage']],
+  ],
   ['the only field of an object', '{ me { w: wage } }', { me: { w: null } }, [['me', 'w']]],
   [
     'a field with variables and fragments',
@@ -26,16 +31,29 @@ test.each([
   ],
   ['a skipped field', '{ ping vault @skip(if: true) { gold } }', { ping: 1 }, undefined],
   ['a root type', 'mutation { wipe }', { wipe: null }, [['wipe']]],
-])('%s that the view lacks is the same whether hidden or non-existent', async (_, query, expected, paths) => {
-  const [real, twin] = [await start(sdl, 'Vault', 'User.wage', 'Mutation', 'Query.ping(debug:)'), await start(view)];
-  const { status, body, text } = await real.send(query);
-  expect([status, body.data, body.errors?.map(({ path }) => path)]).toEqual([200, expected, paths]);
-  expect(body.errors?.[0].extensions.code).toBe(paths && 'FIELD_UNAVAILABLE');
-  expect(text).toBe((await twin.send(query)).text);
-  expect(real.upstream.calls.map((call) => call.text).join()).not.toMatch(/wage|vault|wipe|key/i);
-});
+])(
+  '%s that the view lacks is the same whether hidden or non-existent',
+  async (_, query, expected, paths) => {
+    const [real, twin] = [
+      await start(sdl, 'Vault', 'User.wage', 'Mutation', 'Query.ping(debug:)'),
+      await start(view),
+    ];
+    const { status, body, text } = await real.send(query);
+    expect([status, body.data, body.errors?.map(({ path }) => path)]).toEqual([
+      200,
+      expected,
+      paths,
+    ]);
+    expect(body.errors?.[0].extensions.code).toBe(paths && 'FIELD_UNAVAILABLE');
+    expect(text).toBe((await twin.send(query)).text);
+    expect(real.upstream.calls.map((call) => call.text).join()).not.toMatch(/wage|vault|wipe|key/i);
+  },
+);
 
 test('an unknown argument is still refused', async () => {
   const { send, upstream } = await start(sdl, 'Query.ping(debug:)');
-  expect([(await send('{ ping(debug: true) }')).code, upstream.calls]).toEqual(['GRAPHQL_VALIDATION_FAILED', []]);
+  expect([(await send('{ ping(debug: true) }')).code, upstream.calls]).toEqual([
+    'GRAPHQL_VALIDATION_FAILED',
+    [],
+  ]);
 });

@@ -15,7 +15,9 @@ const sdl = `scalar Big
 const echo = (args) => JSON.stringify(args);
 const sales = (args) => ({ args: echo(args), n: 1 });
 const data = {
-  ...Object.fromEntries(['orders', 'groups', 'find', 'many', 'wrapped', 'rows'].map((name) => [name, echo])),
+  ...Object.fromEntries(
+    ['orders', 'groups', 'find', 'many', 'wrapped', 'rows'].map((name) => [name, echo]),
+  ),
   shops: [
     { __typename: 'Stall', sales },
     { __typename: 'Mall', sales },
@@ -47,15 +49,23 @@ describe('a preset on an argument', () => {
   test('cannot be overridden, except by who is exempt', async () => {
     const proxy = await start(presets);
     expect((await proxy.send('{ orders(owner: "u2") }')).code).toBe('GRAPHQL_VALIDATION_FAILED');
-    expect(await received(proxy, '{ orders }', { variables: { _scrim_0: 'u2' } })).toEqual({ owner: 'u1' });
+    expect(await received(proxy, '{ orders }', { variables: { _scrim_0: 'u2' } })).toEqual({
+      owner: 'u1',
+    });
     expect(
-      await received(proxy, 'query ($_scrim_0: Int) { orders(first: $_scrim_0) }', { variables: { _scrim_0: 2 } }),
+      await received(proxy, 'query ($_scrim_0: Int) { orders(first: $_scrim_0) }', {
+        variables: { _scrim_0: 2 },
+      }),
     ).toEqual({ owner: 'u1', first: 2 });
-    expect(await received(proxy, '{ orders(owner: "u2") }', { claims: ADMIN })).toEqual({ owner: 'u2' });
+    expect(await received(proxy, '{ orders(owner: "u2") }', { claims: ADMIN })).toEqual({
+      owner: 'u2',
+    });
   });
 
   test('leaves repeated selections able to merge', async () => {
-    expect(await received(await start(presets), '{ orders ...F } fragment F on Query { orders }')).toEqual({
+    expect(
+      await received(await start(presets), '{ orders ...F } fragment F on Query { orders }'),
+    ).toEqual({
       owner: 'u1',
     });
   });
@@ -65,7 +75,9 @@ describe('a preset on an argument', () => {
     ['https://example.com/ids', { 'https://example.com/ids': ['a', 'b'] }],
     [['a.b', 'ids'], { 'a.b': { ids: ['a', 'b'] } }],
   ])('reads the claim %j', async (claim, claims) => {
-    expect(await received(await start({ 'Query.groups(ids:)': { claim } }), '{ groups }', { claims })).toEqual({
+    expect(
+      await received(await start({ 'Query.groups(ids:)': { claim } }), '{ groups }', { claims }),
+    ).toEqual({
       ids: ['a', 'b'],
     });
   });
@@ -92,7 +104,9 @@ describe('a preset on an argument', () => {
   test('holds through an interface, for the implementers that have it', async () => {
     const { send } = await start({ 'Stall.sales(owner:)': { claim: 'sub' } });
     const { body } = await send('{ shops { sales { args } ... on Mall { sales { n } } } }');
-    expect(body).toEqual({ data: { shops: [{ sales: { args: '{"owner":"u1"}' } }, { sales: { args: '{}', n: 1 } }] } });
+    expect(body).toEqual({
+      data: { shops: [{ sales: { args: '{"owner":"u1"}' } }, { sales: { args: '{}', n: 1 } }] },
+    });
   });
 });
 
@@ -102,7 +116,12 @@ describe('a preset on an input field', () => {
   test.each([
     ['an omitted argument', '{ find }', {}, { where: { tenant } }],
     ['a null argument', '{ find(where: null) }', {}, { where: { tenant } }],
-    ['a variable that is not given', 'query ($w: Where) { find(where: $w) }', {}, { where: { tenant } }],
+    [
+      'a variable that is not given',
+      'query ($w: Where) { find(where: $w) }',
+      {},
+      { where: { tenant } },
+    ],
     [
       "a variable's default",
       'query ($w: Where = { text: "t" }) { find(where: $w) }',
@@ -115,11 +134,24 @@ describe('a preset on an input field', () => {
       { w: {} },
       { where: { tenant, or: [{ tenant, not: { tenant } }] } },
     ],
-    ['a lone value for a list', '{ many(all: { text: "t" }) }', {}, { all: [{ text: 't', tenant }] }],
-    ["the schema's default for an input", '{ wrapped(input: {}) }', {}, { input: { where: { text: 'd', tenant } } }],
+    [
+      'a lone value for a list',
+      '{ many(all: { text: "t" }) }',
+      {},
+      { all: [{ text: 't', tenant }] },
+    ],
+    [
+      "the schema's default for an input",
+      '{ wrapped(input: {}) }',
+      {},
+      { input: { where: { text: 'd', tenant } } },
+    ],
   ])('fills %s', async (_, query, variables, args) => {
     expect(
-      await received(await start({ 'Where.tenant': { claim: 'org' } }), query, { variables, claims: { org: tenant } }),
+      await received(await start({ 'Where.tenant': { claim: 'org' } }), query, {
+        variables,
+        claims: { org: tenant },
+      }),
     ).toEqual(args);
   });
 });
@@ -132,7 +164,11 @@ describe('a preset with a path', () => {
     ['is added to the default', '{ rows }', { size: { _gt: 1 }, shop }],
     ['creates each parent', '{ rows(where: null) }', { shop }],
     ['replaces a null parent', '{ rows(where: { shop: null }) }', { shop }],
-    ["beats the caller's value", '{ rows(where: { shop: { _eq: 8, _gt: 0 } }) }', { shop: { _eq: 7, _gt: 0 } }],
+    [
+      "beats the caller's value",
+      '{ rows(where: { shop: { _eq: 8, _gt: 0 } }) }',
+      { shop: { _eq: 7, _gt: 0 } },
+    ],
     [
       'stays outside _or and _not',
       '{ rows(where: { _or: [{ shop: { _eq: 8 } }], _not: {} }) }',
@@ -145,7 +181,9 @@ describe('a preset with a path', () => {
   test('still applies after an exempt caller with the same view has sent the same document', async () => {
     const proxy = await start(presets);
     expect(await received(proxy, '{ rows(where: {}) }', { claims: ADMIN })).toEqual({ where: {} });
-    expect(await received(proxy, '{ rows(where: {}) }', { claims: { shop: 7 } })).toEqual({ where: { shop } });
+    expect(await received(proxy, '{ rows(where: {}) }', { claims: { shop: 7 } })).toEqual({
+      where: { shop },
+    });
   });
 
   test('can be one of several on an argument', async () => {
@@ -155,6 +193,8 @@ describe('a preset with a path', () => {
         { path: 'size._eq', value: 2 },
       ],
     });
-    expect(await received(proxy, '{ rows(where: {}) }')).toEqual({ where: { shop, size: { _eq: 2 } } });
+    expect(await received(proxy, '{ rows(where: {}) }')).toEqual({
+      where: { shop, size: { _eq: 2 } },
+    });
   });
 });

@@ -43,12 +43,17 @@ test.each([
   withPatch({ rank: null }),
   withPatch({ tone: 'CALMER' }),
   withPatch({ tone: 'CALME' }),
-])('%s with %j is refused as if the hidden names had never existed', async (query, variables, operationName) => {
-  const [real, twin] = [await startProxy({ sdl, policy }), await startProxy({ sdl: view })];
-  const [got, expected] = await Promise.all([real, twin].map(({ send }) => send(query, { variables, operationName })));
-  expect([got.status, got.text]).toEqual([400, expected.text]);
-  expect(real.upstream.calls).toEqual([]);
-});
+])(
+  '%s with %j is refused as if the hidden names had never existed',
+  async (query, variables, operationName) => {
+    const [real, twin] = [await startProxy({ sdl, policy }), await startProxy({ sdl: view })];
+    const [got, expected] = await Promise.all(
+      [real, twin].map(({ send }) => send(query, { variables, operationName })),
+    );
+    expect([got.status, got.text]).toEqual([400, expected.text]);
+    expect(real.upstream.calls).toEqual([]);
+  },
+);
 
 test("one caller's plan never serves another", async () => {
   const { send } = await startProxy({ sdl, policy, data: { pong: 1 } });
@@ -74,13 +79,33 @@ test.each([
     'choose one with operationName',
   ],
   ['query A { ping }', undefined, 'B', 'GRAPHQL_VALIDATION_FAILED', 'no operation named "B"'],
-  ['{ ...A } fragment A on Query { ...A }', undefined, undefined, 'GRAPHQL_VALIDATION_FAILED', 'within itself'],
-  ['query ($patch: Patch!) { edit(patch: $patch) }', {}, undefined, 'BAD_USER_INPUT', 'was not provided'],
-  [...withPatch({ nick: 5 }), undefined, 'BAD_USER_INPUT', 'at "patch.nick": String cannot represent'],
+  [
+    '{ ...A } fragment A on Query { ...A }',
+    undefined,
+    undefined,
+    'GRAPHQL_VALIDATION_FAILED',
+    'within itself',
+  ],
+  [
+    'query ($patch: Patch!) { edit(patch: $patch) }',
+    {},
+    undefined,
+    'BAD_USER_INPUT',
+    'was not provided',
+  ],
+  [
+    ...withPatch({ nick: 5 }),
+    undefined,
+    'BAD_USER_INPUT',
+    'at "patch.nick": String cannot represent',
+  ],
 ])('%s is refused with its cause', async (query, variables, operationName, code, message) => {
   const { send, upstream } = await startProxy({ sdl });
   const { body } = await send(query, { variables, operationName });
-  expect(body.errors[0]).toMatchObject({ message: expect.stringContaining(message), extensions: { code } });
+  expect(body.errors[0]).toMatchObject({
+    message: expect.stringContaining(message),
+    extensions: { code },
+  });
   expect(upstream.calls).toEqual([]);
 });
 

@@ -8,10 +8,16 @@ const sdl = `type Query { salary(where: Where, all: [Where], n: Int): Int item: 
 test.each([
   ['restrct: {}', 'policy:2: Unknown key "restrct". Did you mean "restrict"?'],
   ['roles:\n  a:\n    alow: []', 'policy:4: Unknown key "alow" in roles.a. Did you mean "allow"?'],
-  ['restrict:\n  Query.salary: a\n  Query.salary: b', 'policy:4: The key "Query.salary" is given twice.'],
+  [
+    'restrict:\n  Query.salary: a\n  Query.salary: b',
+    'policy:4: The key "Query.salary" is given twice.',
+  ],
   ['roles:\n  a:\n    allow: [*]', /^policy:4: .* Put the text in quotes/],
   ['restrict:\n  *.salary: a', /^policy:3: .* Put the text in quotes/],
-  ['roles:\n  a:\n    allow: [*.id]', 'policy:4: *.id reads as a YAML alias. Put it in quotes: "*.id".'],
+  [
+    'roles:\n  a:\n    allow: [*.id]',
+    'policy:4: *.id reads as a YAML alias. Put it in quotes: "*.id".',
+  ],
   ['roles:\n\ta: {}', /^policy:3: .* Indent with spaces, not tabs\.$/],
   ['roles:\n  a:\n    allow: Query.salary', 'policy:4: roles.a.allow must be a list.'],
   [
@@ -22,9 +28,15 @@ test.each([
     'roles:\n  staff: {}\n  a: { inherits: [staf] }',
     'policy:4: The role "a" inherits "staf", which is not declared. Did you mean "staff"?',
   ],
-  ['roles:\n  a: { inherits: [b] }\n  b: { inherits: [a] }', 'policy:4: Roles inherit in a circle: a -> b -> a.'],
+  [
+    'roles:\n  a: { inherits: [b] }\n  b: { inherits: [a] }',
+    'policy:4: Roles inherit in a circle: a -> b -> a.',
+  ],
   ['roles:\n  a: { inherits: [anonymous] }', 'which is held only without a credential'],
-  ['roles:\n  mfa: { when: "true" }\n  a: { inherits: [mfa] }', 'which is held only when its condition is true'],
+  [
+    'roles:\n  mfa: { when: "true" }\n  a: { inherits: [mfa] }',
+    'which is held only when its condition is true',
+  ],
   ['roles:\n  a: { when: "claims.x ==" }', 'policy:3: The condition "claims.x ==" cannot be read'],
   ['roles:\n  a: { when: "args.id == 1" }', 'is not valid: Unknown variable: args'],
   ['guards: { Query.salary: "1 + 1" }', 'The condition "1 + 1" gives int.'],
@@ -32,7 +44,10 @@ test.each([
     'restrict:\n  Query.salery: a',
     'policy:3: "Query.salery" under restrict matches nothing. Did you mean "Query.salary"?',
   ],
-  ['restrict:\n  Query.salary:', 'policy:3: restrict.Query.salary must be text or a list or a mapping.'],
+  [
+    'restrict:\n  Query.salary:',
+    'policy:3: restrict.Query.salary must be text or a list or a mapping.',
+  ],
   ['restrict:\n  Query.salary: { all: [] }', 'restrict.Query.salary.all must not be empty'],
   ['restrict:\n  "tag:secret": a', '"tag:secret" under restrict matches nothing.'],
   ['roles:\n  a: { except: [Query.salery] }', 'under except matches nothing'],
@@ -42,12 +57,24 @@ test.each([
   ['presets:\n  Query.salary(m:): { value: 1 }', 'under presets matches nothing'],
   ['presets:\n  Query.salary: { value: 1 }', 'A preset is for an argument'],
   ['presets:\n  Query.salary(n:): { value: 1, claim: x }', 'must have either claim or value'],
-  ['presets:\n  Query.salary(n:): { value: one }', 'policy:3: The preset value for Query.salary(n:) does not fit Int.'],
+  [
+    'presets:\n  Query.salary(n:): { value: one }',
+    'policy:3: The preset value for Query.salary(n:) does not fit Int.',
+  ],
   ['presets:\n  Cmp.eq: { value: 007 }', 'YAML reads 007 as the number 7. Put it in quotes'],
-  ['presets:\n  Query.salary(where:): { path: tenant.qe, claim: x }', 'Cmp has no field "qe". Did you mean "eq"?'],
-  ['presets:\n  Query.salary(all:): { path: tenant.eq, claim: x }', '[Where] is not an input object.'],
+  [
+    'presets:\n  Query.salary(where:): { path: tenant.qe, claim: x }',
+    'Cmp has no field "qe". Did you mean "eq"?',
+  ],
+  [
+    'presets:\n  Query.salary(all:): { path: tenant.eq, claim: x }',
+    '[Where] is not an input object.',
+  ],
   ['presets:\n  Where.not: { path: tenant.eq, claim: x }', 'a path is for an argument'],
-  ['presets:\n  Cmp.eq: { claim: x }\n  Cmp.*: { claim: y }', 'policy:4: Cmp.eq already has a preset, at policy:3.'],
+  [
+    'presets:\n  Cmp.eq: { claim: x }\n  Cmp.*: { claim: y }',
+    'policy:4: Cmp.eq already has a preset, at policy:3.',
+  ],
   ['```\nroles: {}', /^policy:2: .* Remove the Markdown fence\.$/],
   ['onHidden:\u00a0reject\nroles: {}', /^policy:2: .* Replace the no-break space/],
   ['roles:\n\u00a0\u00a0a: {}', /^policy:3: .* Replace the no-break space/],
@@ -72,7 +99,9 @@ test.each([
   ['an exact coordinate under unmatched: warn', 'restrict: { Query.salery: a }\nunmatched: warn'],
 ])('%s that matches nothing only warns', async (_, text) => {
   const { logs } = await startProxy({ sdl, policy: `version: 1\n${text}` });
-  expect(JSON.stringify(logs.filter(({ level }) => level === 'warn'))).toMatch(/policy\.yaml:2: .* matches nothing/);
+  expect(JSON.stringify(logs.filter(({ level }) => level === 'warn'))).toMatch(
+    /policy\.yaml:2: .* matches nothing/,
+  );
 });
 
 const POLICY = 'version: 1\r\nroles:\r\n  café:\r\n    allow: [Query.a]\r\n';

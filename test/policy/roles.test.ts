@@ -88,9 +88,17 @@ describe("a caller's roles", () => {
       ['open', 'me'],
     ],
     ['a scope is a role', { scope: 'openid read' }, ['open', 'me', 'read']],
-    ['a true condition gives its role, and what that inherits', { amr: ['otp'] }, ['open', 'me', 'pay']],
+    [
+      'a true condition gives its role, and what that inherits',
+      { amr: ['otp'] },
+      ['open', 'me', 'pay'],
+    ],
     ['an error in a condition is false', { amr: 7 }, ['open', 'me']],
-    ['a condition sees the other roles, and numbers', { roles: ['staff'], years: 5 }, ['open', 'me', 'vote']],
+    [
+      'a condition sees the other roles, and numbers',
+      { roles: ['staff'], years: 5 },
+      ['open', 'me', 'vote'],
+    ],
   ])('%s', async (_, claims, fields) => {
     const { send } = await startProxy({
       sdl: 'type Query { open: Int join: Int me: Int read: Int pay: Int vote: Int }',

@@ -1,5 +1,13 @@
 import fc from 'fast-check';
-import { getNamedType, isEnumType, parse, TypeInfo, validate, visit, visitWithTypeInfo } from 'graphql';
+import {
+  getNamedType,
+  isEnumType,
+  parse,
+  TypeInfo,
+  validate,
+  visit,
+  visitWithTypeInfo,
+} from 'graphql';
 import { expect, test } from 'vitest';
 import { runs, tally } from './dice.ts';
 import { modelAnswer } from './model-answer.ts';
@@ -10,8 +18,11 @@ function forEachAnswer(options, count, check) {
   const property = fc.asyncProperty(worlds(options), async (world) => {
     const ask = scrimOf(world);
     for (const caller of world.callers) {
-      for (const request of caller.requests)
-        await about(caller, request, async () => check(await ask(caller.claims, request), world, caller, request));
+      for (const request of caller.requests) {
+        await about(caller, request, async () =>
+          check(await ask(caller.claims, request), world, caller, request),
+        );
+      }
     }
   });
   return fc.assert(property, runs(count));
@@ -26,11 +37,14 @@ function namedIn(document, schema) {
     Field: () => void named.push(field()),
     SelectionSet: () => void named.push(`${info.getParentType()}`),
     Directive: () => void named.push(`${info.getDirective()}`),
-    ObjectField: ({ name }) => void named.push(`${getNamedType(info.getParentInputType())}.${name.value}`),
+    ObjectField: ({ name }) =>
+      void named.push(`${getNamedType(info.getParentInputType())}.${name.value}`),
     EnumValue: ({ value }) => void named.push(`${getNamedType(info.getInputType())}.${value}`),
     Argument({ name, value }) {
       // Presets go in variables of scrim's own.
-      if (!/^_scrim\d*_\d+$/.test(value.name?.value)) named.push(`${info.getDirective() ?? field()}(${name.value}:)`);
+      if (!/^_scrim\d*_\d+$/.test(value.name?.value)) {
+        named.push(`${info.getDirective() ?? field()}(${name.value}:)`);
+      }
     },
   };
   visit(document, visitWithTypeInfo(info, visitor));
@@ -48,9 +62,15 @@ function checkForwarded({ received, resolved, refusal, body }, model, world, cal
     expect(named.filter((name) => hidden.has(name) || /\.__(schema|type)$/.test(name))).toEqual([]);
   }
   expect(resolved.filter(({ coordinate }) => hidden.has(coordinate))).toEqual([]);
-  expect(resolved.filter(({ coordinate, args }) => !guardsHold(byCoordinate.get(coordinate), args))).toEqual([]);
+  expect(
+    resolved.filter(({ coordinate, args }) => !guardsHold(byCoordinate.get(coordinate), args)),
+  ).toEqual([]);
 
-  if (!model.hasNullArgument) for (const call of resolved) expect(model.calls).toContainEqual(call);
+  if (!model.hasNullArgument) {
+    for (const call of resolved) {
+      expect(model.calls).toContainEqual(call);
+    }
+  }
   const hasPreset = ({ coordinate }) =>
     world.elements.some((it) => it.owner?.coordinate === coordinate && presetOf(it));
   return {
@@ -63,20 +83,32 @@ function checkForwarded({ received, resolved, refusal, body }, model, world, cal
   };
 }
 
-const withoutIntrospection = (data) => JSON.stringify(data, (key, value) => (key.startsWith('meta') ? null : value));
+const withoutIntrospection = (data) =>
+  JSON.stringify(data, (key, value) => (key.startsWith('meta') ? null : value));
 const valueAt = (data, path) => path.reduce((holder, key) => holder?.[key], data);
 
 /** Property 5. Gives what the case covered. */
 function checkAnswer({ seen: { text }, body, refusal }, model, world, caller, request) {
-  const wordsOf = (text) => new Set([...(text.match(/\w+/g) ?? []), ...(text.match(/\w+\.\w+/g) ?? [])]);
+  const wordsOf = (text) =>
+    new Set([...(text.match(/\w+/g) ?? []), ...(text.match(/\w+\.\w+/g) ?? [])]);
   const [said, told] = [wordsOf(JSON.stringify(request).replaceAll('\\n', ' ')), wordsOf(text)];
   const secrets = world.elements
-    .filter(({ coordinate }) => caller.view && caller.hidden.has(coordinate) && coordinate !== 'Query')
-    .map(({ coordinate, holder, definition }) => (isEnumType(holder) ? definition.name : coordinate));
-  expect(secrets.filter((name) => told.has(name) && !said.has(name) && !/^(reader|staff)$/.test(name))).toEqual([]);
-  if (refusal) return;
+    .filter(
+      ({ coordinate }) => caller.view && caller.hidden.has(coordinate) && coordinate !== 'Query',
+    )
+    .map(({ coordinate, holder, definition }) =>
+      isEnumType(holder) ? definition.name : coordinate,
+    );
+  expect(
+    secrets.filter((name) => told.has(name) && !said.has(name) && !/^(reader|staff)$/.test(name)),
+  ).toEqual([]);
+  if (refusal) {
+    return;
+  }
 
-  if (model.hasNullArgument) return;
+  if (model.hasNullArgument) {
+    return;
+  }
   expect(model.isUnfillable).toBe(false);
   expect(withoutIntrospection(body.data)).toBe(withoutIntrospection(model.data));
 
@@ -98,33 +130,53 @@ function checkAnswer({ seen: { text }, body, refusal }, model, world, caller, re
 test('4, 5. nothing hidden or guarded is forwarded, every preset arrives, and no answer carries anything hidden', async () => {
   const seen = tally();
   await forEachAnswer({ requests: 14 }, 30, (answer, world, caller, request) => {
-    if (missesDefault(world, answer)) return;
+    if (missesDefault(world, answer)) {
+      return;
+    }
     const model = answer.refusal ? { calls: [] } : modelAnswer(world, caller, request);
     seen.count({
       ...checkForwarded(answer, model, world, caller),
       ...checkAnswer(answer, model, world, caller, request),
     });
   });
-  seen.expectShares({ forwards: 0.3, presets: 0.01, fills: 0.04, splits: 0.02, spares: 0.01, denies: 0.02 });
+  seen.expectShares({
+    forwards: 0.3,
+    presets: 0.01,
+    fills: 0.04,
+    splits: 0.02,
+    spares: 0.01,
+    denies: 0.02,
+  });
   seen.expectShares({ withholds: 0.01, fails: 0.05, nullifies: 0.001 });
 });
 
 test("5. with everything allowed, scrim's answer equals the upstream's", async () => {
   const seen = tally();
-  await forEachAnswer({ callers: 1, requests: 20, isOpen: true }, 10, ({ body, refusal }, world, caller, request) => {
-    const direct = JSON.parse(JSON.stringify(upstreamOf(world.schema).run(request)));
-    seen.count({ answers: !refusal, fails: !refusal && body.errors, refuses: refusal });
-    if (refusal) {
-      // The exceptions: nested introspection, a null condition, and what is in no view, such as an unused type.
-      if (!('data' in direct) || /only at the top level|has no \w+ type|@skip or @include/.test(body.errors[0].message))
-        return;
-      return expect(validate(caller.view, parse(request.query)), JSON.stringify(body)).not.toEqual([]);
-    }
-    expect(withoutIntrospection(body.data)).toBe(withoutIntrospection(direct.data));
-    const errors = direct.errors
-      ?.filter(({ path }) => !path[0].startsWith('meta'))
-      .map(({ locations, ...rest }) => rest);
-    expect(body.errors ?? []).toEqual(errors ?? []);
-  });
+  await forEachAnswer(
+    { callers: 1, requests: 20, isOpen: true },
+    10,
+    ({ body, refusal }, world, caller, request) => {
+      const direct = JSON.parse(JSON.stringify(upstreamOf(world.schema).run(request)));
+      seen.count({ answers: !refusal, fails: !refusal && body.errors, refuses: refusal });
+      if (refusal) {
+        // The exceptions: nested introspection, a null condition, and what is in no view, such as an unused type.
+        if (
+          !('data' in direct) ||
+          /only at the top level|has no \w+ type|@skip or @include/.test(body.errors[0].message)
+        ) {
+          return;
+        }
+        return expect(
+          validate(caller.view, parse(request.query)),
+          JSON.stringify(body),
+        ).not.toEqual([]);
+      }
+      expect(withoutIntrospection(body.data)).toBe(withoutIntrospection(direct.data));
+      const errors = direct.errors
+        ?.filter(({ path }) => !path[0].startsWith('meta'))
+        .map(({ locations, ...rest }) => rest);
+      expect(body.errors ?? []).toEqual(errors ?? []);
+    },
+  );
   seen.expectShares({ answers: 0.6, fails: 0.06, refuses: 0.04 });
 });

@@ -39,11 +39,16 @@ export function tally() {
   return {
     count(facts) {
       cases++;
-      for (const [name, holds] of Object.entries(facts)) counts[name] = (counts[name] ?? 0) + Number(Boolean(holds));
+      for (const [name, holds] of Object.entries(facts)) {
+        counts[name] = (counts[name] ?? 0) + Number(Boolean(holds));
+      }
     },
     expectShares(least) {
-      for (const [name, share] of Object.entries(least))
-        expect(counts[name] / cases, `the share of "${name}" among ${cases} cases`).toBeGreaterThan(share);
+      for (const [name, share] of Object.entries(least)) {
+        expect(counts[name] / cases, `the share of "${name}" among ${cases} cases`).toBeGreaterThan(
+          share,
+        );
+      }
     },
   };
 }

@@ -22,11 +22,14 @@ test('copies for presets have a budget, which a request without presets does not
   const query = `query($w: ID) { ${[...'abcde'].map((key, at) => `${key}: one(where: {range: {min: ${at}}, tenant: $w})`).join(' ')} }`;
   const ask = async (presets) => {
     const { send, upstream } = await withPresets(presets);
-    upstream.respond = (_, response) => response.setHeader('content-type', 'application/json').end('{"data":{}}');
+    upstream.respond = (_, response) =>
+      response.setHeader('content-type', 'application/json').end('{"data":{}}');
     return (await send(query, { variables: { w: 'x'.repeat(1_000_000) } })).body;
   };
   expect(await ask({})).toEqual({ data: {} });
-  expect((await ask({ 'Range.tenant': { claim: 'sub' } })).errors[0].extensions.limit).toBe('expandedBytes');
+  expect((await ask({ 'Range.tenant': { claim: 'sub' } })).errors[0].extensions.limit).toBe(
+    'expandedBytes',
+  );
 });
 
 test('a preset on an input field creates no omitted list or nested input', async () => {

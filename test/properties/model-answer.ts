@@ -27,16 +27,30 @@ function nullified(document, view) {
   const info = new TypeInfo(view);
   const fragment = (node) => {
     const { typeCondition } =
-      document.definitions.find((it) => it.typeCondition && it.name.value === node.name?.value) ?? node;
+      document.definitions.find((it) => it.typeCondition && it.name.value === node.name?.value) ??
+      node;
     const [type, parent] = [view.getType(typeCondition?.name.value), info.getParentType()];
-    return typeCondition && !(isCompositeType(type) && parent && doTypesOverlap(view, type, parent)) ? null : undefined;
+    return typeCondition && !(isCompositeType(type) && parent && doTypesOverlap(view, type, parent))
+      ? null
+      : undefined;
   };
   const Field = (node) => {
-    if (info.getFieldDef() || node.name.value === UNAVAILABLE) return undefined;
+    if (info.getFieldDef() || node.name.value === UNAVAILABLE) {
+      return undefined;
+    }
     const name = { ...node.name, value: UNAVAILABLE };
-    return { ...node, alias: node.alias ?? node.name, name, arguments: [], selectionSet: undefined };
+    return {
+      ...node,
+      alias: node.alias ?? node.name,
+      name,
+      arguments: [],
+      selectionSet: undefined,
+    };
   };
-  return visit(document, visitWithTypeInfo(info, { Field, InlineFragment: fragment, FragmentSpread: fragment }));
+  return visit(
+    document,
+    visitWithTypeInfo(info, { Field, InlineFragment: fragment, FragmentSpread: fragment }),
+  );
 }
 
 /**
@@ -60,49 +74,71 @@ export function modelAnswer({ schema }, caller, { query, variables }) {
   const info = new TypeInfo(view);
   function Field(node) {
     const parent = info.getParentType();
-    if (node.name.value.startsWith('_') || parent.name.startsWith('__')) return;
+    if (node.name.value.startsWith('_') || parent.name.startsWith('__')) {
+      return;
+    }
     for (const type of isAbstractType(parent) ? view.getPossibleTypes(parent) : [parent]) {
       try {
         argumentsOf(type, node);
       } catch (error) {
-        if (error instanceof TypeError) throw error;
+        if (error instanceof TypeError) {
+          throw error;
+        }
         model[error instanceof Unfillable ? 'isUnfillable' : 'hasNullArgument'] = true;
       }
     }
   }
   const used = new Set([operation]);
   const FragmentSpread = ({ name }) => void used.add(fragments[name.value]);
-  for (const node of used) if (node) visit(node, visitWithTypeInfo(info, { Field, FragmentSpread }));
+  for (const node of used) {
+    if (node) {
+      visit(node, visitWithTypeInfo(info, { Field, FragmentSpread }));
+    }
+  }
 
   const fail = (path, code) => model.errors.push({ path, code }) && FAILED;
 
   function complete(value, declared, nodes, path) {
     const type = getNullableType(declared);
     let result = value;
-    if (value instanceof Error) result = fail(path, value.extensions.code);
-    else if (value === null) result = isNonNullType(declared) ? fail(path) : null;
-    else if (isListType(type)) {
+    if (value instanceof Error) {
+      result = fail(path, value.extensions.code);
+    } else if (value === null) {
+      result = isNonNullType(declared) ? fail(path) : null;
+    } else if (isListType(type)) {
       result = [];
       for (const item of value) {
         const completed = complete(item, type.ofType, nodes, [...path, result.length]);
-        if (completed !== HIDDEN) result.push(completed);
+        if (completed !== HIDDEN) {
+          result.push(completed);
+        }
       }
-      if (result.includes(FAILED)) result = FAILED;
-    } else if (hidden.has(isEnumType(type) ? `${type}.${value}` : value.__typename))
+      if (result.includes(FAILED)) {
+        result = FAILED;
+      }
+    } else if (hidden.has(isEnumType(type) ? `${type}.${value}` : value.__typename)) {
       result = ++model.withheld && HIDDEN;
-    else if (isCompositeType(type)) result = object(value, view.getType(value.__typename), nodes, path);
+    } else if (isCompositeType(type)) {
+      result = object(value, view.getType(value.__typename), nodes, path);
+    }
     return typeof result === 'symbol' && !isNonNullType(declared) ? null : result;
   }
 
   function field(source, type, all, path) {
     const nodes = all.filter(({ name }) => name.value !== UNAVAILABLE);
-    if (nodes.length === 0) return fail(path, 'FIELD_UNAVAILABLE') && null;
+    if (nodes.length === 0) {
+      return fail(path, 'FIELD_UNAVAILABLE') && null;
+    }
     const name = nodes[0].name.value;
-    if (name.startsWith('_')) return name === '__typename' ? type.name : null;
+    if (name.startsWith('_')) {
+      return name === '__typename' ? type.name : null;
+    }
     const element = byCoordinate.get(`${type}.${name}`);
     const args = argumentsOf(type, nodes[0]);
     const isAllowed = caller.guardsHold(element, args);
-    if (isAllowed) model.calls.push({ coordinate: element.coordinate, args });
+    if (isAllowed) {
+      model.calls.push({ coordinate: element.coordinate, args });
+    }
     const denial = Object.assign(new Error(), { extensions: { code: 'FORBIDDEN' } });
     const value = isAllowed ? dataOf(schema, element.holder, name, source) : denial;
     const result = complete(value, type.getFields()[name].type, nodes, path);
@@ -111,12 +147,24 @@ export function modelAnswer({ schema }, caller, { query, variables }) {
 
   function object(source, type, nodes, path) {
     const selections = nodes.flatMap(({ selectionSet }) => selectionSet.selections);
-    const fields = type ? collectFields(view, fragments, values, type, { ...nodes[0].selectionSet, selections }) : [];
-    const entries = [...fields].map(([key, merged]) => [key, field(source, type, merged, [...path, key])]);
+    const fields = type
+      ? collectFields(view, fragments, values, type, { ...nodes[0].selectionSet, selections })
+      : [];
+    const entries = [...fields].map(([key, merged]) => [
+      key,
+      field(source, type, merged, [...path, key]),
+    ]);
     return entries.some(([, value]) => value === FAILED) ? FAILED : Object.fromEntries(entries);
   }
 
-  if (model.isUnfillable || model.hasNullArgument) return model;
-  const data = object(undefined, view.getRootType(operation.operation) ?? view.getQueryType(), [operation], []);
+  if (model.isUnfillable || model.hasNullArgument) {
+    return model;
+  }
+  const data = object(
+    undefined,
+    view.getRootType(operation.operation) ?? view.getQueryType(),
+    [operation],
+    [],
+  );
   return { ...model, data: data === FAILED ? null : data };
 }

@@ -4,16 +4,31 @@ import { on } from './elements.ts';
 import { GUARDS } from './policies.ts';
 
 export function rolesOf(policy, claims) {
-  const claimable = (claims?.roles ?? []).filter((role) => !/^(senior|anonymous|scope:)/.test(role));
+  const claimable = (claims?.roles ?? []).filter(
+    (role) => !/^(senior|anonymous|scope:)/.test(role),
+  );
   const scopes = (claims?.scope.split(' ') ?? []).map((scope) => `scope:${scope}`);
-  const roles = new Set(['everyone', claims ? 'authenticated' : 'anonymous', ...claimable, ...scopes]);
-  if (claims?.org?.level > 1) roles.add('senior');
-  for (const role of roles) for (const parent of policy.roles[role]?.inherits ?? []) roles.add(parent);
+  const roles = new Set([
+    'everyone',
+    claims ? 'authenticated' : 'anonymous',
+    ...claimable,
+    ...scopes,
+  ]);
+  if (claims?.org?.level > 1) {
+    roles.add('senior');
+  }
+  for (const role of roles) {
+    for (const parent of policy.roles[role]?.inherits ?? []) {
+      roles.add(parent);
+    }
+  }
   return roles;
 }
 
 export function holds(requirement, roles) {
-  if (typeof requirement === 'string') return roles.has(requirement);
+  if (typeof requirement === 'string') {
+    return roles.has(requirement);
+  }
   const isHeld = (part) => holds(part, roles);
   return requirement.all ? requirement.all.every(isHeld) : requirement.some(isHeld);
 }
@@ -21,9 +36,15 @@ export function holds(requirement, roles) {
 const expressions = new Map();
 
 function matches(pattern, { coordinate, definition }) {
-  if (pattern.startsWith('tag:')) return definition.astNode.directives?.some(({ name }) => name.value === 'tag');
-  if (!expressions.has(pattern))
-    expressions.set(pattern, new RegExp(`^${pattern.replace(/[.()]/g, '\\$&').replaceAll('*', '\\w*')}$`));
+  if (pattern.startsWith('tag:')) {
+    return definition.astNode.directives?.some(({ name }) => name.value === 'tag');
+  }
+  if (!expressions.has(pattern)) {
+    expressions.set(
+      pattern,
+      new RegExp(`^${pattern.replace(/[.()]/g, '\\$&').replaceAll('*', '\\w*')}$`),
+    );
+  }
   return expressions.get(pattern).test(coordinate);
 }
 
@@ -45,10 +66,18 @@ export function readingOf(policy, elements, claims) {
     const { role, rolesRequired, roles, scopes, policies } = Object.fromEntries(
       args.map((arg) => [arg.name.value, valueFromASTUntyped(arg.value)]),
     );
-    if (name.value === 'auth') return role ?? { all: rolesRequired };
-    if (name.value === 'hasRole') return policy.directives.hasRole.match === 'any' ? roles : { all: roles };
-    if (name.value === 'requiresScopes') return scopes.map((all) => ({ all: all.map((scope) => `scope:${scope}`) }));
-    if (name.value === 'policy') return policies.map((all) => ({ all }));
+    if (name.value === 'auth') {
+      return role ?? { all: rolesRequired };
+    }
+    if (name.value === 'hasRole') {
+      return policy.directives.hasRole.match === 'any' ? roles : { all: roles };
+    }
+    if (name.value === 'requiresScopes') {
+      return scopes.map((all) => ({ all: all.map((scope) => `scope:${scope}`) }));
+    }
+    if (name.value === 'policy') {
+      return policies.map((all) => ({ all }));
+    }
     return { authenticated: 'authenticated', inaccessible: [] }[name.value] ?? 'everyone';
   }
 
@@ -56,23 +85,35 @@ export function readingOf(policy, elements, claims) {
     roles,
     byCoordinate,
     isAllowed(element) {
-      if (element.kind !== 'field' || !isObjectType(element.holder)) return true;
-      const isListed = (patterns = []) => patterns.some((it) => matches(it, element) || matches(it, element.owner));
+      if (element.kind !== 'field' || !isObjectType(element.holder)) {
+        return true;
+      }
+      const isListed = (patterns = []) =>
+        patterns.some((it) => matches(it, element) || matches(it, element.owner));
       return [...roles].some((name) => {
         const { allow = [], except } = policy.roles[name] ?? {};
         const isExact = /^Query\._/.test(element.coordinate);
-        const comesWithService = element.coordinate === '_Service.sdl' && allow.includes('Query._service');
+        const comesWithService =
+          element.coordinate === '_Service.sdl' && allow.includes('Query._service');
         return (
-          (isExact ? allow.includes(element.coordinate) : comesWithService || isListed(allow)) && !isListed(except)
+          (isExact ? allow.includes(element.coordinate) : comesWithService || isListed(allow)) &&
+          !isListed(except)
         );
       });
     },
     isRestricted(element) {
-      const marks = selves(element).flatMap(({ definition }) => definition.astNode.directives ?? []);
-      return ![...entries(policy.restrict, element), ...marks.map(requirementOf)].every((it) => holds(it, roles));
+      const marks = selves(element).flatMap(
+        ({ definition }) => definition.astNode.directives ?? [],
+      );
+      return ![...entries(policy.restrict, element), ...marks.map(requirementOf)].every((it) =>
+        holds(it, roles),
+      );
     },
-    presetOf: (element) => entries(policy.presets, element).find(({ unless = [] }) => !holds(unless, roles)),
+    presetOf: (element) =>
+      entries(policy.presets, element).find(({ unless = [] }) => !holds(unless, roles)),
     guardsHold: (field, args) =>
-      entries(policy.guards, field).every((text) => GUARDS.get(text)({ args, roles, claims: claims ?? {} })),
+      entries(policy.guards, field).every((text) =>
+        GUARDS.get(text)({ args, roles, claims: claims ?? {} }),
+      ),
   };
 }

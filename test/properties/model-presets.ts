@@ -1,5 +1,11 @@
 /** The arguments that the upstream's resolver must get, given those that the caller's view would resolve. */
-import { coerceInputValue, getNamedType, getNullableType, isInputObjectType, isNonNullType } from 'graphql';
+import {
+  coerceInputValue,
+  getNamedType,
+  getNullableType,
+  isInputObjectType,
+  isNonNullType,
+} from 'graphql';
 
 /** A claim is missing or does not fit, or a value that a preset had to create is not valid. */
 export class Unfillable extends Error {}
@@ -10,14 +16,18 @@ export function upstreamArguments(field, given, { claims, byCoordinate, presetOf
 
   function filling({ claim, value }, type) {
     const found = claim ? claim.split('.').reduce((holder, key) => holder?.[key], claims) : value;
-    if (found === undefined) throw new Unfillable();
+    if (found === undefined) {
+      throw new Unfillable();
+    }
     return coerceInputValue(found, type, () => {
       throw new Unfillable();
     });
   }
 
   function force(value, declared, [name, ...rest], preset) {
-    if (name === undefined) return filling(preset, declared);
+    if (name === undefined) {
+      return filling(preset, declared);
+    }
     const field = getNullableType(declared).getFields()[name];
     const inner = value?.[name] === undefined ? field.defaultValue : value[name];
     return { ...value, [name]: force(inner, field.type, rest, preset) };
@@ -26,25 +36,37 @@ export function upstreamArguments(field, given, { claims, byCoordinate, presetOf
   /** Adds the presets of input fields, and the defaults of hidden ones. */
   function fill(value, declared) {
     const type = getNamedType(declared);
-    if (value == null && isNonNullType(declared)) throw new Unfillable();
-    if (value == null || !isInputObjectType(type)) return value;
-    if (Array.isArray(value)) return value.map((item) => fill(item, getNullableType(declared).ofType));
+    if (value == null && isNonNullType(declared)) {
+      throw new Unfillable();
+    }
+    if (value == null || !isInputObjectType(type)) {
+      return value;
+    }
+    if (Array.isArray(value)) {
+      return value.map((item) => fill(item, getNullableType(declared).ofType));
+    }
     const entries = fieldsOf(type).map((field) => {
       const preset = presetAt(type, field);
       const own = value[field.name] === undefined ? field.defaultValue : value[field.name];
       return [field.name, preset ? filling(preset, field.type) : fill(own, field.type)];
     });
     const filled = entries.filter(([, inner]) => inner !== undefined);
-    if (type.isOneOf && filled.length !== 1) throw new Unfillable();
+    if (type.isOneOf && filled.length !== 1) {
+      throw new Unfillable();
+    }
     return Object.fromEntries(filled);
   }
 
   const entries = field.definition.args.map(({ name, type, defaultValue }) => {
     const preset = presetOf(byCoordinate.get(`${field.coordinate}(${name}:)`));
     let value = given[name] === undefined ? defaultValue : given[name];
-    if (preset) value = force(value, type, preset.path?.split('.') ?? [], preset);
+    if (preset) {
+      value = force(value, type, preset.path?.split('.') ?? [], preset);
+    }
     const input = getNullableType(type);
-    if (isInputObjectType(input) && fieldsOf(input).some((inner) => presetAt(input, inner))) value ??= {};
+    if (isInputObjectType(input) && fieldsOf(input).some((inner) => presetAt(input, inner))) {
+      value ??= {};
+    }
     return [name, fill(value, type)];
   });
   return JSON.parse(JSON.stringify(Object.fromEntries(entries)));

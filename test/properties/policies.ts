@@ -7,7 +7,9 @@ const ROLES = ['reader', 'staff', 'admin', 'senior', 'authenticated', 'anonymous
 
 /** Claims, or null for no token. The roles claim may name roles that it cannot confer. */
 export function drawCaller({ chance, pick, some }) {
-  if (chance(0.12)) return null;
+  if (chance(0.12)) {
+    return null;
+  }
   return {
     sub: pick(['u1', 'u2']),
     roles: some([...ROLES, 'stranger'], 0.3),
@@ -24,18 +26,24 @@ export const GUARDS = new Map([
   ['claims.sub', () => false],
   ['!has(args.key)', ({ args }) => args.key === undefined],
   ['args.first <= 1', ({ args }) => typeof args.first === 'number' && args.first <= 1],
-  ['args.key == claims.sub', ({ args, claims }) => claims.sub !== undefined && args.key === claims.sub],
+  [
+    'args.key == claims.sub',
+    ({ args, claims }) => claims.sub !== undefined && args.key === claims.sub,
+  ],
   ['args.where.tenant == "u1"', ({ args }) => args.where?.tenant === 'u1'],
 ]);
 
 export function drawPolicy(dice, schema) {
   const { pick, chance, times } = dice;
-  const elements = elementsOf(schema).filter(({ holder }) => !['Rank', 'auth', 'hasRole', 'tag'].includes(holder.name));
+  const elements = elementsOf(schema).filter(
+    ({ holder }) => !['Rank', 'auth', 'hasRole', 'tag'].includes(holder.name),
+  );
   const ofKind = (...kinds) => elements.filter(({ kind }) => kinds.includes(kind));
   const objectFields = ofKind('field').filter(({ holder }) => isObjectType(holder));
   const table = (most, draw) => Object.fromEntries(times(0, most, draw));
 
-  const blur = (name) => pick([name, name, '*', `${name.slice(0, 2)}*`, `*${name.slice(-2)}`, `*${name[1]}*`]);
+  const blur = (name) =>
+    pick([name, name, '*', `${name.slice(0, 2)}*`, `*${name.slice(-2)}`, `*${name[1]}*`]);
   const patternFor = ({ coordinate }, share) =>
     coordinate.replace(/\w+/g, (name) => (chance(share) ? blur(name) : name));
   const fieldPattern = () => {
@@ -43,7 +51,9 @@ export function drawPolicy(dice, schema) {
     return chance(0.05) ? 'tag:inn*' : patternFor(chance(0.3) ? field.owner : field, 0.4);
   };
   const requirement = (depth = 0) => {
-    if (depth > 1 || chance(0.6)) return pick(ROLES);
+    if (depth > 1 || chance(0.6)) {
+      return pick(ROLES);
+    }
     const parts = (least) => times(least, 2, () => requirement(depth + 1));
     return chance(0.5) ? parts(0) : { all: parts(1) };
   };
@@ -61,23 +71,46 @@ export function drawPolicy(dice, schema) {
     senior: { ...role(0.2), when: 'claims.org.level > 1', inherits: dice.some(['reader'], 0.3) },
     'scope:write': role(0.1),
   };
-  if (schema.getType('_Service')) roles.reader.allow.push(...dice.some(['Query._service', 'Query._entities'], 0.6));
-  if (chance(0.06)) for (const { except } of Object.values(roles)) except.push('Query.*');
+  if (schema.getType('_Service')) {
+    roles.reader.allow.push(...dice.some(['Query._service', 'Query._entities'], 0.6));
+  }
+  if (chance(0.06)) {
+    for (const { except } of Object.values(roles)) {
+      except.push('Query.*');
+    }
+  }
 
-  const restrictable = [ofKind('type'), ofKind('field'), ofKind('value'), ofKind('argument', 'directive'), elements];
+  const restrictable = [
+    ofKind('type'),
+    ofKind('field'),
+    ofKind('value'),
+    ofKind('argument', 'directive'),
+    elements,
+  ];
   restrictable.push(
     ofKind('inputField'),
     ofKind('type').filter(({ holder }) => holder.getInterfaces?.().length),
   );
   const target = () => pick(pick(restrictable)) ?? pick(elements);
-  const inputs = ofKind('argument', 'inputField').filter(({ coordinate }) => !/^@|\._/.test(coordinate));
+  const inputs = ofKind('argument', 'inputField').filter(
+    ({ coordinate }) => !/^@|\._/.test(coordinate),
+  );
   // One preset for each name, since two on one place stop the start.
-  const preset = new Map(times(0, 5, () => pick(inputs)).map((input) => [input.coordinate.split('.')[1], input]));
-  const priced = [...objectFields, ...objectFields.map(({ owner }) => owner), ...ofKind('inputField')];
+  const preset = new Map(
+    times(0, 5, () => pick(inputs)).map((input) => [input.coordinate.split('.')[1], input]),
+  );
+  const priced = [
+    ...objectFields,
+    ...objectFields.map(({ owner }) => owner),
+    ...ofKind('inputField'),
+  ];
   return {
     version: 1,
     roles,
-    restrict: table(6, () => [chance(0.05) ? 'tag:inn*' : patternFor(target(), 0.06), requirement()]),
+    restrict: table(6, () => [
+      chance(0.05) ? 'tag:inn*' : patternFor(target(), 0.06),
+      requirement(),
+    ]),
     directives: { hasRole: { argument: 'roles', match: pick(['any', 'all']) } },
     presets: Object.fromEntries(
       [...preset.values()].map((input) => [
@@ -103,5 +136,8 @@ function drawPreset(dice, { kind, definition }) {
   }
   const fitting = { String: 'sub', ID: 'sub', Json: 'org', Int: 'org.level' }[type.name];
   const claim = isLeafType(type) && dice.chance(0.05) ? 'sub' : dice.chance(0.7) && fitting;
-  return { ...(claim ? { claim } : { value: drawPresent(dice, type) }), ...(path[0] && { path: path.join('.') }) };
+  return {
+    ...(claim ? { claim } : { value: drawPresent(dice, type) }),
+    ...(path[0] && { path: path.join('.') }),
+  };
 }

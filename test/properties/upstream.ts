@@ -16,7 +16,9 @@ import { AUDIENCE, ISSUER, JWKS, token } from '../support/issuer.ts';
 
 function hash(text) {
   let sum = 2166136261;
-  for (let at = 0; at < text.length; at++) sum = Math.imul(sum ^ text.charCodeAt(at), 16777619);
+  for (let at = 0; at < text.length; at++) {
+    sum = Math.imul(sum ^ text.charCodeAt(at), 16777619);
+  }
   return (Math.imul(sum ^ (sum >>> 15), 2246822507) >>> 8) % 1000;
 }
 
@@ -26,14 +28,28 @@ export function dataOf(schema, parent, name, { trail = '' } = {}) {
     const roll = hash(`${trail}?`);
     const among = (items) => items[hash(trail) % items.length];
     const type = getNullableType(declared);
-    if (roll < 25) return Object.assign(new Error(`No ${parent}.${name}`), { extensions: { code: 'DOWN' } });
-    if (roll < (isNonNullType(declared) ? 35 : 80)) return null;
-    if (isListType(type)) return Array.from({ length: among([0, 1, 2, 3]) }, (_, at) => value(type.ofType, trail + at));
-    if (isEnumType(type)) return among(type.getValues()).name;
+    if (roll < 25) {
+      return Object.assign(new Error(`No ${parent}.${name}`), { extensions: { code: 'DOWN' } });
+    }
+    if (roll < (isNonNullType(declared) ? 35 : 80)) {
+      return null;
+    }
+    if (isListType(type)) {
+      return Array.from({ length: among([0, 1, 2, 3]) }, (_, at) => value(type.ofType, trail + at));
+    }
+    if (isEnumType(type)) {
+      return among(type.getValues()).name;
+    }
     const object = isAbstractType(type) ? among(schema.getPossibleTypes(type)) : type;
-    if (!object) return null;
-    if (isObjectType(object)) return { __typename: object.name, trail };
-    return { Int: roll, Float: roll / 8, Boolean: roll % 2 === 0 }[type.name] ?? `${parent}.${name}`;
+    if (!object) {
+      return null;
+    }
+    if (isObjectType(object)) {
+      return { __typename: object.name, trail };
+    }
+    return (
+      { Int: roll, Float: roll / 8, Boolean: roll % 2 === 0 }[type.name] ?? `${parent}.${name}`
+    );
   };
   return value(parent.getFields()[name].type, `${trail}/${name}`);
 }
@@ -45,11 +61,20 @@ export function upstreamOf(schema) {
   function run({ query, variables, operationName }) {
     received.push({ query, variables });
     const fieldResolver = (source, args, _, { parentType, fieldName }) => {
-      resolved.push({ coordinate: `${parentType}.${fieldName}`, args: JSON.parse(JSON.stringify(args)) });
+      resolved.push({
+        coordinate: `${parentType}.${fieldName}`,
+        args: JSON.parse(JSON.stringify(args)),
+      });
       return dataOf(schema, parentType, fieldName, source);
     };
     try {
-      return graphqlSync({ schema, source: query, variableValues: variables, operationName, fieldResolver });
+      return graphqlSync({
+        schema,
+        source: query,
+        variableValues: variables,
+        operationName,
+        fieldResolver,
+      });
     } catch (error) {
       // Its validation throws on a variable in the @skip of a subscription's root field.
       return { errors: [error] };
@@ -57,7 +82,9 @@ export function upstreamOf(schema) {
   }
   async function fetch(_, { headers, body }) {
     const result = run(JSON.parse(body));
-    if (headers.get('accept') !== 'text/event-stream') return Response.json(result);
+    if (headers.get('accept') !== 'text/event-stream') {
+      return Response.json(result);
+    }
     const events = `event: next\ndata: ${JSON.stringify(result)}\n\nevent: complete\ndata:\n\n`;
     return new Response(events, { headers: { 'content-type': 'text/event-stream' } });
   }
@@ -97,7 +124,9 @@ const tokens = new Map();
 /** `seen` is all that a caller sees, but for the request id. */
 export async function ask(fetch, url, claims, { query, variables }) {
   const key = JSON.stringify(claims);
-  if (claims && !tokens.has(key)) tokens.set(key, await token({ ...claims, exp: 2 ** 32 }));
+  if (claims && !tokens.has(key)) {
+    tokens.set(key, await token({ ...claims, exp: 2 ** 32 }));
+  }
   const isStream = query.startsWith('subscription');
   const response = await fetch(
     new Request(url, {
@@ -122,7 +151,9 @@ export async function ask(fetch, url, claims, { query, variables }) {
  * caller relies on it, and scrim asks type by type. The upstream then refuses the document, and runs nothing.
  */
 export function missesDefault({ schema, elements }, { received: [sent], resolved, refusal }) {
-  if (!refusal || !sent || resolved.length > 0 || !/_scrim\d*_\d+_\w+:/.test(sent.query)) return false;
+  if (!refusal || !sent || resolved.length > 0 || !/_scrim\d*_\d+_\w+:/.test(sent.query)) {
+    return false;
+  }
   const hasDefaultAbove = ({ holder, owner, definition: { name } }) =>
     holder.getInterfaces?.().some((type) => {
       const above = type.getFields()[owner.definition.name]?.args.find((arg) => arg.name === name);
@@ -130,8 +161,12 @@ export function missesDefault({ schema, elements }, { received: [sent], resolved
     });
   const errors = validate(schema, parse(sent.query));
   return (
-    elements.some((it) => it.kind === 'argument' && isRequiredArgument(it.definition) && hasDefaultAbove(it)) &&
+    elements.some(
+      (it) => it.kind === 'argument' && isRequiredArgument(it.definition) && hasDefaultAbove(it),
+    ) &&
     errors.length > 0 &&
-    errors.every(({ message }) => /argument .* is required|used in position expecting type ".*!"/.test(message))
+    errors.every(({ message }) =>
+      /argument .* is required|used in position expecting type ".*!"/.test(message),
+    )
   );
 }

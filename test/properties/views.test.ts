@@ -10,12 +10,14 @@ import { about, worlds } from './worlds.ts';
 const viewOf = (schema, policy, { claims, roles }) =>
   createView({ schema, policy: JSON.stringify(policy), roles: claims ? [...roles] : 'anonymous' });
 /** graphql-js cannot print an object default of a custom scalar. */
-const printed = (schema) => schema && printView({ schema: lexicographicSortSchema(schema), hasEmptyQuery: false });
+const printed = (schema) =>
+  schema && printView({ schema: lexicographicSortSchema(schema), hasEmptyQuery: false });
 
 function forEachView(count, check) {
   const property = fc.asyncProperty(worlds({ callers: 2 }), async (world) => {
-    for (const caller of world.callers)
+    for (const caller of world.callers) {
       await about(caller, {}, () => check(viewOf(world.sdl, world.policy, caller), world, caller));
+    }
   });
   return fc.assert(property, runs(count));
 }
@@ -24,8 +26,12 @@ test('1. every view is a valid schema, and pruning it again changes nothing', as
   const seen = tally();
   await forEachView(20, (view, { policy }, caller) => {
     seen.count({ view });
-    if (!view) return;
-    expect(validateSchema(new GraphQLSchema({ ...view.toConfig(), assumeValid: false }))).toEqual([]);
+    if (!view) {
+      return;
+    }
+    expect(validateSchema(new GraphQLSchema({ ...view.toConfig(), assumeValid: false }))).toEqual(
+      [],
+    );
     const sdl = printed(view);
     expect(validateSchema(buildSchema(sdl))).toEqual([]);
 
@@ -42,9 +48,13 @@ test('2. no view holds a field that no held role allows, or anything whose restr
   const seen = tally();
   await forEachView(60, (view, { elements }, caller) => {
     const shown = view ? coordinatesOf(view) : [];
-    const forbidden = elements.filter((element) => !caller.isAllowed(element) || caller.isRestricted(element));
+    const forbidden = elements.filter(
+      (element) => !caller.isAllowed(element) || caller.isRestricted(element),
+    );
     // A Query that is restricted as a whole still has its stand-in.
-    const leaked = forbidden.filter(({ coordinate }) => coordinate !== 'Query' && shown.includes(coordinate));
+    const leaked = forbidden.filter(
+      ({ coordinate }) => coordinate !== 'Query' && shown.includes(coordinate),
+    );
     expect(leaked.map(({ coordinate }) => coordinate)).toEqual([]);
     // Nor does it hide more than the rules say.
     expect(shown).toEqual(caller.view ? coordinatesOf(caller.view) : []);

@@ -13,7 +13,10 @@ import { drawSchema } from './schemas.ts';
 /** `faulty` is the share of requests that are made to miss the view. An open world's policy allows everything. */
 export const worlds = (options) => drawn((dice) => drawWorld(dice, options));
 
-export function drawWorld(dice, { callers = 2, requests = 0, faulty = 0.2, isOpen = false, sdl = '' }) {
+export function drawWorld(
+  dice,
+  { callers = 2, requests = 0, faulty = 0.2, isOpen = false, sdl = '' },
+) {
   sdl ||= drawSchema(dice, !isOpen);
   const schema = buildSchema(sdl, { assumeValidSDL: true });
   const elements = elementsOf(schema);
@@ -21,14 +24,32 @@ export function drawWorld(dice, { callers = 2, requests = 0, faulty = 0.2, isOpe
   const names = elements.map(({ definition }) => definition.name);
 
   function requestFor(view) {
-    const fault = dice.chance(faulty) && dice.pick(['schema', 'schema', 'document', 'values', 'values', 'variables']);
-    const { query, variables, redraw } = drawRequest(dice, fault === 'schema' || !view ? schema : view, schema);
-    if (fault === 'document') return { query: misspell(dice, query, names), variables, redraw };
-    if (fault === 'values')
-      return { query, variables: redraw((type) => typeFromAST(schema, parseType(String(type))) ?? type), redraw };
-    if (fault !== 'variables') return { query, variables, redraw };
+    const fault =
+      dice.chance(faulty) &&
+      dice.pick(['schema', 'schema', 'document', 'values', 'values', 'variables']);
+    const { query, variables, redraw } = drawRequest(
+      dice,
+      fault === 'schema' || !view ? schema : view,
+      schema,
+    );
+    if (fault === 'document') {
+      return { query: misspell(dice, query, names), variables, redraw };
+    }
+    if (fault === 'values') {
+      return {
+        query,
+        variables: redraw((type) => typeFromAST(schema, parseType(String(type))) ?? type),
+        redraw,
+      };
+    }
+    if (fault !== 'variables') {
+      return { query, variables, redraw };
+    }
     const given = Object.entries(JSON.parse(misspell(dice, JSON.stringify(variables), names)));
-    const spoilt = given.map(([name, value]) => [name, dice.chance(0.3) ? dice.pick([null, 'RE', {}, [1]]) : value]);
+    const spoilt = given.map(([name, value]) => [
+      name,
+      dice.chance(0.3) ? dice.pick([null, 'RE', {}, [1]]) : value,
+    ]);
     return { query, variables: Object.fromEntries(spoilt), redraw };
   }
 

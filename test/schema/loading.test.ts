@@ -7,8 +7,18 @@ import { expectView, viewOf } from '../support/views.ts';
 
 describe('SDL that real servers accept', () => {
   test.each([
-    ['an undeclared directive', 'type Query { a: Int @cached }', 'type Query { a: Int }', '@cached'],
-    ['extend with no base type', 'extend type Query { a: Int }', 'type Query { a: Int }', 'never defined'],
+    [
+      'an undeclared directive',
+      'type Query { a: Int @cached }',
+      'type Query { a: Int }',
+      '@cached',
+    ],
+    [
+      'extend with no base type',
+      'extend type Query { a: Int }',
+      'type Query { a: Int }',
+      'never defined',
+    ],
     [
       'a field declared twice alike',
       'type Query { a: Int } extend type Query { a: Int }',
@@ -27,7 +37,12 @@ describe('SDL that real servers accept', () => {
       'type Query { a(x: Int): Int }',
       'does not fit its type',
     ],
-    ['an operation among the types', 'type Query { a: Int } query Q { a }', 'type Query { a: Int }', 'are skipped'],
+    [
+      'an operation among the types',
+      'type Query { a: Int } query Q { a }',
+      'type Query { a: Int }',
+      'are skipped',
+    ],
     [
       "Spring's connection types",
       'type Query { books: BookConnection } type Book { id: ID }',
@@ -43,7 +58,11 @@ describe('SDL that real servers accept', () => {
   });
 
   test('an empty type can be extended', () => {
-    expectView('type Query {\n # by module\n}\nextend type Query { a: Int }', ALLOW_ALL, 'type Query { a: Int }');
+    expectView(
+      'type Query {\n # by module\n}\nextend type Query { a: Int }',
+      ALLOW_ALL,
+      'type Query { a: Int }',
+    );
   });
 
   test('roots keep their own names', () => {
@@ -54,9 +73,18 @@ describe('SDL that real servers accept', () => {
 
 test.each([
   ['type Query {\n a: Int\n b Int }', /^schema:3: Syntax Error: Expected ":"/],
-  ['type Query {\n a: Usr }\ntype User { id: ID }', 'schema:2: The type Usr is not defined. Did you mean "User"?'],
-  ['type Query { a: Int }\nextend type Query { a: ID }', 'schema:2: Query.a is declared differently at schema:1.'],
-  ['interface I { a: Int }\ntype Query implements I { b: Int }', /^schema:1: Interface field I.a expected/],
+  [
+    'type Query {\n a: Usr }\ntype User { id: ID }',
+    'schema:2: The type Usr is not defined. Did you mean "User"?',
+  ],
+  [
+    'type Query { a: Int }\nextend type Query { a: ID }',
+    'schema:2: Query.a is declared differently at schema:1.',
+  ],
+  [
+    'interface I { a: Int }\ntype Query implements I { b: Int }',
+    /^schema:1: Interface field I.a expected/,
+  ],
   ['type A { a: Int }', 'Query root type must be provided.'],
   ['{ "errors": [] }', 'This is not the result of an introspection query: it has no "__schema".'],
 ])('the schema %j is refused with its cause', (sdl, message) => {
@@ -66,11 +94,14 @@ test.each([
 test('introspection JSON is read with or without its data wrapper', () => {
   const sdl = 'type Query { a(x: Int = 1, old: Int @deprecated): Int }';
   const result = introspectionFromSchema(buildSchema(sdl));
-  for (const json of [result, { data: result }]) expectView(JSON.stringify(json), ALLOW_ALL, sdl);
+  for (const json of [result, { data: result }]) {
+    expectView(JSON.stringify(json), ALLOW_ALL, sdl);
+  }
 });
 
 describe('an introspected upstream', () => {
-  const sdl = 'type Query { find(old: Int @deprecated, by: Pick): Int } input Pick @oneOf { a: Int b: Int }';
+  const sdl =
+    'type Query { find(old: Int @deprecated, by: Pick): Int } input Pick @oneOf { a: Int b: Int }';
 
   test('keeps its deprecated arguments and @oneOf', async () => {
     const { send } = await startProxy({ sdl, data: { find: 1 }, introspect: true });
@@ -84,8 +115,11 @@ describe('an introspected upstream', () => {
     upstream.respond = ({ query }, response) => {
       asked.push(query);
       const { data } = graphqlSync({ schema: upstream.schema, source: getIntrospectionQuery() });
-      const isNew = ({ name }) => ['isOneOf', 'specifiedByURL', 'isRepeatable', 'isDeprecated'].includes(name);
-      for (const type of data.__schema.types) type.fields &&= type.fields.filter((field) => !isNew(field));
+      const isNew = ({ name }) =>
+        ['isOneOf', 'specifiedByURL', 'isRepeatable', 'isDeprecated'].includes(name);
+      for (const type of data.__schema.types) {
+        type.fields &&= type.fields.filter((field) => !isNew(field));
+      }
       response.setHeader('content-type', 'application/json').end(JSON.stringify({ data }));
     };
     await startProxy({ upstream });
@@ -95,7 +129,8 @@ describe('an introspected upstream', () => {
 
   test('that refuses introspection stops the start, with the mend', async () => {
     const upstream = await startUpstream(sdl);
-    upstream.respond = (_, response) => response.end('{"errors":[{"message":"Introspection is disabled"}]}');
+    upstream.respond = (_, response) =>
+      response.end('{"errors":[{"message":"Introspection is disabled"}]}');
     await expect(startProxy({ upstream })).rejects.toThrow(
       /"Introspection is disabled"\. Give the schema with --schema/,
     );

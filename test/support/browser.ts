@@ -16,8 +16,12 @@ const FLAGS = [
 
 function findChromium() {
   const folders = process.env.PATH.split(delimiter);
-  const found = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (!found) throw new Error(`None of ${NAMES.join(', ')} is on the PATH.`);
+  const found = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(
+    existsSync,
+  );
+  if (!found) {
+    throw new Error(`None of ${NAMES.join(', ')} is on the PATH.`);
+  }
   return found;
 }
 
@@ -35,7 +39,8 @@ export async function openPage(url, options = {}) {
   context.on('weberror', (error) => problems.push(error.error().message));
   context.on(
     'console',
-    (message) => message.text().includes('Content Security Policy') && problems.push(message.text()),
+    (message) =>
+      message.text().includes('Content Security Policy') && problems.push(message.text()),
   );
   const page = await context.newPage();
   await page.goto(url);

@@ -14,9 +14,14 @@ const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 /** Starts the built command, which sees no `SCRIM_*` variable but those in `env`, and ends it with the test. */
 export function spawnScrim(args, { env = {}, cwd = undefined } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('SCRIM_'));
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const child = spawn(process.execPath, [MAIN, ...args], {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+  });
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  }
   const exited = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
   onTestFinished(async () => {
     child.kill('SIGKILL');
@@ -33,7 +38,14 @@ export function deployment({ upstream, sdl, policy = ALLOW_ALL, config = {} }) {
   const identity = { issuer: ISSUER, audience: AUDIENCE, jwks: 'jwks.json' };
   const schema = sdl && 'schema.graphql';
   return folder({
-    'scrim.json': { upstream: upstream.url, policy: 'policy.yaml', schema, port: 0, ...identity, ...config },
+    'scrim.json': {
+      upstream: upstream.url,
+      policy: 'policy.yaml',
+      schema,
+      port: 0,
+      ...identity,
+      ...config,
+    },
     'policy.yaml': policy,
     'jwks.json': JWKS,
     ...(sdl && { [schema]: sdl }),
@@ -50,7 +62,14 @@ export async function serve(cwd, { args = [], env = {}, until = 'ready' } = {}) 
   expect(logged(until), running.output.stderr).not.toEqual([]);
   const [{ url: origin, adminUrl }] = logged('listening');
   const url = `${origin}/graphql`;
-  return { ...running, origin, url, adminUrl, logged, send: (query, options) => send(url, { query, ...options }) };
+  return {
+    ...running,
+    origin,
+    url,
+    adminUrl,
+    logged,
+    send: (query, options) => send(url, { query, ...options }),
+  };
 }
 
 /** A loopback port that was free a moment ago, for a server that must come back where it was. */

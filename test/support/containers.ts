@@ -1,4 +1,13 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { CHECKOUT, run } from './programs.ts';
@@ -7,7 +16,8 @@ import { CHECKOUT, run } from './programs.ts';
  * Builds the Dockerfile, with Docker if `CONTAINER_ENGINE=docker` and else with buildah. It gives the image's `config`,
  * `remove()`, and `command(argv, { env, volume })`: the program and arguments that run `argv` in it, on this network.
  */
-export const buildImage = () => (process.env.CONTAINER_ENGINE === 'docker' ? withDocker() : withBuildah());
+export const buildImage = () =>
+  process.env.CONTAINER_ENGINE === 'docker' ? withDocker() : withBuildah();
 
 function runFlags({ env = {}, volume }) {
   const variables = Object.entries(env).map(([name, value]) => `--env=${name}=${value}`);
@@ -21,7 +31,15 @@ async function withDocker() {
     config: JSON.parse(await run('docker', ['image', 'inspect', image]))[0].Config,
     command: ([program, ...args], options = {}) => [
       'docker',
-      ['run', '--rm', '--read-only', ...runFlags(options), `--entrypoint=${program}`, image, ...args],
+      [
+        'run',
+        '--rm',
+        '--read-only',
+        ...runFlags(options),
+        `--entrypoint=${program}`,
+        image,
+        ...args,
+      ],
     ],
     remove: () => run('docker', ['image', 'rm', '--force', image]),
   };
@@ -36,7 +54,12 @@ async function withBuildah() {
   try {
     await buildBase(buildah, join(home, 'base'));
     const cache = `--volume=${await run('npm', ['config', 'get', 'cache'])}:/var/cache/npm`;
-    const flags = ['--isolation=chroot', '--format=docker', '--pull-never', '--build-arg=BASE_IMAGE=localhost/base'];
+    const flags = [
+      '--isolation=chroot',
+      '--format=docker',
+      '--pull-never',
+      '--build-arg=BASE_IMAGE=localhost/base',
+    ];
     await buildah('build', ...flags, cache, '--tag=scrim', CHECKOUT);
     const container = await buildah('from', '--pull-never', 'scrim');
     return {
@@ -63,7 +86,13 @@ async function buildBase(buildah, root) {
     `Release: ${release}`,
   ]);
   // `--foreign` stops once the packages are unpacked, which is all that Node needs.
-  await run('debootstrap', ['--foreign', '--variant=minbase', release, root, mirrors.split('\n')[0]]);
+  await run('debootstrap', [
+    '--foreign',
+    '--variant=minbase',
+    release,
+    root,
+    mirrors.split('\n')[0],
+  ]);
   // The vfs driver copies the whole base for each stage. In a container, debootstrap makes `proc` a link to itself.
   for (const unused of ['debootstrap', 'dev', 'proc', 'usr/share', 'var/cache', 'var/lib']) {
     rmSync(join(root, unused), { recursive: true, force: true });
@@ -72,10 +101,15 @@ async function buildBase(buildah, root) {
   const npm = dirname(dirname(realpathSync(await run('sh', ['-c', 'command -v npm']))));
   mkdirSync(join(root, 'usr/local/bin'), { recursive: true });
   cpSync(process.execPath, join(root, 'usr/local/bin/node'));
-  cpSync(npm, join(root, 'usr/local/lib/npm'), { recursive: true, filter: (path) => path !== join(npm, 'docs') });
+  cpSync(npm, join(root, 'usr/local/lib/npm'), {
+    recursive: true,
+    filter: (path) => path !== join(npm, 'docs'),
+  });
   symlinkSync('../lib/npm/bin/npm-cli.js', join(root, 'usr/local/bin/npm'));
   const authorities = process.env.NODE_EXTRA_CA_CERTS;
-  if (authorities && existsSync(authorities)) cpSync(realpathSync(authorities), join(root, 'etc/authorities.pem'));
+  if (authorities && existsSync(authorities)) {
+    cpSync(realpathSync(authorities), join(root, 'etc/authorities.pem'));
+  }
 
   const env = {
     PATH: '/usr/local/bin:/usr/bin:/bin',
@@ -87,6 +121,10 @@ async function buildBase(buildah, root) {
   };
   const container = await buildah('from', 'scratch');
   await buildah('add', container, root, '/');
-  await buildah('config', ...Object.entries(env).map(([name, value]) => `--env=${name}=${value}`), container);
+  await buildah(
+    'config',
+    ...Object.entries(env).map(([name, value]) => `--env=${name}=${value}`),
+    container,
+  );
   await buildah('commit', '--rm', '--format=docker', container, 'localhost/base');
 }

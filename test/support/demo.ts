@@ -7,12 +7,19 @@ export const WELCOME_END = 'Stop it with Ctrl-C.';
 const bearer = (token) => token && { authorization: `Bearer ${token}` };
 
 const sender = (url, callers) => (name, query) =>
-  send(url, { query, claims: null, headers: bearer(callers.find((caller) => caller.name === name).token) });
+  send(url, {
+    query,
+    claims: null,
+    headers: bearer(callers.find((caller) => caller.name === name).token),
+  });
 
 /** Runs the demo in this process until the test ends. `as(role, query)` sends a request. */
 export async function openDemo() {
   const warnings = [];
-  const demo = await startDemo({ host: '127.0.0.1', port: 0 }, { warn: (problem) => warnings.push(problem) });
+  const demo = await startDemo(
+    { host: '127.0.0.1', port: 0 },
+    { warn: (problem) => warnings.push(problem) },
+  );
   onTestFinished(() => demo.close());
   await demo.ready;
   return { ...demo, warnings, as: sender(`${demo.url}/graphql`, demo.callers) };
@@ -26,7 +33,9 @@ export function readWelcome(text) {
     token: /Bearer ([^']+)/.exec(curl)?.[1],
     query: JSON.parse(/-d '([^']+)'/.exec(curl)[1]).query,
   }));
-  const [url, graphiql] = ['Endpoint', 'GraphiQL'].map((label) => new RegExp(`${label} +(\\S+)`).exec(text)[1]);
+  const [url, graphiql] = ['Endpoint', 'GraphiQL'].map(
+    (label) => new RegExp(`${label} +(\\S+)`).exec(text)[1],
+  );
   return { url, graphiql, callers, as: sender(url, callers) };
 }
 

@@ -15,7 +15,9 @@ export async function statusOf(url) {
 /** Each series of the admin port, by its name with its labels. */
 export async function scrape(adminUrl) {
   const text = await (await fetch(`${adminUrl}/metrics`)).text();
-  return Object.fromEntries([...text.matchAll(/^([^#\n].*) (\S+)$/gm)].map(([, name, value]) => [name, Number(value)]));
+  return Object.fromEntries(
+    [...text.matchAll(/^([^#\n].*) (\S+)$/gm)].map(([, name, value]) => [name, Number(value)]),
+  );
 }
 
 /** Makes `upstream` keep each call waiting. `release()` answers them all with `data`, and ends the hold. */
@@ -24,7 +26,9 @@ export function hold(upstream, data) {
   upstream.respond = (_, response) => held.push(response);
   function release() {
     upstream.respond = undefined;
-    for (const response of held) response.setHeader('content-type', 'application/json').end(JSON.stringify({ data }));
+    for (const response of held) {
+      response.setHeader('content-type', 'application/json').end(JSON.stringify({ data }));
+    }
   }
   return { held, release };
 }

@@ -18,9 +18,13 @@ export async function startUntil(text, program, args, options = {}) {
   const closed = once(child, 'close');
   const hasEnded = () => child.exitCode !== null || child.signalCode !== null;
   let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (part) => (output += part));
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (part) => (output += part));
+  }
   onTestFinished(async () => {
-    if (!hasEnded()) process.kill(-child.pid, 'SIGTERM');
+    if (!hasEnded()) {
+      process.kill(-child.pid, 'SIGTERM');
+    }
     await closed;
   });
   await expect.poll(() => output.includes(text) || hasEnded(), { timeout: 60_000 }).toBe(true);

@@ -10,7 +10,14 @@ import { startUpstream } from './upstream.ts';
  * Starts scrim on loopback, in front of `upstream` or else a new one for `sdl` and `data`. It is given the SDL as a
  * file, unless `introspect` is set. `config` holds more keys of the config file, and `logs` collects the log.
  */
-export async function startProxy({ sdl, data, upstream, policy = ALLOW_ALL, config = {}, introspect = false }) {
+export async function startProxy({
+  sdl,
+  data,
+  upstream,
+  policy = ALLOW_ALL,
+  config = {},
+  introspect = false,
+}) {
   upstream ??= await startUpstream(sdl, data);
   const logs = [];
   const record = (level) => (fields, message) => logs.push({ level, message, ...fields });
@@ -30,7 +37,14 @@ export async function startProxy({ sdl, data, upstream, policy = ALLOW_ALL, conf
   await server.ready;
   upstream.calls?.splice(0);
   const url = `${server.url}/graphql`;
-  return { url, server, settings, upstream, logs, send: (query, options) => send(url, { query, ...options }) };
+  return {
+    url,
+    server,
+    settings,
+    upstream,
+    logs,
+    send: (query, options) => send(url, { query, ...options }),
+  };
 }
 
 /** Posts a request. `claims: null` sends no token, and `raw` replaces the JSON body. */
@@ -48,5 +62,12 @@ export async function send(url, { claims = {}, headers, raw, ...request }) {
   const text = await response.text();
   const body = JSON.parse(text);
   const { status } = response;
-  return { status, headers: response.headers, text, body, data: body.data, code: body.errors?.[0]?.extensions?.code };
+  return {
+    status,
+    headers: response.headers,
+    text,
+    body,
+    data: body.data,
+    code: body.errors?.[0]?.extensions?.code,
+  };
 }

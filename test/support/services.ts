@@ -45,7 +45,9 @@ export async function startNginx(origins) {
   const port = await freePort();
   const root = folder();
   const [first, second] = origins.map((origin) => `server ${new URL(origin).host} max_fails=0;`);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${kind};`,
+  );
   writeFileSync(
     join(root, 'nginx.conf'),
     `daemon off; master_process off; pid nginx.pid; error_log stderr crit;
@@ -73,6 +75,7 @@ export async function startNginx(origins) {
   const origin = `http://127.0.0.1:${port}`;
   await expect.poll(() => statusOf(`${origin}/readyz`)).toBe(200);
   const marker = (index) => join(root, `out-${index}`);
-  const setInRotation = (index, isIn) => (isIn ? rmSync(marker(index)) : writeFileSync(marker(index), ''));
+  const setInRotation = (index, isIn) =>
+    isIn ? rmSync(marker(index)) : writeFileSync(marker(index), '');
   return { url: `${origin}/graphql`, setInRotation };
 }

@@ -32,10 +32,16 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
 
   server.on('request', async (request, response) => {
     const call = await readCall(request).catch(() => undefined);
-    if (!call) return response.writeHead(400).end();
+    if (!call) {
+      return response.writeHead(400).end();
+    }
     upstream.calls.push(call);
-    if (call.transport === 'sse') track(response);
-    if (upstream.respond) return upstream.respond(call, response);
+    if (call.transport === 'sse') {
+      track(response);
+    }
+    if (upstream.respond) {
+      return upstream.respond(call, response);
+    }
     if (call.transport === 'sse') {
       const { method, url, headers } = request;
       const unread = Object.assign(Readable.from([call.text]), { method, url, headers });
@@ -53,14 +59,19 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
     socket.on('message', (data) => {
       const text = data.toString();
       const { type, payload } = JSON.parse(text);
-      if (type === 'connection_init') connectionParams = payload;
-      if (type === 'subscribe')
+      if (type === 'connection_init') {
+        connectionParams = payload;
+      }
+      if (type === 'subscribe') {
         upstream.calls.push({ transport: 'ws', url, headers, text, connectionParams, ...payload });
+      }
     });
   });
   useServer(graphqlOptions, sockets);
   onTestFinished(() => {
-    for (const socket of sockets.clients) socket.terminate();
+    for (const socket of sockets.clients) {
+      socket.terminate();
+    }
   });
 
   const url = `${await listen(server)}/graphql`;
@@ -76,7 +87,9 @@ async function readCall(request) {
     const transport = headers.accept === 'text/event-stream' ? 'sse' : 'http';
     return { transport, url, headers, text, ...JSON.parse(text) };
   }
-  const form = await new Response(body, { headers: { 'content-type': headers['content-type'] } }).formData();
+  const form = await new Response(body, {
+    headers: { 'content-type': headers['content-type'] },
+  }).formData();
   const operation = JSON.parse(form.get('operations'));
   const map = JSON.parse(form.get('map'));
   for (const [name, paths] of Object.entries(map)) {

@@ -23,11 +23,25 @@ export async function startUpstream(sdl, data = {}) {
     const text = Buffer.concat(await request.toArray()).toString();
     const call = { url: request.url, headers: request.headers, text, ...JSON.parse(text) };
     upstream.calls.push(call);
-    if (upstream.respond) return upstream.respond(call, response);
+    if (upstream.respond) {
+      return upstream.respond(call, response);
+    }
     const { query: source, variables: variableValues, operationName } = call;
-    const result = await graphql({ schema, source, rootValue: data, variableValues, operationName });
+    const result = await graphql({
+      schema,
+      source,
+      rootValue: data,
+      variableValues,
+      operationName,
+    });
     response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
   });
-  const upstream = { url: `${await listen(server)}/graphql`, server, schema, calls: [], respond: undefined };
+  const upstream = {
+    url: `${await listen(server)}/graphql`,
+    server,
+    schema,
+    calls: [],
+    respond: undefined,
+  };
   return upstream;
 }

@@ -1,4 +1,10 @@
-import { buildSchema, GraphQLSchema, lexicographicSortSchema, printSchema, validateSchema } from 'graphql';
+import {
+  buildSchema,
+  GraphQLSchema,
+  lexicographicSortSchema,
+  printSchema,
+  validateSchema,
+} from 'graphql';
 import { expect } from 'vitest';
 import { createView } from '../../src/index.ts';
 
@@ -8,7 +14,11 @@ const text = (policy) => (typeof policy === 'string' ? policy : JSON.stringify(p
 /** Builds a view, and asserts that it is a valid schema. */
 export function viewOf(schema, policy, roles = []) {
   const view = createView({ schema, policy: text(policy), roles });
-  if (view) expect(validateSchema(new GraphQLSchema({ ...view.toConfig(), assumeValid: false }))).toEqual([]);
+  if (view) {
+    expect(validateSchema(new GraphQLSchema({ ...view.toConfig(), assumeValid: false }))).toEqual(
+      [],
+    );
+  }
   return view;
 }
 

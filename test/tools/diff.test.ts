@@ -10,7 +10,9 @@ const schema = schemaOf(SDL);
 const diff = (base, next) => diffPolicies(inspect(schema, base), inspect(schema, next));
 const subjects = ({ callers, everyone }, wanted) =>
   [{ roles: ['all'], changes: everyone }, ...callers].flatMap(({ roles, changes }) =>
-    changes.filter(({ effect }) => effect === wanted).map(({ subject }) => `${labelOf(roles)}: ${subject}`),
+    changes
+      .filter(({ effect }) => effect === wanted)
+      .map(({ subject }) => `${labelOf(roles)}: ${subject}`),
   );
 
 const BASE = `${POLICY}introspection: customer
@@ -22,17 +24,41 @@ costs: { Query.products: 5 }
 // The last column tells whether undoing the change is a gain too.
 test.each([
   ['a field', 'Query.orders, ', 'Query.orders, Query.me, ', 'customer: Query.me', false],
-  ['an argument', 'status:): support', 'status:): customer', 'customer: Query.orders(status:)', false],
+  [
+    'an argument',
+    'status:): support',
+    'status:): customer',
+    'customer: Query.orders(status:)',
+    false,
+  ],
   ['an enum value', 'HELD: support', 'HELD: customer', 'customer: Status.HELD', false],
   ['a removed guard', /guards:\n.*\n/, '', 'customer: Query.user', false],
   ['a changed guard', 'claims.sub ||', 'claims.id ||', 'customer: Query.user', true],
   ['a removed preset', /presets:\n.*\n/, '', 'customer: Query.orders(userId:)', false],
   ['a changed preset', 'claim: sub', 'value: "1"', 'customer: Query.orders(userId:)', true],
-  ['a wider unless', 'unless: support', 'unless: [support, vip]', 'customer + vip: Query.orders(userId:)', false],
+  [
+    'a wider unless',
+    'unless: support',
+    'unless: [support, vip]',
+    'customer + vip: Query.orders(userId:)',
+    false,
+  ],
   ['a changed when', '"otp"', '"pwd"', 'mfa: mfa', true],
   ['a removed when', /\n +when.*/, '', 'mfa: mfa', true],
-  ['introspection', 'introspection: customer', 'introspection: everyone', 'anonymous: introspection', false],
-  ['untrusted documents', 'Documents: customer', 'Documents: everyone', 'anonymous: untrustedDocuments', false],
+  [
+    'introspection',
+    'introspection: customer',
+    'introspection: everyone',
+    'anonymous: introspection',
+    false,
+  ],
+  [
+    'untrusted documents',
+    'Documents: customer',
+    'Documents: everyone',
+    'anonymous: untrustedDocuments',
+    false,
+  ],
   ['audit mode', 'limits:', 'onHidden: audit\nlimits:', 'all: onHidden', false],
   ['inheritance', '  mfa:', '  vip: { inherits: [customer] }\n  mfa:', 'vip: Query.orders', false],
   ['a shorter all', '{ all: [support, mfa] }', 'support', 'support: Mutation.refund', false],
@@ -45,11 +71,16 @@ test.each([
   expect(subjects(diff(BASE, next), 'gain')).toContain(gain);
   expect(diff(BASE, next).anyoneGains).toBe(true);
   expect(diff(next, BASE).anyoneGains).toBe(isGainBothWays);
-  if (!isGainBothWays) expect(subjects(diff(next, BASE), 'loss')).not.toEqual([]);
+  if (!isGainBothWays) {
+    expect(subjects(diff(next, BASE), 'loss')).not.toEqual([]);
+  }
 });
 
 test('a policy that is only written differently changes nothing', () => {
-  const next = BASE.replace('Order.*, User.*]', 'Order.*]\n    inherits: [reader]\n  reader: { allow: [User.*] }');
+  const next = BASE.replace(
+    'Order.*, User.*]',
+    'Order.*]\n    inherits: [reader]\n  reader: { allow: [User.*] }',
+  );
   expect(diff(BASE, next)).toMatchObject({ anyoneGains: false, callers: [] });
   expect(diff(BASE, BASE.replace('60/minute', '1/second')).callers).toEqual([]);
 });
@@ -64,7 +95,12 @@ test('inheriting a role that only a guard reads is a gain', () => {
 
 test('two roles that gain only together are found, although no all names them', () => {
   const policy = (...hr) => ({
-    roles: { user: { allow: ['Query.me', 'User.name'] }, hr: { allow: hr }, admin: { allow: ['*'] }, other: null },
+    roles: {
+      user: { allow: ['Query.me', 'User.name'] },
+      hr: { allow: hr },
+      admin: { allow: ['*'] },
+      other: null,
+    },
   });
   expect(subjects(diff(policy(), policy('User.email')), 'gain')).toEqual(['user + hr: User.email']);
 });
@@ -83,15 +119,32 @@ test('the verdict is that of trying every combination of roles', () => {
   const role = fc.constantFrom(...ROLES);
   const some = fc.subarray(ROLES, { minLength: 1, maxLength: 2 });
   const requirement = fc.oneof(role, some, fc.record({ all: fc.tuple(role, some) }));
-  const allow = fc.subarray(['Query.me', 'Query.orders', 'Query.user', 'User.name', 'User.email', 'Order.*']);
-  const parts = { a: allow, b: allow, c: allow, email: requirement, user: requirement, unless: requirement };
+  const allow = fc.subarray([
+    'Query.me',
+    'Query.orders',
+    'Query.user',
+    'User.name',
+    'User.email',
+    'Order.*',
+  ]);
+  const parts = {
+    a: allow,
+    b: allow,
+    c: allow,
+    email: requirement,
+    user: requirement,
+    unless: requirement,
+  };
   const policy = ({ a, b, c, email, user, unless }) =>
     inspect(plain, {
       roles: { a: { allow: a }, b: { allow: b }, c: { allow: c }, d: { inherits: ['c'] } },
       restrict: { 'User.email': email, User: user },
       presets: { 'Query.orders(userId:)': { claim: 'sub', unless } },
     });
-  const combinations = ROLES.reduce((sets, name) => sets.flatMap((set) => [set, [...set, name]]), [[]]);
+  const combinations = ROLES.reduce(
+    (sets, name) => sets.flatMap((set) => [set, [...set, name]]),
+    [[]],
+  );
   const verdicts = new Set();
   const property = fc.property(
     fc.record(parts),
@@ -99,7 +152,9 @@ test('the verdict is that of trying every combination of roles', () => {
     fc.constantFrom(...Object.keys(parts)),
     (x, y, key) => {
       const [base, next] = [policy(x), policy({ ...x, [key]: y[key] })];
-      const gains = combinations.some((names) => changesFor(base, next, names).some(({ effect }) => effect === 'gain'));
+      const gains = combinations.some((names) =>
+        changesFor(base, next, names).some(({ effect }) => effect === 'gain'),
+      );
       verdicts.add(gains);
       expect(diffPolicies(base, next).anyoneGains).toBe(gains);
     },

@@ -32,7 +32,9 @@ test('a field that no held role allows names the roles that do', () => {
 });
 
 test('an unreachable type names the fields that would lead to it', () => {
-  expect(explain('Status', [])).toContain('Order.status would lead to it, but no held role allows it');
+  expect(explain('Status', [])).toContain(
+    'Order.status would lead to it, but no held role allows it',
+  );
 });
 
 test('a visible field shows its allow, its guard and its presets', () => {
@@ -47,9 +49,9 @@ test('a visible field shows its allow, its guard and its presets', () => {
 
 test('a combination is named where no role alone would see it', () => {
   expect(explain('Mutation.refund', ['support']).at(-1)).toBe('Visible to: support + mfa');
-  expect(explain('User.email', [], POLICY.replace('Status.HELD: support', 'User.email: hr')).at(-1)).toBe(
-    'Visible to: customer + hr',
-  );
+  expect(
+    explain('User.email', [], POLICY.replace('Status.HELD: support', 'User.email: hr')).at(-1),
+  ).toBe('Visible to: customer + hr');
 });
 
 test('a role whose condition needs no claim is held by a supposed caller too', () => {
@@ -62,9 +64,16 @@ test('a coordinate that does not exist is an error with a suggestion', () => {
 });
 
 test("each of a credential's roles has its source, and so has each that it lacks", () => {
-  const credential = { authenticated: true, claims: {}, claimedRoles: ['support', 'mfa', 'guest'], scopes: ['read'] };
+  const credential = {
+    authenticated: true,
+    claims: {},
+    claimedRoles: ['support', 'mfa', 'guest'],
+    scopes: ['read'],
+  };
   const sources = explainRoles(inspect(SDL, POLICY).rules, credential);
-  expect(sources.map(({ role, held, why, place }) => [role, held, why, place?.line]).slice(2)).toEqual([
+  expect(
+    sources.map(({ role, held, why, place }) => [role, held, why, place?.line]).slice(2),
+  ).toEqual([
     ['support', true, 'the roles claim names it', undefined],
     ['guest', true, 'the roles claim names it, though no rule does', undefined],
     ['scope:read', true, 'the token has this scope', undefined],
@@ -76,7 +85,9 @@ test("each of a credential's roles has its source, and so has each that it lacks
 
 test('an operation is judged as far as its variables and claims are known', async () => {
   const inspector = inspect(SDL, POLICY);
-  const [operation] = operationsOf({ 'a.graphql': 'query ($id: ID!) { user(id: $id) { name } orders { id } }' });
+  const [operation] = operationsOf({
+    'a.graphql': 'query ($id: ID!) { user(id: $id) { name } orders { id } }',
+  });
   const attempt = async (claims, variables) => {
     const caller = { roles: inspector.held(['customer']), claims };
     const outcome = await tryOperation(inspector, { operation, caller, variables, trusted: true });
@@ -86,7 +97,13 @@ test('an operation is judged as far as its variables and claims are known', asyn
     'runs',
     'Not judged without variables and claims: $id, the guard on Query.user (policy.yaml:18) and the preset on Query.orders(userId:)',
   ]);
-  expect(await attempt({ sub: 'a' }, { id: 'a' })).toEqual(['runs', 'The upstream gets Query.orders(userId:) = "a"']);
+  expect(await attempt({ sub: 'a' }, { id: 'a' })).toEqual([
+    'runs',
+    'The upstream gets Query.orders(userId:) = "a"',
+  ]);
   expect(await attempt({ sub: 'a' }, { id: 'b' })).toContain('partly');
-  expect(await attempt({}, { id: 'b' })).toEqual(['refused', expect.stringContaining('needs the claim "sub"')]);
+  expect(await attempt({}, { id: 'b' })).toEqual([
+    'refused',
+    expect.stringContaining('needs the claim "sub"'),
+  ]);
 });

@@ -21,9 +21,15 @@ export const policyFile = (policy) => ({
 });
 
 export const inspect = (schema, policy) =>
-  new Inspector(bindRules(typeof schema === 'string' ? schemaOf(schema) : schema, readPolicy(policyFile(policy))));
+  new Inspector(
+    bindRules(
+      typeof schema === 'string' ? schemaOf(schema) : schema,
+      readPolicy(policyFile(policy)),
+    ),
+  );
 
-export const operationsOf = (files) => readOperations(Object.entries(files).map(([name, text]) => ({ name, text })));
+export const operationsOf = (files) =>
+  readOperations(Object.entries(files).map(([name, text]) => ({ name, text })));
 
 export const SDL = `
   interface Node { id: ID! }

@@ -1,5 +1,12 @@
 import fc from 'fast-check';
-import { getNamedType, isAbstractType, isCompositeType, isRequiredArgument, parse, validate } from 'graphql';
+import {
+  getNamedType,
+  isAbstractType,
+  isCompositeType,
+  isRequiredArgument,
+  parse,
+  validate,
+} from 'graphql';
 import { expect, test } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { learnPolicy } from '../../src/tools/learn/learn.ts';
@@ -7,30 +14,51 @@ import { Lessons } from '../../src/tools/learn/lessons.ts';
 import { indexOf } from '../../src/view/elements.ts';
 import { buildView } from '../../src/view/view.ts';
 import { startProxy } from '../support/proxy.ts';
-import { githubSchema, inspect, operationsOf, POLICY, policyFile, SDL, schemaOf } from './harness.ts';
+import {
+  githubSchema,
+  inspect,
+  operationsOf,
+  POLICY,
+  policyFile,
+  SDL,
+  schemaOf,
+} from './harness.ts';
 
 function learn(byRole, schema = schemaOf(SDL), options = {}) {
   const lessons = new Lessons();
-  for (const [role, text] of Object.entries(byRole))
-    for (const operation of operationsOf({ [role]: text }))
+  for (const [role, text] of Object.entries(byRole)) {
+    for (const operation of operationsOf({ [role]: text })) {
       lessons.addOperation([role], operation, indexOf(schema.schema));
+    }
+  }
   return learnPolicy(lessons.all, schema, options);
 }
 
 function learnFromLog(entries, options) {
   const lessons = new Lessons();
-  for (const [roles, ...uses] of entries)
-    lessons.addLogLine(JSON.stringify({ msg: 'audit', roles: ['everyone', 'authenticated', ...roles], uses }));
+  for (const [roles, ...uses] of entries) {
+    lessons.addLogLine(
+      JSON.stringify({ msg: 'audit', roles: ['everyone', 'authenticated', ...roles], uses }),
+    );
+  }
   return learnPolicy(lessons.all, schemaOf(SDL), options);
 }
 
 const allows = ({ text }) =>
-  Object.fromEntries(Object.entries(parseYaml(text).roles).map(([name, role]) => [name, role?.allow]));
+  Object.fromEntries(
+    Object.entries(parseYaml(text).roles).map(([name, role]) => [name, role?.allow]),
+  );
 
 test('each role gets what it used, less what everyone has', async () => {
-  const draft = await learn({ user: '{ me { name } products { name } }', everyone: '{ products { name } }' });
+  const draft = await learn({
+    user: '{ me { name } products { name } }',
+    everyone: '{ products { name } }',
+  });
   expect(draft.warnings).toEqual([]);
-  expect(allows(draft)).toEqual({ everyone: ['Query.products', 'Product.name'], user: ['Query.me', 'User.name'] });
+  expect(allows(draft)).toEqual({
+    everyone: ['Query.products', 'Product.name'],
+    user: ['Query.me', 'User.name'],
+  });
 });
 
 test.each([
@@ -45,18 +73,30 @@ test.each([
 test('a type that a fragment names where it cannot occur gets a way in, with a warning', async () => {
   const schema = schemaOf(`${SDL} extend type User { last: Order }`);
   const draft = await learn({ user: '{ me { ... on Node { ... on Order { total } } } }' }, schema);
-  expect(allows(draft)).toEqual({ user: ['Query.me', 'Order.id', 'Order.total', 'User.id', 'User.last'] });
-  expect(draft.warnings).toMatchObject([{ cause: expect.stringContaining('user gets User.last only to reach') }]);
+  expect(allows(draft)).toEqual({
+    user: ['Query.me', 'Order.id', 'Order.total', 'User.id', 'User.last'],
+  });
+  expect(draft.warnings).toMatchObject([
+    { cause: expect.stringContaining('user gets User.last only to reach') },
+  ]);
 });
 
 test("a kept preset's number keeps every digit", async () => {
-  const base = policyFile('{ "version": 1, "presets": { "Query.user(id:)": { "value": 9007199254740993 } } }');
-  expect((await learn({ user: '{ user { id } }' }, undefined, { base })).text).toContain('value: 9007199254740993');
+  const base = policyFile(
+    '{ "version": 1, "presets": { "Query.user(id:)": { "value": 9007199254740993 } } }',
+  );
+  expect((await learn({ user: '{ user { id } }' }, undefined, { base })).text).toContain(
+    'value: 9007199254740993',
+  );
 });
 
 test('a given policy is kept with its comments, but for its allow lists and audit mode', async () => {
   const base = policyFile(`${POLICY}# Mind the depth.\nlimits: { depth: 9 }\nonHidden: audit\n`);
-  const draft = await learn({ support: '{ orders { id total } }', customer: '{ orders { id } }' }, undefined, { base });
+  const draft = await learn(
+    { support: '{ orders { id total } }', customer: '{ orders { id } }' },
+    undefined,
+    { base },
+  );
   const { roles: _, ...kept } = parseYaml(`${POLICY}limits: { depth: 9 }`);
   expect(parseYaml(draft.text)).toEqual({
     ...kept,
@@ -71,9 +111,12 @@ test('a given policy is kept with its comments, but for its allow lists and audi
 });
 
 test('a policy with aliases, or in JSON, is kept too', async () => {
-  const aliased = 'version: 1\nroles:\n  a: &role { allow: &all ["*"] }\n  b: { allow: *all }\n  c: *role\n  404:';
+  const aliased =
+    'version: 1\nroles:\n  a: &role { allow: &all ["*"] }\n  b: { allow: *all }\n  c: *role\n  404:';
   for (const base of [aliased, { roles: { a: { allow: ['*'] } } }]) {
-    const draft = await learn({ c: '{ me { id } }', 404: '{ me { name } }' }, undefined, { base: policyFile(base) });
+    const draft = await learn({ c: '{ me { id } }', 404: '{ me { name } }' }, undefined, {
+      base: policyFile(base),
+    });
     expect(allows(draft)).toEqual({ c: ['Query.me', 'User.id'], 404: ['Query.me', 'User.name'] });
   }
 });
@@ -93,7 +136,10 @@ test("a field goes to the caller's most telling role", async () => {
     [['offline', 'scope:openid', 'clerk'], 'Query.me', 'User.id'],
     [['offline', 'scope:openid', 'buyer', 'clerk'], 'Query.me', 'User.id'],
   ]);
-  expect(allows(draft)).toEqual({ buyer: ['Query.orders', 'Order.id'], clerk: ['Query.me', 'User.id'] });
+  expect(allows(draft)).toEqual({
+    buyer: ['Query.orders', 'Order.id'],
+    clerk: ['Query.me', 'User.id'],
+  });
 });
 
 test('roles that always come together are a warning, unless the real ones are named', async () => {
@@ -109,18 +155,32 @@ test("a draft from a proxy's audit log lets the same requests through, and no ot
   const data = { products: [], orders: [] };
   const requests = [
     ['{ products { price { __typename } } }', { claims: null }],
-    ['query ($s: Status) { orders(status: $s) { id } }', { claims: { roles: ['buyer'] }, variables: { s: 'OPEN' } }],
-    ['{ node(id: 1) { ... on User { name } } __schema { description } }', { claims: { roles: ['clerk'] } }],
+    [
+      'query ($s: Status) { orders(status: $s) { id } }',
+      { claims: { roles: ['buyer'] }, variables: { s: 'OPEN' } },
+    ],
+    [
+      '{ node(id: 1) { ... on User { name } } __schema { description } }',
+      { claims: { roles: ['clerk'] } },
+    ],
   ];
   const audited = await startProxy({ sdl: SDL, data, policy: { version: 1, onHidden: 'audit' } });
-  for (const request of requests) await audited.send(...request);
+  for (const request of requests) {
+    await audited.send(...request);
+  }
   const lessons = new Lessons();
-  for (const entry of audited.logs) lessons.addLogLine(`scrim-1  | ${JSON.stringify(entry)}`);
+  for (const entry of audited.logs) {
+    lessons.addLogLine(`scrim-1  | ${JSON.stringify(entry)}`);
+  }
 
   const { text } = await learnPolicy(lessons.all, schemaOf(SDL));
   const enforced = await startProxy({ sdl: SDL, data, policy: text });
-  for (const request of requests) expect((await enforced.send(...request)).body.errors).toBeUndefined();
-  expect((await enforced.send('{ orders { id } }', { claims: { roles: ['clerk'] } })).status).toBe(400);
+  for (const request of requests) {
+    expect((await enforced.send(...request)).body.errors).toBeUndefined();
+  }
+  expect((await enforced.send('{ orders { id } }', { claims: { roles: ['clerk'] } })).status).toBe(
+    400,
+  );
 });
 
 test("every operation on GitHub's schema passes under the draft, for its role alone and with the others", async () => {
@@ -133,7 +193,9 @@ test("every operation on GitHub's schema passes under the draft, for its role al
     const variables = [];
     const field = (type, depth) => {
       const { name, args, type: result } = pick(Object.values(type.getFields()));
-      const given = args.filter(isRequiredArgument).map((arg) => `${arg.name}: $v${variables.push(arg.type)}`);
+      const given = args
+        .filter(isRequiredArgument)
+        .map((arg) => `${arg.name}: $v${variables.push(arg.type)}`);
       const named = getNamedType(result);
       const below = isCompositeType(named) ? selections(named, depth + 1) : '';
       return `f${dice.length}: ${name}${given.length > 0 ? `(${given})` : ''} ${below}`;
@@ -143,7 +205,9 @@ test("every operation on GitHub's schema passes under the draft, for its role al
         const object = isAbstractType(type) ? pick(schema.getPossibleTypes(type)) : type;
         const narrowed = pick([object, object, ...object.getInterfaces()]);
         const isDirect = 'getFields' in type && pick([true, false]);
-        return isDirect ? field(type, depth) : `... on ${narrowed} ${selections(narrowed, depth + 1)}`;
+        return isDirect
+          ? field(type, depth)
+          : `... on ${narrowed} ${selections(narrowed, depth + 1)}`;
       });
       return `{ ${parts.join(' ') || '__typename'} }`;
     };
@@ -156,7 +220,10 @@ test("every operation on GitHub's schema passes under the draft, for its role al
   const queries = roles.map((_, at) =>
     Array.from({ length: 3 + 12 * at }, () => operation(pick(['query', 'query', 'mutation']))),
   );
-  const draft = await learn(Object.fromEntries(roles.map((role, at) => [role, queries[at].join('\n')])), github);
+  const draft = await learn(
+    Object.fromEntries(roles.map((role, at) => [role, queries[at].join('\n')])),
+    github,
+  );
   expect(draft.warnings.filter(({ cause }) => !cause.includes('only to reach a type'))).toEqual([]);
 
   const inspector = inspect(github, draft.text);
@@ -164,7 +231,9 @@ test("every operation on GitHub's schema passes under the draft, for its role al
     const view = buildView(inspector.visibility(inspector.held(names)));
     return texts.flatMap((text) => validate(view.schema, parse(text)));
   };
-  for (const [at, role] of roles.entries()) expect(errorsFor([role], queries[at])).toEqual([]);
+  for (const [at, role] of roles.entries()) {
+    expect(errorsFor([role], queries[at])).toEqual([]);
+  }
   expect(errorsFor(roles, queries.flat())).toEqual([]);
   expect(errorsFor(['a'], queries[1])).not.toEqual([]);
 });

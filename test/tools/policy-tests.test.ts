@@ -14,7 +14,10 @@ async function failuresOf(file, inspector) {
 }
 
 const run = (entry, policy = POLICY) =>
-  failuresOf({ name: 't.yaml', text: `version: 1\ntests:\n  - { ${entry} }` }, inspect(SDL, policy));
+  failuresOf(
+    { name: 't.yaml', text: `version: 1\ntests:\n  - { ${entry} }` },
+    inspect(SDL, policy),
+  );
 
 const POLICIES = fileURLToPath(new URL('../../policies/', import.meta.url));
 const names = readdirSync(POLICIES).flatMap((file) => /^([\w-]+)\.yaml$/.exec(file)?.[1] ?? []);
@@ -28,7 +31,10 @@ test.each(names)('policies/%s.yaml passes its tests', async (name) => {
 test.each([
   ['anonymous: true, sees: [Query.orders]', 'Query.orders is hidden.'],
   ['roles: [customer], doesNotSee: [User.*]', 'User.id, User.name and User.email are visible.'],
-  ['roles: [], runs: ["{ orders { id } }"]', 'The operation is refused (GRAPHQL_VALIDATION_FAILED).'],
+  [
+    'roles: [], runs: ["{ orders { id } }"]',
+    'The operation is refused (GRAPHQL_VALIDATION_FAILED).',
+  ],
   ['roles: [], doesNotRun: ["query A { products { name } }"]', 'A runs.'],
   [
     'roles: [customer], claims: { sub: a }, runs: ["{ user(id: 1) { id } }"]',
@@ -51,9 +57,15 @@ test.each([
 });
 
 test.each([
-  ['roles: [], doesNotSee: [User.emial]', '"User.emial" matches nothing in the schema. Did you mean "User.email"?'],
+  [
+    'roles: [], doesNotSee: [User.emial]',
+    '"User.emial" matches nothing in the schema. Did you mean "User.email"?',
+  ],
   ['roles: [], doesNotSee: ["*.secret"]', '"*.secret" matches nothing in the schema.'],
-  ['roles: [suport], doesNotSee: [Query.me]', 'No rule names the role "suport". Did you mean "support"?'],
+  [
+    'roles: [suport], doesNotSee: [Query.me]',
+    'No rule names the role "suport". Did you mean "support"?',
+  ],
   ['roles: [], doesNotRun: ["{ ordres { id } }"]', 'The schema has no Query.ordres.'],
   ['roles: [], doesNotRun: ["{ products }"]', 'This is refused for a fault of its own'],
   ['roles: [], doesNotRun: ["{ products {"]', 'Syntax Error'],
@@ -61,8 +73,14 @@ test.each([
     'roles: [customer], doesNotRun: [{ query: "query ($id: ID!) { user(id: $id) { id } }", variables: { di: 1 } }]',
     'This is refused for a fault of its own',
   ],
-  ['roles: [], runs: [a.graphql]', 'Syntax Error: Unexpected Name "a". For a file, write { file: a.graphql }.'],
-  ['roles: [], runs: [{ query: "query A { __typename }", operationName: B }]', 'There is no operation named "B"'],
+  [
+    'roles: [], runs: [a.graphql]',
+    'Syntax Error: Unexpected Name "a". For a file, write { file: a.graphql }.',
+  ],
+  [
+    'roles: [], runs: [{ query: "query A { __typename }", operationName: B }]',
+    'There is no operation named "B"',
+  ],
   ['roles: [], seees: [Query.me]', 'Unknown key "seees" in tests.0. Did you mean "sees"?'],
   ['roles: []', 'tests.0 must have sees, doesNotSee, runs or doesNotRun.'],
   ['sees: [Query]', 'tests.0 must have either roles or "anonymous: true".'],
@@ -71,10 +89,16 @@ test.each([
 });
 
 test('claims confer a role that has a condition, and scopes', async () => {
-  expect(await run('roles: [support], claims: { amr: [otp] }, sees: [Mutation.refund]')).toEqual([]);
-  expect(await run('roles: [support], claims: { amr: [pwd] }, doesNotSee: [Mutation.refund]')).toEqual([]);
+  expect(await run('roles: [support], claims: { amr: [otp] }, sees: [Mutation.refund]')).toEqual(
+    [],
+  );
+  expect(
+    await run('roles: [support], claims: { amr: [pwd] }, doesNotSee: [Mutation.refund]'),
+  ).toEqual([]);
   const policy = { roles: { 'scope:read': { allow: ['*'] } } };
-  expect(await run('roles: [], claims: { scope: read write }, sees: [Query.me]', policy)).toEqual([]);
+  expect(await run('roles: [], claims: { scope: read write }, sees: [Query.me]', policy)).toEqual(
+    [],
+  );
 });
 
 test('a number keeps every digit', async () => {
@@ -90,7 +114,11 @@ test('a document is untrusted unless the test says otherwise', async () => {
   expect(await run(entry, `${POLICY}untrustedDocuments: support`)).toEqual([]);
 });
 
-test.each(['audit', 'nullify'])('under onHidden: %s, an operation with a hidden field does not run', async (mode) => {
-  const entry = 'roles: [], doesNotSee: [Query.me], doesNotRun: ["{ products { name } me { id } }"]';
-  expect(await run(entry, `${POLICY}onHidden: ${mode}`)).toEqual([]);
-});
+test.each(['audit', 'nullify'])(
+  'under onHidden: %s, an operation with a hidden field does not run',
+  async (mode) => {
+    const entry =
+      'roles: [], doesNotSee: [Query.me], doesNotRun: ["{ products { name } me { id } }"]';
+    expect(await run(entry, `${POLICY}onHidden: ${mode}`)).toEqual([]);
+  },
+);

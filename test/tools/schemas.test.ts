@@ -8,21 +8,30 @@ const FORMATS = {
   policy: policyFormat,
   'policy-test': policyTestFormat,
   // A flag may give any key, so the file needs none.
-  config: configFormat.partial({ upstream: true, policy: true }).extend({ $schema: policyFormat.shape.$schema }),
+  config: configFormat
+    .partial({ upstream: true, policy: true })
+    .extend({ $schema: policyFormat.shape.$schema }),
 };
 
 // `npm run schemas` runs this with --update, and so writes the files.
-test.each(Object.entries(FORMATS))('schemas/%s.json is current (if not: npm run schemas)', async (name, format) => {
-  const { $schema, ...schema } = z.toJSONSchema(format, {
-    io: 'input',
-    // The newest draft that every editor reads.
-    target: 'draft-7',
-    override({ jsonSchema }) {
-      // These are scrim's own marks, and a strict validator refuses unknown keywords.
-      delete jsonSchema.file;
-      delete jsonSchema.id;
-    },
-  });
-  const text = JSON.stringify({ $schema, title: `scrim ${name.replace('-', ' ')}`, ...schema }, undefined, 2);
-  await expect(`${text}\n`).toMatchFileSnapshot(`../../schemas/${name}.json`);
-});
+test.each(Object.entries(FORMATS))(
+  'schemas/%s.json is current (if not: npm run schemas)',
+  async (name, format) => {
+    const { $schema, ...schema } = z.toJSONSchema(format, {
+      io: 'input',
+      // The newest draft that every editor reads.
+      target: 'draft-7',
+      override({ jsonSchema }) {
+        // These are scrim's own marks, and a strict validator refuses unknown keywords.
+        delete jsonSchema.file;
+        delete jsonSchema.id;
+      },
+    });
+    const text = JSON.stringify(
+      { $schema, title: `scrim ${name.replace('-', ' ')}`, ...schema },
+      undefined,
+      2,
+    );
+    await expect(`${text}\n`).toMatchFileSnapshot(`../../schemas/${name}.json`);
+  },
+);

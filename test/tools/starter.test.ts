@@ -5,7 +5,10 @@ import { starterPolicy } from '../../src/tools/starter.ts';
 import { inspect, policyFile, SDL, schemaOf } from './harness.ts';
 
 test('the starter passes check, and shows nothing to a caller without the admin role', () => {
-  const { findings, inspector } = checkPolicy(policyFile(starterPolicy(schemaOf(SDL))), schemaOf(SDL));
+  const { findings, inspector } = checkPolicy(
+    policyFile(starterPolicy(schemaOf(SDL))),
+    schemaOf(SDL),
+  );
   const isEmpty = (names) => inspector.visibility(inspector.held(names)).isEmpty;
   expect(findings).toEqual([]);
   expect([['anonymous'], [], ['other'], ['admin']].map(isEmpty)).toEqual([true, true, true, false]);
@@ -36,5 +39,7 @@ test('directives that seem to be about access are mapped, so that the start does
     auth: { argument: 'requires', match: 'all' },
     hasPermission: { requires: 'admin' },
   });
-  expect(checkPolicy(policyFile(starter), schema).findings.filter(({ level }) => level === 'error')).toEqual([]);
+  expect(
+    checkPolicy(policyFile(starter), schema).findings.filter(({ level }) => level === 'error'),
+  ).toEqual([]);
 });

@@ -12,12 +12,19 @@ async function start(limits = {}) {
     policy: { ...hide('Query.secret'), limits },
     config: { batches: { maxEntries: 3 }, responseHeaders: ['set-cookie', 'x-region'] },
   });
-  return { ...proxy, batch: (entries, headers) => proxy.send(undefined, { raw: JSON.stringify(entries), headers }) };
+  return {
+    ...proxy,
+    batch: (entries, headers) => proxy.send(undefined, { raw: JSON.stringify(entries), headers }),
+  };
 }
 
 test('each entry is checked and sent on its own, and answered in its place', async () => {
   const { batch, upstream } = await start();
-  const { status, body } = await batch([HELLO, { query: '{ secret }' }, { query: '{ __typename }' }]);
+  const { status, body } = await batch([
+    HELLO,
+    { query: '{ secret }' },
+    { query: '{ __typename }' },
+  ]);
   expect(status).toBe(200);
   expect(body.map((entry) => entry.data ?? codeOf(entry))).toEqual([
     { hello: 'hé' },
@@ -31,7 +38,10 @@ test('a batch that is empty, too long or malformed runs nothing', async () => {
   const { batch, upstream } = await start();
   expect(await batch([])).toMatchObject({ status: 400, code: 'BAD_REQUEST' });
   expect(await batch([HELLO, [HELLO]])).toMatchObject({ status: 400, code: 'BAD_REQUEST' });
-  expect(await batch([HELLO], { accept: 'text/event-stream' })).toMatchObject({ status: 400, code: 'BAD_REQUEST' });
+  expect(await batch([HELLO], { accept: 'text/event-stream' })).toMatchObject({
+    status: 400,
+    code: 'BAD_REQUEST',
+  });
   expect((await batch(Array(4).fill(HELLO))).body.errors[0].extensions).toEqual({
     code: 'LIMIT_EXCEEDED',
     limit: 'maxEntries',

@@ -9,12 +9,16 @@ import { send } from '../support/proxy.ts';
 
 export const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 export const persisted = (sha256Hash) => ({ persistedQuery: { version: 1, sha256Hash } });
-export const bearer = async (claims = {}) => (claims ? { authorization: `Bearer ${await token(claims)}` } : {});
+export const bearer = async (claims = {}) =>
+  claims ? { authorization: `Bearer ${await token(claims)}` } : {};
 export const codeOf = (result) => result.errors?.[0]?.extensions?.code;
 
 export function searchOf(request) {
   const entries = Object.entries(request).filter(([, value]) => value !== undefined);
-  const texts = entries.map(([name, value]) => [name, typeof value === 'string' ? value : JSON.stringify(value)]);
+  const texts = entries.map(([name, value]) => [
+    name,
+    typeof value === 'string' ? value : JSON.stringify(value),
+  ]);
   return `?${new URLSearchParams(texts)}`;
 }
 
@@ -45,7 +49,9 @@ export function watch(client, request) {
     stop = client.subscribe(request, {
       next: (result) => results.push(result),
       error: (error) => {
-        if (Array.isArray(error)) results.push({ errors: error });
+        if (Array.isArray(error)) {
+          results.push({ errors: error });
+        }
         resolve(error);
       },
       complete: () => resolve('complete'),
@@ -59,7 +65,9 @@ export async function openSocket(url, { protocol = 'graphql-transport-ws', ...op
   const socket = new WebSocket(url.replace('http', 'ws'), protocol || undefined, options);
   onTestFinished(() => socket.terminate());
   const messages = on(socket, 'message', { close: ['close'] });
-  const closed = new Promise((resolve) => socket.on('close', (code, reason) => resolve({ code, reason: `${reason}` })));
+  const closed = new Promise((resolve) =>
+    socket.on('close', (code, reason) => resolve({ code, reason: `${reason}` })),
+  );
   const [[upgrade]] = await Promise.all([once(socket, 'upgrade'), once(socket, 'open')]);
   const nextText = async () => (await messages.next()).value?.[0].toString();
   return {
@@ -77,7 +85,9 @@ export async function connect(url, parameters = {}, options = {}) {
   const client = await openSocket(url, options);
   client.send({ type: 'connection_init', payload: parameters });
   const { type } = await client.next();
-  if (type !== 'connection_ack') throw new Error(`The server sent ${type}.`);
+  if (type !== 'connection_ack') {
+    throw new Error(`The server sent ${type}.`);
+  }
   return client;
 }
 
@@ -86,7 +96,9 @@ export function uploadForm(operations, map = {}, files = {}) {
   const form = new FormData();
   form.set('operations', typeof operations === 'string' ? operations : JSON.stringify(operations));
   form.set('map', typeof map === 'string' ? map : JSON.stringify(map));
-  for (const [key, content] of Object.entries(files)) form.set(key, new File([content], `${key}.txt`));
+  for (const [key, content] of Object.entries(files)) {
+    form.set(key, new File([content], `${key}.txt`));
+  }
   return form;
 }
 
@@ -103,18 +115,24 @@ export async function postForm(url, form, { claims, headers } = {}) {
 async function only(client, request) {
   const { results, done } = watch(client, request);
   const end = await done;
-  if (results.length !== 1) throw new Error(`${results.length} results came.`, { cause: end });
+  if (results.length !== 1) {
+    throw new Error(`${results.length} results came.`, { cause: end });
+  }
   return results[0];
 }
 
 /** Each way to run one operation, as `(url, request, claims) => result`. The last two need their settings on. */
 export const TRANSPORTS = {
   POST: async (url, request, claims) => (await send(url, { ...request, claims })).body,
-  GET: async (url, request, claims) => (await fetch(url + searchOf(request), { headers: await bearer(claims) })).json(),
-  WebSocket: (url, request, claims) => only(wsClient(url, { connectionParams: () => bearer(claims) }), request),
+  GET: async (url, request, claims) =>
+    (await fetch(url + searchOf(request), { headers: await bearer(claims) })).json(),
+  WebSocket: (url, request, claims) =>
+    only(wsClient(url, { connectionParams: () => bearer(claims) }), request),
   SSE: (url, request, claims) => only(sseClient(url, { headers: () => bearer(claims) }), request),
   'a persisted query': async (url, request, claims) =>
     (await send(url, { ...request, extensions: persisted(sha256(request.query)), claims })).body,
-  'a batch': async (url, request, claims) => (await send(url, { raw: JSON.stringify([request]), claims })).body[0],
-  multipart: async (url, request, claims) => (await postForm(url, uploadForm(request), { claims })).body,
+  'a batch': async (url, request, claims) =>
+    (await send(url, { raw: JSON.stringify([request]), claims })).body[0],
+  multipart: async (url, request, claims) =>
+    (await postForm(url, uploadForm(request), { claims })).body,
 };

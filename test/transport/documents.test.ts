@@ -8,7 +8,8 @@ import { persisted, sha256, TRANSPORTS } from './clients.ts';
 
 const [HELLO, SECRET] = ['{ hello }', '{ secret }'];
 const HI = { data: { hello: 'hi' } };
-const NOT_FOUND = '{"errors":[{"message":"PersistedQueryNotFound","extensions":{"code":"PERSISTED_QUERY_NOT_FOUND"}}]}';
+const NOT_FOUND =
+  '{"errors":[{"message":"PersistedQueryNotFound","extensions":{"code":"PERSISTED_QUERY_NOT_FOUND"}}]}';
 
 async function start(config = {}, rules = {}) {
   const proxy = await startProxy({
@@ -19,8 +20,10 @@ async function start(config = {}, rules = {}) {
   });
   return {
     ...proxy,
-    register: (query, claims) => proxy.send(query, { extensions: persisted(sha256(query)), claims }),
-    recall: (query, claims) => proxy.send(undefined, { extensions: persisted(sha256(query)), claims }),
+    register: (query, claims) =>
+      proxy.send(query, { extensions: persisted(sha256(query)), claims }),
+    recall: (query, claims) =>
+      proxy.send(undefined, { extensions: persisted(sha256(query)), claims }),
   };
 }
 
@@ -30,7 +33,9 @@ describe('automatic persisted queries', () => {
     expect(await recall(HELLO)).toMatchObject({ status: 200, text: NOT_FOUND });
     expect((await register(HELLO)).body).toEqual(HI);
     const extensions = persisted(sha256(HELLO));
-    for (const name of ['POST', 'GET', 'SSE']) expect(await TRANSPORTS[name](url, { extensions })).toEqual(HI);
+    for (const name of ['POST', 'GET', 'SSE']) {
+      expect(await TRANSPORTS[name](url, { extensions })).toEqual(HI);
+    }
     expect(await TRANSPORTS.WebSocket(url, { query: '', extensions })).toEqual(HI);
     expect(upstream.calls.map(({ text }) => text).join()).not.toContain('persistedQuery');
   });
@@ -60,13 +65,23 @@ describe('automatic persisted queries', () => {
     const { send, register, recall } = await start({ trustedDocuments }, { onHidden: 'nullify' });
     await register(SECRET, ADMIN);
     expect((await recall(SECRET)).text).toBe(NOT_FOUND);
-    expect((await send(undefined, { documentId: 'listed' })).data).toEqual({ hello: 'hi', secret: null });
+    expect((await send(undefined, { documentId: 'listed' })).data).toEqual({
+      hello: 'hi',
+      secret: null,
+    });
   });
 
   test('a malformed extension is a bad request', async () => {
     const { send } = await start();
-    for (const persistedQuery of [{ version: 2, sha256Hash: sha256(HELLO) }, { version: 1 }, 'abc']) {
-      expect(await send(HELLO, { extensions: { persistedQuery } })).toMatchObject({ status: 400, code: 'BAD_REQUEST' });
+    for (const persistedQuery of [
+      { version: 2, sha256Hash: sha256(HELLO) },
+      { version: 1 },
+      'abc',
+    ]) {
+      expect(await send(HELLO, { extensions: { persistedQuery } })).toMatchObject({
+        status: 400,
+        code: 'BAD_REQUEST',
+      });
     }
   });
 
@@ -74,13 +89,19 @@ describe('automatic persisted queries', () => {
     const { register, recall } = await start({ persistedQueries: false });
     expect((await register(HELLO)).body).toEqual(HI);
     expect((await recall(HELLO)).body.errors).toEqual([
-      { message: 'PersistedQueryNotSupported', extensions: { code: 'PERSISTED_QUERY_NOT_SUPPORTED' } },
+      {
+        message: 'PersistedQueryNotSupported',
+        extensions: { code: 'PERSISTED_QUERY_NOT_SUPPORTED' },
+      },
     ]);
   });
 
   test('a store that is given is asked only about hashes', async () => {
     const asked = [];
-    const store = { get: async (hash) => asked.push(hash) && HELLO, set: (...entry) => asked.push(entry) };
+    const store = {
+      get: async (hash) => asked.push(hash) && HELLO,
+      set: (...entry) => asked.push(entry),
+    };
     const find = createDocuments({ persistedQueries: true }, { manifests: [], store });
     (await find({ query: HELLO, documentId: `sha256:${sha256(HELLO)}` })).keep();
     expect(await find({ documentId: sha256(HELLO).toUpperCase() })).toEqual({
@@ -97,7 +118,9 @@ describe('automatic persisted queries', () => {
     ['size', 17, HELLO.padEnd(1024 * 1024)],
   ])('the store in memory is bounded by %s', async (_, count, text) => {
     const store = createMemoryStore();
-    for (let key = 1; key <= count; key++) store.set(`${key}`, text);
+    for (let key = 1; key <= count; key++) {
+      store.set(`${key}`, text);
+    }
     expect([await store.get('1'), await store.get(`${count}`)]).toEqual([undefined, text]);
   });
 });
@@ -113,7 +136,8 @@ describe('trusted documents', () => {
     file('relay.json', { '9e107d9d372bb6826bd81d3542a419d6': 'query R { hello }', secret: SECRET }),
     file('persisted-documents.json', { [`sha256:${sha256(HELLO)}`]: HELLO }),
   ];
-  const startLimited = (config) => start({ trustedDocuments: manifests(), ...config }, { untrustedDocuments: 'admin' });
+  const startLimited = (config) =>
+    start({ trustedDocuments: manifests(), ...config }, { untrustedDocuments: 'admin' });
 
   test("each client's request form finds its manifest's document, by POST and by GET", async () => {
     const { url } = await startLimited();
@@ -129,10 +153,10 @@ describe('trusted documents', () => {
       { query: HELLO },
     ];
     for (const form of forms) {
-      expect([await TRANSPORTS.POST(url, form), await TRANSPORTS.GET(url, form)], JSON.stringify(form)).toEqual([
-        HI,
-        HI,
-      ]);
+      expect(
+        [await TRANSPORTS.POST(url, form), await TRANSPORTS.GET(url, form)],
+        JSON.stringify(form),
+      ).toEqual([HI, HI]);
     }
   });
 
@@ -160,7 +184,9 @@ describe('trusted documents', () => {
       for (const documentId of ['secret', 'unknown', 'constructor', '__proto__']) {
         expect((await send(undefined, { documentId })).text).toBe(NOT_FOUND);
       }
-      expect((await send(undefined, { documentId: 'secret', claims: ADMIN })).data).toEqual({ secret: 's' });
+      expect((await send(undefined, { documentId: 'secret', claims: ADMIN })).data).toEqual({
+        secret: 's',
+      });
     },
   );
 
@@ -168,7 +194,10 @@ describe('trusted documents', () => {
     ['{\n"a": "{ a }"\n"b": "{ b }"}', 'm.json:3: This is not JSON'],
     ['[]', 'm.json: This is not a JSON object.'],
     ['{\n"a": {"body": "{ a }"}}', 'm.json:2: "a" has no document.'],
-    ['{"a": "{ a }",\n"sha256:a": "{ b }"}', 'm.json:2: "sha256:a" is the id of two different documents.'],
+    [
+      '{"a": "{ a }",\n"sha256:a": "{ b }"}',
+      'm.json:2: "sha256:a" is the id of two different documents.',
+    ],
     [JSON.stringify({ ...apollo, version: 2 }), 'm.json:1: "version" must be 1.'],
     [JSON.stringify({ ...apollo, operations: {} }), '"operations" must be a list.'],
     [JSON.stringify({ ...apollo, operations: [null] }), 'An operation has no "id".'],

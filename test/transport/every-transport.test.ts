@@ -46,16 +46,22 @@ describe.each(Object.entries(TRANSPORTS))('over %s', (_, ask) => {
 
     expect(await run('{ __type(name: "Memo") { name } }')).toEqual({ data: { __type: null } });
     expect(codeOf(await run('{ orders(owner: "u2") }'))).toBe('GRAPHQL_VALIDATION_FAILED');
-    expect(codeOf(await run('query($n: String) { hello(name: $n) }', { n: 1 }))).toBe('BAD_USER_INPUT');
+    expect(codeOf(await run('query($n: String) { hello(name: $n) }', { n: 1 }))).toBe(
+      'BAD_USER_INPUT',
+    );
     expect(codeOf(await run('{ node { next { next { next { id } } } } }'))).toBe('LIMIT_EXCEEDED');
     expect(upstream.calls).toEqual([]);
 
     expect(await run('{ orders }')).toEqual({ data: { orders: 'orders of u1' } });
-    expect(await run('query($id: ID!) { own: user(id: "u1") other: user(id: $id) }', { id: 'u2' })).toMatchObject({
+    expect(
+      await run('query($id: ID!) { own: user(id: "u1") other: user(id: $id) }', { id: 'u2' }),
+    ).toMatchObject({
       data: { own: 'u1', other: null },
       errors: [{ path: ['other'], extensions: { code: 'FORBIDDEN' } }],
     });
-    expect(await run('{ items { __typename } }')).toEqual({ data: { items: [{ __typename: 'Book' }] } });
+    expect(await run('{ items { __typename } }')).toEqual({
+      data: { items: [{ __typename: 'Book' }] },
+    });
   });
 });
 
@@ -64,9 +70,17 @@ test('numbers keep every digit, there and back, on every transport', async () =>
   const [query, variables] = ['query($n: Big) { big(n: $n) }', '{"n":[9007199254740993,1.10]}'];
   const request = `{"query":"${query}","variables":${variables}}`;
   upstream.respond = (_, response) =>
-    response.setHeader('content-type', 'application/json').end('{\r\n"data":\n{"big":9007199254740995}}\n');
+    response
+      .setHeader('content-type', 'application/json')
+      .end('{\r\n"data":\n{"big":9007199254740995}}\n');
   const post = async (body, accept = '*/*') =>
-    (await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json', accept }, body })).text();
+    (
+      await fetch(url, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json', accept },
+        body,
+      })
+    ).text();
 
   const socket = await connect(url, await bearer());
   socket.send(`{"id":"1","type":"subscribe","payload":${request}}`);
@@ -76,8 +90,12 @@ test('numbers keep every digit, there and back, on every transport', async () =>
     await post(`[${request}]`),
     await (await fetch(url + searchOf({ query, variables }))).text(),
   ];
-  for (const answer of answers) expect(answer).toContain('{"big":9007199254740995}');
-  expect(await post(request, 'text/event-stream')).toContain('\ndata: {"data":{"big":9007199254740995}}\n\n');
+  for (const answer of answers) {
+    expect(answer).toContain('{"big":9007199254740995}');
+  }
+  expect(await post(request, 'text/event-stream')).toContain(
+    '\ndata: {"data":{"big":9007199254740995}}\n\n',
+  );
   await postForm(url, uploadForm(request));
   expect(upstream.calls.map(({ text }) => text.includes(variables))).toEqual(Array(6).fill(true));
 });

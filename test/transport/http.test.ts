@@ -6,7 +6,8 @@ import { ADMIN, ALLOW_ALL, hide } from '../support/policies.ts';
 import { bearer, codeOf, searchOf } from './clients.ts';
 import { RUNTIMES } from './runtimes.ts';
 
-const sdl = 'scalar Big type Query { hello: String secret: String big(n: Big): Big } type Mutation { save: Int }';
+const sdl =
+  'scalar Big type Query { hello: String secret: String big(n: Big): Big } type Mutation { save: Int }';
 const data = { hello: 'hi', secret: 's', save: 1 };
 const HELLO = JSON.stringify({ query: '{ hello }' });
 const GRAPHQL = 'application/graphql-response+json';
@@ -21,13 +22,21 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
         body,
         ...init,
       });
-    return { ...proxy, post, get: (request, headers) => proxy.fetch(proxy.url + searchOf(request), { headers }) };
+    return {
+      ...proxy,
+      post,
+      get: (request, headers) => proxy.fetch(proxy.url + searchOf(request), { headers }),
+    };
   }
 
   test('all 61 audits of graphql-http pass', async () => {
     const { url, fetch } = await start();
     const audits = await auditServer({ url, fetchFn: fetch });
-    expect(audits.filter(({ status }) => status !== 'ok').map(({ name, reason }) => `${name}: ${reason}`)).toEqual([]);
+    expect(
+      audits
+        .filter(({ status }) => status !== 'ok')
+        .map(({ name, reason }) => `${name}: ${reason}`),
+    ).toEqual([]);
     expect(audits).toHaveLength(61);
   });
 
@@ -36,7 +45,10 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
     const cases = [
       [`${GRAPHQL}, application/json;q=0.9`, GRAPHQL],
       [`${GRAPHQL};q=0.5, application/json`, 'application/json'],
-      [`${GRAPHQL}, application/graphql+json, application/json, text/event-stream, multipart/mixed`, GRAPHQL],
+      [
+        `${GRAPHQL}, application/graphql+json, application/json, text/event-stream, multipart/mixed`,
+        GRAPHQL,
+      ],
       [`*/*, ${GRAPHQL}`, GRAPHQL],
       ['application/json;q=0, */*', GRAPHQL],
       ['text/html,application/xml;q=0.9,*/*;q=0.8', 'application/json'],
@@ -57,7 +69,11 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
     const cases = [
       [post('{"query":'), 400, 'The body is not valid JSON.'],
       [post(''), 400, 'The body is empty'],
-      [post(Buffer.from('{"query":"{ hello } #\xff"}', 'latin1')), 400, 'The body is not valid UTF-8.'],
+      [
+        post(Buffer.from('{"query":"{ hello } #\xff"}', 'latin1')),
+        400,
+        'The body is not valid UTF-8.',
+      ],
       [post('"{ hello }"'), 400, 'must be a JSON object'],
       [post('12345678901234567890'), 400, 'must be a JSON object'],
       [post(`[${HELLO}]`), 400, 'Batches are not enabled'],
@@ -65,10 +81,22 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
       [json({ query: '{ hello }', operationName: 1 }), 400, '"operationName" must be a string.'],
       [json({ variables: {} }), 400, 'no "query"'],
       [post(HELLO, { 'content-type': 'text/plain' }), 415, 'must be application/json'],
-      [post(HELLO, { 'content-type': 'text/plain; application/json' }), 415, 'must be application/json'],
-      [post('query={hello}', { 'content-type': 'application/x-www-form-urlencoded' }), 415, 'application/json'],
+      [
+        post(HELLO, { 'content-type': 'text/plain; application/json' }),
+        415,
+        'must be application/json',
+      ],
+      [
+        post('query={hello}', { 'content-type': 'application/x-www-form-urlencoded' }),
+        415,
+        'application/json',
+      ],
       [post(HELLO, { 'content-type': 'application/json; charset=utf-16' }), 415, 'must be utf-8'],
-      [post(HELLO, { 'content-type': 'multipart/form-data; boundary=b' }), 415, 'uploads are not enabled'],
+      [
+        post(HELLO, { 'content-type': 'multipart/form-data; boundary=b' }),
+        415,
+        'uploads are not enabled',
+      ],
       [post(HELLO, { 'content-encoding': 'gzip' }), 415, 'must not be compressed'],
       [post(HELLO, { accept: 'text/html' }), 406, 'Accept'],
       [post(HELLO, { accept: 'application/json; charset=latin1' }), 406, 'Accept'],
@@ -82,10 +110,15 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
       expect({ status: response.status, ...(await response.json()) }).toEqual({
         status,
         errors: [
-          expect.objectContaining({ message: expect.stringContaining(cause), extensions: { code: 'BAD_REQUEST' } }),
+          expect.objectContaining({
+            message: expect.stringContaining(cause),
+            extensions: { code: 'BAD_REQUEST' },
+          }),
         ],
       });
-      if (status === 405) expect(response.headers.get('allow')).toContain('POST');
+      if (status === 405) {
+        expect(response.headers.get('allow')).toContain('POST');
+      }
       const id = response.headers.get('x-request-id');
       expect(logs.filter((entry) => JSON.stringify(entry).includes(id))).toHaveLength(1);
     }
@@ -100,7 +133,12 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
 
   test('a byte-order mark, null parameters and empty URL parameters are accepted', async () => {
     const { post, get } = await start();
-    const nulls = JSON.stringify({ query: '{ hello }', variables: null, operationName: null, extensions: null });
+    const nulls = JSON.stringify({
+      query: '{ hello }',
+      variables: null,
+      operationName: null,
+      extensions: null,
+    });
     for (const response of [
       await post(`\uFEFF${nulls}`),
       await get({ query: '{ hello }', variables: '', operationName: '' }),
@@ -111,13 +149,17 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
 
   test("the caller's body limit holds to the byte, for a body that never ends, and for a URL", async () => {
     const roles = { ...ALLOW_ALL.roles, admin: { limits: { bodyBytes: 2000 } } };
-    const { post, get } = await start({ policy: { version: 1, roles, limits: { bodyBytes: 1000 } } });
+    const { post, get } = await start({
+      policy: { version: 1, roles, limits: { bodyBytes: 1000 } },
+    });
     expect((await post(HELLO.padEnd(1000))).status).toBe(200);
     expect((await post(HELLO.padEnd(1001))).status).toBe(413);
     expect((await post(HELLO.padEnd(1001), await bearer(ADMIN))).status).toBe(200);
     expect((await get({ query: '{ hello }'.padEnd(1001) })).status).toBe(414);
 
-    const unending = new ReadableStream({ start: (body) => body.enqueue(new Uint8Array(1001).fill(32)) });
+    const unending = new ReadableStream({
+      start: (body) => body.enqueue(new Uint8Array(1001).fill(32)),
+    });
     const response = await post(unending, {}, { duplex: 'half' });
     expect(response.status).toBe(413);
     expect((await response.json()).errors[0].extensions).toEqual({
@@ -129,7 +171,11 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
 
   test('every 401 asks for a bearer token', async () => {
     const { post } = await start({ policy: { version: 1, roles: { admin: { allow: ['*'] } } } });
-    for (const headers of [{}, { authorization: 'Bearer nonsense' }, { accept: 'text/event-stream' }]) {
+    for (const headers of [
+      {},
+      { authorization: 'Bearer nonsense' },
+      { accept: 'text/event-stream' },
+    ]) {
       const response = await post(HELLO, headers);
       expect([response.status, codeOf(await response.json())]).toEqual([401, 'UNAUTHENTICATED']);
       expect(response.headers.get('www-authenticate')).toMatch(/^Bearer(?!.*Bearer)/);
@@ -138,21 +184,30 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
 
   test('each answer has an id that scrim made, in a header alone', async () => {
     const { post } = await start();
-    const responses = await Promise.all([HELLO, HELLO, '{'].map((body) => post(body, { 'x-request-id': 'mine' })));
+    const responses = await Promise.all(
+      [HELLO, HELLO, '{'].map((body) => post(body, { 'x-request-id': 'mine' })),
+    );
     const ids = responses.map((response) => response.headers.get('x-request-id'));
     expect(new Set([...ids, 'mine', null]).size).toBe(5);
     expect(await responses[2].text()).not.toContain(ids[2]);
   });
 
   test('no shared cache may keep an answer, whatever the upstream says, and each cookie is kept', async () => {
-    const caching = { 'cache-control': 'public, max-age=60', 'cdn-cache-control': 'max-age=60', vary: 'x-a' };
+    const caching = {
+      'cache-control': 'public, max-age=60',
+      'cdn-cache-control': 'max-age=60',
+      vary: 'x-a',
+    };
     const { get, upstream } = await start();
     const cookies = ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'];
     upstream.respond = (_, response) =>
       response
         .writeHead(200, { ...caching, 'content-type': 'application/json', 'set-cookie': cookies })
         .end('{"data":{"hello":"hi"}}');
-    const [answered, refused] = [await get({ query: '{ hello }' }), await get({ query: '{ nope }' })];
+    const [answered, refused] = [
+      await get({ query: '{ hello }' }),
+      await get({ query: '{ nope }' }),
+    ];
     for (const { headers } of [answered, refused]) {
       expect(headers.get('cache-control')).toBe('private, no-store');
       expect(headers.get('vary')).toBe('accept, accept-encoding, authorization');
@@ -171,7 +226,11 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
       expect([again.status, await again.text()]).toEqual([304, '']);
       expect(again.headers.get('etag')).toBe(first.headers.get('etag'));
     }
-    const admin = await get(request, { ...known, ...(await bearer(ADMIN)), 'accept-encoding': 'identity' });
+    const admin = await get(request, {
+      ...known,
+      ...(await bearer(ADMIN)),
+      'accept-encoding': 'identity',
+    });
     expect(await admin.text()).toContain('"secret"');
   });
 
@@ -206,13 +265,18 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
 
   describe('CORS', () => {
     const APP = 'https://app.example';
-    const asked = { 'access-control-request-method': 'POST', 'access-control-request-headers': 'authorization,x-a' };
+    const asked = {
+      'access-control-request-method': 'POST',
+      'access-control-request-headers': 'authorization,x-a',
+    };
     const granted = ({ headers }) =>
       Object.fromEntries([...headers].filter(([name]) => name.startsWith('access-control')));
 
     test('no other site is let in by default', async () => {
       const { post } = await start();
-      expect(granted(await post(undefined, { origin: APP, ...asked }, { method: 'OPTIONS' }))).toEqual({});
+      expect(
+        granted(await post(undefined, { origin: APP, ...asked }, { method: 'OPTIONS' })),
+      ).toEqual({});
       expect(granted(await post(HELLO, { origin: APP }))).toEqual({});
     });
 
@@ -226,7 +290,9 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
         'access-control-allow-headers': 'authorization,x-a',
       });
       const refused = await post(HELLO, { origin: APP, authorization: 'Bearer nonsense' });
-      expect(granted(refused)['access-control-expose-headers']).toMatch(/www-authenticate.*x-request-id/);
+      expect(granted(refused)['access-control-expose-headers']).toMatch(
+        /www-authenticate.*x-request-id/,
+      );
       for (const origin of [`${APP}.other.example`, 'http://app.example', 'null']) {
         const response = await post(HELLO, { origin });
         expect(granted(response)).toEqual({});

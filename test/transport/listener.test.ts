@@ -9,7 +9,14 @@ const options = { sdl: 'type Query { hello: String }', data: { hello: 'hi' } };
 const HELLO = '{"query":"{ hello }"}';
 
 const head = (target, ...headers) =>
-  [`POST ${target} HTTP/1.1`, 'host: scrim', 'content-type: application/json', ...headers, '', ''].join('\r\n');
+  [
+    `POST ${target} HTTP/1.1`,
+    'host: scrim',
+    'content-type: application/json',
+    ...headers,
+    '',
+    '',
+  ].join('\r\n');
 
 async function dial(url) {
   const socket = connect(Number(new URL(url).port), '127.0.0.1');
@@ -24,7 +31,11 @@ async function dial(url) {
 
 test("a request that offers an upgrade to h2c, as Java's HttpClient does, gets an ordinary answer", async () => {
   const { socket, received } = await dial((await startProxy(options)).url);
-  const upgrade = ['connection: Upgrade, HTTP2-Settings', 'upgrade: h2c', 'http2-settings: AAEAAEAA'];
+  const upgrade = [
+    'connection: Upgrade, HTTP2-Settings',
+    'upgrade: h2c',
+    'http2-settings: AAEAAEAA',
+  ];
   socket.write(head('/graphql', ...upgrade, `content-length: ${HELLO.length}`) + HELLO);
   await expect.poll(received).toContain('{"data":{"hello":"hi"}}');
   socket.write(['GET /healthz HTTP/1.1', 'host: scrim', ...upgrade, '', ''].join('\r\n'));
@@ -33,7 +44,12 @@ test("a request that offers an upgrade to h2c, as Java's HttpClient does, gets a
 
 test('the route is found with a final slash, a query string or a host before it, and nowhere else', async () => {
   const { url } = await startProxy(options);
-  const statuses = { '/graphql/': 200, '/graphql?op=Hello': 200, 'http://scrim/graphql': 200, '/graphqlx': 404 };
+  const statuses = {
+    '/graphql/': 200,
+    '/graphql?op=Hello': 200,
+    'http://scrim/graphql': 200,
+    '/graphqlx': 404,
+  };
   for (const [target, status] of Object.entries(statuses)) {
     const { socket, received } = await dial(url);
     socket.write(head(target, `content-length: ${HELLO.length}`) + HELLO);
@@ -42,7 +58,10 @@ test('the route is found with a final slash, a query string or a host before it,
 });
 
 test('a body that is declared too large is refused before it is sent, and the connection serves on', async () => {
-  const { url } = await startProxy({ ...options, policy: { ...ALLOW_ALL, limits: { bodyBytes: 1000 } } });
+  const { url } = await startProxy({
+    ...options,
+    policy: { ...ALLOW_ALL, limits: { bodyBytes: 1000 } },
+  });
   const { socket, received } = await dial(url);
   socket.write(head('/graphql', 'content-length: 500000'));
   await expect.poll(received).toContain('HTTP/1.1 413');
@@ -65,7 +84,9 @@ test('a closed connection ends the streams that were pipelined on it', async () 
   const { url, live } = await startLive();
   const { socket } = await dial(url);
   socket.write(
-    'GET /graphql?query=subscription{tick} HTTP/1.1\r\nhost: scrim\r\naccept: text/event-stream\r\n\r\n'.repeat(3),
+    'GET /graphql?query=subscription{tick} HTTP/1.1\r\nhost: scrim\r\naccept: text/event-stream\r\n\r\n'.repeat(
+      3,
+    ),
   );
   await live(3);
   socket.destroy();

@@ -22,8 +22,15 @@ const LIVE_POLICY = {
 /** A proxy before an upstream whose subscriptions all read one feed. `live(n)` waits until n of them do. */
 export async function startLive({ start = startProxy, policy = LIVE_POLICY, config, save } = {}) {
   const events = feed();
-  const fields = ['tick', 'item', 'alarm', 'orders', 'room'].map((name) => [name, events.subscribe]);
-  const upstream = await startStreamingUpstream(sdl, { hello: 'hi', save, ...Object.fromEntries(fields) });
+  const fields = ['tick', 'item', 'alarm', 'orders', 'room'].map((name) => [
+    name,
+    events.subscribe,
+  ]);
+  const upstream = await startStreamingUpstream(sdl, {
+    hello: 'hi',
+    save,
+    ...Object.fromEntries(fields),
+  });
   const proxy = await start({ sdl, upstream, policy, config });
   return { ...proxy, events, live: (count) => expect.poll(() => events.size).toBe(count) };
 }

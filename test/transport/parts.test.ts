@@ -14,7 +14,12 @@ const formOf = (contents, end = '\r\n') =>
 async function read(chunks, type = TYPE) {
   const parts = [];
   for await (const { name, filename, contentType, content } of readParts(chunks, type)) {
-    parts.push([name, filename, contentType, Buffer.from(await collect(content, Infinity)).toString()]);
+    parts.push([
+      name,
+      filename,
+      contentType,
+      Buffer.from(await collect(content, Infinity)).toString(),
+    ]);
   }
   return parts;
 }
@@ -34,7 +39,9 @@ test('the parts are the same however the body is cut into chunks', async () => {
       for (let at = 0; at < body.length; at += chunks.at(-1).length) {
         chunks.push(body.subarray(at, at + lengths[chunks.length % lengths.length]));
       }
-      expect(await read(chunks)).toEqual(contents.map((text, index) => [`${index}`, 'é', 'a/b', text]));
+      expect(await read(chunks)).toEqual(
+        contents.map((text, index) => [`${index}`, 'é', 'a/b', text]),
+      );
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 1000 });
@@ -43,7 +50,9 @@ test('the parts are the same however the body is cut into chunks', async () => {
 test('a body that is cut short anywhere is refused', async () => {
   const body = formOf(['one', 'two'], '');
   for (let length = 0; length < body.length; length++) {
-    await expect(read([body.subarray(0, length)]), `${length}`).rejects.toMatchObject({ code: 'BAD_REQUEST' });
+    await expect(read([body.subarray(0, length)]), `${length}`).rejects.toMatchObject({
+      code: 'BAD_REQUEST',
+    });
   }
 });
 
@@ -51,13 +60,21 @@ test.each([
   ['no boundary', part('a', 'x'), 'multipart/form-data'],
   ['a file name that cannot be decoded', part('a', 'x', "; filename*=utf-8''%ff"), TYPE],
   ['a repeated header', part('a', 'x', '\r\nContent-Disposition: form-data; name="b"'), TYPE],
-  ['a part whose headers never end', `----b-1\r\nContent-Disposition: form-data; name="a"\r\n${part('b', 'x')}`, TYPE],
+  [
+    'a part whose headers never end',
+    `----b-1\r\nContent-Disposition: form-data; name="a"\r\n${part('b', 'x')}`,
+    TYPE,
+  ],
 ])('a body with %s is refused', async (_, text, type) => {
-  await expect(read([Buffer.from(`${text}----b-1--`)], type)).rejects.toMatchObject({ code: 'BAD_REQUEST' });
+  await expect(read([Buffer.from(`${text}----b-1--`)], type)).rejects.toMatchObject({
+    code: 'BAD_REQUEST',
+  });
 });
 
 test('content that is not read is skipped', async () => {
   const names = [];
-  for await (const { name } of readParts([formOf(['one', 'two'])], TYPE)) names.push(name);
+  for await (const { name } of readParts([formOf(['one', 'two'])], TYPE)) {
+    names.push(name);
+  }
   expect(names).toEqual(['0', '1']);
 });

@@ -18,7 +18,10 @@ export const RUNTIMES = {
       app = createApp({ pipeline, settings: config });
       return new Hono();
     };
-    const server = await startServer(config, { log: { info: record, warn: record, error: record }, routes });
+    const server = await startServer(config, {
+      log: { info: record, warn: record, error: record },
+      routes,
+    });
     onTestFinished(() => server.close());
     await server.ready;
     return { ...proxy, fetch: async (url, init) => app.request(url, init) };

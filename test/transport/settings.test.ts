@@ -18,7 +18,10 @@ test.each([
   [{ cors: { origins: ['app.example'] } }, 'such as https://app.example.com'],
   [{ cors: { origins: ['https://*.example'] } }, 'such as https://app.example.com'],
   [{ cors: { origins: ['null'] } }, 'such as https://app.example.com'],
-  [{ cors: { origins: ['*'], credentials: true } }, 'cors.credentials must not be true beside the origin "*"'],
+  [
+    { cors: { origins: ['*'], credentials: true } },
+    'cors.credentials must not be true beside the origin "*"',
+  ],
   [{ uploads: { maxFile: 1 } }, 'Did you mean "maxFiles"?'],
   [{ batches: { maxEntries: 0 } }, 'batches.maxEntries must be 1 or more.'],
 ])('%j is refused with its cause', (value, cause) => {

@@ -30,7 +30,9 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, start) => {
     const { open, upstream } = await startEvents();
     const invalid = await open({ query: '{' });
     expect(invalid.status).toBe(200);
-    expect(await invalid.text()).toMatch(/^event: next\ndata: .*GRAPHQL_PARSE_FAILED.*\n\nevent: complete\n/);
+    expect(await invalid.text()).toMatch(
+      /^event: next\ndata: .*GRAPHQL_PARSE_FAILED.*\n\nevent: complete\n/,
+    );
     expect((await open({ query: 'mutation { save }' })).status).toBe(405);
     expect((await open({})).status).toBe(400);
     expect(upstream.calls).toEqual([]);
@@ -41,7 +43,9 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, start) => {
     let text = '';
     for await (const chunk of (await open(TICKS)).body) {
       text += Buffer.from(chunk);
-      if (text.length >= 15) break;
+      if (text.length >= 15) {
+        break;
+      }
     }
     expect(text).toMatch(/^(:\n\n){5,}$/);
   });
@@ -66,11 +70,15 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, start) => {
 });
 
 test("a client that stops reading is dropped, and the upstream's work ends", async () => {
-  const { url, events, live } = await startLive({ config: { streams: { keepAliveSeconds: 0.05 } } });
+  const { url, events, live } = await startLive({
+    config: { streams: { keepAliveSeconds: 0.05 } },
+  });
   const request = get(url + searchOf(TICKS), { headers });
   onTestFinished(() => request.destroy());
   const [response] = await once(request, 'response');
   await live(1);
-  await expect.poll(() => events.publish({ tick: 'x'.repeat(1_000_000) }), { interval: 20 }).toBe(false);
+  await expect
+    .poll(() => events.publish({ tick: 'x'.repeat(1_000_000) }), { interval: 20 })
+    .toBe(false);
   await expect(response.toArray()).rejects.toThrow('aborted');
 });

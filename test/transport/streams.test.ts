@@ -6,21 +6,31 @@ import { bearer, codeOf, sseClient, watch, wsClient } from './clients.ts';
 import { startLive, TICKS } from './live.ts';
 
 const CLIENTS = {
-  WebSocket: (url, claims, options) => wsClient(url, { connectionParams: () => bearer(claims), ...options }),
+  WebSocket: (url, claims, options) =>
+    wsClient(url, { connectionParams: () => bearer(claims), ...options }),
   SSE: (url, claims, options) => sseClient(url, { headers: () => bearer(claims), ...options }),
 };
 
 describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
-  test.each(['graphql-ws', 'graphql-sse'])('events come filtered and in order from a %s upstream', async (protocol) => {
-    const { url, events, live } = await startLive({ config: { upstreamSubscriptions: { protocol } } });
-    const { results, done } = watch(clientOf(url), { query: 'subscription { item { __typename } }' });
-    await live(1);
-    for (const __typename of ['Book', 'Memo', 'Book']) events.publish({ item: { __typename } });
-    events.end();
-    expect(await done).toBe('complete');
-    const book = { data: { item: { __typename: 'Book' } } };
-    expect(results).toEqual([book, { data: { item: null } }, book]);
-  });
+  test.each(['graphql-ws', 'graphql-sse'])(
+    'events come filtered and in order from a %s upstream',
+    async (protocol) => {
+      const { url, events, live } = await startLive({
+        config: { upstreamSubscriptions: { protocol } },
+      });
+      const { results, done } = watch(clientOf(url), {
+        query: 'subscription { item { __typename } }',
+      });
+      await live(1);
+      for (const __typename of ['Book', 'Memo', 'Book']) {
+        events.publish({ item: { __typename } });
+      }
+      events.end();
+      expect(await done).toBe('complete');
+      const book = { data: { item: { __typename: 'Book' } } };
+      expect(results).toEqual([book, { data: { item: null } }, book]);
+    },
+  );
 
   test('the view, guards and presets hold for a subscription', async () => {
     const { url, upstream, live } = await startLive();
@@ -52,11 +62,17 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
   test('a stream ends when its token expires', async () => {
     const { url, live } = await startLive();
     // A token is accepted for 30 s past its `exp`.
-    const { results, done } = watch(clientOf(url, { exp: Math.ceil(Date.now() / 1000) - 28 }), TICKS);
+    const { results, done } = watch(
+      clientOf(url, { exp: Math.ceil(Date.now() / 1000) - 28 }),
+      TICKS,
+    );
     await live(1);
     const end = await done;
-    if (name === 'SSE') expect(results.map(codeOf)).toEqual(['UNAUTHENTICATED']);
-    else expect([end.code, results]).toEqual([4403, []]);
+    if (name === 'SSE') {
+      expect(results.map(codeOf)).toEqual(['UNAUTHENTICATED']);
+    } else {
+      expect([end.code, results]).toEqual([4403, []]);
+    }
     await live(0);
   });
 
@@ -77,7 +93,9 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
     const { url, upstream, live } = await startLive();
     const { results, done } = watch(clientOf(url), TICKS);
     await live(1);
-    for (const connection of upstream.connections) connection.terminate();
+    for (const connection of upstream.connections) {
+      connection.terminate();
+    }
     await done;
     expect(results.map(codeOf)).toEqual(['UPSTREAM_FAILED']);
   });
@@ -86,7 +104,10 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
     const { url, server, live } = await startLive();
     let retries = 0;
     const wait = async () => void retries++;
-    const { results, done } = watch(clientOf(url, {}, { retryAttempts: 1, retry: wait, retryWait: wait }), TICKS);
+    const { results, done } = watch(
+      clientOf(url, {}, { retryAttempts: 1, retry: wait, retryWait: wait }),
+      TICKS,
+    );
     await live(1);
     await server.close();
     expect(await done).not.toBe('complete');

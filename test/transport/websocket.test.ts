@@ -7,7 +7,11 @@ import { startLive, TICKS } from './live.ts';
 const INIT = { type: 'connection_init' };
 const HELLO = { query: '{ hello }' };
 const subscribe = (id, payload = TICKS) => ({ id, type: 'subscribe', payload });
-const refusal = (id, extensions) => ({ id, type: 'error', payload: [expect.objectContaining({ extensions })] });
+const refusal = (id, extensions) => ({
+  id,
+  type: 'error',
+  payload: [expect.objectContaining({ extensions })],
+});
 
 test('the token comes from the upgrade request or the connection parameters, which win', async () => {
   const { url, upstream } = await startLive();
@@ -32,7 +36,10 @@ test('the token comes from the upgrade request or the connection parameters, whi
 
 test('no other connection parameter becomes a header or reaches the upstream', async () => {
   const { url, upstream, live } = await startLive();
-  const client = await connect(url, { 'accept-language': 'forged', headers: { traceparent: 'forged' } });
+  const client = await connect(url, {
+    'accept-language': 'forged',
+    headers: { traceparent: 'forged' },
+  });
   client.send(subscribe('1'));
   await live(1);
   expect(JSON.stringify(upstream.calls)).not.toContain('forged');
@@ -45,9 +52,11 @@ test('a bad token closes the socket, and is never taken as anonymous', async () 
     const client = await openSocket(url, { headers });
     client.send({ ...INIT, payload });
     expect([(await client.closed).code, await client.nextText()]).toEqual([4403, undefined]);
-    expect(logs.filter((entry) => JSON.stringify(entry).includes(client.upgrade.headers['x-request-id']))).toHaveLength(
-      1,
-    );
+    expect(
+      logs.filter((entry) =>
+        JSON.stringify(entry).includes(client.upgrade.headers['x-request-id']),
+      ),
+    ).toHaveLength(1);
   }
   expect(JSON.stringify(logs)).not.toContain('nonsense');
 });
@@ -70,7 +79,9 @@ test('each breach of the protocol closes the socket with its code', async () => 
   ];
   for (const [code, ...messages] of cases) {
     const client = await openSocket(url);
-    for (const message of messages) client.send(message);
+    for (const message of messages) {
+      client.send(message);
+    }
     expect((await client.closed).code, JSON.stringify(messages)).toBe(code);
   }
   expect((await (await openSocket(url, { protocol: '' })).closed).code).toBe(4406);
@@ -78,8 +89,13 @@ test('each breach of the protocol closes the socket with its code', async () => 
 
 test('a ping gets its pong, and a pong gets nothing', async () => {
   const client = await openSocket((await startLive()).url);
-  for (const message of [{ type: 'pong' }, { type: 'ping', payload: { n: 1 } }, INIT]) client.send(message);
-  expect([await client.next(), await client.next()]).toEqual([{ type: 'pong' }, { type: 'connection_ack' }]);
+  for (const message of [{ type: 'pong' }, { type: 'ping', payload: { n: 1 } }, INIT]) {
+    client.send(message);
+  }
+  expect([await client.next(), await client.next()]).toEqual([
+    { type: 'pong' },
+    { type: 'connection_ack' },
+  ]);
 });
 
 test('a refused operation ends with its error alone, and the socket serves on', async () => {
@@ -88,7 +104,11 @@ test('a refused operation ends with its error alone, and the socket serves on', 
   expect(await client.next()).toEqual(refusal('"1"', { code: 'BAD_REQUEST' }));
   client.send({ id: 'unknown', type: 'complete' });
   client.send(subscribe('"1"', HELLO));
-  expect(await client.next()).toEqual({ id: '"1"', type: 'next', payload: { data: { hello: 'hi' } } });
+  expect(await client.next()).toEqual({
+    id: '"1"',
+    type: 'next',
+    payload: { data: { hello: 'hi' } },
+  });
 });
 
 test('subscriptions on a socket are bounded, and a completed one gives up its place and its id', async () => {
@@ -97,19 +117,29 @@ test('subscriptions on a socket are bounded, and a completed one gives up its pl
   client.send(subscribe('1', { query: 'subscription { old: tick }' }));
   await live(1);
   client.send(subscribe('2'));
-  expect(await client.next()).toEqual(refusal('2', { code: 'LIMIT_EXCEEDED', limit: 'maxSubscriptions', value: 1 }));
+  expect(await client.next()).toEqual(
+    refusal('2', { code: 'LIMIT_EXCEEDED', limit: 'maxSubscriptions', value: 1 }),
+  );
   client.send({ id: '1', type: 'complete' });
   client.send(subscribe('1', HELLO));
   events.publish({ tick: 'late' });
   await live(0);
-  expect(await client.next()).toEqual({ id: '1', type: 'next', payload: { data: { hello: 'hi' } } });
+  expect(await client.next()).toEqual({
+    id: '1',
+    type: 'next',
+    payload: { data: { hello: 'hi' } },
+  });
 });
 
 test("a message is bounded by the caller's limit, and by the socket's", async () => {
   const policy = { ...ALLOW_ALL, limits: { bodyBytes: 500 } };
-  const client = await connect((await startLive({ policy, config: { streams: { maxMessageBytes: 1000 } } })).url);
+  const client = await connect(
+    (await startLive({ policy, config: { streams: { maxMessageBytes: 1000 } } })).url,
+  );
   client.send(subscribe('1', { query: `{ hello } #${'é'.repeat(250)}` }));
-  expect(await client.next()).toEqual(refusal('1', { code: 'LIMIT_EXCEEDED', limit: 'bodyBytes', value: 500 }));
+  expect(await client.next()).toEqual(
+    refusal('1', { code: 'LIMIT_EXCEEDED', limit: 'bodyBytes', value: 500 }),
+  );
   client.send(' '.repeat(1001));
   expect((await client.closed).code).toBe(1009);
 });
@@ -118,10 +148,14 @@ test('sockets are bounded together with event streams, and can be turned off', a
   const { url } = await startLive({ config: { streams: { maxConnections: 1 } } });
   const first = await connect(url);
   await expect(openSocket(url)).rejects.toThrow('503');
-  expect((await fetch(`${url}?query={hello}`, { headers: { accept: 'text/event-stream' } })).status).toBe(503);
+  expect(
+    (await fetch(`${url}?query={hello}`, { headers: { accept: 'text/event-stream' } })).status,
+  ).toBe(503);
   first.socket.terminate();
   await expect.poll(() => connect(url)).toBeDefined();
-  await expect(openSocket((await startLive({ config: { streams: { webSocket: false } } })).url)).rejects.toThrow('400');
+  await expect(
+    openSocket((await startLive({ config: { streams: { webSocket: false } } })).url),
+  ).rejects.toThrow('400');
 });
 
 test("another site's page opens a socket only if CORS allows it, and sends cookies only if CORS allows that", async () => {
@@ -129,14 +163,18 @@ test("another site's page opens a socket only if CORS allows it, and sends cooki
   for (const credentials of [false, true]) {
     const config = { cors: { origins: [origin], credentials }, requestHeaders: ['cookie'] };
     const { url, upstream } = await startLive({ config });
-    for (const other of ['https://other.example', 'null'])
+    for (const other of ['https://other.example', 'null']) {
       await expect(openSocket(url, { origin: other })).rejects.toThrow('403');
+    }
     for (const page of [origin, new URL(url).origin]) {
       const client = await connect(url, {}, { origin: page, headers: { cookie: 'a=1' } });
       client.send(subscribe('1', HELLO));
       await client.next();
     }
-    expect(upstream.calls.map(({ headers }) => headers.cookie)).toEqual([credentials ? 'a=1' : undefined, 'a=1']);
+    expect(upstream.calls.map(({ headers }) => headers.cookie)).toEqual([
+      credentials ? 'a=1' : undefined,
+      'a=1',
+    ]);
   }
 });
 
@@ -144,7 +182,9 @@ test('a socket is pinged, and dropped when it no longer answers', async () => {
   const { url, live, logs } = await startLive({ config: { streams: { keepAliveSeconds: 0.2 } } });
   const { socket, send } = await connect(url);
   send(subscribe('1'));
-  for (let pings = 0; pings < 4; pings++) await once(socket, 'ping');
+  for (let pings = 0; pings < 4; pings++) {
+    await once(socket, 'ping');
+  }
   await live(1);
   socket.pause();
   await live(0);
@@ -158,10 +198,14 @@ test('a client that lags behind loses no event', async () => {
   await live(1);
   client.socket.pause();
   const ticks = Array.from({ length: 40 }, (_, index) => `${index}`.padEnd(400_000));
-  for (const tick of ticks) events.publish({ tick });
+  for (const tick of ticks) {
+    events.publish({ tick });
+  }
   await (await fetch(`${url}?query={hello}`)).text();
   client.socket.resume();
-  for (const tick of ticks) expect((await client.next()).payload.data.tick === tick).toBe(true);
+  for (const tick of ticks) {
+    expect((await client.next()).payload.data.tick === tick).toBe(true);
+  }
 });
 
 test('a shutdown closes a socket as going away, and does not wait for a client that never answers', async () => {
@@ -175,7 +219,11 @@ test('a shutdown closes a socket as going away, and does not wait for a client t
 test('when its token expires, the stock client goes on with a fresh one', async () => {
   const { url, upstream, events, live } = await startLive();
   const claims = [{ exp: Math.ceil(Date.now() / 1000) - 28 }];
-  const options = { connectionParams: () => bearer(claims.pop()), retryAttempts: 1, retryWait: async () => {} };
+  const options = {
+    connectionParams: () => bearer(claims.pop()),
+    retryAttempts: 1,
+    retryWait: async () => {},
+  };
   const { results } = watch(wsClient(url, options), TICKS);
   await expect.poll(() => upstream.calls).toHaveLength(2);
   await live(1);

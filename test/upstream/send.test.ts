@@ -18,7 +18,12 @@ describe.each(WIRES)('over %s', (_, connect) => {
     const upstream = await answering();
     const query = 'query Q($n:Big){hello(n:$n)}';
     const variables = parseJson('{"n":[9007199254740993,1.10,"é"]}');
-    const request = { query, operationName: 'Q', variables, headers: { authorization: 'Bearer t' } };
+    const request = {
+      query,
+      operationName: 'Q',
+      variables,
+      headers: { authorization: 'Bearer t' },
+    };
     const answer = await connect(`${upstream.url}?tenant=a`).send(request, staying());
     expect([answer.status, textOf(answer)]).toEqual([200, ANSWER]);
     expect(upstream.calls).toMatchObject([
@@ -32,7 +37,12 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
   test("headers about the connection and the body are the wire's own", async () => {
     const upstream = await answering();
-    const headers = { host: 'a.test', accept: 'text/html', 'content-length': '1', 'transfer-encoding': 'chunked' };
+    const headers = {
+      host: 'a.test',
+      accept: 'text/html',
+      'content-length': '1',
+      'transfer-encoding': 'chunked',
+    };
     await connect(upstream.url).send({ ...HELLO, headers }, staying());
     expect(upstream.calls[0].headers).toMatchObject({
       host: new URL(upstream.url).host,
@@ -79,14 +89,20 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
     test('is capped by what it grows to', async () => {
       const upstream = await compressed(compress(' '.repeat(100_000)));
-      const refusal = await failureOf(connect(upstream.url, { upstreamAnswerBytes: 1000 }).send(HELLO, staying()));
+      const refusal = await failureOf(
+        connect(upstream.url, { upstreamAnswerBytes: 1000 }).send(HELLO, staying()),
+      );
       expect(refusal.detail.cause).toBe('The answer is larger than upstreamAnswerBytes (1000).');
     });
   });
 
   test('an answer that is not in its encoding fails', async () => {
-    const upstream = await answering((_, response) => response.setHeader('content-encoding', 'gzip').end(ANSWER));
-    await expect(connect(upstream.url).send(HELLO, staying())).rejects.toMatchObject({ status: 502 });
+    const upstream = await answering((_, response) =>
+      response.setHeader('content-encoding', 'gzip').end(ANSWER),
+    );
+    await expect(connect(upstream.url).send(HELLO, staying())).rejects.toMatchObject({
+      status: 502,
+    });
   });
 
   test('an answer may be as large as the cap, and a larger one is cut off before it ends', async () => {
@@ -94,14 +110,17 @@ describe.each(WIRES)('over %s', (_, connect) => {
     const wire = connect(upstream.url, { upstreamAnswerBytes: 200_000 });
     expect(textOf(await wire.send(HELLO, staying()))).toBe('x'.repeat(200_000));
     let closed = false;
-    upstream.respond = (_, response) => response.on('close', () => (closed = true)).write('x'.repeat(200_001));
+    upstream.respond = (_, response) =>
+      response.on('close', () => (closed = true)).write('x'.repeat(200_001));
     await expect(wire.send(HELLO, staying())).rejects.toMatchObject({ code: 'UPSTREAM_FAILED' });
     await expect.poll(() => closed).toBe(true);
   });
 
   test.each([302, 307])('a redirect by %i is not followed', async (status) => {
     const elsewhere = await answering();
-    const upstream = await answering((_, response) => response.writeHead(status, { location: elsewhere.url }).end());
+    const upstream = await answering((_, response) =>
+      response.writeHead(status, { location: elsewhere.url }).end(),
+    );
     expect(await connect(upstream.url).send(HELLO, staying())).toMatchObject({ status });
     expect(elsewhere.calls).toEqual([]);
   });
@@ -117,7 +136,10 @@ describe.each(WIRES)('over %s', (_, connect) => {
     ],
   ])('an upstream that %s times out', async (_, respond) => {
     const wire = connect((await answering(respond)).url, { upstreamTimeoutSeconds: 0.1 });
-    await expect(wire.send(HELLO, staying())).rejects.toMatchObject({ code: 'UPSTREAM_TIMEOUT', status: 504 });
+    await expect(wire.send(HELLO, staying())).rejects.toMatchObject({
+      code: 'UPSTREAM_TIMEOUT',
+      status: 504,
+    });
   });
 
   test("the client's leaving ends its request, and no other", async () => {
@@ -145,10 +167,16 @@ describe.each(WIRES)('over %s', (_, connect) => {
     await wire.send(HELLO, staying());
     await new Promise(setImmediate);
     upstream.respond = (_, response) => breakOff(response);
-    await expect(wire.send({ ...HELLO, query: 'mutation{pay}' }, staying())).rejects.toMatchObject({ status: 502 });
+    await expect(wire.send({ ...HELLO, query: 'mutation{pay}' }, staying())).rejects.toMatchObject({
+      status: 502,
+    });
     upstream.respond = undefined;
     await wire.send(HELLO, staying());
-    expect(upstream.calls.map(({ query }) => query)).toEqual(['{hello}', 'mutation{pay}', '{hello}']);
+    expect(upstream.calls.map(({ query }) => query)).toEqual([
+      '{hello}',
+      'mutation{pay}',
+      '{hello}',
+    ]);
   });
 
   test("an unreachable upstream's address is told to the operator alone", async () => {
@@ -170,13 +198,17 @@ describe('the pool', () => {
       response.end(ANSWER);
     });
     const wire = overPool(await listen(server));
-    for (let count = 0; count < 20; count++) await wire.send(HELLO, staying());
+    for (let count = 0; count < 20; count++) {
+      await wire.send(HELLO, staying());
+    }
     expect(sockets.size).toBeLessThan(10);
     await expect.poll(() => [...sockets].every((socket) => socket.destroyed)).toBe(true);
   });
 
   test('refuses an encoding that it did not ask for', async () => {
-    const upstream = await answering((_, response) => response.setHeader('content-encoding', 'compress').end(ANSWER));
+    const upstream = await answering((_, response) =>
+      response.setHeader('content-encoding', 'compress').end(ANSWER),
+    );
     const refusal = await failureOf(overPool(upstream.url).send(HELLO, staying()));
     expect(refusal.detail.cause).toContain('"compress"');
   });

@@ -22,16 +22,26 @@ test.each([
   expect(subscriptionUrl(settingsOf({ upstream, upstreamSubscriptions }))).toBe(url);
 });
 
-const resolve = (schemaHeaders, env = {}) => resolveSchemaHeaders(settingsOf({ upstream, schemaHeaders }), env);
+const resolve = (schemaHeaders, env = {}) =>
+  resolveSchemaHeaders(settingsOf({ upstream, schemaHeaders }), env);
 
 test('a header for introspection is text, or comes from the environment', () => {
-  const headers = resolve({ 'X-Tenant': 'a', authorization: { env: 'TOKEN' } }, { TOKEN: 'Bearer t\n' });
+  const headers = resolve(
+    { 'X-Tenant': 'a', authorization: { env: 'TOKEN' } },
+    { TOKEN: 'Bearer t\n' },
+  );
   expect(headers).toEqual({ 'x-tenant': 'a', authorization: 'Bearer t' });
 });
 
 test.each([
-  [{ a: { env: 'TOKEN' } }, 'schemaHeaders.a needs the environment variable TOKEN, which is empty or not set. Set it.'],
-  [{ a: 'sec\nret' }, 'schemaHeaders.a has a value that no header can hold. Use one line of ASCII text.'],
+  [
+    { a: { env: 'TOKEN' } },
+    'schemaHeaders.a needs the environment variable TOKEN, which is empty or not set. Set it.',
+  ],
+  [
+    { a: 'sec\nret' },
+    'schemaHeaders.a has a value that no header can hold. Use one line of ASCII text.',
+  ],
   [{ 'a b': 'c' }, 'schemaHeaders.a b is not a header name. Use letters, digits and hyphens.'],
   [{ Host: 'c' }, 'schemaHeaders.Host is a header that scrim sets itself. Remove it.'],
 ])('the headers %j stop the start', (headers, message) => {

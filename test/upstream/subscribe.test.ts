@@ -25,8 +25,12 @@ async function scripted(serve, acknowledge = (socket) => socket.send('{"type":"c
     onTestFinished(() => socket.terminate());
     socket.on('message', (data) => {
       const { type } = JSON.parse(data);
-      if (type === 'connection_init') acknowledge(socket);
-      if (type === 'subscribe') serve(socket);
+      if (type === 'connection_init') {
+        acknowledge(socket);
+      }
+      if (type === 'subscribe') {
+        serve(socket);
+      }
     });
   });
   return listen(server);
@@ -46,24 +50,34 @@ const PROTOCOLS = [
   [
     'graphql-sse',
     SSE,
-    (result) => events(`: hello\n\nevent: next\r\ndata: ${result}\r\n\r\nevent: complete\ndata:\n\n`),
+    (result) =>
+      events(`: hello\n\nevent: next\r\ndata: ${result}\r\n\r\nevent: complete\ndata:\n\n`),
   ],
 ];
 
 const answers = (status, type, body) =>
-  listen(createServer((_, response) => response.writeHead(status, { 'content-type': type }).end(body)));
+  listen(
+    createServer((_, response) => response.writeHead(status, { 'content-type': type }).end(body)),
+  );
 const events = (body) => answers(200, 'text/event-stream; charset=utf-8', body);
 
 describe.each(WIRES)('over %s', (_, connect) => {
   describe.each(PROTOCOLS)('%s', (_, config, serving) => {
     test('gives each event, and ends with the subscription', async () => {
       const { ticks, upstream } = await start();
-      const results = all(connect(upstream.url, config), { ...TICK, headers: { authorization: 'Bearer t' } });
+      const results = all(connect(upstream.url, config), {
+        ...TICK,
+        headers: { authorization: 'Bearer t' },
+      });
       await expect.poll(() => ticks.size).toBe(1);
-      for (const value of ['a', 'é']) ticks.publish({ tick: value });
+      for (const value of ['a', 'é']) {
+        ticks.publish({ tick: value });
+      }
       ticks.end();
       expect(await results).toEqual([tick('a'), tick('é')]);
-      expect(upstream.calls).toMatchObject([{ url: '/graphql', headers: { authorization: 'Bearer t' } }]);
+      expect(upstream.calls).toMatchObject([
+        { url: '/graphql', headers: { authorization: 'Bearer t' } },
+      ]);
       await expect.poll(() => upstream.connections.size).toBe(0);
     });
 
@@ -81,8 +95,13 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
     test("gives the upstream's refusal as a last result", async () => {
       const { upstream } = await start();
-      const results = await all(connect(upstream.url, config), { ...TICK, query: 'subscription{tock}' });
-      expect(results).toEqual([{ errors: [expect.objectContaining({ message: expect.stringContaining('"tock"') })] }]);
+      const results = await all(connect(upstream.url, config), {
+        ...TICK,
+        query: 'subscription{tock}',
+      });
+      expect(results).toEqual([
+        { errors: [expect.objectContaining({ message: expect.stringContaining('"tock"') })] },
+      ]);
     });
 
     test('has a connection for each subscription, which its signal closes', async () => {
@@ -124,7 +143,9 @@ describe.each(WIRES)('over %s', (_, connect) => {
       const { ticks, upstream } = await start();
       const failure = failureOf(all(connect(upstream.url, config)));
       await expect.poll(() => ticks.size).toBe(1);
-      for (const connection of upstream.connections) connection.terminate?.() ?? connection.destroy?.();
+      for (const connection of upstream.connections) {
+        connection.terminate?.() ?? connection.destroy?.();
+      }
       expect(await failure).toMatchObject({ code: 'UPSTREAM_FAILED' });
       expect(upstream.calls).toHaveLength(1);
     });
@@ -152,7 +173,10 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
     test('goes to its own URL when one is set', async () => {
       const { upstream } = await start();
-      const upstreamSubscriptions = { ...config.upstreamSubscriptions, url: `${upstream.url}/stream` };
+      const upstreamSubscriptions = {
+        ...config.upstreamSubscriptions,
+        url: `${upstream.url}/stream`,
+      };
       await all(connect(upstream.url, { upstreamSubscriptions }), { ...TICK, query: '{a}' });
       expect(upstream.calls).toMatchObject([{ url: '/graphql/stream' }]);
     });
@@ -160,13 +184,18 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
   test('graphql-ws gets the authorization in its connection parameters too', async () => {
     const { upstream } = await start();
-    await all(connect(upstream.url), { query: '{a}', headers: { authorization: 'Bearer t', cookie: 'a=1' } });
+    await all(connect(upstream.url), {
+      query: '{a}',
+      headers: { authorization: 'Bearer t', cookie: 'a=1' },
+    });
     expect(upstream.calls[0].connectionParams).toEqual({ authorization: 'Bearer t' });
   });
 
   test("graphql-ws answers the upstream's ping", async () => {
     const url = await scripted((socket) => {
-      socket.once('message', (data) => socket.send(`{"id":"1","type":"error","payload":[${data}]}`));
+      socket.once('message', (data) =>
+        socket.send(`{"id":"1","type":"error","payload":[${data}]}`),
+      );
       socket.send('{"type":"ping"}');
     });
     expect(await all(connect(url))).toEqual([{ errors: [{ type: 'pong' }] }]);
@@ -181,7 +210,9 @@ describe.each(WIRES)('over %s', (_, connect) => {
 
   test("graphql-ws tells the operator the code of the upstream's closing", async () => {
     const url = await scripted(undefined, (socket) => socket.close(4403, 'Forbidden'));
-    expect((await failureOf(all(connect(url)))).detail.cause).toBe('The WebSocket closed with the code 4403.');
+    expect((await failureOf(all(connect(url)))).detail.cause).toBe(
+      'The WebSocket closed with the code 4403.',
+    );
   });
 
   test('graphql-sse takes errors in place of a stream as a result, but no error page', async () => {
@@ -195,7 +226,9 @@ describe.each(WIRES)('over %s', (_, connect) => {
     ['stops short of "complete"', 'event: next\ndata: {}\n\n', 'without "complete"'],
     ['has a line without end', `data: ${'x'.repeat(2000)}`, 'upstreamAnswerBytes'],
   ])('graphql-sse fails on a stream that %s', async (_, body, cause) => {
-    const refusal = await failureOf(all(connect(await events(body), { ...SSE, upstreamAnswerBytes: 1000 })));
+    const refusal = await failureOf(
+      all(connect(await events(body), { ...SSE, upstreamAnswerBytes: 1000 })),
+    );
     expect(refusal.detail.cause).toContain(cause);
   });
 });
@@ -208,7 +241,9 @@ describe('a slow reader', () => {
   function flood() {
     const state = { sent: 0, socket: undefined };
     const pump = async (write, end) => {
-      for (; state.sent < COUNT; state.sent++) await new Promise(write);
+      for (; state.sent < COUNT; state.sent++) {
+        await new Promise(write);
+      }
       end();
     };
     const ws = () =>
@@ -236,7 +271,9 @@ describe('a slow reader', () => {
     const { state, [protocol]: serve } = flood();
     const results = overPool(await serve(), config).subscribe(TICK, staying().signal);
     await results.next();
-    for (let before = -1; before !== state.sent; await sleep(100)) before = state.sent;
+    for (let before = -1; before !== state.sent; await sleep(100)) {
+      before = state.sent;
+    }
     expect(state.sent).toBeLessThan(COUNT);
     expect((await collect(results)).length).toBe(COUNT - 1);
   });
@@ -246,6 +283,8 @@ describe('a slow reader', () => {
     const results = overFetch(await ws()).subscribe(TICK, staying().signal);
     await results.next();
     await expect.poll(() => state.socket.readyState).not.toBe(state.socket.OPEN);
-    expect((await failureOf(collect(results))).detail.cause).toContain('faster than the client reads');
+    expect((await failureOf(collect(results))).detail.cause).toContain(
+      'faster than the client reads',
+    );
   });
 });

@@ -6,7 +6,8 @@ import { checkShape } from '../../src/text/shape.ts';
 import { createFetchUpstream } from '../../src/upstream/fetch.ts';
 import { upstreamSettings } from '../../src/upstream/settings.ts';
 
-export const settingsOf = (config) => checkShape(z.strictObject(upstreamSettings), config, () => undefined);
+export const settingsOf = (config) =>
+  checkShape(z.strictObject(upstreamSettings), config, () => undefined);
 
 export function overPool(url, config = {}) {
   const wire = createPoolUpstream(settingsOf({ upstream: url, ...config }));
@@ -39,6 +40,8 @@ export const failureOf = (promise) =>
 
 export async function collect(results) {
   const all = [];
-  for await (const result of results) all.push(result);
+  for await (const result of results) {
+    all.push(result);
+  }
   return all;
 }

@@ -4,7 +4,11 @@ import { startProxy } from '../support/proxy.ts';
 import { expectView, queryFields, viewOf } from '../support/views.ts';
 
 const sees = (directive, roles, { policy = ALLOW_ALL, before = '' } = {}) =>
-  queryFields(`${before} type Query { open: Int marked: Int ${directive} }`, policy, roles).includes('marked');
+  queryFields(
+    `${before} type Query { open: Int marked: Int ${directive} }`,
+    policy,
+    roles,
+  ).includes('marked');
 
 describe('directives that need no mapping', () => {
   test.each([
@@ -24,9 +28,12 @@ describe('directives that need no mapping', () => {
     expect([sees(directive, allowed), sees(directive, refused)]).toEqual([true, false]);
   });
 
-  test.each(['@inaccessible', '@auth(role: [])', '@requiresScopes(scopes: [])'])('%s shows to nobody', (directive) => {
-    expect(sees(directive, ['admin'])).toBe(false);
-  });
+  test.each(['@inaccessible', '@auth(role: [])', '@requiresScopes(scopes: [])'])(
+    '%s shows to nobody',
+    (directive) => {
+      expect(sees(directive, ['admin'])).toBe(false);
+    },
+  );
 
   test.each([
     ['import: [{ name: "@inaccessible", as: "@private" }]', 'federation/v2.5', '@private'],
@@ -39,7 +46,10 @@ describe('directives that need no mapping', () => {
 
   test("a declaration's default counts", () => {
     const before = 'directive @auth(role: String = "ADMIN") on FIELD_DEFINITION';
-    expect([sees('@auth', ['ADMIN'], { before }), sees('@auth', [], { before })]).toEqual([true, false]);
+    expect([sees('@auth', ['ADMIN'], { before }), sees('@auth', [], { before })]).toEqual([
+      true,
+      false,
+    ]);
   });
 
   test('they count on extensions, arguments, inputs, enum values, interface fields and repeats', () => {
@@ -55,15 +65,23 @@ describe('directives that need no mapping', () => {
 
   test('one on the schema covers every root', () => {
     const sdl = 'extend schema @authenticated type Query { a: Int } type Mutation { b: Int }';
-    expect([viewOf(sdl, ALLOW_ALL, 'anonymous'), queryFields(sdl, ALLOW_ALL)]).toEqual([undefined, ['a']]);
+    expect([viewOf(sdl, ALLOW_ALL, 'anonymous'), queryFields(sdl, ALLOW_ALL)]).toEqual([
+      undefined,
+      ['a'],
+    ]);
   });
 
-  test.each(['@auth', '@auth(level: 3)', '@auth(role: 3)', '@auth(role: "A", owner: true)', '@policy(policies: null)'])(
-    '%s stops the start',
-    (directive) => {
-      expect(() => sees(directive, [])).toThrow(/^schema:1: @\w+ on Query.marked does not name its roles.* Map it/);
-    },
-  );
+  test.each([
+    '@auth',
+    '@auth(level: 3)',
+    '@auth(role: 3)',
+    '@auth(role: "A", owner: true)',
+    '@policy(policies: null)',
+  ])('%s stops the start', (directive) => {
+    expect(() => sees(directive, [])).toThrow(
+      /^schema:1: @\w+ on Query.marked does not name its roles.* Map it/,
+    );
+  });
 });
 
 describe('mapped directives', () => {
@@ -82,24 +100,31 @@ describe('mapped directives', () => {
   });
 
   test('a misspelt name or argument stops the start', () => {
-    expect(() => sees('@hasRole(roles: A)', [], mapping({ hasRol: { argument: 'roles' } }))).toThrow(
-      'Did you mean "hasRole"?',
-    );
-    expect(() => sees('@hasRole(roles: A)', [], mapping({ hasRole: { argument: 'role' } }))).toThrow('Give it "role"');
+    expect(() =>
+      sees('@hasRole(roles: A)', [], mapping({ hasRol: { argument: 'roles' } })),
+    ).toThrow('Did you mean "hasRole"?');
+    expect(() =>
+      sees('@hasRole(roles: A)', [], mapping({ hasRole: { argument: 'role' } })),
+    ).toThrow('Give it "role"');
   });
 });
 
 describe('with an introspected schema', () => {
-  const sdl = 'directive @auth(role: String) on FIELD_DEFINITION type Query { a: Int @auth(role: "A") }';
+  const sdl =
+    'directive @auth(role: String) on FIELD_DEFINITION type Query { a: Int @auth(role: "A") }';
 
   test('declared access directives draw a warning', async () => {
     const { logs } = await startProxy({ sdl, introspect: true });
-    expect(JSON.stringify(logs)).toContain('The upstream declares @auth, but introspection does not show where');
+    expect(JSON.stringify(logs)).toContain(
+      'The upstream declares @auth, but introspection does not show where',
+    );
   });
 
   test('a mapping stops the start', async () => {
     const policy = { ...ALLOW_ALL, directives: { auth: { argument: 'role' } } };
-    await expect(startProxy({ sdl, policy, introspect: true })).rejects.toThrow('Give the SDL with --schema');
+    await expect(startProxy({ sdl, policy, introspect: true })).rejects.toThrow(
+      'Give the SDL with --schema',
+    );
   });
 });
 
@@ -107,7 +132,11 @@ test('a tag pattern allows and restricts what is tagged', () => {
   expectView(
     `type Query { a(x: Int @tag(name: "internal")): Box @tag(name: "partner") b: Int }
     type Box @tag(name: "partner-eu") { id: ID cost: Int @tag(name: "internal") }`,
-    { version: 1, roles: { everyone: { allow: ['tag:partner*'] } }, restrict: { 'tag:internal': [] } },
+    {
+      version: 1,
+      roles: { everyone: { allow: ['tag:partner*'] } },
+      restrict: { 'tag:internal': [] },
+    },
     'type Query { a: Box } type Box { id: ID }',
   );
 });

@@ -54,7 +54,9 @@ describe('rule 2: a hidden required input', () => {
     const sdl = `type Query { all: [Shop] } interface Shop { id: ID sales(owner: ID!): Int }
       type A implements Shop { id: ID sales(owner: ID!): Int } type B implements Shop { id: ID sales(owner: ID!): Int }`;
     const fields = (...types) => {
-      const presets = Object.fromEntries(types.map((type) => [`${type}.sales(owner:)`, { claim: 'sub' }]));
+      const presets = Object.fromEntries(
+        types.map((type) => [`${type}.sales(owner:)`, { claim: 'sub' }]),
+      );
       return Object.keys(
         viewOf(sdl, { ...ALLOW_ALL, presets })
           .getType('Shop')
@@ -113,7 +115,11 @@ describe('rule 4: interfaces and their implementers', () => {
 
   test('the field leaves when an implementer would require an argument that the interface lacks', () => {
     const [optional, required] = ['wage(year: Int! = 1): Int', 'wage(year: Int!): Int'];
-    expectView(staff(optional, required, optional), hide('Chief.wage(year:)'), staff('', required, 'wage: Int'));
+    expectView(
+      staff(optional, required, optional),
+      hide('Chief.wage(year:)'),
+      staff('', required, 'wage: Int'),
+    );
   });
 
   test('a hidden implementer costs the interface nothing', () => {
@@ -127,7 +133,11 @@ describe('rule 4: interfaces and their implementers', () => {
   test('nor does one that cannot be reached', () => {
     const shared =
       'type Query { clerk: Clerk } interface Paid { id: ID wage: Int } type Clerk implements Paid { id: ID wage: Int }';
-    expectView(`${shared} type Chief implements Paid { id: ID wage: Int }`, hide('Chief.wage'), shared);
+    expectView(
+      `${shared} type Chief implements Paid { id: ID wage: Int }`,
+      hide('Chief.wage'),
+      shared,
+    );
   });
 
   test("a restriction on an interface's field covers every implementer", () => {
@@ -148,19 +158,35 @@ describe('rule 5: emptied types', () => {
     ['an object', 'type T { x: Int }', 'T.x'],
     ['an enum', 'enum T { A B }', 'T.*'],
     ['a union', 'union T = A type A { x: Int }', 'A'],
-    ['an interface without implementers', 'interface T { x: Int } type A implements T { x: Int }', 'A'],
-    ['an interface without fields', 'interface T { x: Int } type A implements T { x: Int y: Int }', 'A.x'],
+    [
+      'an interface without implementers',
+      'interface T { x: Int } type A implements T { x: Int }',
+      'A',
+    ],
+    [
+      'an interface without fields',
+      'interface T { x: Int } type A implements T { x: Int y: Int }',
+      'A.x',
+    ],
     ['a chain of objects', 'type T { u: U } type U { v: V } type V { x: Int }', 'V.x'],
   ])('%s is hidden', (_, types, hidden) => {
     expectView(`type Query { ping: Int t: T } ${types}`, hide(hidden), 'type Query { ping: Int }');
   });
 
   test('an input type is hidden', () => {
-    expectView('type Query { a(t: T): Int } input T { x: Int }', hide('T.x'), 'type Query { a: Int }');
+    expectView(
+      'type Query { a(t: T): Int } input T { x: Int }',
+      hide('T.x'),
+      'type Query { a: Int }',
+    );
   });
 
   test('a root type is hidden', () => {
-    expectView('type Query { a: Int } type Mutation { b: Int }', hide('Mutation.b'), 'type Query { a: Int }');
+    expectView(
+      'type Query { a: Int } type Mutation { b: Int }',
+      hide('Mutation.b'),
+      'type Query { a: Int }',
+    );
   });
 
   test('an empty Query beside a visible Mutation gets the one field _empty', () => {
@@ -223,7 +249,11 @@ describe('rule 8: the federation fields', () => {
   const allow = (...patterns) => ({ version: 1, roles: { everyone: { allow: patterns } } });
 
   test('no wildcard allows them', () => {
-    expectView(sdl, allow('*', 'Query', 'Query._*'), 'type Query { me: User } type User { id: ID }');
+    expectView(
+      sdl,
+      allow('*', 'Query', 'Query._*'),
+      'type Query { me: User } type User { id: ID }',
+    );
   });
 
   test('their exact names do', () => {

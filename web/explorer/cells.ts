@@ -11,4 +11,5 @@ export const CELLS: Readonly<Record<Cell, readonly [sign: string, meaning: strin
   c: ['↳', 'hidden: goes with something else'],
 };
 
-export const isVisible = (cell: string | undefined): boolean => cell === 'v' || cell === 'g' || cell === 'p';
+export const isVisible = (cell: string | undefined): boolean =>
+  cell === 'v' || cell === 'g' || cell === 'p';

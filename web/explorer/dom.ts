@@ -11,6 +11,8 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
 
 export function find<Found extends HTMLElement>(selector: string): Found {
   const element = document.querySelector<Found>(selector);
-  if (!element) throw new Error(`The page has no ${selector}.`);
+  if (!element) {
+    throw new Error(`The page has no ${selector}.`);
+  }
   return element;
 }

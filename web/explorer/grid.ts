@@ -28,7 +28,10 @@ export class Grid {
 
   constructor(onChoose: (coordinate: string, column: Column) => void) {
     this.#onChoose = onChoose;
-    this.#scroller.addEventListener('scroll', () => this.#firstToDraw() !== this.#first && this.#draw());
+    this.#scroller.addEventListener(
+      'scroll',
+      () => this.#firstToDraw() !== this.#first && this.#draw(),
+    );
     window.addEventListener('resize', () => this.#draw());
   }
 
@@ -39,10 +42,20 @@ export class Grid {
     const headings = matrix.columns.map(({ label, cells }) => {
       const count = shown.filter((row) => isVisible(cells[row])).length;
       const name = make('span', { title: label }, label);
-      return make('th', { scope: 'col' }, name, make('small', {}, `sees ${count.toLocaleString('en')}`));
+      return make(
+        'th',
+        { scope: 'col' },
+        name,
+        make('small', {}, `sees ${count.toLocaleString('en')}`),
+      );
     });
-    find('thead').replaceChildren(make('tr', {}, make('th', { scope: 'col' }, 'Element'), ...headings));
-    Object.assign(find('table'), { className: isFirstChosen ? 'combined' : '', ariaRowCount: shown.length + 1 });
+    find('thead').replaceChildren(
+      make('tr', {}, make('th', { scope: 'col' }, 'Element'), ...headings),
+    );
+    Object.assign(find('table'), {
+      className: isFirstChosen ? 'combined' : '',
+      ariaRowCount: shown.length + 1,
+    });
     this.#draw();
   }
 
@@ -59,7 +72,9 @@ export class Grid {
     const hadFocus = this.#body.contains(document.activeElement);
     const first = this.#firstToDraw();
     const count = Math.ceil(this.#scroller.clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS;
-    const rows = this.#shown.slice(first, first + count).map((row, at) => this.#row(row, first + at));
+    const rows = this.#shown
+      .slice(first, first + count)
+      .map((row, at) => this.#row(row, first + at));
     const gap = (height: number): HTMLElement => {
       const spacer = make('tr', { ariaHidden: 'true' });
       spacer.style.height = `${Math.max(0, height) * ROW_HEIGHT}px`;
@@ -67,9 +82,14 @@ export class Grid {
     };
     this.#first = first;
     this.#body.replaceChildren(gap(first), ...rows, gap(this.#shown.length - first - rows.length));
-    const stop = this.#body.querySelector<HTMLElement>('.chosen') ?? this.#body.querySelector('button');
-    if (stop) stop.tabIndex = 0;
-    if (hadFocus) stop?.focus({ preventScroll: true });
+    const stop =
+      this.#body.querySelector<HTMLElement>('.chosen') ?? this.#body.querySelector('button');
+    if (stop) {
+      stop.tabIndex = 0;
+    }
+    if (hadFocus) {
+      stop?.focus({ preventScroll: true });
+    }
   }
 
   #row(row: number, at: number): HTMLElement {
@@ -94,7 +114,9 @@ export class Grid {
         onclick: () => this.#choose(at, column),
         onkeydown: (event) => {
           const move = MOVES[event.key];
-          if (!move) return;
+          if (!move) {
+            return;
+          }
           event.preventDefault();
           this.#choose(at + move[0], column + move[1]);
         },
@@ -111,7 +133,9 @@ export class Grid {
     const [at, position] = [within(wantedRow, this.#shown), within(wantedColumn, columns)];
     const [coordinate] = rows[this.#shown[at] ?? -1] ?? [];
     const column = columns[position];
-    if (coordinate === undefined || !column) return;
+    if (coordinate === undefined || !column) {
+      return;
+    }
     this.#chosen = [at, position];
     this.#draw();
     this.#body.querySelector('.chosen')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });

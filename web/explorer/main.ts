@@ -21,12 +21,18 @@ let matrix: Matrix | undefined;
 
 async function load(): Promise<void> {
   const loaded = await fetchMatrix([...combined]);
-  if (!loaded) return;
+  if (!loaded) {
+    return;
+  }
   showNotes(loaded.notes);
   // Drawing the same again would swallow the click that gave the window its focus.
-  if (JSON.stringify(loaded) === JSON.stringify(matrix)) return;
+  if (JSON.stringify(loaded) === JSON.stringify(matrix)) {
+    return;
+  }
   find('#reason').replaceChildren(prompt);
-  if (matrix?.roles.join('\n') !== loaded.roles.join('\n')) showRoles([...new Set([...loaded.roles, ...combined])]);
+  if (matrix?.roles.join('\n') !== loaded.roles.join('\n')) {
+    showRoles([...new Set([...loaded.roles, ...combined])]);
+  }
   matrix = loaded;
   Object.assign(find('#policy'), { textContent: fileName(matrix.policy), title: matrix.policy });
   showRows();
@@ -35,20 +41,34 @@ async function load(): Promise<void> {
 function showRoles(roles: readonly string[]): void {
   const choices = roles.map((role) => {
     const onchange = (): void => {
-      if (!combined.delete(role)) combined.add(role);
+      if (!combined.delete(role)) {
+        combined.add(role);
+      }
       load().catch(showFailure);
     };
-    return make('label', {}, make('input', { type: 'checkbox', checked: combined.has(role), onchange }), role);
+    return make(
+      'label',
+      {},
+      make('input', { type: 'checkbox', checked: combined.has(role), onchange }),
+      role,
+    );
   });
   find('#roles').replaceChildren(make('span', { className: 'faint' }, 'Combine roles'), ...choices);
 }
 
 function showRows(): void {
-  if (!matrix) return;
-  const choice = { search: controls.search.value, kinds: controls.kinds.value, filter: controls.filter.value };
+  if (!matrix) {
+    return;
+  }
+  const choice = {
+    search: controls.search.value,
+    kinds: controls.kinds.value,
+    filter: controls.filter.value,
+  };
   const rows = chooseRows(matrix, choice);
   const hint = rows.length === 0 && choice.kinds === 'fields' ? '. Try "All elements".' : '';
-  find('#count').textContent = `${rows.length.toLocaleString('en')} ${rows.length === 1 ? 'row' : 'rows'}${hint}`;
+  find('#count').textContent =
+    `${rows.length.toLocaleString('en')} ${rows.length === 1 ? 'row' : 'rows'}${hint}`;
   grid.show(matrix, rows, combined.size > 0);
   const entries = [...Object.entries(choice), ...[...combined].map((role) => ['role', role])];
   history.replaceState(null, '', `#${new URLSearchParams(entries)}`);
@@ -56,7 +76,9 @@ function showRows(): void {
 
 async function explain(coordinate: string, { roles, label }: Column): Promise<void> {
   const reason = await fetchReason(roles, coordinate);
-  if (reason) find('#reason').replaceChildren(...reasonNodes(reason, label));
+  if (reason) {
+    find('#reason').replaceChildren(...reasonNodes(reason, label));
+  }
 }
 
 function showNotes(notes: readonly string[]): void {

@@ -10,12 +10,18 @@ export function reasonNodes(reason: Reason, label: string): HTMLElement[] {
   const callers = seenBy.map((roles) => make('li', {}, roles.join(' + ') || 'authenticated'));
   return [
     make('h2', {}, coordinate),
-    make('p', { className: `verdict ${visible ? 'v' : 'r'}` }, `${visible ? 'Visible to' : 'Hidden from'} ${label}`),
+    make(
+      'p',
+      { className: `verdict ${visible ? 'v' : 'r'}` },
+      `${visible ? 'Visible to' : 'Hidden from'} ${label}`,
+    ),
     make('ol', {}, ...steps),
     make('ul', {}, ...rules.map(({ text, place }) => item(place, text))),
     make('h3', {}, 'Who sees it'),
     callers.length > 0 ? make('ul', { className: 'chips' }, ...callers) : make('p', {}, 'Nobody.'),
-    ...(description ? [make('h3', {}, 'Description'), make('p', { className: 'description' }, description)] : []),
+    ...(description
+      ? [make('h3', {}, 'Description'), make('p', { className: 'description' }, description)]
+      : []),
   ];
 }
 

@@ -13,12 +13,18 @@ export function chooseRows({ rows, columns }: Matrix, { search, kinds, filter }:
   const globs = words.map((word) => word.split('*'));
   const passes = (row: number): boolean => {
     const seen = columns.map(({ cells }) => cells[row]);
-    if (filter === 'differ') return new Set(seen.map((cell) => (isVisible(cell) ? cell : 'hidden'))).size > 1;
-    if (filter === 'visible') return isVisible(seen[0]);
+    if (filter === 'differ') {
+      return new Set(seen.map((cell) => (isVisible(cell) ? cell : 'hidden'))).size > 1;
+    }
+    if (filter === 'visible') {
+      return isVisible(seen[0]);
+    }
     return filter !== 'nobody' || !seen.some(isVisible);
   };
   return rows.flatMap(([coordinate, kind], row) => {
-    if (kinds === 'fields' && kind !== 'field') return [];
+    if (kinds === 'fields' && kind !== 'field') {
+      return [];
+    }
     const text = coordinate.toLowerCase();
     return globs.every((parts) => holdsInOrder(text, parts)) && passes(row) ? [row] : [];
   });

@@ -9,6 +9,8 @@ export default defineConfig({
     emptyOutDir: true,
     modulePreload: false,
     // The names that src/node/explorer.ts serves, relative to the page at /explorer.
-    rolldownOptions: { output: { entryFileNames: 'explorer/page.js', assetFileNames: 'explorer/page[extname]' } },
+    rolldownOptions: {
+      output: { entryFileNames: 'explorer/page.js', assetFileNames: 'explorer/page[extname]' },
+    },
   },
 });

@@ -12,7 +12,9 @@ export function FollowHeaders(): null {
   const fetchedWith = useRef('{}');
 
   useEffect(() => {
-    if (headers === undefined || headers === fetchedWith.current) return;
+    if (headers === undefined || headers === fetchedWith.current) {
+      return;
+    }
     const timer = setTimeout(() => {
       fetchedWith.current = headers;
       introspect();
@@ -24,7 +26,9 @@ export function FollowHeaders(): null {
   const isRefused = useGraphiQL((state) => state.fetchError !== null);
   const language = useMonaco((state) => state.monacoGraphQL);
   useEffect(() => {
-    if (isRefused) language?.setSchemaConfig([]);
+    if (isRefused) {
+      language?.setSchemaConfig([]);
+    }
   }, [isRefused, language]);
 
   return null;

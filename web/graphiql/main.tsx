@@ -19,7 +19,9 @@ const WELCOME = `# The docs and completion show what you may see. To be another
 }
 `;
 
-const { callers, examples }: GraphiqlOptions = JSON.parse(document.getElementById('options')?.textContent ?? '{}');
+const { callers, examples }: GraphiqlOptions = JSON.parse(
+  document.getElementById('options')?.textContent ?? '{}',
+);
 
 createRoot(document.getElementById('root') as HTMLElement).render(
   <GraphiQL

@@ -5,13 +5,20 @@ import { parseHeaders } from './headers.ts';
 
 type Callers = NonNullable<GraphiqlOptions['callers']>;
 
-const isAuthorization = ([name]: [string, unknown]): boolean => name.toLowerCase() === 'authorization';
+const isAuthorization = ([name]: [string, unknown]): boolean =>
+  name.toLowerCase() === 'authorization';
 
 const credentialOf = ({ token }: Callers[number]): string | undefined => token && `Bearer ${token}`;
 
 function withCaller(text: string, caller: Callers[number]): string {
-  const others = Object.entries(parseHeaders(text) ?? {}).filter((header) => !isAuthorization(header));
-  return JSON.stringify({ Authorization: credentialOf(caller), ...Object.fromEntries(others) }, null, 2);
+  const others = Object.entries(parseHeaders(text) ?? {}).filter(
+    (header) => !isAuthorization(header),
+  );
+  return JSON.stringify(
+    { Authorization: credentialOf(caller), ...Object.fromEntries(others) },
+    null,
+    2,
+  );
 }
 
 /** Writes the chosen caller's token into the headers, where the user can see and change it. */
@@ -23,7 +30,9 @@ export function RoleSwitcher({ callers }: { readonly callers: Callers }): ReactN
 
   // Each tab has headers of its own, but the choice holds for all of them.
   useEffect(() => {
-    if (tab && chosen.caller) editor?.setValue(withCaller(editor.getValue(), chosen.caller));
+    if (tab && chosen.caller) {
+      editor?.setValue(withCaller(editor.getValue(), chosen.caller));
+    }
   }, [chosen, editor, tab]);
 
   const credential = Object.entries(parseHeaders(text) ?? {}).find(isAuthorization)?.[1];

@@ -7,7 +7,8 @@ const HISTORY_KEYS = new Set(['graphiql:queries', 'graphiql:favorites']);
 export function storageWithoutHeaders(namespace: string): Storage {
   const storage = createLocalStorage({ namespace });
   const { setItem } = storage;
-  storage.setItem = (key, json) => setItem(key, HISTORY_KEYS.has(key) ? withoutHeaders(json) : json);
+  storage.setItem = (key, json) =>
+    setItem(key, HISTORY_KEYS.has(key) ? withoutHeaders(json) : json);
   return storage;
 }
 

@@ -32,6 +32,10 @@ function eventStream(url: string, headers: Record<string, string> | undefined): 
 /** graphql-sse reports only the status of a refusal. Its body says why, so it is passed on as the one result. */
 async function fetchWithRefusalAsEvent(url: string, init: RequestInit): Promise<Response> {
   const response = await fetch(url, init);
-  if (!response.headers.get('content-type')?.includes('json')) return response;
-  return new Response(`event: next\ndata: ${JSON.stringify(await response.json())}\n\nevent: complete\ndata:\n\n`);
+  if (!response.headers.get('content-type')?.includes('json')) {
+    return response;
+  }
+  return new Response(
+    `event: next\ndata: ${JSON.stringify(await response.json())}\n\nevent: complete\ndata:\n\n`,
+  );
 }

@@ -9,9 +9,13 @@ const outDir = join(import.meta.dirname, '../../dist/graphiql');
 const gzipped: Plugin = {
   name: 'gzipped',
   closeBundle(error) {
-    if (error) return;
+    if (error) {
+      return;
+    }
     for (const entry of readdirSync(outDir, { recursive: true, withFileTypes: true })) {
-      if (!entry.isFile()) continue;
+      if (!entry.isFile()) {
+        continue;
+      }
       const path = join(entry.parentPath, entry.name);
       writeFileSync(`${path}.gz`, gzipSync(readFileSync(path)));
       rmSync(path);
@@ -26,7 +30,9 @@ const latinFontsOnly: Plugin = {
   transform: {
     filter: { id: /graphiql\/dist\/style\.css$/ },
     handler: (css) =>
-      css.replace(/@font-face\s*{[^}]*}/g, (face) => (/unicode-range:\s*U\+0000-/.test(face) ? face : '')),
+      css.replace(/@font-face\s*{[^}]*}/g, (face) =>
+        /unicode-range:\s*U\+0000-/.test(face) ? face : '',
+      ),
   },
 };
 

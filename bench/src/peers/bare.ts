@@ -6,11 +6,16 @@ const { origin, pathname: path } = new URL(String(process.env.UPSTREAM));
 const pool = new Pool(origin);
 
 createServer((request, response) => {
-  if (request.method !== 'POST') return void response.end();
+  if (request.method !== 'POST') {
+    return void response.end();
+  }
   const sent: Buffer[] = [];
   request.on('data', (chunk) => sent.push(chunk));
   request.on('end', () => {
-    const headers = { 'content-type': 'application/json', authorization: request.headers.authorization };
+    const headers = {
+      'content-type': 'application/json',
+      authorization: request.headers.authorization,
+    };
     const got: Buffer[] = [];
     pool.dispatch(
       { method: 'POST', path, headers, body: Buffer.concat(sent) },
@@ -20,7 +25,9 @@ createServer((request, response) => {
         onData: (chunk) => got.push(chunk) > 0,
         onComplete() {
           const body = Buffer.concat(got);
-          response.writeHead(200, { 'content-type': 'application/json', 'content-length': body.length }).end(body);
+          response
+            .writeHead(200, { 'content-type': 'application/json', 'content-length': body.length })
+            .end(body);
         },
         onError: () => void response.writeHead(502).end(),
       },

@@ -33,32 +33,51 @@ export function bindKeys(jwks: readonly unknown[], only: string | undefined): Bo
   const faults: string[] = [];
   for (const [index, jwk] of jwks.entries()) {
     const key = isJsonObject(jwk) ? bindKey(jwk, only) : 'is not a JWK';
-    if (typeof key === 'string') faults.push(`Key ${index + 1} ${key}.`);
-    else keys.push(key);
+    if (typeof key === 'string') {
+      faults.push(`Key ${index + 1} ${key}.`);
+    } else {
+      keys.push(key);
+    }
   }
   return { keys, faults };
 }
 
 function bindKey(jwk: JsonObject, only: string | undefined): BoundKey | string {
   const { kty, crv = '', alg = '', kid, use = 'sig', key_ops: operations = ['verify'] } = jwk;
-  if (typeof kty !== 'string' || typeof crv !== 'string' || typeof alg !== 'string') return 'is not a JWK';
-  if ('d' in jwk || 'k' in jwk) return 'is private, where only public keys belong';
-  if (use !== 'sig' || !Array.isArray(operations) || !operations.includes('verify')) return 'is not for signatures';
+  if (typeof kty !== 'string' || typeof crv !== 'string' || typeof alg !== 'string') {
+    return 'is not a JWK';
+  }
+  if ('d' in jwk || 'k' in jwk) {
+    return 'is private, where only public keys belong';
+  }
+  if (use !== 'sig' || !Array.isArray(operations) || !operations.includes('verify')) {
+    return 'is not for signatures';
+  }
   const named = algorithmNamed(alg) || undefined;
   const algorithm = kty === 'RSA' ? (named ?? only ?? 'RS256') : CURVES.get(`${kty} ${crv}`);
-  if (typeof algorithm !== 'string') return 'is not of type RSA, P-256, P-384, P-521 or Ed25519';
+  if (typeof algorithm !== 'string') {
+    return 'is not of type RSA, P-256, P-384, P-521 or Ed25519';
+  }
   const fits = kty === 'RSA' ? RSA_ALGORITHM.test(algorithm) : (named ?? algorithm) === algorithm;
-  if (!fits) return `does not fit the algorithm ${named ?? algorithm}`;
-  if (only && algorithm !== only) return `is for ${algorithm}, while algorithm is ${only}`;
+  if (!fits) {
+    return `does not fit the algorithm ${named ?? algorithm}`;
+  }
+  if (only && algorithm !== only) {
+    return `is for ${algorithm}, while algorithm is ${only}`;
+  }
 
   const material: Record<string, string> = kty === 'RSA' ? { kty } : { kty, crv };
   for (const member of kty === 'RSA' ? ['n', 'e'] : kty === 'EC' ? ['x', 'y'] : ['x']) {
     const value = jwk[member];
     const text = typeof value === 'string' ? value.replace(/={1,2}$/, '') : '';
-    if (!/^[\w-]+$/.test(text) || text.length % 4 === 1) return `has no valid "${member}"`;
+    if (!/^[\w-]+$/.test(text) || text.length % 4 === 1) {
+      return `has no valid "${member}"`;
+    }
     material[member] = text;
   }
-  if (material.n && bitsOf(decode(material.n)) < LEAST_RSA_BITS) return `has fewer than ${LEAST_RSA_BITS} bits`;
+  if (material.n && bitsOf(decode(material.n)) < LEAST_RSA_BITS) {
+    return `has fewer than ${LEAST_RSA_BITS} bits`;
+  }
   return { id: typeof kid === 'string' ? kid : undefined, algorithm, material };
 }
 

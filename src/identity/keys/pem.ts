@@ -29,14 +29,18 @@ export function readPem({ name, text }: TextFile): JsonObject[] {
     const place = { file: name, line: text.slice(0, index).split('\n').length };
     const read = READERS.get(label);
     if (!read) {
-      const mend = 'Give a public key or a certificate. "openssl pkey -pubout" prints the public half of a key.';
+      const mend =
+        'Give a public key or a certificate. "openssl pkey -pubout" prints the public half of a key.';
       throw new InputError({ place, cause: `This block is of the kind "${label}".`, mend });
     }
     try {
-      if (!end) throw new RangeError('The block has no end.');
+      if (!end) {
+        throw new RangeError('The block has no end.');
+      }
       return read(contents(Uint8Array.from(atob(body), (character) => character.charCodeAt(0)))[0]);
     } catch {
-      const cause = 'This block is damaged, or its key is not of type RSA, P-256, P-384, P-521 or Ed25519.';
+      const cause =
+        'This block is damaged, or its key is not of type RSA, P-256, P-384, P-521 or Ed25519.';
       throw new InputError({ place, cause, mend: 'Export the public key again.' });
     }
   });
@@ -52,11 +56,17 @@ function fromKeyInfo(keyInfo?: Uint8Array): JsonObject {
   const [algorithm, bitString] = contents(keyInfo);
   const [kind, parameter = ''] = contents(algorithm).map(hex);
   const key = bitString?.subarray(1) ?? new Uint8Array();
-  if (kind === RSA) return fromRsaKey(contents(key)[0]);
-  if (kind === ED25519) return { kty: 'OKP', crv: 'Ed25519', x: encode(key) };
+  if (kind === RSA) {
+    return fromRsaKey(contents(key)[0]);
+  }
+  if (kind === ED25519) {
+    return { kty: 'OKP', crv: 'Ed25519', x: encode(key) };
+  }
   const crv = CURVES.get(parameter);
   const isUncompressedPoint = key[0] === 4;
-  if (!crv || !isUncompressedPoint) throw new RangeError('The key is of another type.');
+  if (!crv || !isUncompressedPoint) {
+    throw new RangeError('The key is of another type.');
+  }
   const middle = (key.length + 1) / 2;
   return { kty: 'EC', crv, x: encode(key.subarray(1, middle)), y: encode(key.subarray(middle)) };
 }
@@ -72,9 +82,14 @@ function contents(bytes: Uint8Array = new Uint8Array()): Uint8Array[] {
   for (let at = 0; at < bytes.length; ) {
     const first = bytes[at + 1] ?? 0;
     const start = at + 2 + (first < 0x80 ? 0 : first - 0x80);
-    const length = first < 0x80 ? first : bytes.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, 0);
+    const length =
+      first < 0x80
+        ? first
+        : bytes.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, 0);
     at = start + length;
-    if (at > bytes.length) throw new RangeError('An element is cut short.');
+    if (at > bytes.length) {
+      throw new RangeError('An element is cut short.');
+    }
     found.push(bytes.subarray(start, at));
   }
   return found;

@@ -38,7 +38,9 @@ export class KeyRing {
   #fingerprint = '';
   #readAt = 0;
   #searchedAt = 0;
-  #outage: { readonly reason: string; readonly pause: number; readonly retryAt: number } | undefined;
+  #outage:
+    | { readonly reason: string; readonly pause: number; readonly retryAt: number }
+    | undefined;
 
   constructor(issuer: string, source: KeySource, times: KeyTimes, log: Log) {
     this.#issuer = issuer;
@@ -57,22 +59,30 @@ export class KeyRing {
   async refresh(): Promise<KeySet> {
     if (this.#mayRead()) {
       // Traffic goes on with the known keys, unless those are old only because nobody has asked for a while.
-      const goesOn = this.#hasKeys() && (this.#outage || Date.now() < this.#readAt + 2 * this.#refreshMs);
-      if (goesOn) this.#extend(PAUSE_MS);
+      const goesOn =
+        this.#hasKeys() && (this.#outage || Date.now() < this.#readAt + 2 * this.#refreshMs);
+      if (goesOn) {
+        this.#extend(PAUSE_MS);
+      }
       await (goesOn ? atMost(PATIENCE_MS, this.#read()) : this.#read());
     }
-    if (!this.#hasKeys()) throw this.#unavailable();
+    if (!this.#hasKeys()) {
+      throw this.#unavailable();
+    }
     return this.#set;
   }
 
   /** For a token whose key is not in the set, as after a rotation. */
   async search(): Promise<KeySet> {
-    if (this.#flights.has(this.#issuer)) await this.#read();
-    else if (this.#mayRead() && Date.now() >= this.#searchedAt + PAUSE_MS) {
+    if (this.#flights.has(this.#issuer)) {
+      await this.#read();
+    } else if (this.#mayRead() && Date.now() >= this.#searchedAt + PAUSE_MS) {
       this.#searchedAt = Date.now();
       await this.#read();
     }
-    if (!this.#hasKeys() || (this.#outage && this.#source.isRemote)) throw this.#unavailable();
+    if (!this.#hasKeys() || (this.#outage && this.#source.isRemote)) {
+      throw this.#unavailable();
+    }
     return this.#set;
   }
 
@@ -80,7 +90,9 @@ export class KeyRing {
     return this.#flights.run(this.#issuer, async () => {
       try {
         await this.#replaceKeys();
-        if (this.#outage) this.#log.info({ issuer: this.#issuer }, "The issuer's keys can be read again.");
+        if (this.#outage) {
+          this.#log.info({ issuer: this.#issuer }, "The issuer's keys can be read again.");
+        }
         this.#outage = undefined;
         this.#readAt = Date.now();
         this.#extend(this.#refreshMs);
@@ -101,10 +113,15 @@ export class KeyRing {
     if (fingerprint !== this.#fingerprint) {
       const imports = await Promise.allSettled(bound.map(importKey));
       this.#set.freshUntil = 0;
-      this.#set = { keys: imports.flatMap((key) => (key.status === 'fulfilled' ? [key.value] : [])), freshUntil: 0 };
+      this.#set = {
+        keys: imports.flatMap((key) => (key.status === 'fulfilled' ? [key.value] : [])),
+        freshUntil: 0,
+      };
       this.#fingerprint = fingerprint;
     }
-    if (this.#set.keys.length === 0) throw new Error(['No key can verify a token.', ...faults].join(' '));
+    if (this.#set.keys.length === 0) {
+      throw new Error(['No key can verify a token.', ...faults].join(' '));
+    }
   }
 
   #extend(milliseconds: number): void {
@@ -133,9 +150,14 @@ export class KeyRing {
 /** jose leaves a secret as bytes, which it would import again for each token. */
 async function importKey(key: BoundKey): Promise<Key> {
   const imported = await importJWK(key.material, key.algorithm);
-  if (!(imported instanceof Uint8Array)) return { ...key, imported };
+  if (!(imported instanceof Uint8Array)) {
+    return { ...key, imported };
+  }
   const hmac = { name: 'HMAC', hash: `SHA-${key.algorithm.slice(2)}` };
-  return { ...key, imported: await crypto.subtle.importKey('raw', imported, hmac, false, ['verify']) };
+  return {
+    ...key,
+    imported: await crypto.subtle.importKey('raw', imported, hmac, false, ['verify']),
+  };
 }
 
 function atMost(milliseconds: number, work: Promise<void>): Promise<void> {

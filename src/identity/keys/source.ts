@@ -16,39 +16,65 @@ export interface KeySource {
 /** Where an issuer's keys come from. All that can be checked without the network is checked here, at the start. */
 export function keySource(settings: IssuerSettings, surroundings: Surroundings): KeySource {
   const { issuer, jwks, secretEnv, algorithm, allowHttp } = settings;
-  if (secretEnv) return secretSource(secretEnv, settings, surroundings);
+  if (secretEnv) {
+    return secretSource(secretEnv, settings, surroundings);
+  }
   if (algorithm?.startsWith('HS')) {
-    throw new InputError({ cause: `The algorithm ${algorithm} needs a secret.`, mend: 'Set secretEnv.' });
+    throw new InputError({
+      cause: `The algorithm ${algorithm} needs a secret.`,
+      mend: 'Set secretEnv.',
+    });
   }
   if (jwks === undefined) {
     checkUrl('Without jwks, issuer', issuer, allowHttp);
-    if (issuer.includes('?')) throw new InputError({ cause: 'Without jwks, issuer must be a URL with no query.' });
-    return { isRemote: true, read: async () => fetchKeys(await discover(issuer, allowHttp), algorithm) };
+    if (issuer.includes('?')) {
+      throw new InputError({ cause: 'Without jwks, issuer must be a URL with no query.' });
+    }
+    return {
+      isRemote: true,
+      read: async () => fetchKeys(await discover(issuer, allowHttp), algorithm),
+    };
   }
-  if (typeof jwks !== 'string') return localSource(undefined, () => bindKeys(jwks.keys, algorithm));
+  if (typeof jwks !== 'string') {
+    return localSource(undefined, () => bindKeys(jwks.keys, algorithm));
+  }
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(jwks)) {
     checkUrl('jwks', jwks, allowHttp);
     return { isRemote: true, read: () => fetchKeys(jwks, algorithm) };
   }
   const { readFile } = surroundings;
   if (!readFile) {
-    throw new InputError({ cause: 'jwks names a file, and there are none here.', mend: 'Give a URL or the JWK set.' });
+    throw new InputError({
+      cause: 'jwks names a file, and there are none here.',
+      mend: 'Give a URL or the JWK set.',
+    });
   }
   return localSource(jwks, () => bindKeys(readKeyFile(readFile(jwks)), algorithm));
 }
 
 function localSource(file: string | undefined, read: () => BoundKeys): KeySource {
   const { keys, faults } = read();
-  if (keys.length > 0) return { isRemote: false, read };
+  if (keys.length > 0) {
+    return { isRemote: false, read };
+  }
   const cause = ['jwks has no key that can verify a token.', ...faults].join(' ');
   throw new InputError({ place: file === undefined ? undefined : { file }, cause });
 }
 
-function secretSource(variable: string, settings: IssuerSettings, surroundings: Surroundings): KeySource {
+function secretSource(
+  variable: string,
+  settings: IssuerSettings,
+  surroundings: Surroundings,
+): KeySource {
   const { jwks, algorithm = 'HS256' } = settings;
-  if (jwks !== undefined) throw new InputError({ cause: 'Both jwks and secretEnv are set.', mend: 'Remove one.' });
+  if (jwks !== undefined) {
+    throw new InputError({ cause: 'Both jwks and secretEnv are set.', mend: 'Remove one.' });
+  }
   if (!algorithm.startsWith('HS')) {
-    throw new InputError({ cause: `secretEnv does not fit the algorithm ${algorithm}.`, mend: 'Set jwks instead.' });
+    throw new InputError({
+      cause: `secretEnv does not fit the algorithm ${algorithm}.`,
+      mend: 'Set jwks instead.',
+    });
   }
   const secret = readSecret('secretEnv', variable, surroundings);
   if (secret.includes('-----BEGIN ')) {
@@ -66,11 +92,17 @@ function secretSource(variable: string, settings: IssuerSettings, surroundings: 
 }
 
 function readKeyFile(file: TextFile): readonly unknown[] {
-  if (!file.text.trimStart().startsWith('{') && file.text.includes('-----BEGIN ')) return readPem(file);
+  if (!file.text.trimStart().startsWith('{') && file.text.includes('-----BEGIN ')) {
+    return readPem(file);
+  }
   try {
     const { keys, ...jwk } = JSON.parse(file.text);
-    if (Array.isArray(keys)) return keys;
-    if (jwk.kty) return [jwk];
+    if (Array.isArray(keys)) {
+      return keys;
+    }
+    if (jwk.kty) {
+      return [jwk];
+    }
   } catch {
     // The parser's message quotes the file, which may be a secret.
   }
@@ -83,15 +115,23 @@ async function discover(issuer: string, allowHttp: boolean | undefined): Promise
   const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
   const answer = await fetchJson(url, url);
   const { issuer: named, jwks_uri: jwks } = isJsonObject(answer) ? answer : {};
-  if (named !== issuer) throw new RemoteError(`In ${url}, "issuer" is ${shown(named)} and must be "${issuer}".`);
-  if (typeof jwks !== 'string') throw new RemoteError(`${url} has no "jwks_uri".`);
+  if (named !== issuer) {
+    throw new RemoteError(`In ${url}, "issuer" is ${shown(named)} and must be "${issuer}".`);
+  }
+  if (typeof jwks !== 'string') {
+    throw new RemoteError(`${url} has no "jwks_uri".`);
+  }
   checkUrl('The discovered jwks_uri', jwks, allowHttp);
   return jwks;
 }
 
 async function fetchKeys(url: string, algorithm: string | undefined): Promise<BoundKeys> {
   const name = url.replace(/\?.*/, '');
-  const answer = await fetchJson(name, url, { headers: { accept: 'application/json, application/jwk-set+json' } });
-  if (!isJsonObject(answer) || !Array.isArray(answer.keys)) throw new RemoteError(`${name} is not a JWK set.`);
+  const answer = await fetchJson(name, url, {
+    headers: { accept: 'application/json, application/jwk-set+json' },
+  });
+  if (!isJsonObject(answer) || !Array.isArray(answer.keys)) {
+    throw new RemoteError(`${name} is not a JWK set.`);
+  }
   return bindKeys(answer.keys, algorithm);
 }

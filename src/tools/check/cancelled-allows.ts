@@ -22,18 +22,31 @@ export function cancelledAllows(inspector: Inspector): Problem[] {
     const { reasons } = inspector.visibility(inspector.held([role]));
     /** A role may be an add-on, whose allow counts beside a role that supplies the rest. */
     const servesOthers = (field: Element): boolean => {
-      const others = roles.filter((other) => other === role || !grants.get(other)?.allowed.has(field));
-      return inspector.sees(others, field) || (role === 'everyone' && inspector.sees(['anonymous'], field));
+      const others = roles.filter(
+        (other) => other === role || !grants.get(other)?.allowed.has(field),
+      );
+      return (
+        inspector.sees(others, field) ||
+        (role === 'everyone' && inspector.sees(['anonymous'], field))
+      );
     };
     return [...grouped(allowed, ([, pattern]) => pattern)].flatMap(([pattern, entries]) => {
       const hidden = entries.filter(([{ id }]) => reasons[id]).map(([field]) => field);
-      const isSweeping = hidden.length < entries.length && (pattern.kind === 'tag' || pattern.names[0]?.includes('*'));
+      const isSweeping =
+        hidden.length < entries.length &&
+        (pattern.kind === 'tag' || pattern.names[0]?.includes('*'));
       const cancelled = hidden
         .map((field) => ({ field, steps: explainHidden(reasons, field) }))
         .filter(({ field, steps }) => {
-          if (steps.length < 2) return false;
-          if (steps.some(isAboutInput)) return true;
-          if (pattern.text === field.coordinate && steps[0]?.rule === 'type-hidden') return true;
+          if (steps.length < 2) {
+            return false;
+          }
+          if (steps.some(isAboutInput)) {
+            return true;
+          }
+          if (pattern.text === field.coordinate && steps[0]?.rule === 'type-hidden') {
+            return true;
+          }
           return !isSweeping && steps.at(-1)?.rule !== 'restricted' && !servesOthers(field);
         });
       return cancelled.length > 0 ? [describe(role, pattern, cancelled)] : [];
@@ -54,9 +67,15 @@ function describe(role: string, pattern: Pattern, cancelled: readonly Cancelled[
   const { place } = pattern;
   if (causes.every(({ rule }) => rule === 'unreachable')) {
     const types = listed([...new Set(causes.map(({ coordinate }) => coordinate))], 3);
-    return { place, cause: `${start} ${what}: no visible field leads to ${types}.`, mend: 'Allow one that does.' };
+    return {
+      place,
+      cause: `${start} ${what}: no visible field leads to ${types}.`,
+      mend: 'Allow one that does.',
+    };
   }
-  const untyped = cancelled.filter(({ steps }) => steps.every(({ rule }) => UNALLOWED_TYPE.includes(rule)));
+  const untyped = cancelled.filter(({ steps }) =>
+    steps.every(({ rule }) => UNALLOWED_TYPE.includes(rule)),
+  );
   const [example] = untyped.flatMap(({ steps }) => steps.at(-1)?.coordinate.split('.', 1) ?? []);
   if (example) {
     const types = listed([...new Set(cancelled.flatMap(({ field }) => field.type?.name ?? []))], 8);
@@ -67,6 +86,8 @@ function describe(role: string, pattern: Pattern, cancelled: readonly Cancelled[
     };
   }
   const telling = cancelled.find(({ steps }) => steps.at(-1)?.place) ?? cancelled[0];
-  const chain = (telling?.steps ?? []).map(({ coordinate, why, place }) => placed(`${coordinate}: ${why}`, place));
+  const chain = (telling?.steps ?? []).map(({ coordinate, why, place }) =>
+    placed(`${coordinate}: ${why}`, place),
+  );
   return { place, cause: `${start} ${what}. ${chain.join('. ')}.` };
 }

@@ -26,8 +26,12 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
   const policy = readPolicy(file);
   const strict = tryToBind(schema, policy);
   const { rules } = strict.rules ? strict : tryToBind(schema, { ...policy, unmatched: 'warn' });
-  const errors = strict.problems.map((problem): Finding => ({ level: 'error', kind: 'schema-mismatch', ...problem }));
-  if (!rules) return { findings: errors };
+  const errors = strict.problems.map(
+    (problem): Finding => ({ level: 'error', kind: 'schema-mismatch', ...problem }),
+  );
+  if (!rules) {
+    return { findings: errors };
+  }
 
   const told = new Set([...strict.problems, ...schema.warnings].map(formatProblem));
   const inspector = new Inspector(rules);
@@ -65,7 +69,9 @@ export async function checkOperations(
   const findings: Finding[] = [];
   for (const operation of operations) {
     const outcome = await tryOperation(inspector, { operation, caller, trusted: true });
-    if (outcome.verdict === 'runs') continue;
+    if (outcome.verdict === 'runs') {
+      continue;
+    }
     findings.push({
       level: 'error',
       kind: 'operation',
@@ -77,11 +83,16 @@ export async function checkOperations(
   return findings;
 }
 
-function tryToBind(schema: UpstreamSchema, policy: Policy): { rules?: Rules; problems: readonly Problem[] } {
+function tryToBind(
+  schema: UpstreamSchema,
+  policy: Policy,
+): { rules?: Rules; problems: readonly Problem[] } {
   try {
     return { rules: bindRules(schema, policy), problems: [] };
   } catch (error) {
-    if (error instanceof InputError) return { problems: error.problems };
+    if (error instanceof InputError) {
+      return { problems: error.problems };
+    }
     throw error;
   }
 }

@@ -9,7 +9,8 @@ export function lostInterfaceFields(viewers: readonly Viewer[]): Problem[] {
     const { reasons, rules } = viewer;
     return rules.index.elements.flatMap((element) => {
       const reason = reasons[element.id];
-      const isLost = reason?.rule === 'implementer-differs' && element.subtypes.some(({ id }) => !reasons[id]);
+      const isLost =
+        reason?.rule === 'implementer-differs' && element.subtypes.some(({ id }) => !reasons[id]);
       return isLost ? [{ element, viewer, missing: reason.because }] : [];
     });
   });
@@ -17,7 +18,9 @@ export function lostInterfaceFields(viewers: readonly Viewer[]): Problem[] {
     const [{ viewer, missing }] = group;
     const { policy } = viewer.rules;
     const cause = explainHidden(viewer.reasons, missing).at(-1);
-    const role = [...viewer.names, 'authenticated', 'everyone'].map((name) => policy.roles.get(name)).find(Boolean);
+    const role = [...viewer.names, 'authenticated', 'everyone']
+      .map((name) => policy.roles.get(name))
+      .find(Boolean);
     const callers = listed(group.map(({ viewer }) => viewer.label));
     return {
       place: cause?.place ?? role?.place ?? { file: policy.file },

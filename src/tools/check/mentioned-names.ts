@@ -28,7 +28,10 @@ export function mentionedNames(rules: Rules, viewers: readonly Viewer[]): Proble
     .map((mention) => ({
       ...mention,
       labels: readers
-        .filter(({ reasons }) => !reasons[mention.speaker.id] && mention.meanings.every(({ id }) => reasons[id]))
+        .filter(
+          ({ reasons }) =>
+            !reasons[mention.speaker.id] && mention.meanings.every(({ id }) => reasons[id]),
+        )
         .map(({ label }) => label),
     }))
     .filter(({ labels }) => labels.length > 0);
@@ -46,21 +49,34 @@ export function mentionedNames(rules: Rules, viewers: readonly Viewer[]): Proble
   });
 }
 
-function mentionsBy(speaker: Element, { index }: Rules, byName: ReadonlyMap<string, Element[]>): Mention[] {
+function mentionsBy(
+  speaker: Element,
+  { index }: Rules,
+  byName: ReadonlyMap<string, Element[]>,
+): Mention[] {
   const { definition, parent, type } = speaker;
   const texts = {
     description: definition.description,
-    'deprecation reason': 'deprecationReason' in definition ? definition.deprecationReason : undefined,
+    'deprecation reason':
+      'deprecationReason' in definition ? definition.deprecationReason : undefined,
   };
   const meaningsOf = (word: string, before: string): readonly Element[] => {
     const exact = index.byCoordinate.get(word);
-    if (word.includes('.')) return exact ? [exact] : [];
+    if (word.includes('.')) {
+      return exact ? [exact] : [];
+    }
     const named = byName.get(word) ?? [];
     const isMarked = CODE_LIKE.test(word) || /[`'"@]$/.test(before);
     // In the middle of a sentence, a capital sets a type's name apart from the word.
-    if (exact && (isMarked || (/^[A-Z][a-z]/.test(word) && /[a-z,] $/.test(before)))) return [exact];
-    if (!isMarked && !/\b(use|see) $/i.test(before) && !/^[A-Z]{3,}$/.test(word)) return [];
-    const near = named.filter((other) => other.parent && [speaker, parent, type].includes(other.parent));
+    if (exact && (isMarked || (/^[A-Z][a-z]/.test(word) && /[a-z,] $/.test(before)))) {
+      return [exact];
+    }
+    if (!isMarked && !/\b(use|see) $/i.test(before) && !/^[A-Z]{3,}$/.test(word)) {
+      return [];
+    }
+    const near = named.filter(
+      (other) => other.parent && [speaker, parent, type].includes(other.parent),
+    );
     // A plain word in quotes is as likely a sample value, so it counts only beside the element of that name.
     const isCode = CODE_LIKE.test(word) || /[`@]$/.test(before);
     return near.length > 0 || !isCode ? near : named;

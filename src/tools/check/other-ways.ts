@@ -42,20 +42,27 @@ interface Bypass {
 function bypassesFor(viewer: Viewer): Bypass[] {
   const { rules, reasons, label } = viewer;
   const { roots, types, schema } = rules.index;
-  const visible = (elements: readonly Element[]): Element[] => elements.filter(({ id }) => !reasons[id]);
+  const visible = (elements: readonly Element[]): Element[] =>
+    elements.filter(({ id }) => !reasons[id]);
   const objectsOf = ({ type }: Element): Element[] =>
     visible(type ? [type, ...type.subtypes] : []).filter(({ kind }) => kind === 'object');
   const fields = visible(types.flatMap((type) => (type.kind === 'object' ? type.children : [])));
   const protections = new Map(
-    fields.flatMap((field) => protectionOf(viewer, field).map((protection) => [field, protection] as const)),
+    fields.flatMap((field) =>
+      protectionOf(viewer, field).map((protection) => [field, protection] as const),
+    ),
   );
-  if (protections.size === 0) return [];
+  if (protections.size === 0) {
+    return [];
+  }
 
   // Breadth first, so that each type has its shortest open path, and then each further field that leads into it.
   const paths = new Map<Element, string[]>(visible(roots).map((root) => [root, ['']]));
   for (const [type, [path]] of paths) {
     for (const field of visible(type.children)) {
-      if (protections.has(field) || (roots.includes(type) && OWN_DATA.test(field.name))) continue;
+      if (protections.has(field) || (roots.includes(type) && OWN_DATA.test(field.name))) {
+        continue;
+      }
       for (const target of objectsOf(field)) {
         const known = paths.get(target) ?? [];
         paths.set(target, known);
@@ -66,7 +73,13 @@ function bypassesFor(viewer: Viewer): Bypass[] {
 
   const itemsOf = (field: Element): Element[] => {
     const found = new Set(objectsOf(field));
-    for (const type of found) for (const inner of wrapped(type)) for (const item of objectsOf(inner)) found.add(item);
+    for (const type of found) {
+      for (const inner of wrapped(type)) {
+        for (const item of objectsOf(inner)) {
+          found.add(item);
+        }
+      }
+    }
     return [...found].filter((type) => wrapped(type).length === 0);
   };
   const hasId = (type: Element): boolean => type.children.some(({ name }) => name === 'id');
@@ -75,11 +88,15 @@ function bypassesFor(viewer: Viewer): Bypass[] {
 
   return [...protections].flatMap(([field, protection]) => {
     // A rule on a mutation is about the act, and not about its payload.
-    if (field.parent?.definition === schema.getMutationType()) return [];
+    if (field.parent?.definition === schema.getMutationType()) {
+      return [];
+    }
     const isOnRoot = roots.some((root) => root === field.parent);
     return itemsOf(field)
       .filter((type) => isOnRoot || hasId(type))
-      .filter((type) => visible(type.children).some((inner) => inner.name !== 'id' && !protections.has(inner)))
+      .filter((type) =>
+        visible(type.children).some((inner) => inner.name !== 'id' && !protections.has(inner)),
+      )
       .flatMap((type) => (paths.get(type) ?? []).filter(Boolean).map((path) => ({ type, path })))
       .map((way) => ({ ...way, field, protection, label }));
   });
@@ -87,14 +104,24 @@ function bypassesFor(viewer: Viewer): Bypass[] {
 
 function protectionOf({ rules, presets, held }: Viewer, field: Element): Protection[] {
   const [guard] = bindingGuards(rules, held, field);
-  if (guard) return [{ kind: 'guard', place: guard.place }];
+  if (guard) {
+    return [{ kind: 'guard', place: guard.place }];
+  }
   const argument = field.children.find((input) => isTouched(input, presets));
-  if (!argument) return [];
+  if (!argument) {
+    return [];
+  }
   const inputs = new Set([argument]);
   for (const input of inputs) {
     const [preset] = presets.byElement.get(input) ?? [];
-    if (preset) return [{ kind: 'preset', place: preset.pattern.place }];
-    for (const inner of input.type?.children ?? []) if (isTouched(inner, presets)) inputs.add(inner);
+    if (preset) {
+      return [{ kind: 'preset', place: preset.pattern.place }];
+    }
+    for (const inner of input.type?.children ?? []) {
+      if (isTouched(inner, presets)) {
+        inputs.add(inner);
+      }
+    }
   }
   return [];
 }

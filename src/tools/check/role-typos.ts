@@ -9,7 +9,10 @@ import { grouped } from '../wording.ts';
 
 export function roleTypos({ policy, restrictions }: Rules, yaml: YamlFile): Problem[] {
   const declared = [...policy.roles.keys(), ...BUILT_IN_ROLES];
-  const at = (place: Place | undefined, requirement: Requirement): { name: string; place: Place | undefined }[] =>
+  const at = (
+    place: Place | undefined,
+    requirement: Requirement,
+  ): { name: string; place: Place | undefined }[] =>
     rolesIn(requirement).map((name) => ({ name, place }));
   const uses = [
     ...restrictions.flatMap(({ place, requirement }) => at(place, requirement)),
@@ -21,16 +24,26 @@ export function roleTypos({ policy, restrictions }: Rules, yaml: YamlFile): Prob
   return [...grouped(uses, ({ name }) => name)].flatMap(([name, [{ place }]]) => {
     const meant = declared.includes(name) ? undefined : declared.find((role) => isSlip(name, role));
     const mend = `Did you mean "${meant}"? If not, declare it under roles.`;
-    return meant === undefined ? [] : [{ place, cause: `The role "${name}" is not declared.`, mend }];
+    return meant === undefined
+      ? []
+      : [{ place, cause: `The role "${name}" is not declared.`, mend }];
   });
 }
 
 /** Another case, one wrong letter or two swapped ones. "Did you mean" is looser, and would take auditor for editor. */
 function isSlip(given: string, role: string): boolean {
   let [a, b] = [given.toLowerCase(), role.toLowerCase()];
-  if (a === b) return true;
-  if (Math.max(a.length, b.length) < 4) return false;
-  while (a !== '' && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
-  while (a !== '' && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
+  if (a === b) {
+    return true;
+  }
+  if (Math.max(a.length, b.length) < 4) {
+    return false;
+  }
+  while (a !== '' && a[0] === b[0]) {
+    [a, b] = [a.slice(1), b.slice(1)];
+  }
+  while (a !== '' && a.at(-1) === b.at(-1)) {
+    [a, b] = [a.slice(0, -1), b.slice(0, -1)];
+  }
   return (a.length <= 1 && b.length <= 1) || (a.length === 2 && b === `${a[1]}${a[0]}`);
 }

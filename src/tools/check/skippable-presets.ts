@@ -9,7 +9,11 @@ export function skippablePresets(viewers: readonly Viewer[]): Problem[] {
   const gaps = viewers.flatMap((viewer) =>
     [...viewer.presets.byElement].flatMap(([field, [preset]]) =>
       field.kind === 'inputField' && field.parent
-        ? waysToOmit(viewer, field.parent).map((input) => ({ field, place: preset?.pattern.place, input }))
+        ? waysToOmit(viewer, field.parent).map((input) => ({
+            field,
+            place: preset?.pattern.place,
+            input,
+          }))
         : [],
     ),
   );
@@ -24,15 +28,24 @@ export function skippablePresets(viewers: readonly Viewer[]): Problem[] {
 }
 
 function waysToOmit({ presets, reasons }: Viewer, presetType: Element): Element[] {
-  const hasPreset = (type: Element): boolean => type.children.some((field) => presets.byElement.has(field));
-  const isVisible = (element: Element | undefined): boolean => element !== undefined && !reasons[element.id];
+  const hasPreset = (type: Element): boolean =>
+    type.children.some((field) => presets.byElement.has(field));
+  const isVisible = (element: Element | undefined): boolean =>
+    element !== undefined && !reasons[element.id];
   /** Whether the caller decides on this input, with no other preset at or beside it. */
   const isUsed = (input: Element): boolean => {
     const { kind, parent } = input;
-    if (!parent || presets.byElement.has(input)) return false;
-    if (kind === 'argument') return isVisible(parent);
+    if (!parent || presets.byElement.has(input)) {
+      return false;
+    }
+    if (kind === 'argument') {
+      return isVisible(parent);
+    }
     // An input type that holds nothing but the preset is hidden, while the field that takes it is not.
-    return !hasPreset(parent) && (isVisible(parent) || parent.users.some((user) => isVisible(user.parent)));
+    return (
+      !hasPreset(parent) &&
+      (isVisible(parent) || parent.users.some((user) => isVisible(user.parent)))
+    );
   };
 
   const omissible: Element[] = [];
@@ -40,9 +53,13 @@ function waysToOmit({ presets, reasons }: Viewer, presetType: Element): Element[
   for (const holder of holders) {
     for (const input of holder.users.filter(isUsed)) {
       const { type } = input.definition as InputValue;
-      const isCreated = input.kind === 'argument' && hasPreset(holder) && !isListType(getNullableType(type));
-      if (!isNonNullType(type) && !isCreated) omissible.push(input);
-      else if (input.kind === 'inputField' && input.parent) holders.add(input.parent);
+      const isCreated =
+        input.kind === 'argument' && hasPreset(holder) && !isListType(getNullableType(type));
+      if (!isNonNullType(type) && !isCreated) {
+        omissible.push(input);
+      } else if (input.kind === 'inputField' && input.parent) {
+        holders.add(input.parent);
+      }
     }
   }
   return omissible;

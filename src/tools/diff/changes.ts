@@ -27,7 +27,9 @@ export function changesFor(base: Inspector, next: Inspector, names: RoleNames): 
   const [before, after] = [sideOf(base, names), sideOf(next, names)];
   const visibility = [...onlyIn(after, before, 'gain'), ...onlyIn(before, after, 'loss')];
   const roles = roleChanges(before, after, names);
-  if (before.isEmpty || after.isEmpty) return [...visibility, ...roles];
+  if (before.isEmpty || after.isEmpty) {
+    return [...visibility, ...roles];
+  }
   return [
     ...visibility,
     ...guardChanges(before, after),
@@ -49,7 +51,9 @@ function sideOf(inspector: Inspector, names: RoleNames): Side {
 
 /** Fields are always named. Their arguments, and the members of an input or an enum, go without saying. */
 function onlyIn(side: Side, other: Side, effect: Change['effect']): Change[] {
-  if (side.isEmpty) return [];
+  if (side.isEmpty) {
+    return [];
+  }
   return side.rules.index.elements
     .filter(({ id, coordinate }) => !side.reasons[id] && !other.seen(coordinate))
     .filter(({ kind, parent }) => !parent || kind === 'field' || other.seen(parent.coordinate))
@@ -57,16 +61,27 @@ function onlyIn(side: Side, other: Side, effect: Change['effect']): Change[] {
 }
 
 /** Compares the rules of one kind on one element, each given as its text. */
-function ruleChanges(kind: Change['kind'], subject: string, before: string[], after: string[]): Change[] {
+function ruleChanges(
+  kind: Change['kind'],
+  subject: string,
+  before: string[],
+  after: string[],
+): Change[] {
   const removed = before.filter((text) => !after.includes(text)).join('; ');
   const added = after.filter((text) => !before.includes(text)).join('; ');
-  if (!removed) return added ? [{ effect: 'loss', kind, subject, detail: `new ${kind}: ${added}` }] : [];
-  const detail = added ? `${kind} changed from: ${removed}, to: ${added}` : `${kind} removed: ${removed}`;
+  if (!removed) {
+    return added ? [{ effect: 'loss', kind, subject, detail: `new ${kind}: ${added}` }] : [];
+  }
+  const detail = added
+    ? `${kind} changed from: ${removed}, to: ${added}`
+    : `${kind} removed: ${removed}`;
   return [{ effect: 'gain', kind, subject, detail }];
 }
 
 function coordinatesOf(...tables: ReadonlyMap<Element, unknown>[]): string[] {
-  return [...new Set(tables.flatMap((table) => [...table.keys()].map(({ coordinate }) => coordinate)))];
+  return [
+    ...new Set(tables.flatMap((table) => [...table.keys()].map(({ coordinate }) => coordinate))),
+  ];
 }
 
 function guardChanges(before: Side, after: Side): Change[] {
@@ -85,7 +100,13 @@ function presetChanges(before: Side, after: Side): Change[] {
     const owner = (old ?? now)?.parent;
     // An input type with nothing but presets is hidden, while the fields that take it are not.
     const carriers = [owner, ...(owner?.users.map(({ parent }) => parent) ?? [])];
-    if (!carriers.some((carrier) => before.seen(carrier?.coordinate) && after.seen(carrier?.coordinate))) return [];
+    if (
+      !carriers.some(
+        (carrier) => before.seen(carrier?.coordinate) && after.seen(carrier?.coordinate),
+      )
+    ) {
+      return [];
+    }
     const effects = ({ presets }: Side, input: Element | undefined): string[] =>
       (input && presets.byElement.get(input)?.map(presetEffect)) ?? [];
     const changes = ruleChanges('preset', coordinate, effects(before, old), effects(after, now));
@@ -99,7 +120,8 @@ function roleChanges(before: Side, after: Side, names: RoleNames): Change[] {
   const conditions = conditionsOf(after.rules.policy);
   const readers = (role: string): Condition[] =>
     conditions.filter(
-      (each) => rolesTestedBy(each).includes(role) || /\broles\b/.test(each.text.replace(ROLE_TEST, '')),
+      (each) =>
+        rolesTestedBy(each).includes(role) || /\broles\b/.test(each.text.replace(ROLE_TEST, '')),
     );
   const inherited = [...new Set([...before.held, ...after.held])]
     .filter((role) => before.held.has(role) !== after.held.has(role) && readers(role).length > 0)
@@ -107,14 +129,25 @@ function roleChanges(before: Side, after: Side, names: RoleNames): Change[] {
       const isHeld = after.held.has(role);
       const mayBeNegated = readers(role).some(({ text }) => /[!?]|false|size/.test(text));
       const detail = `${isHeld ? 'now holds' : 'no longer holds'} this role, which a condition reads`;
-      return { effect: isHeld || mayBeNegated ? 'gain' : 'loss', kind: 'role', subject: role, detail };
+      return {
+        effect: isHeld || mayBeNegated ? 'gain' : 'loss',
+        kind: 'role',
+        subject: role,
+        detail,
+      };
     });
 
   const [role = ''] = names;
-  const [old, now] = [before, after].map(({ rules }) => rules.policy.roles.get(role)?.when?.text.trim());
-  const isInBoth = names.length === 1 && before.rules.roleNames.has(role) && after.rules.roleNames.has(role);
-  if (old === now || !isInBoth) return inherited;
-  const source = (when: string | undefined): string => (when ? `when ${when}` : 'by the roles claim');
+  const [old, now] = [before, after].map(({ rules }) =>
+    rules.policy.roles.get(role)?.when?.text.trim(),
+  );
+  const isInBoth =
+    names.length === 1 && before.rules.roleNames.has(role) && after.rules.roleNames.has(role);
+  if (old === now || !isInBoth) {
+    return inherited;
+  }
+  const source = (when: string | undefined): string =>
+    when ? `when ${when}` : 'by the roles claim';
   const detail = `was held ${source(old)}, and is now held ${source(now)}`;
   return [...inherited, { effect: 'gain', kind: 'role', subject: role, detail }];
 }
@@ -132,24 +165,52 @@ function profileChanges(before: Side, after: Side): Change[] {
   ];
 }
 
-function limitChange(key: string, old: number | Rate | undefined, now: number | Rate | undefined): Change[] {
+function limitChange(
+  key: string,
+  old: number | Rate | undefined,
+  now: number | Rate | undefined,
+): Change[] {
   const size = (limit: typeof old): number =>
-    typeof limit === 'object' ? limit.requests / limit.seconds : (limit ?? Number.POSITIVE_INFINITY);
+    typeof limit === 'object'
+      ? limit.requests / limit.seconds
+      : (limit ?? Number.POSITIVE_INFINITY);
   const shown = (limit: typeof old): string =>
     typeof limit === 'object' ? `${limit.requests} in ${limit.seconds} s` : String(limit ?? 'none');
-  if (size(old) === size(now)) return [];
+  if (size(old) === size(now)) {
+    return [];
+  }
   const detail = `from ${shown(old)} to ${shown(now)}`;
-  return [{ effect: size(now) > size(old) ? 'gain' : 'loss', kind: 'limit', subject: `limits.${key}`, detail }];
+  return [
+    {
+      effect: size(now) > size(old) ? 'gain' : 'loss',
+      kind: 'limit',
+      subject: `limits.${key}`,
+      detail,
+    },
+  ];
 }
 
 function costChanges(before: Side, after: Side): Change[] {
-  return coordinatesOf(before.rules.costs.weights, after.rules.costs.weights).flatMap((subject): Change[] => {
-    const [old, now] = [before.seen(subject), after.seen(subject)];
-    if (!old || !now) return [];
-    const [had, has] = [before.rules.costs.weights.get(old), after.rules.costs.weights.get(now)];
-    if (had === has) return [];
-    // A default weight is 0 or 1, by the kind of element.
-    const effect = (has ?? 0) < (had ?? 1) ? 'gain' : 'loss';
-    return [{ effect, kind: 'cost', subject, detail: `cost from ${had ?? 'the default'} to ${has ?? 'the default'}` }];
-  });
+  return coordinatesOf(before.rules.costs.weights, after.rules.costs.weights).flatMap(
+    (subject): Change[] => {
+      const [old, now] = [before.seen(subject), after.seen(subject)];
+      if (!old || !now) {
+        return [];
+      }
+      const [had, has] = [before.rules.costs.weights.get(old), after.rules.costs.weights.get(now)];
+      if (had === has) {
+        return [];
+      }
+      // A default weight is 0 or 1, by the kind of element.
+      const effect = (has ?? 0) < (had ?? 1) ? 'gain' : 'loss';
+      return [
+        {
+          effect,
+          kind: 'cost',
+          subject,
+          detail: `cost from ${had ?? 'the default'} to ${has ?? 'the default'}`,
+        },
+      ];
+    },
+  );
 }

@@ -28,14 +28,19 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
   const callers: CallerDiff[] = [];
   const known = new Map<string, Change[]>();
   const ownChanges = (roles: RoleNames): Change[] => {
-    const parts = roles.length > 1 ? callers.filter((part) => part.roles.every((role) => roles.includes(role))) : [];
+    const parts =
+      roles.length > 1
+        ? callers.filter((part) => part.roles.every((role) => roles.includes(role)))
+        : [];
     const told = new Set(parts.flatMap(({ changes }) => changes.map(keyOf)));
     const key = JSON.stringify(roles);
     const changes = known.get(key) ?? changesFor(base, next, roles);
     known.set(key, changes);
     return changes.filter((change) => !told.has(keyOf(change)));
   };
-  for (const roles of typicalCallers(next.rules, base.rules)) callers.push({ roles, changes: ownChanges(roles) });
+  for (const roles of typicalCallers(next.rules, base.rules)) {
+    callers.push({ roles, changes: ownChanges(roles) });
+  }
 
   const all = namedRoles(next.rules, base.rules);
   let narrowed = 0;
@@ -59,12 +64,19 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
     anyoneGains: everyone.some(isGain) || callers.some(({ changes }) => changes.some(isGain)),
     everyone,
     callers: callers.filter(({ changes }) => changes.length > 0),
-    notes: base.isAudit || next.isAudit ? ['The roles of a policy in audit mode are compared as if enforced.'] : [],
+    notes:
+      base.isAudit || next.isAudit
+        ? ['The roles of a policy in audit mode are compared as if enforced.']
+        : [],
   };
 }
 
 function auditChange(base: Inspector, next: Inspector): Change[] {
-  if (base.isAudit === next.isAudit) return [];
-  const detail = next.isAudit ? 'audit: nothing is enforced any more' : 'the policy is now enforced';
+  if (base.isAudit === next.isAudit) {
+    return [];
+  }
+  const detail = next.isAudit
+    ? 'audit: nothing is enforced any more'
+    : 'the policy is now enforced';
   return [{ effect: next.isAudit ? 'gain' : 'loss', kind: 'setting', subject: 'onHidden', detail }];
 }

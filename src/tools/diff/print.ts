@@ -33,7 +33,15 @@ export function diffMarkdown(diff: Diff): string[] {
       return room > 0;
     });
     const more = kept.length < lines.length ? [`  and ${lines.length - kept.length} more`] : [];
-    return [`#### ${listed(callers.map(code), 8)}: ${tally}`, '', '```diff', ...kept, ...more, '```', ''];
+    return [
+      `#### ${listed(callers.map(code), 8)}: ${tally}`,
+      '',
+      '```diff',
+      ...kept,
+      ...more,
+      '```',
+      '',
+    ];
   });
   return [
     '### Access changes',
@@ -42,7 +50,9 @@ export function diffMarkdown(diff: Diff): string[] {
     '',
     ...diff.notes.flatMap((note) => [`> ${note}`, '']),
     ...sections,
-    ...(all.length > shown.length ? [`And ${all.length - shown.length} more: run \`scrim diff\` to see them.`] : []),
+    ...(all.length > shown.length
+      ? [`And ${all.length - shown.length} more: run \`scrim diff\` to see them.`]
+      : []),
   ];
 }
 
@@ -56,7 +66,11 @@ function sectionsOf({ everyone, callers }: Diff): Section[] {
     const [{ changes }] = group;
     const [gains, losses] = [only('gain', changes), only('loss', changes)];
     const tally = `${counted(gains.length, 'gain')}, ${losses.length} ${losses.length === 1 ? 'loss' : 'losses'}`;
-    return { callers: group.map(({ label }) => label), tally, lines: [...gains, ...losses].map(changeLine) };
+    return {
+      callers: group.map(({ label }) => label),
+      tally,
+      lines: [...gains, ...losses].map(changeLine),
+    };
   });
 }
 
@@ -70,9 +84,16 @@ function changeLine({ effect, subject, detail }: Change): string {
   return oneLine(`${effect === 'gain' ? '+' : '-'} ${subject}${detail ? ` (${detail})` : ''}`);
 }
 
-function summaryOf({ anyoneGains, everyone, callers }: Diff, quote: (label: string) => string): string {
-  if (!anyoneGains) return everyone.length + callers.length > 0 ? 'Nobody gains access.' : 'Nothing changes.';
-  if (only('gain', everyone).length > 0) return 'Every caller gains access.';
+function summaryOf(
+  { anyoneGains, everyone, callers }: Diff,
+  quote: (label: string) => string,
+): string {
+  if (!anyoneGains) {
+    return everyone.length + callers.length > 0 ? 'Nobody gains access.' : 'Nothing changes.';
+  }
+  if (only('gain', everyone).length > 0) {
+    return 'Every caller gains access.';
+  }
   const gainers = callers.filter(({ changes }) => only('gain', changes).length > 0);
   return `Access widens for ${listed(gainers.map(({ roles }) => quote(oneLine(labelOf(roles)))))}.`;
 }

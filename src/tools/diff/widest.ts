@@ -11,8 +11,13 @@ import type { Inspector } from '../inspector.ts';
 export function widestCallers(base: Inspector, next: Inspector, roles: RoleNames): RoleNames[] {
   const remaining = obstaclesOf(next, roles);
   const stopped = new Set([JSON.stringify(roles)]);
-  for (const [subject, obstacles] of obstaclesOf(base, roles))
-    for (const obstacle of obstacles) if (!remaining.get(subject)?.has(obstacle)) stopped.add(obstacle);
+  for (const [subject, obstacles] of obstaclesOf(base, roles)) {
+    for (const obstacle of obstacles) {
+      if (!remaining.get(subject)?.has(obstacle)) {
+        stopped.add(obstacle);
+      }
+    }
+  }
   return [...stopped].map((names) => JSON.parse(names));
 }
 
@@ -25,25 +30,36 @@ function obstaclesOf(inspector: Inspector, roles: RoleNames): Map<string, Set<st
   const add = (subject: string, anyOf: readonly string[]): void => {
     const key = JSON.stringify(anyOf);
     const stopped =
-      known.get(key) ?? JSON.stringify(roles.filter((_, at) => !anyOf.some((name) => held[at]?.has(name))));
+      known.get(key) ??
+      JSON.stringify(roles.filter((_, at) => !anyOf.some((name) => held[at]?.has(name))));
     known.set(key, stopped);
     obstacles.set(subject, (obstacles.get(subject) ?? new Set<string>()).add(stopped));
   };
   const require = (subjects: readonly string[], requirement: Requirement): void => {
-    for (const clause of clausesOf(requirement)) for (const subject of subjects) add(subject, clause);
+    for (const clause of clausesOf(requirement)) {
+      for (const subject of subjects) {
+        add(subject, clause);
+      }
+    }
   };
   const allowers = (field: Element): string[] =>
     [...grants].filter(([, { allowed }]) => allowed.has(field)).map(([role]) => role);
 
-  for (const type of index.types)
-    if (type.kind === 'object') for (const field of type.children) add(field.coordinate, allowers(field));
+  for (const type of index.types) {
+    if (type.kind === 'object') {
+      for (const field of type.children) {
+        add(field.coordinate, allowers(field));
+      }
+    }
+  }
   for (const { elements, requirement } of restrictions) {
     const coordinates = elements.map(({ coordinate }) => coordinate);
     require(coordinates, requirement);
   }
   for (const [{ coordinate }, all] of presets) {
-    for (const { unless, path, claim, value } of all)
+    for (const { unless, path, claim, value } of all) {
       require([JSON.stringify([coordinate, path, claim, value])], unless);
+    }
   }
   require(['introspection:'], policy.introspection);
   require(['untrustedDocuments:'], policy.untrustedDocuments);
@@ -52,6 +68,10 @@ function obstaclesOf(inspector: Inspector, roles: RoleNames): Map<string, Set<st
 
 /** The requirement as lists of roles, of each of which one must be held. */
 function clausesOf(requirement: Requirement): string[][] {
-  if (typeof requirement === 'string') return [[requirement]];
-  return 'all' in requirement ? requirement.all.flatMap(clausesOf) : oneOfEach(requirement.map(clausesOf));
+  if (typeof requirement === 'string') {
+    return [[requirement]];
+  }
+  return 'all' in requirement
+    ? requirement.all.flatMap(clausesOf)
+    : oneOfEach(requirement.map(clausesOf));
 }

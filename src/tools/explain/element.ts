@@ -32,7 +32,9 @@ const MOST_REMARKS = 5;
 
 export function findElement({ byCoordinate }: Index, coordinate: string): Element {
   const element = byCoordinate.get(coordinate);
-  if (element) return element;
+  if (element) {
+    return element;
+  }
   throw new InputError({
     cause: `The schema has no ${coordinate} that a policy could hide.`,
     mend:
@@ -41,12 +43,18 @@ export function findElement({ byCoordinate }: Index, coordinate: string): Elemen
   });
 }
 
-export function explainElement(inspector: Inspector, held: ReadonlySet<string>, element: Element): Explanation {
+export function explainElement(
+  inspector: Inspector,
+  held: ReadonlySet<string>,
+  element: Element,
+): Explanation {
   const visibility = inspector.visibility(held);
   const because = explainHidden(visibility.reasons, element);
   // An executable directive outlasts the last root field, but there is no view to show it in.
   const root = visibility.isEmpty && because.length === 0 ? inspector.rules.index.query : undefined;
-  if (root) because.push(...explainHidden(visibility.reasons, root));
+  if (root) {
+    because.push(...explainHidden(visibility.reasons, root));
+  }
   const cause = because.at(-1);
   return {
     coordinate: element.coordinate,
@@ -57,7 +65,11 @@ export function explainElement(inspector: Inspector, held: ReadonlySet<string>, 
   };
 }
 
-function inForce({ rules, presets, reasons }: Visibility, held: ReadonlySet<string>, element: Element): Remark[] {
+function inForce(
+  { rules, presets, reasons }: Visibility,
+  held: ReadonlySet<string>,
+  element: Element,
+): Remark[] {
   const { parent, users, subtypes } = element;
   const carriers = (parent?.kind === 'interface' ? subtypes : parent ? [parent] : users)
     .filter(({ id }) => !reasons[id])
@@ -65,45 +77,68 @@ function inForce({ rules, presets, reasons }: Visibility, held: ReadonlySet<stri
   const grants = allowing({ rules }, element).filter(({ role }) => held.has(role));
   return [
     ...grants.map(({ text, place }) => ({ text, place })),
-    ...(grants.length === 0 && carriers.length > 0 ? [{ text: `It comes with ${listed(carriers, 3)}` }] : []),
+    ...(grants.length === 0 && carriers.length > 0
+      ? [{ text: `It comes with ${listed(carriers, 3)}` }]
+      : []),
     ...rules.restrictions
       .filter(({ elements, requirement }) => elements.includes(element) && holds(requirement, held))
       .map(({ text, requirement, place }) => ({
         text: `"${text}" is restricted to ${formatRequirement(requirement)}, which holds`,
         place,
       })),
-    ...(rules.guards.get(element) ?? []).map(({ text, place }) => ({ text: `It is fetched only if ${text}`, place })),
+    ...(rules.guards.get(element) ?? []).map(({ text, place }) => ({
+      text: `It is fetched only if ${text}`,
+      place,
+    })),
     ...[element, ...element.children]
-      .flatMap((input) => [input, ...(input.kind === 'argument' ? (input.type?.children ?? []) : [])])
-      .flatMap((input) => (presets.byElement.get(input) ?? []).map((preset) => presetRemark(input, preset))),
+      .flatMap((input) => [
+        input,
+        ...(input.kind === 'argument' ? (input.type?.children ?? []) : []),
+      ])
+      .flatMap((input) =>
+        (presets.byElement.get(input) ?? []).map((preset) => presetRemark(input, preset)),
+      ),
   ];
 }
 
 function aroundCause({ rules, reasons }: Visibility, { coordinate, rule }: Step): Remark[] {
   const element = findElement(rules.index, coordinate);
   const reason = reasons[element.id];
-  if (reason?.rule === 'preset') return [presetRemark(element, reason.preset)];
+  if (reason?.rule === 'preset') {
+    return [presetRemark(element, reason.preset)];
+  }
   if (rule === 'unreachable') {
-    const isOnRoot = ({ parent }: Element): number => Number(rules.index.roots.some((root) => root === parent));
+    const isOnRoot = ({ parent }: Element): number =>
+      Number(rules.index.roots.some((root) => root === parent));
     const ways = [element, ...element.supertypes].flatMap(({ users }) => users);
     return ways
       .filter(({ id }) => reasons[id]?.rule !== 'type-hidden')
       .toSorted((a, b) => isOnRoot(b) - isOnRoot(a))
       .slice(0, MOST_REMARKS)
       .flatMap((way) => explainHidden(reasons, way).slice(0, 1))
-      .map(({ coordinate, why, place }) => ({ text: `${coordinate} would lead to it, but ${why}`, place }));
+      .map(({ coordinate, why, place }) => ({
+        text: `${coordinate} would lead to it, but ${why}`,
+        place,
+      }));
   }
-  if (rule !== 'not-allowed' && rule !== 'federation-field' && rule !== 'excepted') return [];
+  if (rule !== 'not-allowed' && rule !== 'federation-field' && rule !== 'excepted') {
+    return [];
+  }
   const grants = allowing({ rules }, element).map(({ text, place }) => ({ text, place }));
   return grants.length > 0
     ? grants.slice(0, MOST_REMARKS)
     : [{ text: `No role at all allows ${coordinate}`, place: { file: rules.policy.file } }];
 }
 
-function allowing({ rules }: Pick<Visibility, 'rules'>, field: Element): (Remark & { role: string })[] {
+function allowing(
+  { rules }: Pick<Visibility, 'rules'>,
+  field: Element,
+): (Remark & { role: string })[] {
   return [...rules.grants].flatMap(([role, { allowed }]) => {
     const pattern = allowed.get(field);
-    return pattern ? [{ role, text: `The role ${role} allows "${pattern.text}"`, place: pattern.place }] : [];
+    return pattern
+      ? [{ role, text: `The role ${role} allows "${pattern.text}"`, place: pattern.place }]
+      : [];
   });
 }
 
@@ -112,7 +147,10 @@ function presetRemark(input: Element, preset: Preset): Remark {
 }
 
 export function presetEffect({ claim, value, path }: Preset): string {
-  const source = claim === undefined ? `the value ${stringifyJson(value)}` : `the claim ${JSON.stringify(claim)}`;
+  const source =
+    claim === undefined
+      ? `the value ${stringifyJson(value)}`
+      : `the claim ${JSON.stringify(claim)}`;
   return `set to ${source}${path.length > 0 ? ` at ${path.join('.')}` : ''}`;
 }
 
@@ -122,7 +160,9 @@ function whoSees(inspector: Inspector, element: Element): RoleNames[] {
   const seeing = typical.filter(sees);
   const isVisitor = (names: RoleNames): boolean => names.includes('anonymous');
   // Where every signed-in caller sees it, their roles add nothing.
-  if (typical.every((names) => isVisitor(names) || seeing.includes(names))) return [...seeing.filter(isVisitor), []];
+  if (typical.every((names) => isVisitor(names) || seeing.includes(names))) {
+    return [...seeing.filter(isVisitor), []];
+  }
   if (seeing.length === 0) {
     // One role may allow it, and another meet its restriction or lead to its type.
     const all = namedRoles(inspector.rules);

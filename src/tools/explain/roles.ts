@@ -18,19 +18,36 @@ export function explainRoles(rules: Rules, credential: Credential): RoleSource[]
 
   const sourceOf = (role: string): Pick<RoleSource, 'why' | 'place'> => {
     const when = policy.roles.get(role)?.when;
-    if (role === 'everyone') return { why: 'every caller holds it' };
-    if (BUILT_IN_ROLES.includes(role)) return { why: 'the credential is valid' };
-    if (when) return { why: `its condition is true: ${when.text}`, place: when.place };
-    if (credential.scopes.some((scope) => `scope:${scope}` === role)) return { why: 'the token has this scope' };
-    if (credential.claimedRoles.includes(role) && isClaimable(policy, role)) {
-      return { why: `the roles claim names it${unknownRole(rules, role) ? ', though no rule does' : ''}` };
+    if (role === 'everyone') {
+      return { why: 'every caller holds it' };
     }
-    const heir = declared.find(({ name, inherits }) => held.has(name) && inherits.some((link) => link.name === role));
-    return { why: `${heir?.name} inherits it`, place: heir?.inherits.find(({ name }) => name === role)?.place };
+    if (BUILT_IN_ROLES.includes(role)) {
+      return { why: 'the credential is valid' };
+    }
+    if (when) {
+      return { why: `its condition is true: ${when.text}`, place: when.place };
+    }
+    if (credential.scopes.some((scope) => `scope:${scope}` === role)) {
+      return { why: 'the token has this scope' };
+    }
+    if (credential.claimedRoles.includes(role) && isClaimable(policy, role)) {
+      return {
+        why: `the roles claim names it${unknownRole(rules, role) ? ', though no rule does' : ''}`,
+      };
+    }
+    const heir = declared.find(
+      ({ name, inherits }) => held.has(name) && inherits.some((link) => link.name === role),
+    );
+    return {
+      why: `${heir?.name} inherits it`,
+      place: heir?.inherits.find(({ name }) => name === role)?.place,
+    };
   };
 
   const unmet = declared.flatMap(({ name, when }) =>
-    when && !held.has(name) ? [{ role: name, why: `its condition is not true: ${when.text}`, place: when.place }] : [],
+    when && !held.has(name)
+      ? [{ role: name, why: `its condition is not true: ${when.text}`, place: when.place }]
+      : [],
   );
   const ignored = credential.claimedRoles
     .filter((role) => !held.has(role))

@@ -16,14 +16,21 @@ export interface ReadToken {
 }
 
 /** Verifies a token as `serve` would. Where no issuer is set, it is only decoded, and a note says so. */
-export async function readToken(given: string, settings: IdentitySettings, around: Surroundings): Promise<ReadToken> {
+export async function readToken(
+  given: string,
+  settings: IdentitySettings,
+  around: Surroundings,
+): Promise<ReadToken> {
   const token = given.trim().replace(/^(authorization: *)?bearer +/i, '');
-  const canVerify = settings.issuer !== undefined || settings.issuers.length > 0 || settings.jwks !== undefined;
+  const canVerify =
+    settings.issuer !== undefined || settings.issuers.length > 0 || settings.jwks !== undefined;
   const credential = canVerify ? await verified(token, settings, around) : decoded(token, settings);
   const notes = canVerify ? [] : ['The token is not verified, since no issuer is set.'];
   if (credential.claimedRoles.length === 0) {
     const claims = listed(Object.keys(credential.claims), 20);
-    notes.push(`The token names no role. If it should, set --roles-claim. Its claims are: ${claims}.`);
+    notes.push(
+      `The token names no role. If it should, set --roles-claim. Its claims are: ${claims}.`,
+    );
   }
   return { credential, notes };
 }
@@ -34,7 +41,11 @@ export function rolesClaimOf(settings: IdentitySettings): RolesClaim {
   return settings.rolesClaim ?? providerOf({ ...settings, issuer: '' }).rolesClaim(audiences);
 }
 
-async function verified(token: string, settings: IdentitySettings, around: Surroundings): Promise<Credential> {
+async function verified(
+  token: string,
+  settings: IdentitySettings,
+  around: Surroundings,
+): Promise<Credential> {
   const identity = createIdentity(settings, around);
   try {
     return await identity.identify({
@@ -42,14 +53,23 @@ async function verified(token: string, settings: IdentitySettings, around: Surro
       address: () => undefined,
     });
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    throw new InputError({ cause: `serve would answer this token with ${error.status}. ${error.detail.reason ?? ''}` });
+    if (!(error instanceof Refusal)) {
+      throw error;
+    }
+    throw new InputError({
+      cause: `serve would answer this token with ${error.status}. ${error.detail.reason ?? ''}`,
+    });
   }
 }
 
 function decoded(token: string, settings: IdentitySettings): Credential {
   const claims = readJwt(token)?.claims;
-  if (!claims) throw new InputError({ cause: 'The token is not a JWT.', mend: 'For an opaque token, pass --config.' });
+  if (!claims) {
+    throw new InputError({
+      cause: 'The token is not a JWT.',
+      mend: 'For an opaque token, pass --config.',
+    });
+  }
   const claimedRoles = rolesReader(rolesClaimOf(settings))(claims);
   return { authenticated: true, claims, claimedRoles, scopes: scopesOf(claims) };
 }

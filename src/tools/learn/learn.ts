@@ -52,16 +52,24 @@ export async function learnPolicy(
 
   const inspector = new Inspector(bindRules(schema, readPolicy({ name: 'the draft', text })));
   const warnings = [...doubts];
-  for (const lesson of lessons) warnings.push(...(await stillRefused(inspector, lesson)));
+  for (const lesson of lessons) {
+    warnings.push(...(await stillRefused(inspector, lesson)));
+  }
   return { text, warnings };
 }
 
-function writeDraft(base: string, allowed: ReadonlyMap<string, ReadonlySet<Element>>, { roots }: Index): string {
+function writeDraft(
+  base: string,
+  allowed: ReadonlyMap<string, ReadonlySet<Element>>,
+  { roots }: Index,
+): string {
   // The ways in are what a reviewer reads first.
   const rank = ({ parent }: Element): number =>
     parent && roots.includes(parent) ? roots.indexOf(parent) : roots.length;
   const draft = editable(base.replace(/^# Drafted by scrim learn.*\n/, ''));
-  if (draft.get('onHidden') === 'audit') draft.delete('onHidden');
+  if (draft.get('onHidden') === 'audit') {
+    draft.delete('onHidden');
+  }
   const blockAt = (parent: Document | YAMLMap, key: string): YAMLMap => {
     const given = parent.get(key, true);
     const map = Object.assign(isMap(given) ? given : new YAMLMap(), { flow: false });
@@ -70,8 +78,14 @@ function writeDraft(base: string, allowed: ReadonlyMap<string, ReadonlySet<Eleme
   };
   const roles = blockAt(draft, 'roles');
   for (const { key, value } of roles.items) {
-    if (isScalar(key)) key.value = String(key.value);
-    if (isMap(value)) for (const list of ['allow', 'except']) value.delete(list);
+    if (isScalar(key)) {
+      key.value = String(key.value);
+    }
+    if (isMap(value)) {
+      for (const list of ['allow', 'except']) {
+        value.delete(list);
+      }
+    }
   }
   for (const [role, fields] of [...allowed].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const list = new YAMLSeq();
@@ -88,41 +102,66 @@ function editable(text: string): Document {
   const document = parseDocument(text, { intAsBigInt: true });
   const isJson = isMap(document.contents) && document.contents.flow;
   visit(document, {
-    Alias: (_, alias) => Object.assign(alias.resolve(document)?.clone() as Node, { anchor: undefined }),
+    Alias: (_, alias) =>
+      Object.assign(alias.resolve(document)?.clone() as Node, { anchor: undefined }),
   });
   visit(document, {
     Value(_, node) {
       node.anchor = undefined;
-      if (isJson && isCollection(node)) node.flow = false;
-      else if (isJson && isScalar(node)) node.type = undefined;
+      if (isJson && isCollection(node)) {
+        node.flow = false;
+      } else if (isJson && isScalar(node)) {
+        node.type = undefined;
+      }
     },
   });
   return document;
 }
 
-async function stillRefused(inspector: Inspector, { roles, coordinates, operations }: Lesson): Promise<Problem[]> {
+async function stillRefused(
+  inspector: Inspector,
+  { roles, coordinates, operations }: Lesson,
+): Promise<Problem[]> {
   const { index, policy } = inspector.rules;
   const held = assumedRoles(policy, roles);
-  const label = labelOf(roles.filter((role) => role !== 'authenticated' && (role !== 'everyone' || roles.length < 2)));
+  const label = labelOf(
+    roles.filter((role) => role !== 'authenticated' && (role !== 'everyone' || roles.length < 2)),
+  );
   const problems: Problem[] = [];
   for (const operation of operations) {
-    const outcome = await tryOperation(inspector, { operation, caller: { roles: held }, trusted: true });
-    if (outcome.verdict === 'runs') continue;
+    const outcome = await tryOperation(inspector, {
+      operation,
+      caller: { roles: held },
+      trusted: true,
+    });
+    if (outcome.verdict === 'runs') {
+      continue;
+    }
     const [first] = outcome.hidden;
-    const why = outcome.unknown.length === 0 && first ? `${first.map(stepLine).join('. ')}.` : outcome.errors[0]?.cause;
+    const why =
+      outcome.unknown.length === 0 && first
+        ? `${first.map(stepLine).join('. ')}.`
+        : outcome.errors[0]?.cause;
     const cause = `${operation.name ?? 'The operation'} ${verdictOf(outcome)} for ${label} under the draft. ${why ?? ''}`;
     problems.push({ place: outcome.place, cause });
   }
-  if (operations.length > 0) return problems;
+  if (operations.length > 0) {
+    return problems;
+  }
 
   const { reasons } = inspector.visibility(held);
   const unknown = [...coordinates].filter((coordinate) => !index.byCoordinate.has(coordinate));
-  if (unknown.length > 0) problems.push({ cause: `The log names ${listed(unknown)}, which the schema lacks.` });
+  if (unknown.length > 0) {
+    problems.push({ cause: `The log names ${listed(unknown)}, which the schema lacks.` });
+  }
   for (const coordinate of coordinates) {
     const element = index.byCoordinate.get(coordinate);
     const steps = element ? explainHidden(reasons, element) : [];
-    if (steps.length > 0)
-      problems.push({ cause: `${label} used what the draft hides. ${steps.map(stepLine).join('. ')}.` });
+    if (steps.length > 0) {
+      problems.push({
+        cause: `${label} used what the draft hides. ${steps.map(stepLine).join('. ')}.`,
+      });
+    }
   }
   return problems;
 }

@@ -25,22 +25,34 @@ export class Lessons {
 
   /** Passes over whatever is not an audit line. `docker compose logs` and `kubectl logs` put a prefix before each. */
   addLogLine(line: string): void {
-    if (!line.includes('"audit"')) return;
+    if (!line.includes('"audit"')) {
+      return;
+    }
     let entry: unknown;
     try {
       entry = JSON.parse(line.slice(line.indexOf('{')));
     } catch {
       return;
     }
-    if (!isJsonObject(entry) || (entry.msg ?? entry.message) !== 'audit') return;
-    if (isTexts(entry.roles) && isTexts(entry.uses)) this.#add(entry.roles, entry.uses);
+    if (!isJsonObject(entry) || (entry.msg ?? entry.message) !== 'audit') {
+      return;
+    }
+    if (isTexts(entry.roles) && isTexts(entry.uses)) {
+      this.#add(entry.roles, entry.uses);
+    }
   }
 
   addOperation(roles: RoleNames, operation: ClientOperation, { schema }: Index): void {
     const document = parse(operation.text);
     const [definition] = document.definitions;
-    if (definition?.kind !== 'OperationDefinition') return;
-    const { elements } = usesOf({ document, definition, fragments: fragmentsOf(document) }, {}, schema);
+    if (definition?.kind !== 'OperationDefinition') {
+      return;
+    }
+    const { elements } = usesOf(
+      { document, definition, fragments: fragmentsOf(document) },
+      {},
+      schema,
+    );
     const coordinates = elements.map(({ coordinate }) => coordinate);
     this.#add(roles, coordinates).operations.push(operation);
   }
@@ -48,9 +60,16 @@ export class Lessons {
   #add(given: RoleNames, coordinates: readonly string[]): Lesson {
     const roles = given.toSorted();
     const key = JSON.stringify(roles);
-    const lesson = this.#byRoles.get(key) ?? { roles, coordinates: new Set(), operations: [], count: 0 };
+    const lesson = this.#byRoles.get(key) ?? {
+      roles,
+      coordinates: new Set(),
+      operations: [],
+      count: 0,
+    };
     this.#byRoles.set(key, lesson);
-    for (const coordinate of coordinates) lesson.coordinates.add(coordinate);
+    for (const coordinate of coordinates) {
+      lesson.coordinates.add(coordinate);
+    }
     lesson.count++;
     return lesson;
   }

@@ -19,21 +19,28 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
   const ids = new Set<Element>();
   const named = used.filter(({ kind }) => COMPOSITE.includes(kind));
   const types = new Set(named);
-  const hasField = (type: Element): boolean => type.children.some((field) => fields.has(field) || ids.has(field));
+  const hasField = (type: Element): boolean =>
+    type.children.some((field) => fields.has(field) || ids.has(field));
 
   /** On an interface, a field is needed on every implementer, or their objects would turn into null. */
   const need = (field: Element): void => {
     for (const each of [field, ...field.subtypes]) {
       fields.add(each);
-      if (each.type && COMPOSITE.includes(each.type.kind)) types.add(each.type);
+      if (each.type && COMPOSITE.includes(each.type.kind)) {
+        types.add(each.type);
+      }
     }
   };
   /** Where the operation picks implementers by name, as it does below `node`, the others can stay hidden. */
   const needOnNamed = (field: Element): void => {
     const isNamed =
-      field.parent?.kind === 'interface' && objectsOf(field.parent).some((type) => types.has(type) || hasField(type));
-    if (field.name === 'id' && isNamed) ids.add(field);
-    else need(field);
+      field.parent?.kind === 'interface' &&
+      objectsOf(field.parent).some((type) => types.has(type) || hasField(type));
+    if (field.name === 'id' && isNamed) {
+      ids.add(field);
+    } else {
+      need(field);
+    }
   };
 
   /** A type without fields is hidden, so one that is selected only by `__typename` or by fragments needs some field. */
@@ -41,35 +48,74 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
     for (const type of types) {
       if (type.kind === 'union') {
         const members = objectsOf(type);
-        if (!members.some((member) => types.has(member))) for (const member of members) types.add(member);
+        if (!members.some((member) => types.has(member))) {
+          for (const member of members) {
+            types.add(member);
+          }
+        }
       } else if (!hasField(type)) {
-        const [field] = type.children.toSorted((a, b) => exposure(a, restricted) - exposure(b, restricted));
-        if (field) needOnNamed(field);
+        const [field] = type.children.toSorted(
+          (a, b) => exposure(a, restricted) - exposure(b, restricted),
+        );
+        if (field) {
+          needOnNamed(field);
+        }
       }
     }
   };
 
   const usedFields = used.filter(({ kind }) => kind === 'field');
-  for (const field of usedFields) if (field.coordinate !== 'Node.id') need(field);
-  for (const field of usedFields) if (field.coordinate === 'Node.id') needOnNamed(field);
+  for (const field of usedFields) {
+    if (field.coordinate !== 'Node.id') {
+      need(field);
+    }
+  }
+  for (const field of usedFields) {
+    if (field.coordinate === 'Node.id') {
+      needOnNamed(field);
+    }
+  }
   const waysIn: Element[] = [];
   for (;;) {
     keepTypesVisible();
     const path = missingWayIn(named, fields, (field) => !restricted.has(field), index);
-    if (path.length === 0) break;
+    if (path.length === 0) {
+      break;
+    }
     waysIn.push(...path);
-    for (const field of path) need(field);
-    for (const { parent } of path) if (parent) types.add(parent);
+    for (const field of path) {
+      need(field);
+    }
+    for (const { parent } of path) {
+      if (parent) {
+        types.add(parent);
+      }
+    }
   }
-  return { fields: new Set([...fields].filter(({ parent }) => parent?.kind === 'object')), ids, waysIn };
+  return {
+    fields: new Set([...fields].filter(({ parent }) => parent?.kind === 'object')),
+    ids,
+    waysIn,
+  };
 }
 
 /** Ranks the fields that could keep a type visible: the one that gives away least comes first. */
 function exposure(field: Element, restricted: ReadonlySet<Element>): number {
-  if ([field, ...field.subtypes].some((each) => restricted.has(each) || (each.type && restricted.has(each.type))))
+  if (
+    [field, ...field.subtypes].some(
+      (each) => restricted.has(each) || (each.type && restricted.has(each.type)),
+    )
+  ) {
     return 5;
-  if (field.name === 'id' || field.name === 'clientMutationId') return 0;
-  if (COMPOSITE.includes(field.type?.kind ?? '')) return 4;
-  if (field.children.length > 0) return 3;
+  }
+  if (field.name === 'id' || field.name === 'clientMutationId') {
+    return 0;
+  }
+  if (COMPOSITE.includes(field.type?.kind ?? '')) {
+    return 4;
+  }
+  if (field.children.length > 0) {
+    return 3;
+  }
   return 'type' in field.definition && /^Boolean!?$/.test(String(field.definition.type)) ? 1 : 2;
 }

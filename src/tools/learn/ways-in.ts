@@ -15,18 +15,25 @@ export function missingWayIn(
   const isOnRoot = ({ parent }: Element): boolean => roots.some((root) => root === parent);
   const preferences = [
     (field: Element): boolean => !isOnRoot(field) && field.type?.name !== 'Node',
-    (field: Element): boolean => (!isOnRoot(field) || field.parent === query) && field.type?.name !== 'Node',
+    (field: Element): boolean =>
+      (!isOnRoot(field) || field.parent === query) && field.type?.name !== 'Node',
     (field: Element): boolean => !isOnRoot(field) || field.parent === query,
   ];
   for (const type of named) {
     const goals = objectsOf(type);
-    if (goals.some((goal) => reached.has(goal))) continue;
+    if (goals.some((goal) => reached.has(goal))) {
+      continue;
+    }
     for (const isPreferred of preferences) {
       const ways = reach([...reached.keys()], (field) => usable(field) && isPreferred(field));
       const goal = [...ways.keys()].find((each) => goals.includes(each));
       const path: Element[] = [];
-      for (let field = goal && ways.get(goal); field?.parent; field = ways.get(field.parent)) path.unshift(field);
-      if (path.length > 0) return path;
+      for (let field = goal && ways.get(goal); field?.parent; field = ways.get(field.parent)) {
+        path.unshift(field);
+      }
+      if (path.length > 0) {
+        return path;
+      }
     }
   }
   return [];
@@ -37,12 +44,21 @@ export function objectsOf(type: Element): Element[] {
 }
 
 /** Each object type that can be reached, nearest first, with the field that leads to it. */
-function reach(starts: readonly Element[], mayFollow: (field: Element) => boolean): Map<Element, Element | undefined> {
+function reach(
+  starts: readonly Element[],
+  mayFollow: (field: Element) => boolean,
+): Map<Element, Element | undefined> {
   const ways = new Map<Element, Element | undefined>(starts.map((start) => [start, undefined]));
   for (const type of ways.keys()) {
     for (const field of type.children) {
-      if (!field.type || !mayFollow(field)) continue;
-      for (const target of objectsOf(field.type)) if (!ways.has(target)) ways.set(target, field);
+      if (!field.type || !mayFollow(field)) {
+        continue;
+      }
+      for (const target of objectsOf(field.type)) {
+        if (!ways.has(target)) {
+          ways.set(target, field);
+        }
+      }
     }
   }
   return ways;

@@ -11,10 +11,17 @@ const request = {
   file: z
     .union([text, z.array(text).min(1, 'must not be empty')])
     .optional()
-    .describe('Files or folders of operations and fragments, from this file. Each operation in them is tried.'),
+    .describe(
+      'Files or folders of operations and fragments, from this file. Each operation in them is tried.',
+    ),
   operationName: text.optional().describe('Tries only the operation of this name.'),
-  variables: values.optional().describe('The values of its variables. Without them, only the document is judged.'),
-  trusted: z.boolean().optional().describe('Takes the document as listed in a manifest, for untrustedDocuments.'),
+  variables: values
+    .optional()
+    .describe('The values of its variables. Without them, only the document is judged.'),
+  trusted: z
+    .boolean()
+    .optional()
+    .describe('Takes the document as listed in a manifest, for untrustedDocuments.'),
 };
 
 const hasOneSource = ({ query, file }: { query?: unknown; file?: unknown }): boolean =>
@@ -24,7 +31,9 @@ const ONE_SOURCE = { error: 'must have either query or file' };
 const allowed = z
   .strictObject({
     ...request,
-    sends: values.optional().describe('Arguments that presets touch, each with the value that the upstream must get.'),
+    sends: values
+      .optional()
+      .describe('Arguments that presets touch, each with the value that the upstream must get.'),
   })
   .refine(hasOneSource, ONE_SOURCE);
 
@@ -48,18 +57,28 @@ const refused = z
 const test = z
   .strictObject({
     name: text.optional().describe('The fact that this test states.'),
-    roles: z.array(text).optional().describe('The roles of a signed-in caller. [] is one with none.'),
+    roles: z
+      .array(text)
+      .optional()
+      .describe('The roles of a signed-in caller. [] is one with none.'),
     anonymous: z.literal(true).optional().describe('A caller with no credential.'),
-    claims: values.optional().describe("The token's claims, for presets, guards and roles with a condition."),
+    claims: values
+      .optional()
+      .describe("The token's claims, for presets, guards and roles with a condition."),
     sees: list(text, 'Coordinates or patterns, of which every match must be visible.'),
     doesNotSee: list(text, 'Coordinates or patterns, of which every match must be hidden.'),
     runs: list(z.union([text, allowed]), 'Operations that must run whole.'),
-    doesNotRun: list(z.union([text, refused]), 'Operations that the policy must refuse, whole or in part.'),
+    doesNotRun: list(
+      z.union([text, refused]),
+      'Operations that the policy must refuse, whole or in part.',
+    ),
   })
   .refine(({ roles, anonymous }) => (roles === undefined) !== (anonymous === undefined), {
     error: 'must have either roles or "anonymous: true"',
   })
-  .refine(({ anonymous, claims }) => !(anonymous && claims), { error: 'is anonymous, and so has no claims' })
+  .refine(({ anonymous, claims }) => !(anonymous && claims), {
+    error: 'is anonymous, and so has no claims',
+  })
   .refine(({ sees, doesNotSee, runs, doesNotRun }) => sees || doesNotSee || runs || doesNotRun, {
     error: 'must have sees, doesNotSee, runs or doesNotRun',
   });
@@ -67,7 +86,10 @@ const test = z
 export const policyTestFormat = z.strictObject({
   $schema: z.string().optional().describe('The JSON Schema for editors. scrim does not read it.'),
   version: z.literal(1).describe('The version of this format.'),
-  tests: z.array(test).min(1, 'must not be empty').describe('Each is one caller, and what to expect for them.'),
+  tests: z
+    .array(test)
+    .min(1, 'must not be empty')
+    .describe('Each is one caller, and what to expect for them.'),
 });
 
 export type GivenTest = z.output<typeof test>;

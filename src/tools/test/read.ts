@@ -51,9 +51,17 @@ const MOST_PROBLEMS = 30;
 export function readTests(file: TextFile, rules: Rules, readPaths: ReadPaths): PolicyTest[] {
   const yaml = readYaml(file);
   const { tests } = checkShape(policyTestFormat, yaml.value ?? {}, yaml.placeOf);
-  const reader: Reader = { rules, yaml, binder: createBinder(rules.schema, rules.policy), readPaths, problems: [] };
+  const reader: Reader = {
+    rules,
+    yaml,
+    binder: createBinder(rules.schema, rules.policy),
+    readPaths,
+    problems: [],
+  };
   const read = tests.map((test, index) => readTest(reader, test, ['tests', index]));
-  if (reader.problems.length > 0) throw new InputError(reader.problems.slice(0, MOST_PROBLEMS));
+  if (reader.problems.length > 0) {
+    throw new InputError(reader.problems.slice(0, MOST_PROBLEMS));
+  }
   return read;
 }
 
@@ -62,7 +70,9 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
   const names = test.roles ?? ['anonymous'];
   for (const [index, name] of names.entries()) {
     const problem = unknownRole(rules, name);
-    if (problem) problems.push({ ...problem, place: yaml.placeOf([...path, 'roles', index]) });
+    if (problem) {
+      problems.push({ ...problem, place: yaml.placeOf([...path, 'roles', index]) });
+    }
   }
   const claims = withDigits(test.claims ?? {}, [...path, 'claims'], yaml) as JsonObject;
   const caller = { roles: supposedRoles(rules.policy, names, claims), claims };
@@ -98,15 +108,23 @@ function matches({ binder, rules, problems }: Reader, text: string, place: Place
   return elements;
 }
 
-function readRuns(reader: Reader, given: GivenOperation, path: Path): Omit<Run, 'caller' | 'isAllowed'>[] {
+function readRuns(
+  reader: Reader,
+  given: GivenOperation,
+  path: Path,
+): Omit<Run, 'caller' | 'isAllowed'>[] {
   const { yaml, problems } = reader;
   const place = yaml.placeOf(path);
   const exact = (key: 'variables' | 'sends'): JsonObject | undefined =>
     withDigits(given[key], [...path, key], yaml) as JsonObject | undefined;
-  for (const text of Object.keys(given.sends ?? {})) matches(reader, text, yaml.placeOf([...path, 'sends', text]));
+  for (const text of Object.keys(given.sends ?? {})) {
+    matches(reader, text, yaml.placeOf([...path, 'sends', text]));
+  }
 
   const { operationName, code, trusted = false } = given;
-  const all = given.file ? readOperations(reader.readPaths([given.file].flat())) : inline(given.query ?? '', place);
+  const all = given.file
+    ? readOperations(reader.readPaths([given.file].flat()))
+    : inline(given.query ?? '', place);
   const chosen = all.filter(({ name }) => operationName === undefined || name === operationName);
   if (chosen.length === 0) {
     const names = all.flatMap(({ name }) => name ?? []);
@@ -120,10 +138,17 @@ function readRuns(reader: Reader, given: GivenOperation, path: Path): Omit<Run, 
 /** YAML folds and indents a document, so each of its lines is placed at its entry. */
 function inline(text: string, place: Place): ClientOperation[] {
   try {
-    return readOperations([{ name: 'query', text }]).map((operation) => ({ ...operation, placeOf: () => place }));
+    return readOperations([{ name: 'query', text }]).map((operation) => ({
+      ...operation,
+      placeOf: () => place,
+    }));
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const mend = /^\S+\.(graphql|gql|json)$/.test(text) ? `For a file, write { file: ${text} }.` : undefined;
+    if (!(error instanceof InputError)) {
+      throw error;
+    }
+    const mend = /^\S+\.(graphql|gql|json)$/.test(text)
+      ? `For a file, write { file: ${text} }.`
+      : undefined;
     throw new InputError(error.problems.map((problem) => ({ ...problem, place, mend })));
   }
 }

@@ -26,7 +26,9 @@ export async function runTest(inspector: Inspector, test: PolicyTest): Promise<T
     const outcome = await tryOperation(inspector, run);
     refuseMistake(inspector, run, outcome);
     const cause = faultOf(run, outcome);
-    if (cause) failures.push({ place: run.place, cause, details: outcomeLines(outcome) });
+    if (cause) {
+      failures.push({ place: run.place, cause, details: outcomeLines(outcome) });
+    }
   }
   return { name, place, expectations: sights.length + runs.length, failures };
 }
@@ -35,45 +37,81 @@ function sightFailures(inspector: Inspector, held: ReadonlySet<string>, sight: S
   const { place, elements, isVisible } = sight;
   const { reasons, isEmpty } = inspector.visibility(held);
   const wrong = elements.filter(({ id }) => (!isEmpty && !reasons[id]) !== isVisible);
-  if (!wrong[0]) return [];
+  if (!wrong[0]) {
+    return [];
+  }
   const { because, rules } = explainElement(inspector, held, wrong[0]);
   const names = listed(wrong.map(({ coordinate }) => coordinate));
   const cause = `${names} ${wrong.length > 1 ? 'are' : 'is'} ${isVisible ? 'hidden' : 'visible'}.`;
   return [
-    { place, cause, details: [...because.map(stepLine), ...rules.map(({ text, place }) => placed(text, place))] },
+    {
+      place,
+      cause,
+      details: [...because.map(stepLine), ...rules.map(({ text, place }) => placed(text, place))],
+    },
   ];
 }
 
 /** A typo in an operation would pass for a refusal by the policy. */
-function refuseMistake({ rules }: Inspector, { place, operation, isAllowed }: Run, outcome: Outcome): void {
+function refuseMistake(
+  { rules }: Inspector,
+  { place, operation, isAllowed }: Run,
+  outcome: Outcome,
+): void {
   const { unknown, hidden, code, errors } = outcome;
   const [told] = errors;
   if (unknown.length > 0) {
-    throw new InputError({ place, cause: `The schema has no ${listed(unknown)}.`, mend: 'Correct the operation.' });
+    throw new InputError({
+      place,
+      cause: `The schema has no ${listed(unknown)}.`,
+      mend: 'Correct the operation.',
+    });
   }
-  if (isAllowed || hidden.length > 0) return;
+  if (isAllowed || hidden.length > 0) {
+    return;
+  }
   const isInvalid =
-    code === 'GRAPHQL_VALIDATION_FAILED' && validate(rules.index.schema, parse(operation.text)).length > 0;
+    code === 'GRAPHQL_VALIDATION_FAILED' &&
+    validate(rules.index.schema, parse(operation.text)).length > 0;
   if (isInvalid || code === 'BAD_USER_INPUT') {
-    throw new InputError({ place, cause: `This is refused for a fault of its own, not by the policy. ${told?.cause}` });
+    throw new InputError({
+      place,
+      cause: `This is refused for a fault of its own, not by the policy. ${told?.cause}`,
+    });
   }
 }
 
 function faultOf({ operation, isAllowed, code, sends }: Run, outcome: Outcome): string | undefined {
   const subject = operation.name ?? 'The operation';
-  if ((outcome.verdict === 'runs') !== isAllowed) return `${subject} ${verdictOf(outcome)}.`;
-  if (code && code !== outcome.code) return `${subject} ${verdictOf(outcome)}, and not with ${code}.`;
+  if ((outcome.verdict === 'runs') !== isAllowed) {
+    return `${subject} ${verdictOf(outcome)}.`;
+  }
+  if (code && code !== outcome.code) {
+    return `${subject} ${verdictOf(outcome)}, and not with ${code}.`;
+  }
   for (const [coordinate, expected] of Object.entries(sends)) {
-    const values = outcome.sent.filter((sent) => sent.coordinate === coordinate).map(({ value }) => canonical(value));
-    if (values.length === 0) return `No preset fills in ${coordinate}.`;
-    if (values.some((value) => value !== canonical(expected))) return `${coordinate} is not ${canonical(expected)}.`;
+    const values = outcome.sent
+      .filter((sent) => sent.coordinate === coordinate)
+      .map(({ value }) => canonical(value));
+    if (values.length === 0) {
+      return `No preset fills in ${coordinate}.`;
+    }
+    if (values.some((value) => value !== canonical(expected))) {
+      return `${coordinate} is not ${canonical(expected)}.`;
+    }
   }
   return undefined;
 }
 
 function canonical(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
-  if (!isJsonObject(value)) return stringifyJson(value);
-  const entries = Object.entries(value).map(([key, inner]) => `${JSON.stringify(key)}:${canonical(inner)}`);
+  if (Array.isArray(value)) {
+    return `[${value.map(canonical).join()}]`;
+  }
+  if (!isJsonObject(value)) {
+    return stringifyJson(value);
+  }
+  const entries = Object.entries(value).map(
+    ([key, inner]) => `${JSON.stringify(key)}:${canonical(inner)}`,
+  );
   return `{${entries.sort().join()}}`;
 }

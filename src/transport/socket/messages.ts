@@ -36,22 +36,33 @@ const MAX_ID_LENGTH = 256;
 /** Throws a `Refusal` whose message fits a close frame. */
 export function readMessage(data: Uint8Array): ClientMessage {
   const message = readJson(data, 'The message');
-  if (!isJsonObject(message)) throw badRequest('A message must be a JSON object.');
+  if (!isJsonObject(message)) {
+    throw badRequest('A message must be a JSON object.');
+  }
   const { type, id, payload } = message;
   if (type === 'connection_init' || type === 'ping' || type === 'pong') {
     return { type, payload: optionalObject(payload, 'payload') };
   }
-  if (type !== 'subscribe' && type !== 'complete')
+  if (type !== 'subscribe' && type !== 'complete') {
     throw badRequest('The message has no "type" that a client may send.');
+  }
   if (typeof id !== 'string' || id.length === 0 || id.length > MAX_ID_LENGTH) {
     throw badRequest(`"id" must be a string of 1 to ${MAX_ID_LENGTH} characters.`);
   }
-  if (type === 'complete') return { type, id };
-  if (isJsonObject(payload)) return { type, id, payload };
+  if (type === 'complete') {
+    return { type, id };
+  }
+  if (isJsonObject(payload)) {
+    return { type, id, payload };
+  }
   throw badRequest('"payload" must be an object.');
 }
 
 /** `payload` is JSON text. */
-export function operationMessage(id: string, type: 'next' | 'error' | 'complete', payload?: string): string {
+export function operationMessage(
+  id: string,
+  type: 'next' | 'error' | 'complete',
+  payload?: string,
+): string {
   return `{"id":${JSON.stringify(id)},"type":"${type}"${payload === undefined ? '' : `,"payload":${payload}`}}`;
 }

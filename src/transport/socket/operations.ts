@@ -45,17 +45,23 @@ export class Operations {
       let room: Promise<void> | undefined;
       for await (const result of await started.finally(() => this.#starting.delete(started))) {
         await room;
-        if (operation.signal.aborted) break;
+        if (operation.signal.aborted) {
+          break;
+        }
         room = socket.send(operationMessage(id, 'next', result));
       }
     } catch (error) {
       const { code, errors } = this.#options.pipeline.report(error, requestId);
       // The socket is about to close, after which the client subscribes again. After an error it would not.
-      if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt) return;
+      if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt) {
+        return;
+      }
       last = operationMessage(id, 'error', stringifyJson(errors));
     }
     // Once the client has completed an operation, its id may belong to another.
-    if (operation.signal.aborted) return;
+    if (operation.signal.aborted) {
+      return;
+    }
     this.stop(id);
     socket.send(last);
   }
@@ -66,7 +72,9 @@ export class Operations {
   }
 
   stopAll(): void {
-    for (const id of this.#running.keys()) this.stop(id);
+    for (const id of this.#running.keys()) {
+      this.stop(id);
+    }
   }
 
   /** Resolves when each query and mutation under way has its answer, and so only subscriptions are left. */
@@ -83,12 +91,21 @@ export class Operations {
     const { pipeline, settings } = this.#options;
     const { origin } = this.#client;
     const { maxSubscriptions } = settings.streams;
-    if (this.#running.size > maxSubscriptions) throw limitExceeded('maxSubscriptions', maxSubscriptions);
+    if (this.#running.size > maxSubscriptions) {
+      throw limitExceeded('maxSubscriptions', maxSubscriptions);
+    }
     // Asked anew, so that a token which has been revoked starts nothing more.
     const caller = await pipeline.identify(origin);
-    if (operation.signal.aborted) return [];
+    if (operation.signal.aborted) {
+      return [];
+    }
     const limit = pipeline.bodyLimit(caller);
-    if (size > limit) throw bodyTooLarge(limit);
-    return pipeline.stream(readParameters(payload), new TransportCall(requestId, caller, false, origin, operation));
+    if (size > limit) {
+      throw bodyTooLarge(limit);
+    }
+    return pipeline.stream(
+      readParameters(payload),
+      new TransportCall(requestId, caller, false, origin, operation),
+    );
   }
 }

@@ -14,8 +14,12 @@ const HEADER_VALUE = /^[\t -~]{0,16384}$/;
  */
 export function checkSite(upgrade: Origin, cors: CorsSettings): Origin {
   const page = upgrade.header('origin');
-  if (page === undefined || isOwnSite(page, upgrade)) return upgrade;
-  if (allowsOrigin(cors, page)) return cors.credentials ? upgrade : withHeader(upgrade, 'cookie', undefined);
+  if (page === undefined || isOwnSite(page, upgrade)) {
+    return upgrade;
+  }
+  if (allowsOrigin(cors, page)) {
+    return cors.credentials ? upgrade : withHeader(upgrade, 'cookie', undefined);
+  }
   const detail = { origin: page, mend: 'To allow it, add the origin to cors.origins.' };
   throw new Refusal('FORBIDDEN', 'Pages of this origin may not open a socket.', { detail });
 }
@@ -23,7 +27,10 @@ export function checkSite(upgrade: Origin, cors: CorsSettings): Origin {
 /** A page cannot set either header on a socket. */
 function isOwnSite(page: string, upgrade: Origin): boolean {
   const host = page.slice(page.indexOf('://') + 3);
-  return page.includes('://') && (host === upgrade.header('host') || host === upgrade.header('x-forwarded-host'));
+  return (
+    page.includes('://') &&
+    (host === upgrade.header('host') || host === upgrade.header('x-forwarded-host'))
+  );
 }
 
 /**
@@ -32,9 +39,14 @@ function isOwnSite(page: string, upgrade: Origin): boolean {
  */
 export function withParameters(upgrade: Origin, parameters: JsonObject = {}): Origin {
   const { headers } = parameters;
-  const value = authorizationIn(parameters) ?? (isJsonObject(headers) ? authorizationIn(headers) : undefined);
-  if (value === undefined || value === null || value === '') return upgrade;
-  if (typeof value === 'string' && HEADER_VALUE.test(value)) return withHeader(upgrade, 'authorization', value.trim());
+  const value =
+    authorizationIn(parameters) ?? (isJsonObject(headers) ? authorizationIn(headers) : undefined);
+  if (value === undefined || value === null || value === '') {
+    return upgrade;
+  }
+  if (typeof value === 'string' && HEADER_VALUE.test(value)) {
+    return withHeader(upgrade, 'authorization', value.trim());
+  }
   throw badRequest('"authorization" must be a string that fits an HTTP header.');
 }
 
@@ -43,5 +55,8 @@ function authorizationIn(parameters: JsonObject): unknown {
 }
 
 function withHeader(origin: Origin, name: string, value: string | undefined): Origin {
-  return { header: (asked) => (asked === name ? value : origin.header(asked)), address: () => origin.address() };
+  return {
+    header: (asked) => (asked === name ? value : origin.header(asked)),
+    address: () => origin.address(),
+  };
 }

@@ -27,19 +27,29 @@ export class SocketSession {
     this.#socket = socket;
     this.#upgrade = upgrade;
     this.#id = id;
-    const timeOut = (): void => this.#breach(CLOSE.initialisationTimeout, 'Connection initialisation timeout');
+    const timeOut = (): void =>
+      this.#breach(CLOSE.initialisationTimeout, 'Connection initialisation timeout');
     this.#timer = setTimeout(timeOut, INITIALISATION_MS);
-    if (socket.protocol !== SUBPROTOCOL) this.#breach(CLOSE.subprotocolNotAcceptable, 'Subprotocol not acceptable');
+    if (socket.protocol !== SUBPROTOCOL) {
+      this.#breach(CLOSE.subprotocolNotAcceptable, 'Subprotocol not acceptable');
+    }
   }
 
   receive(data: Uint8Array): void {
-    if (this.#state === 'closed') return;
+    if (this.#state === 'closed') {
+      return;
+    }
     try {
       const message = readMessage(data);
-      if (message.type === 'connection_init') this.#initialise(message.payload);
-      else if (message.type === 'subscribe') this.#subscribe(message.id, message.payload, data.length);
-      else if (message.type === 'complete') this.#operations?.stop(message.id);
-      else if (message.type === 'ping') this.#socket.send('{"type":"pong"}');
+      if (message.type === 'connection_init') {
+        this.#initialise(message.payload);
+      } else if (message.type === 'subscribe') {
+        this.#subscribe(message.id, message.payload, data.length);
+      } else if (message.type === 'complete') {
+        this.#operations?.stop(message.id);
+      } else if (message.type === 'ping') {
+        this.#socket.send('{"type":"pong"}');
+      }
     } catch (error) {
       this.#fail(error);
     }
@@ -57,16 +67,26 @@ export class SocketSession {
   }
 
   async #initialise(parameters: JsonObject | undefined): Promise<void> {
-    if (this.#state !== 'new') return this.#breach(CLOSE.tooManyInitialisations, 'Too many initialisation requests');
+    if (this.#state !== 'new') {
+      return this.#breach(CLOSE.tooManyInitialisations, 'Too many initialisation requests');
+    }
     this.#state = 'identifying';
     clearTimeout(this.#timer);
     try {
       const origin = withParameters(this.#upgrade, parameters);
       const identified = this.#options.pipeline.identify(origin);
-      const { expiresAt = Number.POSITIVE_INFINITY } = identified instanceof Promise ? await identified : identified;
-      if (this.#state !== 'identifying') return;
+      const { expiresAt = Number.POSITIVE_INFINITY } =
+        identified instanceof Promise ? await identified : identified;
+      if (this.#state !== 'identifying') {
+        return;
+      }
       this.#state = 'open';
-      this.#operations = new Operations(this.#options, { id: this.#id, socket: this.#socket, origin, expiresAt });
+      this.#operations = new Operations(this.#options, {
+        id: this.#id,
+        socket: this.#socket,
+        origin,
+        expiresAt,
+      });
       this.#socket.send('{"type":"connection_ack"}');
       this.#leaveAt(expiresAt);
     } catch (error) {
@@ -76,26 +96,39 @@ export class SocketSession {
 
   #subscribe(id: string, payload: JsonObject, size: number): void {
     // The client sends it again on its next socket.
-    if (this.#state === 'leaving') return;
-    if (!this.#operations) this.#breach(CLOSE.unauthorized, 'Unauthorized');
-    else if (this.#operations.has(id)) this.#breach(CLOSE.subscriberExists, 'Subscriber already exists');
-    else this.#operations.run(id, payload, size);
+    if (this.#state === 'leaving') {
+      return;
+    }
+    if (!this.#operations) {
+      this.#breach(CLOSE.unauthorized, 'Unauthorized');
+    } else if (this.#operations.has(id)) {
+      this.#breach(CLOSE.subscriberExists, 'Subscriber already exists');
+    } else {
+      this.#operations.run(id, payload, size);
+    }
   }
 
   #leaveAt(expiresAt: number): void {
     const left = expiresAt - Date.now();
-    if (left > 0) this.#timer = setTimeout(() => this.#leaveAt(expiresAt), Math.min(left, LONGEST_TIMER_MS));
-    else this.#leave(() => this.#fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.')));
+    if (left > 0) {
+      this.#timer = setTimeout(() => this.#leaveAt(expiresAt), Math.min(left, LONGEST_TIMER_MS));
+    } else {
+      this.#leave(() => this.#fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.')));
+    }
   }
 
   /** A client that reconnects repeats every operation that has not completed, so a mutation must get its answer first. */
   async #leave(close: () => void): Promise<void> {
-    if (this.#state === 'leaving' || this.#state === 'closed') return;
+    if (this.#state === 'leaving' || this.#state === 'closed') {
+      return;
+    }
     this.#state = 'leaving';
     clearTimeout(this.#timer);
     await this.#operations?.answered();
     // In the next turn, when those answers have been sent.
-    if (this.#state === 'leaving') this.#timer = setTimeout(close);
+    if (this.#state === 'leaving') {
+      this.#timer = setTimeout(close);
+    }
   }
 
   /** The client has broken the protocol. */
@@ -105,7 +138,10 @@ export class SocketSession {
 
   #fail(error: unknown, code?: number): void {
     const refusal = this.#options.pipeline.report(error, this.#id);
-    this.#close(code ?? closeCodeOf(refusal), FITS_CLOSE_FRAME.test(refusal.message) ? refusal.message : refusal.code);
+    this.#close(
+      code ?? closeCodeOf(refusal),
+      FITS_CLOSE_FRAME.test(refusal.message) ? refusal.message : refusal.code,
+    );
   }
 
   #close(code: number, reason: string): void {
@@ -116,7 +152,11 @@ export class SocketSession {
 
 /** After 4403 and 1013 the stock client connects again, with fresh parameters. After the others it gives up. */
 function closeCodeOf({ code }: Refusal): number {
-  if (code === 'BAD_REQUEST') return CLOSE.badRequest;
-  if (code === 'UNAUTHENTICATED' || code === 'FORBIDDEN') return CLOSE.forbidden;
+  if (code === 'BAD_REQUEST') {
+    return CLOSE.badRequest;
+  }
+  if (code === 'UNAUTHENTICATED' || code === 'FORBIDDEN') {
+    return CLOSE.forbidden;
+  }
   return code === 'INTERNAL_SERVER_ERROR' ? CLOSE.internalError : CLOSE.tryAgainLater;
 }

@@ -18,33 +18,54 @@ function malformed(): Refusal {
 }
 
 /** The parts of a multipart body, read no faster than they are used. Content that is left unread is skipped. */
-export async function* readParts(body: AsyncIterable<Uint8Array>, contentType: string): AsyncGenerator<Part> {
+export async function* readParts(
+  body: AsyncIterable<Uint8Array>,
+  contentType: string,
+): AsyncGenerator<Part> {
   const tokens = tokenize(body, contentType);
   let current: PartInfo | undefined;
 
   async function* contentOf(part: PartInfo): AsyncGenerator<Uint8Array> {
     while (current === part) {
       const { value } = await tokens.next();
-      if (value === null) current = undefined;
-      else if (value instanceof Uint8Array) yield value;
-      else throw malformed();
+      if (value === null) {
+        current = undefined;
+      } else if (value instanceof Uint8Array) {
+        yield value;
+      } else {
+        throw malformed();
+      }
     }
   }
 
   for await (const token of tokens) {
-    if (token === null || token instanceof Uint8Array) continue;
+    if (token === null || token instanceof Uint8Array) {
+      continue;
+    }
     // So multipasta gives a part whose Content-Disposition it cannot read.
-    if (token.name === '') throw malformed();
+    if (token.name === '') {
+      throw malformed();
+    }
     current = token;
-    yield { name: token.name, filename: token.filename, contentType: token.contentType, content: contentOf(token) };
+    yield {
+      name: token.name,
+      filename: token.filename,
+      contentType: token.contentType,
+      content: contentOf(token),
+    };
   }
 }
 
-async function* tokenize(body: AsyncIterable<Uint8Array>, contentType: string): AsyncGenerator<Token, undefined> {
+async function* tokenize(
+  body: AsyncIterable<Uint8Array>,
+  contentType: string,
+): AsyncGenerator<Token, undefined> {
   const tokens: Token[] = [];
   let outcome: 'complete' | 'malformed' | undefined;
   const push = (token: Token): void => {
-    if (!outcome) tokens.push(token);
+    if (!outcome) {
+      tokens.push(token);
+    }
   };
   const parser = make({
     headers: { 'content-type': contentType },
@@ -61,29 +82,44 @@ async function* tokenize(body: AsyncIterable<Uint8Array>, contentType: string): 
 
   for await (const chunk of withFinalDashesJoined(body)) {
     try {
-      if (chunk) parser.write(chunk);
-      else parser.end();
+      if (chunk) {
+        parser.write(chunk);
+      } else {
+        parser.end();
+      }
     } catch {
       // It throws on a `filename*` that cannot be decoded.
       outcome ??= 'malformed';
     }
-    if (outcome === 'malformed') break;
+    if (outcome === 'malformed') {
+      break;
+    }
     yield* tokens.splice(0);
-    if (outcome) return;
+    if (outcome) {
+      return;
+    }
   }
   throw malformed();
 }
 
 /** multipasta misses the closing `--` when a chunk ends between the two, so final dashes wait. Null is the end. */
-async function* withFinalDashesJoined(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array | null> {
+async function* withFinalDashesJoined(
+  body: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array | null> {
   let held: Uint8Array = new Uint8Array();
   for await (const next of body) {
     const chunk = held.length > 0 ? concat([held, next]) : next;
     let end = chunk.length;
-    while (end > chunk.length - 2 && chunk[end - 1] === DASH) end--;
+    while (end > chunk.length - 2 && chunk[end - 1] === DASH) {
+      end--;
+    }
     held = chunk.subarray(end);
-    if (end > 0) yield chunk.subarray(0, end);
+    if (end > 0) {
+      yield chunk.subarray(0, end);
+    }
   }
-  if (held.length > 0) yield held;
+  if (held.length > 0) {
+    yield held;
+  }
   yield null;
 }

@@ -7,26 +7,46 @@ import { badRequest } from '../parameters.ts';
  * Puts a placeholder wherever `map` says that a file belongs, and gives the files' keys. A path can only replace a null
  * that the client sent under `variables`. It adds no key, so the check of the variables sees all that it touches.
  */
-export function placeFiles(map: unknown, variables: Readonly<JsonObject> | undefined, maxFiles: number): Set<string> {
-  if (!isJsonObject(map)) throw badRequest('"map" must be an object.');
+export function placeFiles(
+  map: unknown,
+  variables: Readonly<JsonObject> | undefined,
+  maxFiles: number,
+): Set<string> {
+  if (!isJsonObject(map)) {
+    throw badRequest('"map" must be an object.');
+  }
   const keys = Object.keys(map);
-  if (keys.length > maxFiles) throw limitExceeded('maxFiles', maxFiles, { status: 413 });
+  if (keys.length > maxFiles) {
+    throw limitExceeded('maxFiles', maxFiles, { status: 413 });
+  }
   for (const key of keys) {
     const paths = map[key];
-    if (!Array.isArray(paths) || paths.length === 0) throw badRequest('Each value of "map" must be a list of paths.');
+    if (!Array.isArray(paths) || paths.length === 0) {
+      throw badRequest('Each value of "map" must be a list of paths.');
+    }
     const placeholder = new FilePlaceholder(key);
     for (const path of paths) {
-      if (typeof path === 'string' && replaceNull({ variables }, path.split('.'), placeholder)) continue;
-      throw badRequest('Each path in "map" must name a null under "variables", as "variables.file" does.');
+      if (typeof path === 'string' && replaceNull({ variables }, path.split('.'), placeholder)) {
+        continue;
+      }
+      throw badRequest(
+        'Each path in "map" must name a null under "variables", as "variables.file" does.',
+      );
     }
   }
   return new Set(keys);
 }
 
-function replaceNull(root: JsonObject, path: readonly string[], placeholder: FilePlaceholder): boolean {
+function replaceNull(
+  root: JsonObject,
+  path: readonly string[],
+  placeholder: FilePlaceholder,
+): boolean {
   let holder: unknown = root;
   for (const [depth, key] of path.entries()) {
-    if (!holds(holder, key)) return false;
+    if (!holds(holder, key)) {
+      return false;
+    }
     if (depth === path.length - 1 && holder[key] === null) {
       holder[key] = placeholder;
       return true;
@@ -38,5 +58,8 @@ function replaceNull(root: JsonObject, path: readonly string[], placeholder: Fil
 
 /** Only what the JSON itself holds is enumerable and own: not `constructor`, `__proto__` or a list's `length`. */
 function holds(value: unknown, key: string): value is JsonObject {
-  return (isJsonObject(value) || Array.isArray(value)) && Object.prototype.propertyIsEnumerable.call(value, key);
+  return (
+    (isJsonObject(value) || Array.isArray(value)) &&
+    Object.prototype.propertyIsEnumerable.call(value, key)
+  );
 }

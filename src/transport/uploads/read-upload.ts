@@ -37,28 +37,48 @@ export async function readUpload(
 
   const operations = await readField(parts, 'operations', limit);
   const parameters = readJson(operations, '"operations"');
-  if (Array.isArray(parameters)) throw badRequest('A multipart request cannot hold a batch.');
+  if (Array.isArray(parameters)) {
+    throw badRequest('A multipart request cannot hold a batch.');
+  }
   const asked = readParameters(parameters);
 
   const map = await readField(parts, 'map', limit);
-  if (operations.length + map.length > limit) throw bodyTooLarge(limit);
+  if (operations.length + map.length > limit) {
+    throw bodyTooLarge(limit);
+  }
   const keys = placeFiles(readJson(map, '"map"'), asked.variables, maxFiles);
   return keys.size === 0 ? asked : { ...asked, files: readFiles(parts, keys, maxFileBytes) };
 }
 
-async function readField(parts: AsyncIterator<Part>, name: string, limit: number): Promise<Uint8Array> {
+async function readField(
+  parts: AsyncIterator<Part>,
+  name: string,
+  limit: number,
+): Promise<Uint8Array> {
   const { done, value } = await parts.next();
-  if (!done && value.name === name) return collect(value.content, limit);
-  throw badRequest('A multipart request must start with the fields "operations" and "map", in that order.');
+  if (!done && value.name === name) {
+    return collect(value.content, limit);
+  }
+  throw badRequest(
+    'A multipart request must start with the fields "operations" and "map", in that order.',
+  );
 }
 
-async function* readFiles(parts: AsyncIterable<Part>, due: Set<string>, limit: number): AsyncGenerator<UploadedFile> {
+async function* readFiles(
+  parts: AsyncIterable<Part>,
+  due: Set<string>,
+  limit: number,
+): AsyncGenerator<UploadedFile> {
   const tooLarge = (): Refusal => limitExceeded('maxFileBytes', limit, { status: 413 });
   for await (const { name, filename = '', contentType, content } of parts) {
-    if (!due.delete(name)) throw badRequest('The request has a file that "map" does not name, or has one twice.');
+    if (!due.delete(name)) {
+      throw badRequest('The request has a file that "map" does not name, or has one twice.');
+    }
     yield { key: name, filename, contentType, content: limited(content, limit, tooLarge) };
   }
-  if (due.size > 0) throw badRequest('The request lacks a file that "map" names.');
+  if (due.size > 0) {
+    throw badRequest('The request lacks a file that "map" names.');
+  }
 }
 
 async function* limited(
@@ -69,7 +89,9 @@ async function* limited(
   let size = 0;
   for await (const chunk of source) {
     size += chunk.length;
-    if (size > limit) throw refusal();
+    if (size > limit) {
+      throw refusal();
+    }
     yield chunk;
   }
 }

@@ -26,7 +26,12 @@ export async function apolloServer(options) {
     const isUpload = req.headers['content-type']?.startsWith('multipart/form-data');
     const body = await (isUpload ? processRequest(req, res) : json(req));
     const answer = await apollo.executeHTTPGraphQLRequest({
-      httpGraphQLRequest: { method: req.method, headers: new HeaderMap(Object.entries(req.headers)), search: '', body },
+      httpGraphQLRequest: {
+        method: req.method,
+        headers: new HeaderMap(Object.entries(req.headers)),
+        search: '',
+        body,
+      },
       context: async () => ({ req }),
     });
     res.writeHead(answer.status ?? 200, Object.fromEntries(answer.headers)).end(answer.body.string);

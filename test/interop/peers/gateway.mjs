@@ -6,7 +6,9 @@ import { announce } from './notes.mjs';
 
 function willSendRequest({ request, context }) {
   const { authorization } = context.req.headers;
-  if (authorization) request.http.headers.set('authorization', authorization);
+  if (authorization) {
+    request.http.headers.set('authorization', authorization);
+  }
 }
 
 // Without this, the gateway reports its use to Apollo.

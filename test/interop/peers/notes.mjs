@@ -34,7 +34,9 @@ export const resolvers = {
   Subscription: {
     notes: {
       async *subscribe(_, { count }) {
-        for (let id = 1; id <= count; id++) yield { notes: note(id) };
+        for (let id = 1; id <= count; id++) {
+          yield { notes: note(id) };
+        }
       },
     },
   },

@@ -17,10 +17,14 @@ const RESOLVERS = {
     Supplier: { __resolveReference: ({ id }) => ({ id, name: 'Mill' }) },
   },
   reviews: {
-    Query: { reviews: () => ['2', '1'].map((id) => ({ stars: 5, flagged: false, product: { id } })) },
+    Query: {
+      reviews: () => ['2', '1'].map((id) => ({ stars: 5, flagged: false, product: { id } })),
+    },
   },
 };
 
 const name = process.argv[2];
 const typeDefs = parse(readFileSync(new URL(`${name}.graphql`, import.meta.url), 'utf8'));
-await announce(await apolloServer({ schema: buildSubgraphSchema({ typeDefs, resolvers: RESOLVERS[name] }) }));
+await announce(
+  await apolloServer({ schema: buildSubgraphSchema({ typeDefs, resolvers: RESOLVERS[name] }) }),
+);

@@ -2,5 +2,6 @@
 import { createScrim } from '../../../src/index.ts';
 
 export default {
-  fetch: (request) => createScrim(JSON.parse(new URL(request.url).searchParams.get('config'))).fetch(request),
+  fetch: (request) =>
+    createScrim(JSON.parse(new URL(request.url).searchParams.get('config'))).fetch(request),
 };
