@@ -14,7 +14,7 @@ import {
 } from 'graphql';
 import { readPolicy } from '../../dist/policy/policy.js';
 import { assumedRoles } from '../../dist/policy/roles.js';
-import { readSchema } from '../../dist/upstream/schema.js';
+import { readSchema } from '../../dist/schema/read.js';
 import { bindRules } from '../../dist/view/rules.js';
 import { buildView } from '../../dist/view/view.js';
 import { decideVisibility, visibilityKey } from '../../dist/view/visibility.js';

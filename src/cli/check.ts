@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { required } from '../node/config-sources.ts';
-import { readTextFile } from '../node/files.ts';
+import { readTextFile } from '../node/config/files.ts';
+import { required } from '../node/config/sources.ts';
 import { formatProblem, InputError } from '../text/problem.ts';
 import { checkOperations, checkPolicy } from '../tools/check/check.ts';
 import { type Finding, WARNINGS } from '../tools/check/finding.ts';
@@ -11,7 +11,7 @@ import { printWarning } from './output.ts';
 import { addFormat, printResult } from './report.ts';
 import { callerNames, listFlag, loadOperations } from './tool-inputs.ts';
 
-const MOST_OF_A_KIND = 8;
+const MAX_OF_A_KIND = 8;
 
 export function define(command: Command): void {
   addFlags(command, ...RULE_FLAGS)
@@ -63,10 +63,10 @@ async function check(flags: Flags): Promise<void> {
   const running = `${operations.length - refused.length} of ${counted(operations.length, 'operation')} would run.`;
   printResult(flags, result, [
     ...[...grouped(warnings, ({ kind }) => kind)].flatMap(([kind, group]) => [
-      ...group.slice(0, MOST_OF_A_KIND).flatMap(linesOf),
-      ...(group.length > MOST_OF_A_KIND
+      ...group.slice(0, MAX_OF_A_KIND).flatMap(linesOf),
+      ...(group.length > MAX_OF_A_KIND
         ? [
-            `  And ${group.length - MOST_OF_A_KIND} more. See them with --format json, or add --ignore ${kind}.`,
+            `  And ${group.length - MAX_OF_A_KIND} more. See them with --format json, or add --ignore ${kind}.`,
           ]
         : []),
     ]),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { startDemo } from '../demo/demo.ts';
 import { welcome } from '../demo/welcome.ts';
-import { readConfig } from '../node/config-sources.ts';
+import { readConfig } from '../node/config/sources.ts';
 import { runUntilStopped } from '../node/signals.ts';
 import { addExamples } from './flags.ts';
 import type { Flags } from './inputs.ts';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { readSchemaFiles, readTextFile } from '../node/files.ts';
+import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import { readPolicy } from '../policy/policy.ts';
+import { readSchema } from '../schema/read.ts';
 import { InputError } from '../text/problem.ts';
 import { diffPolicies } from '../tools/diff/diff.ts';
 import { diffLines, diffMarkdown } from '../tools/diff/print.ts';
 import { Inspector } from '../tools/inspector.ts';
-import { readSchema } from '../upstream/schema.ts';
 import { bindRules } from '../view/rules.ts';
 import { addExamples, addFlags, RULE_FLAGS } from './flags.ts';
 import { type Flags, loadConfig, loadRules } from './inputs.ts';

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
-import type { GivenConfig } from '../node/config-sources.ts';
-import { readTextFile } from '../node/files.ts';
+import { readTextFile } from '../node/config/files.ts';
+import type { GivenConfig } from '../node/config/sources.ts';
 import { heldRoles } from '../policy/roles.ts';
 import { formatPlace, InputError } from '../text/problem.ts';
 import { labelOf, type SupposedCaller, supposedRoles } from '../tools/callers.ts';
+import { dryRun, type Outcome, outcomeLines, verdictOf } from '../tools/dry-run.ts';
 import { explainElement, explanationLines, findElement } from '../tools/explain/element.ts';
 import { explainRoles, type RoleSource } from '../tools/explain/roles.ts';
 import { Inspector } from '../tools/inspector.ts';
-import { type Outcome, outcomeLines, tryOperation, verdictOf } from '../tools/trial.ts';
 import { indented, placed } from '../tools/wording.ts';
 import type { Rules } from '../view/rules.ts';
 import { addExamples, addFlags, IDENTITY_FLAGS, ROLE_FLAGS, RULE_FLAGS } from './flags.ts';
@@ -70,7 +70,7 @@ async function explain(coordinate: string | undefined, flags: Flags): Promise<vo
       : explainElement(inspector, caller.roles, findElement(rules.index, coordinate));
   const outcomes: Outcome[] = [];
   for (const operation of operations) {
-    outcomes.push(await tryOperation(inspector, { operation, caller, variables, trusted: true }));
+    outcomes.push(await dryRun(inspector, { operation, caller, variables, trusted: true }));
   }
   const needsManifest =
     !inspector.snapshot.access.profileFor(caller.roles).maySendUntrusted && outcomes.length > 0;

@@ -1,17 +1,18 @@
 /** Turns the shared flags, with their variables and the config file, into what commands work on. */
+
+import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import {
   type GivenConfig,
   misspeltVariables,
   readConfig,
   required,
-} from '../node/config-sources.ts';
-import { fitText, splitList } from '../node/config-values.ts';
-import { readSchemaFiles, readTextFile } from '../node/files.ts';
+} from '../node/config/sources.ts';
+import { fitText, splitList } from '../node/config/values.ts';
 import { readPolicy } from '../policy/policy.ts';
 import { Refusal } from '../refusal.ts';
+import { readSchema } from '../schema/read.ts';
 import type { JsonObject } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
-import { readSchema } from '../upstream/schema.ts';
 import { resolveSchemaHeaders } from '../upstream/settings.ts';
 import { bindRules, type Rules } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
@@ -47,7 +48,7 @@ export async function loadSchema(config: GivenConfig): Promise<UpstreamSchema> {
     throw new InputError({ cause: 'No schema is given.', mend: 'Pass --schema or --upstream.' });
   }
   const [{ createPoolUpstream }, { introspect }] = await Promise.all([
-    import('../node/pool.ts'),
+    import('../node/upstream/pool.ts'),
     import('../upstream/introspect.ts'),
   ]);
   const upstream = createPoolUpstream({ ...config, upstream: url });

@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
 import type { Command } from 'commander';
-import { splitList } from '../node/config-values.ts';
-import { readTextFile } from '../node/files.ts';
+import { readTextFile } from '../node/config/files.ts';
+import { splitList } from '../node/config/values.ts';
 import { encodingOf } from '../text/decode.ts';
 import { InputError, messageOf } from '../text/problem.ts';
 import { learnPolicy } from '../tools/learn/learn.ts';
-import { Lessons } from '../tools/learn/lessons.ts';
+import { UsageTable } from '../tools/learn/usage.ts';
 import { grouped } from '../tools/wording.ts';
 import { indexOf } from '../view/elements.ts';
 import { addExamples, addFlags } from './flags.ts';
@@ -47,7 +47,7 @@ async function learn(flags: Flags): Promise<void> {
     printWarning(warning);
   }
 
-  const lessons = new Lessons();
+  const lessons = new UsageTable();
   for (const path of logs) {
     await readLines(path, (line) => lessons.addLogLine(line));
   }

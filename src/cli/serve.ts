@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { required } from '../node/config-sources.ts';
+import { required } from '../node/config/sources.ts';
 import { runServer } from '../node/run.ts';
 import { addExamples, addFlags, IDENTITY_FLAGS, RULE_FLAGS } from './flags.ts';
 import { type Flags, loadConfig } from './inputs.ts';

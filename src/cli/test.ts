@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Command } from 'commander';
-import { required } from '../node/config-sources.ts';
-import { readSchemaFiles, readTextFile } from '../node/files.ts';
+import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
+import { required } from '../node/config/sources.ts';
 import { formatProblem, InputError } from '../text/problem.ts';
 import { Inspector } from '../tools/inspector.ts';
 import { readTests } from '../tools/test/read.ts';

@@ -2,8 +2,8 @@ import { existsSync, linkSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { JWK } from 'jose';
-import { splitList } from '../node/config-values.ts';
-import { readTextFile } from '../node/files.ts';
+import { readTextFile } from '../node/config/files.ts';
+import { splitList } from '../node/config/values.ts';
 import { InputError, messageOf } from '../text/problem.ts';
 import { claimsFor, createKey, publicKeySet, readKey, signToken } from '../tools/dev-token.ts';
 import { rolesClaimOf } from '../tools/explain/token.ts';

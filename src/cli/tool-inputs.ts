@@ -1,6 +1,6 @@
 /** The flags that only the policy tools have. */
 import { text as readStream } from 'node:stream/consumers';
-import { readSchemaFiles, readTextFile } from '../node/files.ts';
+import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import { type RoleNames, unknownRole } from '../tools/callers.ts';

@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import type { Hono } from 'hono';
 import type { Gateway } from '../gateway/gateway.ts';
-import { type Config, parseConfig } from '../node/config.ts';
-import { explorerRoutes } from '../node/explorer.ts';
-import { graphiqlRoutes } from '../node/graphiql.ts';
+import { type Config, parseConfig } from '../node/config/config.ts';
+import { explorerRoutes } from '../node/routes/explorer.ts';
+import { graphiqlRoutes } from '../node/routes/graphiql.ts';
 import { type RunningServer, type ServerOptions, startServer } from '../node/server.ts';
 import { AUDIENCE, createCallers, type DemoCaller, ISSUER } from './callers.ts';
 import { EXAMPLES } from './examples.ts';

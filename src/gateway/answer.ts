@@ -1,15 +1,16 @@
 /** The way back: from a cleared request, by the upstream where it is needed, to what the client gets. */
-import { resultText } from '../operation/filter.ts';
-import { filterBytes } from '../operation/filter-bytes.ts';
+
 import type { Forward } from '../operation/print.ts';
+import { resultText } from '../response/filter.ts';
+import { filterBytes } from '../response/filter-bytes.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { Upstream, UpstreamRequest } from '../upstream/upstream.ts';
-import type { Answer, Call } from './call.ts';
-import type { Cleared } from './check.ts';
+import type { AuthorizedRequest } from './authorize.ts';
 import type { HeaderRules } from './headers.ts';
 import type { Lane } from './lane.ts';
 import { answerAlone, localValues } from './local.ts';
 import { isPlainData } from './pass-through.ts';
+import type { GraphQLResponse, RequestContext } from './request.ts';
 import { readAnswer } from './upstream-result.ts';
 
 export interface Route {
@@ -19,7 +20,11 @@ export interface Route {
   readonly introspectionLane: Lane;
 }
 
-export async function answer(cleared: Cleared, call: Call, route: Route): Promise<Answer> {
+export async function answer(
+  cleared: AuthorizedRequest,
+  call: RequestContext,
+  route: Route,
+): Promise<GraphQLResponse> {
   const { forward, filter } = cleared.admitted;
   if (!forward) {
     return answerAlone(cleared, route.introspectionLane);
@@ -43,9 +48,9 @@ export async function answer(cleared: Cleared, call: Call, route: Route): Promis
 }
 
 export function upstreamRequest(
-  { attempt, admitted }: Cleared,
+  { attempt, admitted }: AuthorizedRequest,
   forward: Forward,
-  call: Call,
+  call: RequestContext,
   { headers }: Route,
 ): UpstreamRequest {
   let variables: JsonObject | undefined;

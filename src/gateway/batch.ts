@@ -1,9 +1,9 @@
 import type { Limits } from '../policy/limits.ts';
 import { limitExceeded } from '../refusal.ts';
-import type { Cleared } from './check.ts';
+import type { AuthorizedRequest } from './authorize.ts';
 
 /** Adds up a batch's entries, so that a batch can ask for no more than one operation could. */
-export function batchBudget(limits: Limits): (entry: Cleared) => void {
+export function batchBudget(limits: Limits): (entry: AuthorizedRequest) => void {
   const spent = { tokens: 0, fields: 0, aliases: 0, cost: 0 };
   return ({ admitted: { plan, cost } }) => {
     for (const name of ['tokens', 'fields', 'aliases', 'cost'] as const) {

@@ -1,20 +1,20 @@
-import type { Identity, Origin } from '../identity/caller.ts';
+import type { Identity, RequestSource } from '../identity/caller.ts';
 import type { Log } from '../log.ts';
 import type { Pace } from '../operation/introspection.ts';
 import { Refusal } from '../refusal.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import type { Rules } from '../view/rules.ts';
-import { AUDIT_WARNING } from './audit.ts';
-import type { Pipeline } from './call.ts';
 import { headerRules } from './headers.ts';
 import { createLane } from './lane.ts';
+import { AUDIT_WARNING } from './log/audit.ts';
+import { report } from './log/report.ts';
 import { createOperations } from './operations.ts';
 import type { Documents, RateLimiter } from './ports.ts';
-import { rateCheck } from './rate.ts';
-import { createMemoryRateLimiter } from './rate-memory.ts';
-import { report } from './report.ts';
+import { createMemoryRateLimiter } from './rate/memory.ts';
+import { rateCheck } from './rate/rate.ts';
+import type { Pipeline } from './request.ts';
 import type { GatewaySettings } from './settings.ts';
-import { Snapshot } from './snapshot.ts';
+import { Snapshot } from './snapshot/snapshot.ts';
 
 export interface GatewayParts {
   readonly identity: Identity;
@@ -25,7 +25,7 @@ export interface GatewayParts {
   /** By default, counts are kept in this process. */
   readonly rateLimiter?: RateLimiter;
   /** By default, the peer's address. */
-  readonly clientAddress?: (origin: Origin) => string | undefined;
+  readonly clientAddress?: (origin: RequestSource) => string | undefined;
   /** Given only where requests may wait for each other's work, which on workerd they may not. */
   readonly pace?: Pace;
 }

@@ -1,11 +1,11 @@
 import type { Identity } from '../identity/caller.ts';
 import type { HeaderList } from '../refusal.ts';
-import type { Call } from './call.ts';
+import type { RequestContext } from './request.ts';
 import type { GatewaySettings } from './settings.ts';
 
 /** Both directions pass by allow-list. */
 export interface HeaderRules {
-  toUpstream(call: Call, roles: ReadonlySet<string>): Record<string, string>;
+  toUpstream(call: RequestContext, roles: ReadonlySet<string>): Record<string, string>;
   toClient(headers: HeaderList): HeaderList;
 }
 

@@ -1,17 +1,21 @@
 /** What scrim answers without the upstream. */
-import { type LocalValues, resultText } from '../operation/filter.ts';
-import { answerLocally, type Pace } from '../operation/introspection.ts';
-import { stringifyJson } from '../text/json.ts';
-import type { Answer } from './call.ts';
-import type { Cleared } from './check.ts';
-import type { Lane } from './lane.ts';
 
-export function localValues(cleared: Cleared, lane: Lane): Promise<LocalValues> {
+import { answerLocally, type Pace } from '../operation/introspection.ts';
+import { type LocalValues, resultText } from '../response/filter.ts';
+import { stringifyJson } from '../text/json.ts';
+import type { AuthorizedRequest } from './authorize.ts';
+import type { Lane } from './lane.ts';
+import type { GraphQLResponse } from './request.ts';
+
+export function localValues(cleared: AuthorizedRequest, lane: Lane): Promise<LocalValues> {
   return lane((pause) => compute(cleared, pause));
 }
 
 /** Introspection depends on the plan and the variables alone, so it is cached, unless a guard had a say. */
-export async function answerAlone(cleared: Cleared, lane: Lane): Promise<Answer> {
+export async function answerAlone(
+  cleared: AuthorizedRequest,
+  lane: Lane,
+): Promise<GraphQLResponse> {
   const { filter, plan, values } = cleared.admitted;
   const hasLocalFields = filter?.entries.some(({ source }) => source === 'local');
   if (!hasLocalFields || plan.sites.length > 0) {
@@ -24,7 +28,7 @@ export async function answerAlone(cleared: Cleared, lane: Lane): Promise<Answer>
   // An earlier job in the lane may have answered the same.
   return cache.get(key) ?? lane(async (pause) => cache.get(key) ?? build(pause));
 
-  async function build(pause: Pace): Promise<Answer> {
+  async function build(pause: Pace): Promise<GraphQLResponse> {
     const body = new TextEncoder().encode(
       resultText({ data: {} }, filter, await compute(cleared, pause)),
     );
@@ -36,8 +40,8 @@ export async function answerAlone(cleared: Cleared, lane: Lane): Promise<Answer>
 }
 
 function compute(
-  { admitted: { filter, plan, values } }: Cleared,
+  { admitted: { filter, plan, values } }: AuthorizedRequest,
   pause: Pace,
 ): Promise<LocalValues> {
-  return answerLocally(filter?.entries ?? [], plan.scope.view, values, pause);
+  return answerLocally(filter?.entries ?? [], plan.context.view, values, pause);
 }

@@ -1,12 +1,12 @@
 /** The three ways to run the pipeline: once, as a batch, and as a stream. */
 import { Refusal } from '../refusal.ts';
 import { answer, type Route } from './answer.ts';
+import type { AuthorizedRequest } from './authorize.ts';
 import { batchBudget } from './batch.ts';
-import type { Answer, Call, Pipeline } from './call.ts';
-import type { Cleared } from './check.ts';
+import { report } from './log/report.ts';
 import { clear, clearAgain, type Services } from './pipeline.ts';
-import { report } from './report.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { GraphQLResponse, Pipeline, RequestContext } from './request.ts';
+import type { Snapshot } from './snapshot/snapshot.ts';
 import { type Reloads, relay } from './subscription.ts';
 
 export interface Surroundings extends Services {
@@ -20,7 +20,7 @@ export function createOperations(
 ): Pick<Pipeline, 'execute' | 'executeBatch' | 'stream'> {
   const { current, reloadListeners, route, log } = surroundings;
 
-  function answerOnce(cleared: Cleared, call: Call): Promise<Answer> {
+  function answerOnce(cleared: AuthorizedRequest, call: RequestContext): Promise<GraphQLResponse> {
     if (cleared.admitted.plan.kind === 'subscription') {
       throw subscriptionWithoutStream();
     }
@@ -46,7 +46,7 @@ export function createOperations(
       const snapshot = current();
       const spend = batchBudget(snapshot.access.of(call.caller).profile.limits);
       const refuse = (error: unknown): Refusal => report(log, error, call.id);
-      const entries: (Cleared | Refusal)[] = [];
+      const entries: (AuthorizedRequest | Refusal)[] = [];
       for (const request of requests) {
         const entry = await clear(request, call, snapshot, surroundings).catch((error: unknown) => {
           if (error instanceof Refusal && error.code === 'RATE_LIMITED') {
@@ -59,7 +59,8 @@ export function createOperations(
         }
         entries.push(entry);
       }
-      const send = async (entry: Cleared): Promise<Answer> => answerOnce(entry, call);
+      const send = async (entry: AuthorizedRequest): Promise<GraphQLResponse> =>
+        answerOnce(entry, call);
       return Promise.all(
         entries.map((entry) => (entry instanceof Refusal ? entry : send(entry).catch(refuse))),
       );
@@ -76,7 +77,7 @@ export function createOperations(
   };
 }
 
-async function* only({ body }: Answer): AsyncGenerator<string> {
+async function* only({ body }: GraphQLResponse): AsyncGenerator<string> {
   yield typeof body === 'string' ? body : new TextDecoder().decode(body);
 }
 

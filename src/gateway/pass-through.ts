@@ -1,5 +1,5 @@
 /** Tells, without parsing it, that an answer is plain data. Anything else takes the slow way, which is always right. */
-import type { UpstreamAnswer } from '../upstream/upstream.ts';
+import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { headerOf } from './headers.ts';
 
 const encoder = new TextEncoder();
@@ -9,7 +9,7 @@ const ERRORS = encoder.encode('"errors":[');
 const EXTENSIONS = encoder.encode('"extensions":{');
 
 export function isPlainData(
-  { status, headers, body }: UpstreamAnswer,
+  { status, headers, body }: UpstreamResponse,
   mayHaveExtensions: boolean,
 ): boolean {
   if (status !== 200 || !headerOf(headers, 'content-type')?.includes('json')) {

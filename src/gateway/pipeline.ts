@@ -1,13 +1,13 @@
 /** The one way that every operation takes, whatever its transport. `answer.ts` is the way back. */
 import type { Log } from '../log.ts';
 import { Refusal } from '../refusal.ts';
-import { audit } from './audit.ts';
-import type { Call, GraphQLRequest } from './call.ts';
-import { type Cleared, check } from './check.ts';
+import { type AuthorizedRequest, check } from './authorize.ts';
+import { audit } from './log/audit.ts';
+import { reportFields } from './log/report.ts';
 import type { Documents } from './ports.ts';
-import type { RateCheck } from './rate.ts';
-import { reportFields } from './report.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { RateCheck } from './rate/rate.ts';
+import type { GraphQLRequest, RequestContext } from './request.ts';
+import type { Snapshot } from './snapshot/snapshot.ts';
 
 export interface Services {
   readonly documents: Documents;
@@ -18,10 +18,10 @@ export interface Services {
 /** From the request to the verdict. Nothing has gone upstream when this throws. */
 export async function clear(
   request: GraphQLRequest,
-  call: Call,
+  call: RequestContext,
   snapshot: Snapshot,
   services: Services,
-): Promise<Cleared> {
+): Promise<AuthorizedRequest> {
   const { documents, checkRate, log } = services;
   const access = snapshot.access.of(call.caller);
   const { rate } = access.profile.limits;
@@ -44,11 +44,11 @@ export async function clear(
 
 /** The verdict on an open subscription after a reload. It is not counted or logged again. */
 export async function clearAgain(
-  { attempt }: Cleared,
-  call: Call,
+  { attempt }: AuthorizedRequest,
+  call: RequestContext,
   snapshot: Snapshot,
   { documents }: Services,
-): Promise<Cleared> {
+): Promise<AuthorizedRequest> {
   const { request } = attempt;
   const access = snapshot.access.of(call.caller);
   // A manifest may have lost the document since. A persisted query that was merely evicted goes on.

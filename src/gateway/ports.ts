@@ -1,6 +1,6 @@
 /** What the gateway needs from outside, beside an identity and an upstream. */
 import type { Rate } from '../policy/limits.ts';
-import type { GraphQLRequest } from './call.ts';
+import type { GraphQLRequest } from './request.ts';
 
 export interface FoundDocument {
   readonly text: string;

@@ -1,25 +1,25 @@
-import { resultText } from '../operation/filter.ts';
 import { Refusal } from '../refusal.ts';
+import { resultText } from '../response/filter.ts';
 import { stringifyJson } from '../text/json.ts';
 import type { UpstreamRequest } from '../upstream/upstream.ts';
 import { type Route, upstreamRequest } from './answer.ts';
-import type { Call } from './call.ts';
-import type { Cleared } from './check.ts';
+import type { AuthorizedRequest } from './authorize.ts';
+import type { RequestContext } from './request.ts';
 import { readEvent } from './upstream-result.ts';
 
 export interface Reloads {
   /** Calls `listener` after each reload, and at once if `cleared` is from before the last. Gives the way to stop. */
-  watch(cleared: Cleared, listener: () => void): () => void;
+  watch(cleared: AuthorizedRequest, listener: () => void): () => void;
   /** The same request under the rules of now. */
-  recheck(cleared: Cleared, call: Call): Promise<Cleared>;
+  recheck(cleared: AuthorizedRequest, call: RequestContext): Promise<AuthorizedRequest>;
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_TIMER = 2 ** 31 - 1;
 
 /** Relays a subscription's events, each through the filter, for as long as the credential and the rules allow it. */
 export async function* relay(
-  first: Cleared,
-  call: Call,
+  first: AuthorizedRequest,
+  call: RequestContext,
   route: Route,
   reloads: Reloads,
 ): AsyncGenerator<string> {
@@ -28,7 +28,7 @@ export async function* relay(
   let failure: unknown;
   let rechecked: Promise<void> = Promise.resolve();
 
-  const requestOf = (current: Cleared): UpstreamRequest | undefined =>
+  const requestOf = (current: AuthorizedRequest): UpstreamRequest | undefined =>
     current.admitted.forward && upstreamRequest(current, current.admitted.forward, call, route);
   const hangUp = (): void => link.abort();
   const fail = (error: unknown): void => {
@@ -100,7 +100,7 @@ function atTime(time: number | undefined, listener: () => void): () => void {
     if (left <= 0) {
       listener();
     } else {
-      timer = setTimeout(wait, Math.min(left, LONGEST_TIMER));
+      timer = setTimeout(wait, Math.min(left, MAX_TIMER));
     }
   };
   wait();

@@ -1,21 +1,21 @@
 /** Judges what the upstream said. Only the result of an execution goes on to the client. */
 import type { Admitted } from '../operation/admit.ts';
-import type { ResultError } from '../operation/error-paths.ts';
-import type { Result } from '../operation/filter.ts';
 import { type HeaderList, Refusal } from '../refusal.ts';
+import type { ResultError } from '../response/error-paths.ts';
+import type { Result } from '../response/filter.ts';
 import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
-import type { UpstreamAnswer } from '../upstream/upstream.ts';
-import type { Cleared } from './check.ts';
-import { usesIn } from './diagnose.ts';
+import type { UpstreamResponse } from '../upstream/upstream.ts';
+import type { AuthorizedRequest } from './authorize.ts';
 import { headerOf } from './headers.ts';
+import { usesIn } from './log/diagnose.ts';
 
 const decoder = new TextDecoder();
 const MASKED = 'The upstream reported an error.';
 
 /** `passed` holds the upstream's headers that may reach the client, with a refusal too. */
 export function readAnswer(
-  { status, headers, body }: UpstreamAnswer,
-  cleared: Cleared,
+  { status, headers, body }: UpstreamResponse,
+  cleared: AuthorizedRequest,
   mask: boolean,
   passed: HeaderList,
 ): Result {
@@ -32,7 +32,7 @@ export function readAnswer(
   throw rejection(json, cleared, { status, passed, retryAfter: headerOf(headers, 'retry-after') });
 }
 
-export function readEvent(json: unknown, cleared: Cleared, mask: boolean): Result {
+export function readEvent(json: unknown, cleared: AuthorizedRequest, mask: boolean): Result {
   const result = resultOf(json, mask);
   if (result) {
     return result;
@@ -80,7 +80,7 @@ function cleanError({ message, path, extensions }: JsonObject, mask: boolean): R
 /** The upstream ran nothing. Its words may suggest hidden names, so the caller gets scrim's own. */
 function rejection(
   json: unknown,
-  cleared: Cleared,
+  cleared: AuthorizedRequest,
   answer: { status: number; passed: HeaderList; retryAfter?: string },
 ): Refusal {
   const { status, passed: headers, retryAfter } = answer;
@@ -130,7 +130,7 @@ function loggable(errors: readonly JsonObject[], { forward }: Admitted): unknown
   });
 }
 
-function passesCustomScalar({ attempt }: Cleared): boolean {
+function passesCustomScalar({ attempt }: AuthorizedRequest): boolean {
   return usesIn(attempt).elements.some(
     ({ kind, type }) => (kind === 'argument' || kind === 'inputField') && type?.kind === 'scalar',
   );

@@ -3,14 +3,14 @@ import type { Caller } from './caller.ts';
 import type { KeySet } from './keys/ring.ts';
 
 /** A caller, and for how long the token need not be checked again. */
-export interface Proof {
+export interface VerifiedToken {
   readonly caller: Caller;
   readonly until: number;
   /** The keys that verified the token. */
   readonly keys: KeySet | undefined;
 }
 
-interface Entry extends Proof {
+interface Entry extends VerifiedToken {
   readonly token: string;
 }
 
@@ -48,7 +48,7 @@ export class CallerCache {
       : undefined;
   }
 
-  set(token: string, { caller, until, keys }: Proof): void {
+  set(token: string, { caller, until, keys }: VerifiedToken): void {
     const key = this.#keyOf(token);
     if (this.#entries.size < OPEN_ENTRIES || this.#entries.has(key) || this.#wasSighted(key)) {
       this.#entries.set(key, { token, caller, until, keys });

@@ -17,7 +17,7 @@ export interface Caller {
 export const ANONYMOUS: Caller = { authenticated: false, claims: {}, claimedRoles: [], scopes: [] };
 
 /** Where a request or a socket comes from. */
-export interface Origin {
+export interface RequestSource {
   /** `name` is in lower case. */
   header(name: string): string | undefined;
   /** The address of the peer, where the runtime tells it. */
@@ -26,7 +26,7 @@ export interface Origin {
 
 export interface Identity {
   /** Throws, or rejects with, a `Refusal`. A cached caller is returned without a promise. */
-  identify(origin: Origin): Caller | Promise<Caller>;
+  identify(origin: RequestSource): Caller | Promise<Caller>;
   /** The request headers that decide who the caller is, for `Vary`. */
   readonly credentialHeaders: readonly string[];
   /** Headers that scrim sets for the upstream. A client's header of such a name never gets through. */

@@ -1,6 +1,6 @@
 import { Refusal } from '../refusal.ts';
 import { InputError } from '../text/problem.ts';
-import type { Origin } from './caller.ts';
+import type { RequestSource } from './caller.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import type { IdentitySettings } from './settings.ts';
 
@@ -8,7 +8,7 @@ import type { IdentitySettings } from './settings.ts';
 export function cookieReader({
   name,
   allowedOrigins,
-}: NonNullable<IdentitySettings['tokenCookie']>): (origin: Origin) => string | undefined {
+}: NonNullable<IdentitySettings['tokenCookie']>): (origin: RequestSource) => string | undefined {
   const allowed = new Set<string | undefined>(allowedOrigins.map(readOrigin));
   return (origin) => {
     const token = cookieValue(origin.header('cookie') ?? '', name);
@@ -44,7 +44,7 @@ function cookieValue(header: string, name: string): string | undefined {
 }
 
 /** Browsers send `Sec-Fetch-Site` only to secure origins, and not all do on a socket. A program sends neither header. */
-function isSameOrigin(origin: Origin): boolean {
+function isSameOrigin(origin: RequestSource): boolean {
   const site = origin.header('sec-fetch-site');
   if (site !== undefined) {
     return site === 'same-origin' || site === 'none';

@@ -1,14 +1,17 @@
 import { InputError } from '../text/problem.ts';
 import { CallerCache } from './cache.ts';
 import { ANONYMOUS, type Caller, type Identity } from './caller.ts';
+import type { IdentityDependencies } from './dependencies.ts';
 import { createVerifier, listIssuers } from './issuers.ts';
-import type { Surroundings } from './surroundings.ts';
 import { tokenReader } from './token.ts';
 import { createTrustedHeaders } from './trusted.ts';
 import { createUpstreamHeaders, type ForwardingSettings } from './upstream-headers.ts';
 
 /** Throws an `InputError` for settings that contradict each other or are unsafe. It makes no call of its own. */
-export function createIdentity(settings: ForwardingSettings, surroundings: Surroundings): Identity {
+export function createIdentity(
+  settings: ForwardingSettings,
+  dependencies: IdentityDependencies,
+): Identity {
   const { tokenCookie, trustedHeaders } = settings;
   const chosenHeaders = [settings.tokenHeader?.toLowerCase() ?? []]
     .flat()
@@ -26,7 +29,7 @@ export function createIdentity(settings: ForwardingSettings, surroundings: Surro
   }
   const trusted = trustedHeaders && createTrustedHeaders(trustedHeaders);
   const readToken = tokenReader(chosenHeaders[0], tokenCookie);
-  const verify = createVerifier(issuers, settings, surroundings);
+  const verify = createVerifier(issuers, settings, dependencies);
   const cache = new CallerCache(!issuers.some((issuer) => issuer.tokenIntrospection));
 
   const upstream = createUpstreamHeaders(settings, chosenHeaders[0]);

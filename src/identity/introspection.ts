@@ -1,10 +1,10 @@
 import { isJsonObject } from '../text/json.ts';
-import { type Remembered, rememberAnswers } from './answers.ts';
 import type { Claims } from './claims.ts';
+import { type IdentityDependencies, readSecret } from './dependencies.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
+import { cacheResponses, type Remembered } from './response-cache.ts';
 import type { IssuerSettings } from './settings.ts';
-import { readSecret, type Surroundings } from './surroundings.ts';
 
 const NAME = 'The token introspection endpoint';
 const ACCESS_TOKEN = /^(?:bearer|access|access[_ ]token)$/i;
@@ -18,16 +18,16 @@ export function createIntrospection(
     cacheSeconds,
   }: NonNullable<IssuerSettings['tokenIntrospection']>,
   { issuer, allowHttp }: IssuerSettings,
-  surroundings: Surroundings,
+  dependencies: IdentityDependencies,
 ): (token: string) => Promise<Remembered<Claims>> {
   checkUrl('tokenIntrospection.url', url, allowHttp);
-  const secret = readSecret('tokenIntrospection.clientSecretEnv', clientSecretEnv, surroundings);
+  const secret = readSecret('tokenIntrospection.clientSecretEnv', clientSecretEnv, dependencies);
   const headers = {
     // RFC 6749, section 2.3.1: both halves are form-encoded first.
     authorization: `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`,
     'content-type': 'application/x-www-form-urlencoded',
   };
-  const remember = rememberAnswers<Claims>(cacheSeconds);
+  const remember = cacheResponses<Claims>(cacheSeconds);
 
   async function ask(token: string): Promise<Claims> {
     const body = `token=${encodeURIComponent(token)}&token_type_hint=access_token`;

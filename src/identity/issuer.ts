@@ -1,7 +1,8 @@
 import { InputError } from '../text/problem.ts';
-import type { Proof } from './cache.ts';
+import type { VerifiedToken } from './cache.ts';
 import type { Caller } from './caller.ts';
 import { type Claims, scopesOf, textOf } from './claims.ts';
+import type { IdentityDependencies } from './dependencies.ts';
 import { createIntrospection } from './introspection.ts';
 import { checkHeader, type Jwt, verifySignature } from './jwt.ts';
 import { KeyRing, type KeySet, type KeyTimes } from './keys/ring.ts';
@@ -11,16 +12,15 @@ import { providerOf } from './providers.ts';
 import { unauthenticated } from './refusals.ts';
 import { rolesReader } from './roles.ts';
 import type { IssuerSettings } from './settings.ts';
-import type { Surroundings } from './surroundings.ts';
 import { checkClaims } from './validity.ts';
 
 /** Turns one issuer's tokens into callers. `jwt` is the token as read, unless it is opaque. */
-export type Issuer = (token: string, jwt: Jwt | undefined) => Promise<Proof>;
+export type Issuer = (token: string, jwt: Jwt | undefined) => Promise<VerifiedToken>;
 
 export function createIssuer(
   settings: IssuerSettings,
   times: KeyTimes,
-  surroundings: Surroundings,
+  dependencies: IdentityDependencies,
 ): Issuer {
   const { issuer, tokenIntrospection, rolesLookup } = settings;
   const provider = providerOf(settings);
@@ -30,10 +30,10 @@ export function createIssuer(
   }
   const audiences = audiencesOf(settings);
   const readRoles = rolesReader(settings.rolesClaim ?? provider.rolesClaim(audiences));
-  const ring = keyRingOf(settings, times, surroundings);
+  const ring = keyRingOf(settings, times, dependencies);
   const introspect =
-    tokenIntrospection && createIntrospection(tokenIntrospection, settings, surroundings);
-  const lookUp = rolesLookup && createLookup(rolesLookup, settings, surroundings);
+    tokenIntrospection && createIntrospection(tokenIntrospection, settings, dependencies);
+  const lookUp = rolesLookup && createLookup(rolesLookup, settings, dependencies);
 
   return async (token, jwt) => {
     let claims: Claims;
@@ -87,11 +87,11 @@ function audiencesOf({ issuer, audience }: IssuerSettings): readonly string[] {
 function keyRingOf(
   settings: IssuerSettings,
   times: KeyTimes,
-  surroundings: Surroundings,
+  dependencies: IdentityDependencies,
 ): KeyRing | undefined {
   const { issuer, jwks, secretEnv, tokenIntrospection, algorithm, tokenType } = settings;
   if (!tokenIntrospection || jwks || secretEnv) {
-    return new KeyRing(issuer, keySource(settings, surroundings), times, surroundings.log);
+    return new KeyRing(issuer, keySource(settings, dependencies), times, dependencies.log);
   }
   if (!algorithm && !tokenType) {
     return undefined;

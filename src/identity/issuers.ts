@@ -1,12 +1,12 @@
 import { InputError } from '../text/problem.ts';
-import type { Proof } from './cache.ts';
+import type { VerifiedToken } from './cache.ts';
+import type { IdentityDependencies } from './dependencies.ts';
 import { createIssuer, type Issuer } from './issuer.ts';
 import { readJwt } from './jwt.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import { type IdentitySettings, ISSUER_KEYS, type IssuerSettings } from './settings.ts';
-import type { Surroundings } from './surroundings.ts';
 
-const LONGEST_TOKEN = 32 * 1024;
+const MAX_TOKEN = 32 * 1024;
 
 /** The issuers of the settings, from the top level or from the list. */
 export function listIssuers(settings: IdentitySettings): readonly IssuerSettings[] {
@@ -34,8 +34,8 @@ export function listIssuers(settings: IdentitySettings): readonly IssuerSettings
 export function createVerifier(
   listed: readonly IssuerSettings[],
   settings: IdentitySettings,
-  surroundings: Surroundings,
-): (token: string) => Promise<Proof> {
+  dependencies: IdentityDependencies,
+): (token: string) => Promise<VerifiedToken> {
   const byName = new Map<unknown, Issuer>();
   for (const entry of listed) {
     const { issuer } = entry;
@@ -50,7 +50,7 @@ export function createVerifier(
       throw new InputError({ cause: `The issuer ${issuer} must not have a "#".` });
     }
     try {
-      byName.set(issuer, createIssuer(entry, settings, surroundings));
+      byName.set(issuer, createIssuer(entry, settings, dependencies));
     } catch (error) {
       if (!(error instanceof InputError) || listed.length === 1) {
         throw error;
@@ -66,8 +66,8 @@ export function createVerifier(
     if (byName.size === 0) {
       throw unauthenticated('The request has a token, and no issuer is set to verify it.');
     }
-    if (token.length > LONGEST_TOKEN) {
-      throw unauthenticated(`The token has over ${LONGEST_TOKEN} characters.`);
+    if (token.length > MAX_TOKEN) {
+      throw unauthenticated(`The token has over ${MAX_TOKEN} characters.`);
     }
     const jwt = readJwt(token);
     const issuer = jwt ? byName.get(jwt.claims.iss) : forOpaque;

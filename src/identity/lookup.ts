@@ -1,12 +1,12 @@
 import { isJsonObject, pathReader } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
-import { type Remembered, rememberAnswers } from './answers.ts';
 import { type Claims, textOf } from './claims.ts';
+import { type IdentityDependencies, readSecret } from './dependencies.ts';
 import { unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
+import { cacheResponses, type Remembered } from './response-cache.ts';
 import { rolesReader } from './roles.ts';
 import type { IssuerSettings } from './settings.ts';
-import { readSecret, type Surroundings } from './surroundings.ts';
 
 const NAME = 'The roles look-up';
 const PLACEHOLDER = /\{([^{}]+)\}/g;
@@ -15,11 +15,11 @@ const PLACEHOLDER = /\{([^{}]+)\}/g;
 export function createLookup(
   { url, tokenEnv, rolesClaim, cacheSeconds }: NonNullable<IssuerSettings['rolesLookup']>,
   { allowHttp }: IssuerSettings,
-  surroundings: Surroundings,
+  dependencies: IdentityDependencies,
 ): (token: string, claims: Claims) => Promise<Remembered<readonly string[]>> {
   checkTemplate(url, tokenEnv);
   checkUrl('rolesLookup.url', url, allowHttp);
-  const ownToken = tokenEnv && readSecret('rolesLookup.tokenEnv', tokenEnv, surroundings).trim();
+  const ownToken = tokenEnv && readSecret('rolesLookup.tokenEnv', tokenEnv, dependencies).trim();
   if (ownToken !== undefined && !/^[!-~]+$/.test(ownToken)) {
     throw new InputError({
       cause: `${tokenEnv} does not hold a bearer token.`,
@@ -27,7 +27,7 @@ export function createLookup(
     });
   }
   const readRoles = rolesReader(rolesClaim);
-  const remember = rememberAnswers<readonly string[]>(cacheSeconds);
+  const remember = cacheResponses<readonly string[]>(cacheSeconds);
 
   async function ask(target: string, token: string): Promise<readonly string[]> {
     try {

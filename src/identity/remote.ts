@@ -4,7 +4,7 @@ import { parseJson } from '../text/json.ts';
 import { InputError, messageOf } from '../text/problem.ts';
 
 const TIMEOUT_MS = 5000;
-const MOST_BYTES = 1024 * 1024;
+const MAX_BYTES = 1024 * 1024;
 const LOOPBACK = /^(?:localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
 /** Its message is for the log, and holds nothing of the request or of the answer's body. */
@@ -62,8 +62,8 @@ export async function fetchJson(
       throw new RemoteError(`${name} answered with status ${response.status}.`, response.status);
     }
     const tooLarge = (): Error =>
-      new RemoteError(`${name} answered with more than ${MOST_BYTES} bytes.`);
-    text = new TextDecoder().decode(await readAtMost(response.body, MOST_BYTES, tooLarge));
+      new RemoteError(`${name} answered with more than ${MAX_BYTES} bytes.`);
+    text = new TextDecoder().decode(await readAtMost(response.body, MAX_BYTES, tooLarge));
   } catch (error) {
     if (error instanceof RemoteError) {
       throw error;

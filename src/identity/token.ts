@@ -1,4 +1,4 @@
-import type { Origin } from './caller.ts';
+import type { RequestSource } from './caller.ts';
 import { cookieReader } from './cookie.ts';
 import { unauthenticated } from './refusals.ts';
 import type { IdentitySettings } from './settings.ts';
@@ -12,7 +12,7 @@ const BEARER = /^bearer(?: +|$)/i;
 export function tokenReader(
   header: string | undefined,
   cookie: IdentitySettings['tokenCookie'],
-): (origin: Origin) => string | undefined {
+): (origin: RequestSource) => string | undefined {
   const fromCookie = cookie && cookieReader(cookie);
   return (origin) => {
     const chosen = header && origin.header(header);

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { InputError } from '../text/problem.ts';
 import { addressList } from './addresses.ts';
-import type { Caller, Origin } from './caller.ts';
+import type { Caller, RequestSource } from './caller.ts';
 import { textsOf } from './claims.ts';
 import { unauthenticated } from './refusals.ts';
 import type { IdentitySettings } from './settings.ts';
@@ -9,7 +9,7 @@ import type { IdentitySettings } from './settings.ts';
 export interface TrustedHeaders {
   readonly names: readonly string[];
   /** Gives nothing when the request has none of the headers. */
-  identify(origin: Origin): Caller | undefined;
+  identify(origin: RequestSource): Caller | undefined;
 }
 
 /** Takes the word of a gateway in front. Only the peer's own address counts, since any header can be forged. */

@@ -1,8 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import { readPolicy } from '../policy/policy.ts';
+import { readSchema } from '../schema/read.ts';
 import { InputError, type TextFile } from '../text/problem.ts';
 import { supposedRoles } from '../tools/callers.ts';
-import { readSchema } from '../upstream/schema.ts';
 import { bindRules } from '../view/rules.ts';
 import { buildView } from '../view/view.ts';
 import { decideVisibility } from '../view/visibility.ts';

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import type { Pace } from '../operation/introspection.ts';
 
 const SHORT_SLICE_MS = 2;
-const LONGEST_REST_MS = 10;
+const MAX_REST_MS = 10;
 
 /**
  * A request takes several turns of the event loop. So a long slice of work is followed by a rest, in which the
@@ -12,7 +12,7 @@ export function createPace(): Pace {
   let resumedAt = performance.now();
   return async () => {
     const worked = performance.now() - resumedAt;
-    await (worked < SHORT_SLICE_MS ? nextTurn() : sleep(Math.min(worked / 2, LONGEST_REST_MS)));
+    await (worked < SHORT_SLICE_MS ? nextTurn() : sleep(Math.min(worked / 2, MAX_REST_MS)));
     resumedAt = performance.now();
   };
 }

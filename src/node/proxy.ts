@@ -1,19 +1,19 @@
-import type { Pipeline } from '../gateway/call.ts';
-import { createMemoryStore } from '../gateway/document-store.ts';
+import { createMemoryStore } from '../gateway/documents/store.ts';
 import { createGateway, type Gateway } from '../gateway/gateway.ts';
 import type { RateLimiter } from '../gateway/ports.ts';
+import type { Pipeline } from '../gateway/request.ts';
 import { createIdentity } from '../identity/identity.ts';
 import type { Log } from '../log.ts';
 import type { Problem } from '../text/problem.ts';
-import { createClientAddress, networkOf } from './client-address.ts';
-import type { Config } from './config.ts';
-import { readTextFile } from './files.ts';
-import type { Metrics } from './metrics.ts';
-import { shedOverload } from './overload.ts';
+import type { Config } from './config/config.ts';
+import { readTextFile } from './config/files.ts';
+import { createClientAddress, networkOf } from './http/client-address.ts';
+import { shedOverload } from './http/overload.ts';
 import { createPace } from './pace.ts';
-import { createPoolUpstream } from './pool.ts';
-import { Reloader } from './reloader.ts';
-import { startTelemetry } from './telemetry.ts';
+import { Reloader } from './reload/reloader.ts';
+import type { Metrics } from './telemetry/metrics.ts';
+import { startTelemetry } from './telemetry/telemetry.ts';
+import { createPoolUpstream } from './upstream/pool.ts';
 
 export interface ProxyParts {
   readonly log: Log;

@@ -3,16 +3,16 @@ import { once } from 'node:events';
 import { Redis } from 'ioredis';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import type { DocumentStore, RateLimiter } from '../gateway/ports.ts';
-import { ANY_RATE, rateLimiterOver } from '../gateway/rate-memory.ts';
+import { ANY_RATE, rateLimiterOver } from '../gateway/rate/memory.ts';
 import type { Log } from '../log.ts';
 import { messageOf } from '../text/problem.ts';
 
 /** No request waits longer than this for Redis. */
 const PATIENCE_MS = 500;
 const CONNECT_TIMEOUT_MS = 2000;
-const LONGEST_RETRY_MS = 2000;
+const MAX_RETRY_MS = 2000;
 const DOCUMENT_SECONDS = 86_400;
-const LARGEST_DOCUMENT_BYTES = 256 * 1024;
+const MAX_DOCUMENT_BYTES = 256 * 1024;
 
 /** What replicas share. While Redis is down, each goes on with what it has in memory. */
 export class RedisLink {
@@ -34,7 +34,7 @@ export class RedisLink {
       socketTimeout: 2 * PATIENCE_MS,
       connectTimeout: CONNECT_TIMEOUT_MS,
       disconnectTimeout: 0,
-      retryStrategy: (attempt) => Math.min(attempt * 100, LONGEST_RETRY_MS),
+      retryStrategy: (attempt) => Math.min(attempt * 100, MAX_RETRY_MS),
       // After a failover, the name leads to the new primary.
       reconnectOnError: (error) => error.message.startsWith('READONLY'),
     });
@@ -81,7 +81,7 @@ export class RedisLink {
       },
       set: (hash, text) => {
         local.set(hash, text);
-        if (Buffer.byteLength(text) > LARGEST_DOCUMENT_BYTES) {
+        if (Buffer.byteLength(text) > MAX_DOCUMENT_BYTES) {
           return;
         }
         void this.#attempt(() =>

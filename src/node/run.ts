@@ -1,8 +1,8 @@
 import cluster from 'node:cluster';
 import type { Problem } from '../text/problem.ts';
-import type { Config } from './config.ts';
-import { createLog } from './log.ts';
+import type { Config } from './config/config.ts';
 import { runUntilStopped, type Service } from './signals.ts';
+import { createLog } from './telemetry/log.ts';
 
 const LINGER_MS = 1000;
 
@@ -22,7 +22,10 @@ async function start(config: Config, warn: (problem: Problem) => void): Promise<
     return (await import('./server.ts')).startServer(config, { warn });
   }
   if (cluster.worker) {
-    return (await import('./worker.ts')).startWorker(cluster.worker, config, warn);
+    return (await import('./cluster/worker.ts')).startWorker(cluster.worker, config, warn);
   }
-  return new (await import('./primary.ts')).Primary(config.workers, createLog(config.logLevel));
+  return new (await import('./cluster/primary.ts')).Primary(
+    config.workers,
+    createLog(config.logLevel),
+  );
 }

@@ -2,16 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Hono } from 'hono';
 import type { Gateway } from '../gateway/gateway.ts';
 import type { RateLimiter } from '../gateway/ports.ts';
-import { createMemoryRateLimiter } from '../gateway/rate-memory.ts';
+import { createMemoryRateLimiter } from '../gateway/rate/memory.ts';
 import type { Log } from '../log.ts';
 import { formatProblem, type Problem } from '../text/problem.ts';
-import type { Config } from './config.ts';
-import { healthRoutes } from './health.ts';
-import { HttpServer } from './http-server.ts';
-import { createListener } from './listener.ts';
-import { createLog } from './log.ts';
-import type { Metrics } from './metrics.ts';
+import type { Config } from './config/config.ts';
+import { createListener } from './http/listener.ts';
+import { HttpServer } from './http/server.ts';
 import { assembleProxy, type ProxyParts } from './proxy.ts';
+import { healthRoutes } from './routes/health.ts';
+import { createLog } from './telemetry/log.ts';
+import type { Metrics } from './telemetry/metrics.ts';
 
 export interface ServerOptions {
   readonly log?: Log;
@@ -96,13 +96,13 @@ async function serve(
     fallback.route('/', routes(gateway));
   }
   if (config.graphiql) {
-    fallback.route('/', (await import('./graphiql.ts')).graphiqlRoutes());
+    fallback.route('/', (await import('./routes/graphiql.ts')).graphiqlRoutes());
   }
 
   let adminUrl: string | undefined;
   if (metrics && config.adminPort !== undefined) {
     const scrape = siblings?.shareMetrics(metrics) ?? (() => metrics.registry.metrics());
-    const admin = (await import('./admin.ts')).createAdminServer(config, {
+    const admin = (await import('./routes/admin.ts')).createAdminServer(config, {
       gateway,
       health,
       scrape,

@@ -1,7 +1,7 @@
 import { limitExceeded } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { Plan, Variant } from './plan.ts';
-import { type Asker, type Denial, visitSites } from './sites.ts';
+import { type Asker, type Denial, visitSites } from './ruled-fields.ts';
 import { checkVariables } from './variables.ts';
 
 /** One request under a plan, cleared to run. */
@@ -20,13 +20,13 @@ export function admit(
   variables: Readonly<JsonObject> | undefined,
   asker: Asker,
 ): Admitted {
-  const { scope } = plan;
-  const values = checkVariables(plan.variables, variables ?? {}, scope);
+  const { context } = plan;
+  const values = checkVariables(plan.variables, variables ?? {}, context);
   const cost = plan.cost?.(values) ?? 0;
-  if (scope.limits.cost !== undefined && cost > scope.limits.cost) {
-    throw limitExceeded('cost', scope.limits.cost, { detail: { cost } });
+  if (context.limits.cost !== undefined && cost > context.limits.cost) {
+    throw limitExceeded('cost', context.limits.cost, { detail: { cost } });
   }
-  const denials = visitSites(plan.sites, values, scope, asker);
+  const denials = visitSites(plan.sites, values, context, asker);
   const { forward, filter } = plan.variant(
     values,
     denials.map(({ site }) => site),

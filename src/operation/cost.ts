@@ -20,10 +20,10 @@ import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
 import type { ListSize } from '../view/costs.ts';
+import { objectTypesOf } from './analysis.ts';
+import type { PlanContext } from './context.ts';
 import type { Operation } from './parse.ts';
-import type { Scope } from './scope.ts';
 import { isIncluded } from './shape.ts';
-import { objectTypesOf } from './survey.ts';
 
 export type Estimate = (values: Readonly<JsonObject>) => number;
 
@@ -46,7 +46,7 @@ const USUAL_SLICING: ListSize = {
 /** A field costs its weight and its selections' cost, times its size if it is a list. */
 export function costEstimator(
   { definition, fragments }: Operation,
-  { rules, view: { schema } }: Scope,
+  { rules, view: { schema } }: PlanContext,
 ): Estimate {
   const { weights, listSizes } = rules.costs;
   const ofElement = <Value>(

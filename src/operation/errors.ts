@@ -1,11 +1,11 @@
 import type { ASTNode, GraphQLError, GraphQLFormattedError, SourceLocation } from 'graphql';
 import { Refusal } from '../refusal.ts';
 
-export const MOST_ERRORS = 20;
+export const MAX_ERRORS = 20;
 
 export function locationsOf(nodes: readonly ASTNode[] = []): SourceLocation[] {
   return nodes
-    .slice(0, MOST_ERRORS)
+    .slice(0, MAX_ERRORS)
     .flatMap(({ loc }) =>
       loc ? [{ line: loc.startToken.line, column: loc.startToken.column }] : [],
     );

@@ -21,7 +21,7 @@ import { literalValue, printLiteral } from '../text/syntax.ts';
 import { byName, defaultLiteral, type InputValue } from '../view/elements.ts';
 import { printView } from '../view/print.ts';
 import type { View } from '../view/view.ts';
-import type { Entry } from './shape.ts';
+import type { ResponseField } from './shape.ts';
 
 /** Lets other requests run. */
 export type Pace = () => Promise<void>;
@@ -37,7 +37,7 @@ interface Step {
 
 /** The JSON of each local field among `entries`, by response key. */
 export async function answerLocally(
-  entries: readonly Entry[],
+  entries: readonly ResponseField[],
   view: View,
   values: Readonly<JsonObject>,
   pace: Pace,
@@ -54,12 +54,12 @@ export async function answerLocally(
     }
     return text;
   };
-  const argumentsOf = ({ node }: Entry): JsonObject =>
+  const argumentsOf = ({ node }: ResponseField): JsonObject =>
     Object.fromEntries(
       (node.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value, values)]),
     );
 
-  const stepOf = (parent: GraphQLObjectType, entry: Entry): Step => {
+  const stepOf = (parent: GraphQLObjectType, entry: ResponseField): Step => {
     const name = entry.node.name.value;
     const args = argumentsOf(entry);
     const info = { schema } as GraphQLResolveInfo;
@@ -80,7 +80,10 @@ export async function answerLocally(
     return { label: `"${entry.key}":`, resolve, write: writerOf(entry.type, entry) };
   };
 
-  const writerOf = (declared: GraphQLOutputType | undefined, entry: Entry): Step['write'] => {
+  const writerOf = (
+    declared: GraphQLOutputType | undefined,
+    entry: ResponseField,
+  ): Step['write'] => {
     const type = getNamedType(declared);
     let steps: Step[] | undefined;
     const write = (value: unknown): string => {
@@ -108,7 +111,7 @@ export async function answerLocally(
   };
 
   /** The lists under `__schema` are what grows with the schema, so this pauses between their items. */
-  const writeSchema = async (entry: Entry): Promise<string> => {
+  const writeSchema = async (entry: ResponseField): Promise<string> => {
     const fields: string[] = [];
     for (const { label, resolve, write } of entry
       .shape(__Schema)

@@ -18,16 +18,16 @@ import {
 import { fragmentsOf, type Operation } from './parse.ts';
 
 /** The `__typename` fields that stand in for what the view lacks: each with a field's response key, or none for a fragment. */
-export type StandIns = ReadonlyMap<FieldNode, string | undefined>;
+export type Placeholders = ReadonlyMap<FieldNode, string | undefined>;
 
 /** Replaces what the view lacks, and drops the variables and fragments that only those parts used. */
 export function nullify(
   given: Operation,
   schema: GraphQLSchema,
   alias: string,
-): { operation: Operation; standIns: StandIns } {
-  const standIns = new Map<FieldNode, string | undefined>();
-  const standIn = (key?: string, directives: readonly DirectiveNode[] = []): FieldNode => {
+): { operation: Operation; placeholders: Placeholders } {
+  const placeholders = new Map<FieldNode, string | undefined>();
+  const placeholder = (key?: string, directives: readonly DirectiveNode[] = []): FieldNode => {
     const node: FieldNode = {
       kind: Kind.FIELD,
       alias: { kind: Kind.NAME, value: alias },
@@ -36,7 +36,7 @@ export function nullify(
         ({ name }) => name.value === 'skip' || name.value === 'include',
       ),
     };
-    standIns.set(node, key);
+    placeholders.set(node, key);
     return node;
   };
   const used = new Map<string, FragmentDefinitionNode | undefined>();
@@ -84,7 +84,7 @@ export function nullify(
           : node;
       }
       const isKept = parent && (name.startsWith('__') || (isSubscription && parent === root));
-      return isKept ? keep(node) : standIn(node.alias?.value ?? name, node.directives);
+      return isKept ? keep(node) : placeholder(node.alias?.value ?? name, node.directives);
     }
     const fragment =
       node.kind === Kind.FRAGMENT_SPREAD ? given.fragments.get(node.name.value) : node;
@@ -95,7 +95,7 @@ export function nullify(
       !parent ||
       (isCompositeType(type) && isCompositeType(parent) && !doTypesOverlap(schema, type, parent));
     if (condition !== undefined && isImpossible) {
-      return standIn();
+      return placeholder();
     }
     return node.kind === Kind.FRAGMENT_SPREAD
       ? keep(node)
@@ -103,7 +103,7 @@ export function nullify(
   };
 
   if (isSubscription && !root) {
-    return { operation: given, standIns };
+    return { operation: given, placeholders };
   }
   const selectionSet = within(given.definition.selectionSet, root);
   const fragments = [...used.values()].filter((fragment) => fragment !== undefined);
@@ -121,5 +121,5 @@ export function nullify(
     ),
   };
   const document = { ...given.document, definitions: [definition, ...fragments] };
-  return { operation: { document, definition, fragments: fragmentsOf(document) }, standIns };
+  return { operation: { document, definition, fragments: fragmentsOf(document) }, placeholders };
 }

@@ -1,5 +1,7 @@
 import type { GraphQLObjectType, OperationTypeNode } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
+import { survey } from './analysis.ts';
+import type { PlanContext } from './context.ts';
 import { costEstimator, type Estimate } from './cost.ts';
 import { measure, type Size } from './measure.ts';
 import { privateNames } from './names.ts';
@@ -7,10 +9,8 @@ import { nullify } from './nullify.ts';
 import { type Operation, parseOperation } from './parse.ts';
 import { type Forward, printTemplate } from './print.ts';
 import { type Checked, rewrite, type Template } from './rewrite.ts';
-import type { Scope } from './scope.ts';
-import { type Entry, shapeOf } from './shape.ts';
-import { createSites, type Site } from './sites.ts';
-import { survey } from './survey.ts';
+import { createSites, type RuledField } from './ruled-fields.ts';
+import { type ResponseField, shapeOf } from './shape.ts';
 import { validateOperation } from './validate.ts';
 import { declaredVariables, type Variable } from './variables.ts';
 
@@ -22,65 +22,69 @@ export interface Variant {
   readonly filter?: {
     readonly checked: Checked;
     readonly type: GraphQLObjectType;
-    readonly entries: readonly Entry[];
+    readonly entries: readonly ResponseField[];
   };
 }
 
-/** A document that is checked against one scope. All that can be done without the variables and the claims is done. */
+/** A document that is checked against one context. All that can be done without the variables and the claims is done. */
 export interface Plan {
-  readonly scope: Scope;
+  readonly context: PlanContext;
   readonly kind: OperationTypeNode;
   readonly name: string | undefined;
   readonly size: Size;
   readonly variables: readonly Variable[];
-  readonly sites: readonly Site[];
+  readonly sites: readonly RuledField[];
   /** Whether `onHidden: nullify` replaced a part of it. */
   readonly isNullified: boolean;
-  /** Present when the scope has a cost limit. */
+  /** Present when the context has a cost limit. */
   readonly cost: Estimate | undefined;
   /** About how many bytes it keeps alive. */
   readonly bytes: number;
-  variant(values: Readonly<JsonObject>, denied: readonly Site[]): Variant;
+  variant(values: Readonly<JsonObject>, denied: readonly RuledField[]): Variant;
 }
 
-const MOST_VARIANTS = 8;
+const MAX_VARIANTS = 8;
 
-export function planOperation(text: string, operationName: string | undefined, scope: Scope): Plan {
-  const { schema } = scope.view;
-  const parsed = parseOperation(text, operationName, scope.limits);
-  const size = measure(parsed, scope.limits);
+export function planOperation(
+  text: string,
+  operationName: string | undefined,
+  context: PlanContext,
+): Plan {
+  const { schema } = context.view;
+  const parsed = parseOperation(text, operationName, context.limits);
+  const size = measure(parsed, context.limits);
   const names = privateNames(text);
-  const { operation, standIns } =
-    scope.rules.policy.onHidden === 'nullify'
+  const { operation, placeholders } =
+    context.rules.policy.onHidden === 'nullify'
       ? nullify(parsed, schema, names.typename)
-      : { operation: parsed, standIns: new Map() };
-  validateOperation(operation, scope);
+      : { operation: parsed, placeholders: new Map() };
+  validateOperation(operation, context);
 
   const variables = declaredVariables(operation, schema);
-  const sites = createSites(scope, names.prefix);
+  const sites = createSites(context, names.prefix);
   const checked = {
     operation,
     variables,
-    standIns,
-    survey: survey(operation, standIns, scope),
+    placeholders,
+    survey: survey(operation, placeholders, context),
     sites,
     names,
-    scope,
+    context,
   };
   const template = rewrite(checked);
   const forward = printTemplate(template, new Set());
   const isFiltered = checked.survey.filtered.size > 0;
-  const cost = scope.limits.cost === undefined ? undefined : costEstimator(operation, scope);
+  const cost = context.limits.cost === undefined ? undefined : costEstimator(operation, context);
   // A plan that only forwards lets go of the syntax tree, which is most of the memory.
   const treeBytes = isFiltered || cost || sites.all.length > 0 ? treeSize(operation, size) : 0;
   return {
-    scope,
+    context,
     kind: parsed.definition.operation,
     name: parsed.definition.name?.value,
     size,
     variables,
     sites: sites.all,
-    isNullified: standIns.size > 0,
+    isNullified: placeholders.size > 0,
     cost,
     bytes: 1000 + treeBytes + 2 * text.length + forward.query.length * (isFiltered ? 20 : 2),
     variant: isFiltered ? variants(checked, template, forward) : always({ forward }),
@@ -92,8 +96,8 @@ function always(variant: Variant): Plan['variant'] {
 }
 
 function variants(checked: Checked, template: Template, whole: Forward): Plan['variant'] {
-  const { operation, variables, scope, sites } = checked;
-  const type = scope.view.schema.getRootType(operation.definition.operation) as GraphQLObjectType;
+  const { operation, variables, context, sites } = checked;
+  const type = context.view.schema.getRootType(operation.definition.operation) as GraphQLObjectType;
   const switches = variables.filter(({ isCondition }) => isCondition).map(({ name }) => name);
   const positions = new Map(sites.all.map((site, at) => [site, at]));
   const cache = new Map<string, Variant>();
@@ -119,7 +123,7 @@ function variants(checked: Checked, template: Template, whole: Forward): Plan['v
       forward: isForwarded ? forward : undefined,
       filter: { checked, type, entries },
     };
-    if (cache.size >= MOST_VARIANTS) {
+    if (cache.size >= MAX_VARIANTS) {
       cache.clear();
     }
     cache.set(key, variant);

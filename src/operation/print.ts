@@ -1,5 +1,5 @@
 import type { Part, Template } from './rewrite.ts';
-import type { Site } from './sites.ts';
+import type { RuledField } from './ruled-fields.ts';
 
 /** The document for the upstream, and the variables that it declares. */
 export interface Forward {
@@ -10,7 +10,7 @@ export interface Forward {
 /** Leaves out the denied fields, and every variable and fragment that is then unused. */
 export function printTemplate(
   { keyword, declarations, root, filler }: Template,
-  denied: ReadonlySet<Site>,
+  denied: ReadonlySet<RuledField>,
 ): Forward {
   const used = new Set<string>();
   const fragments = new Set<Part>();

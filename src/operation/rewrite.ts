@@ -15,13 +15,13 @@ import {
 } from 'graphql';
 import { printLiteral } from '../text/syntax.ts';
 import type { InputValue } from '../view/elements.ts';
+import { type OperationAnalysis, objectTypesOf, responseKey } from './analysis.ts';
+import type { PlanContext } from './context.ts';
 import { expansionBudget } from './expansion.ts';
 import type { PrivateNames } from './names.ts';
-import type { StandIns } from './nullify.ts';
+import type { Placeholders } from './nullify.ts';
 import type { Operation } from './parse.ts';
-import type { Scope } from './scope.ts';
-import type { Site, Sites } from './sites.ts';
-import { objectTypesOf, responseKey, type Survey } from './survey.ts';
+import type { RuledField, RuledFields } from './ruled-fields.ts';
 import type { Variable } from './variables.ts';
 
 /** A field, a fragment or a spread, printed up to its selections. */
@@ -33,7 +33,7 @@ export interface Part {
   /** For a spread, the fragment's definition. */
   readonly fragment?: Part;
   /** The field is left out of a request in which this site is denied. */
-  readonly site?: Site;
+  readonly site?: RuledField;
 }
 
 export interface Template {
@@ -51,26 +51,26 @@ export interface Template {
 export interface Checked {
   readonly operation: Operation;
   readonly variables: readonly Variable[];
-  readonly standIns: StandIns;
-  readonly survey: Survey;
-  readonly sites: Sites;
+  readonly placeholders: Placeholders;
+  readonly survey: OperationAnalysis;
+  readonly sites: RuledFields;
   readonly names: PrivateNames;
-  readonly scope: Scope;
+  readonly context: PlanContext;
 }
 
 export function rewrite({
   operation,
   variables: declared,
-  standIns,
+  placeholders,
   survey,
   sites,
   names,
-  scope,
+  context,
 }: Checked): Template {
-  const { schema } = scope.view;
+  const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const fragments = new Map<string, Part>();
-  const spend = expansionBudget(scope.limits);
+  const spend = expansionBudget(context.limits);
   let generated = 0;
 
   const typeNamed = (name: string): GraphQLCompositeType =>
@@ -88,7 +88,7 @@ export function rewrite({
   const selections = (set: SelectionSetNode, parent: GraphQLCompositeType): Part[] =>
     set.selections.flatMap((node) => {
       if (node.kind === Kind.FIELD) {
-        return standIns.has(node) || survey.local.has(node) ? [] : field(node, parent);
+        return placeholders.has(node) || survey.local.has(node) ? [] : field(node, parent);
       }
       if (node.kind === Kind.FRAGMENT_SPREAD) {
         return { ...headed(`...${node.name.value}`, node), fragment: fragment(node.name.value) };
@@ -182,7 +182,7 @@ export function rewrite({
 function call(
   node: FieldNode,
   key: string,
-  site: Site | undefined,
+  site: RuledField | undefined,
   children: readonly Part[] | undefined,
 ): Part {
   const args = new Map(node.arguments?.map((argument) => [argument.name.value, argument]));

@@ -10,12 +10,12 @@ import {
 } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
+import { responseKey } from './analysis.ts';
 import type { Checked } from './rewrite.ts';
-import type { Site } from './sites.ts';
-import { responseKey } from './survey.ts';
+import type { RuledField } from './ruled-fields.ts';
 
 /** One key of one object in the answer. */
-export interface Entry {
+export interface ResponseField {
   readonly key: string;
   readonly upstreamKey: string;
   /** A `copied` value is the upstream's as it is. A `filtered` one is checked first. */
@@ -26,7 +26,7 @@ export interface Entry {
 }
 
 /** Gives the entries for an object of one type, in the client's order. Each list is worked out once. */
-export type Shape = (type: GraphQLObjectType) => readonly Entry[];
+export type Shape = (type: GraphQLObjectType) => readonly ResponseField[];
 
 export function isIncluded(
   { directives = [] }: SelectionNode,
@@ -45,10 +45,10 @@ export function isIncluded(
 export function shapeOf(
   checked: Checked,
   conditions: Readonly<JsonObject>,
-  denied: ReadonlySet<Site>,
+  denied: ReadonlySet<RuledField>,
 ): Shape {
-  const { operation, standIns, survey, sites, names } = checked;
-  const { schema } = checked.scope.view;
+  const { operation, placeholders, survey, sites, names } = checked;
+  const { schema } = checked.context.view;
 
   const collect = (
     sets: readonly SelectionSetNode[],
@@ -62,7 +62,7 @@ export function shapeOf(
           continue;
         }
         if (node.kind === Kind.FIELD) {
-          const key = standIns.has(node) ? standIns.get(node) : responseKey(node);
+          const key = placeholders.has(node) ? placeholders.get(node) : responseKey(node);
           if (key !== undefined && !fields.get(key)?.push(node)) {
             fields.set(key, [node]);
           }
@@ -89,7 +89,10 @@ export function shapeOf(
     return fields;
   };
 
-  const sourceOf = (nodes: readonly FieldNode[], type: GraphQLObjectType): Entry['source'] => {
+  const sourceOf = (
+    nodes: readonly FieldNode[],
+    type: GraphQLObjectType,
+  ): ResponseField['source'] => {
     const [node] = nodes;
     if (!node) {
       return 'unavailable';
@@ -108,14 +111,14 @@ export function shapeOf(
   };
 
   const shape = (sets: readonly SelectionSetNode[]): Shape => {
-    const byType = new Map<GraphQLObjectType, Entry[]>();
+    const byType = new Map<GraphQLObjectType, ResponseField[]>();
     return (type) => {
       const known = byType.get(type);
       if (known) {
         return known;
       }
-      const entries = [...collect(sets, type)].map(([key, all]): Entry => {
-        const nodes = all.filter((node) => !standIns.has(node));
+      const entries = [...collect(sets, type)].map(([key, all]): ResponseField => {
+        const nodes = all.filter((node) => !placeholders.has(node));
         const node = nodes[0] ?? (all[0] as FieldNode);
         return {
           key,

@@ -1,9 +1,9 @@
 import { GraphQLError, MaxIntrospectionDepthRule, specifiedRules, validate } from 'graphql';
 import { limitExceeded, Refusal } from '../refusal.ts';
-import { formatError, invalidDocument, MOST_ERRORS, withoutSuggestion } from './errors.ts';
+import type { PlanContext } from './context.ts';
+import { formatError, invalidDocument, MAX_ERRORS, withoutSuggestion } from './errors.ts';
 import { asOneRule } from './one-rule.ts';
 import type { Operation } from './parse.ts';
-import type { Scope } from './scope.ts';
 
 /** That rule takes exponential time on some fragments. Introspection has a budget for its answer in its place. */
 const RULES = [asOneRule(specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule))];
@@ -11,7 +11,7 @@ const RULES = [asOneRule(specifiedRules.filter((rule) => rule !== MaxIntrospecti
 /** Only the view is consulted, so a hidden name gets the very answer of a name that never existed. */
 export function validateOperation(
   { document, definition }: Operation,
-  { view, mayIntrospect, limits }: Scope,
+  { view, mayIntrospect, limits }: PlanContext,
 ): void {
   // graphql-js accepts any operation whose root type is absent.
   if (!view.schema.getRootType(definition.operation)) {
@@ -19,7 +19,7 @@ export function validateOperation(
   }
   let errors: readonly GraphQLError[];
   try {
-    errors = validate(view.schema, document, RULES, { maxErrors: MOST_ERRORS });
+    errors = validate(view.schema, document, RULES, { maxErrors: MAX_ERRORS });
   } catch (error) {
     // The parts of the document that the chosen operation does not use were not measured.
     if (error instanceof RangeError) {

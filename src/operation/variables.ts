@@ -12,9 +12,9 @@ import {
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
-import { locationsOf, MOST_ERRORS, withoutSuggestion } from './errors.ts';
+import type { PlanContext } from './context.ts';
+import { locationsOf, MAX_ERRORS, withoutSuggestion } from './errors.ts';
 import type { Operation } from './parse.ts';
-import type { Scope } from './scope.ts';
 
 export interface Variable {
   readonly name: string;
@@ -64,17 +64,17 @@ function conditionsOf({ definition, fragments }: Operation): Set<string> {
 export function checkVariables(
   declared: readonly Variable[],
   given: Readonly<JsonObject>,
-  scope: Scope,
+  context: PlanContext,
 ): JsonObject {
   const values: JsonObject = Object.create(null);
   const errors: GraphQLFormattedError[] = [];
   for (const { name, type, defaultValue, isCondition, locations } of declared) {
     const report = (message: string): void => {
       errors.push({
-        message: `Variable "$${name}" ${scope.mayIntrospect ? message : withoutSuggestion(message)}`,
+        message: `Variable "$${name}" ${context.mayIntrospect ? message : withoutSuggestion(message)}`,
         locations,
       });
-      if (errors.length >= MOST_ERRORS) {
+      if (errors.length >= MAX_ERRORS) {
         throw new Refusal('BAD_USER_INPUT', errors);
       }
     };
@@ -83,11 +83,15 @@ export function checkVariables(
     if (value === null && isCondition) {
       report('must not be null, since @skip or @include reads it.');
     } else if (value !== undefined) {
-      coerceInputValue(plainInput(value, scope.limits.inputDepth), type, (path, _, { message }) => {
-        report(
-          `got an invalid value${path.length > 0 ? ` at "${[name, ...path].join('.')}"` : ''}: ${clip(message)}`,
-        );
-      });
+      coerceInputValue(
+        plainInput(value, context.limits.inputDepth),
+        type,
+        (path, _, { message }) => {
+          report(
+            `got an invalid value${path.length > 0 ? ` at "${[name, ...path].join('.')}"` : ''}: ${clip(message)}`,
+          );
+        },
+      );
     } else if (defaultValue === undefined && isNonNullType(type)) {
       report(`of required type "${type}" was not provided.`);
     }

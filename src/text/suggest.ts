@@ -1,4 +1,4 @@
-import { suggestionList } from 'graphql/jsutils/suggestionList.js';
+import { suggestionList } from './graphql-internals.ts';
 
 /** `Did you mean "x"?` for the closest choice, when one is close. */
 export function didYouMean(given: string, choices: Iterable<string>): string | undefined {

@@ -22,7 +22,7 @@ export interface SupposedCaller {
 export const ROLE_TEST = /(?:"([^"\\]*)"|'([^'\\]*)')\s+in\s+roles\b/g;
 
 /** Nested `all` and `any` multiply. */
-const MOST_COMBINATIONS = 64;
+const MAX_COMBINATIONS = 64;
 
 export function labelOf(names: RoleNames): string {
   return names.join(' + ') || 'authenticated';
@@ -120,7 +120,7 @@ function waysToMeet(requirement: Requirement): string[][] {
 export function oneOfEach(groups: readonly (readonly string[][])[]): string[][] {
   return groups.reduce<string[][]>(
     (joined, group) =>
-      joined.flatMap((start) => group.map((end) => [...start, ...end])).slice(0, MOST_COMBINATIONS),
+      joined.flatMap((start) => group.map((end) => [...start, ...end])).slice(0, MAX_COMBINATIONS),
     [[]],
   );
 }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { Snapshot } from '../gateway/snapshot.ts';
+import { Snapshot } from '../gateway/snapshot/snapshot.ts';
 import type { Element } from '../view/elements.ts';
 import type { Rules } from '../view/rules.ts';
 import { decideVisibility, type Visibility } from '../view/visibility.ts';

@@ -26,7 +26,7 @@ export interface Matrix {
   readonly columns: readonly Column[];
 }
 
-const MOST_COLUMNS = 40;
+const MAX_COLUMNS = 40;
 
 /** `pace` lets requests be served between the columns. */
 export async function matrixOf(
@@ -43,7 +43,7 @@ export async function matrixOf(
   const elements = [...new Set([...roots, ...types, ...directives])].flatMap(withParts);
   const typical = typicalCallers(rules);
   const columns: Column[] = [];
-  for (const roles of [...(chosen ? [chosen] : []), ...typical.slice(0, MOST_COLUMNS)]) {
+  for (const roles of [...(chosen ? [chosen] : []), ...typical.slice(0, MAX_COLUMNS)]) {
     const held = inspector.held(roles);
     const visibility = inspector.visibility(held);
     columns.push({
@@ -53,10 +53,10 @@ export async function matrixOf(
     });
     await pace();
   }
-  const cut = `Only the first ${MOST_COLUMNS} of ${typical.length} callers have a column. Choose any other above.`;
+  const cut = `Only the first ${MAX_COLUMNS} of ${typical.length} callers have a column. Choose any other above.`;
   return {
     policy: rules.policy.file,
-    notes: [...inspector.notes, ...(typical.length > MOST_COLUMNS ? [cut] : [])],
+    notes: [...inspector.notes, ...(typical.length > MAX_COLUMNS ? [cut] : [])],
     roles: namedRoles(rules),
     rows: elements.map(({ coordinate, kind, definition }) => [
       coordinate,

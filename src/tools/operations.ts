@@ -9,7 +9,7 @@ import {
   Source,
   visit,
 } from 'graphql';
-import { readManifests } from '../gateway/manifests.ts';
+import { readManifests } from '../gateway/documents/manifests.ts';
 import { InputError, messageOf, type Place, type TextFile } from '../text/problem.ts';
 import { grouped } from './wording.ts';
 

@@ -14,8 +14,8 @@ const OWNER = /^(user|customer|owner|account|tenant|buyer)_?id$/i;
 const OFTEN_PUBLIC = /^(product|article|post|book)s?$/;
 /** The fields without which a page is of no use. */
 const WRAPPING = ['edges', 'node', 'nodes', 'items', 'pageInfo'];
-const MOST_HINTS = 12;
-const MOST_IMPLEMENTERS = 6;
+const MAX_HINTS = 12;
+const MAX_IMPLEMENTERS = 6;
 const FOR_ADMINS = '{ requires: admin }';
 
 export function starterPolicy(upstream: UpstreamSchema): string {
@@ -59,7 +59,7 @@ function entryOf(field: Element, { roots, schema }: Index): string[] {
     const objects = (type ? [type, ...type.subtypes] : []).filter(
       (each) => each.kind === 'object' && !roots.includes(each),
     );
-    if (objects.length <= MOST_IMPLEMENTERS) {
+    if (objects.length <= MAX_IMPLEMENTERS) {
       for (const object of objects) {
         types.add(object);
       }
@@ -140,7 +140,7 @@ function hintLines({ types, query }: Index): string[] {
   return [
     '# These beat every allow, and also reach types, arguments, input fields and enum values. [] is nobody.',
     'restrict:',
-    ...secrets.slice(0, MOST_HINTS).map(({ coordinate }) => `  # ${coordinate}: []`),
+    ...secrets.slice(0, MAX_HINTS).map(({ coordinate }) => `  # ${coordinate}: []`),
     ...(secrets.length === 0 ? ['  # Type.field: [support, admin]'] : []),
     '',
     '# Hidden from the caller, and filled in from their token.',

@@ -2,7 +2,7 @@ import { type Context, Hono } from 'hono';
 import { collect, untilCutShort } from './bytes.ts';
 import { Connections } from './connections.ts';
 import { createEndpoint, type TransportOptions } from './endpoint.ts';
-import type { HttpAnswer, HttpRequest } from './http.ts';
+import type { HttpRequest, HttpResponse } from './http.ts';
 
 export interface AppOptions extends TransportOptions {
   /** The address of the peer, which each runtime tells in its own way: see Hono's `getConnInfo`. */
@@ -37,7 +37,7 @@ function fromWeb(request: Request, address: () => string | undefined): HttpReque
   };
 }
 
-function toWeb({ status, headers: list, body }: HttpAnswer): Response {
+function toWeb({ status, headers: list, body }: HttpResponse): Response {
   const headers = new Headers();
   for (let index = 0; index < list.length; index += 2) {
     headers.append(list[index] ?? '', list[index + 1] ?? '');

@@ -1,5 +1,5 @@
-import type { Origin } from '../identity/caller.ts';
-import type { HttpAnswer } from './http.ts';
+import type { RequestSource } from '../identity/caller.ts';
+import type { HttpResponse } from './http.ts';
 import type { CorsSettings } from './settings.ts';
 
 export const METHODS = 'GET, POST, OPTIONS';
@@ -28,7 +28,7 @@ export function addCorsHeaders(
 }
 
 /** An allowed page may send any header: `requestHeaders` decides which of them reach the upstream. */
-export function optionsAnswer(request: Origin, cors: CorsSettings): HttpAnswer {
+export function optionsResponse(request: RequestSource, cors: CorsSettings): HttpResponse {
   const headers = ['allow', METHODS];
   const origin = request.header('origin');
   if (origin !== undefined && allowsOrigin(cors, origin)) {

@@ -1,16 +1,22 @@
-import type { Pipeline } from '../gateway/call.ts';
+import type { Pipeline } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
-import { batchAnswer, refusalAnswer, resultAnswer } from './answers.ts';
 import { type Connections, unavailable } from './connections.ts';
-import { addCorsHeaders, METHODS, optionsAnswer } from './cors.ts';
+import { addCorsHeaders, METHODS, optionsResponse } from './cors.ts';
 import { EventStream } from './event-stream.ts';
-import type { HttpAnswer, HttpRequest } from './http.ts';
-import { type AnswerType, EVENT_STREAM, GRAPHQL_TYPE, JSON_TYPE, negotiator } from './media.ts';
+import type { HttpRequest, HttpResponse } from './http.ts';
+import {
+  EVENT_STREAM,
+  GRAPHQL_TYPE,
+  JSON_TYPE,
+  negotiator,
+  type ResponseMediaType,
+} from './media.ts';
 import { badRequest } from './parameters.ts';
 import { readRequest } from './read-request.ts';
+import { TransportContext } from './request-context.ts';
+import { batchResponse, refusalResponse, resultResponse } from './responses.ts';
 import type { TransportSettings } from './settings.ts';
-import { taggedAnswer } from './tagged-answer.ts';
-import { TransportCall } from './transport-call.ts';
+import { taggedResponse } from './tagged-response.ts';
 
 export const GRAPHQL_PATH = '/graphql';
 
@@ -20,7 +26,7 @@ export interface TransportOptions {
 }
 
 /** Answers a request to `/graphql`. It never rejects. */
-export type Endpoint = (request: HttpRequest) => Promise<HttpAnswer>;
+export type Endpoint = (request: HttpRequest) => Promise<HttpResponse>;
 
 export function requireReady(pipeline: Pipeline): void {
   if (!pipeline.isReady()) {
@@ -46,39 +52,43 @@ export function createEndpoint(
   ];
   const vary = [...new Set(varyOn)].join(', ');
 
-  async function run(request: HttpRequest, id: string, type: AnswerType): Promise<HttpAnswer> {
+  async function run(
+    request: HttpRequest,
+    id: string,
+    type: ResponseMediaType,
+  ): Promise<HttpResponse> {
     requireReady(pipeline);
     const identified = pipeline.identify(request);
     const caller = identified instanceof Promise ? await identified : identified;
     const asked = await readRequest(request, pipeline.bodyLimit(caller), settings);
-    const call = new TransportCall(id, caller, request.method === 'GET', request, request);
+    const call = new TransportContext(id, caller, request.method === 'GET', request, request);
 
     if (Array.isArray(asked)) {
       if (type === EVENT_STREAM) {
         throw badRequest('A batch cannot be answered as an event stream.');
       }
-      return batchAnswer(await pipeline.executeBatch(asked, call), type);
+      return batchResponse(await pipeline.executeBatch(asked, call), type);
     }
     if (type === EVENT_STREAM) {
       return new EventStream(pipeline, connections, streams.keepAliveSeconds).open(asked, call);
     }
     const answer = await pipeline.execute(asked, call);
     return answer.etag
-      ? taggedAnswer(answer, answer.etag, type, request)
-      : resultAnswer(answer, type);
+      ? taggedResponse(answer, answer.etag, type, request)
+      : resultResponse(answer, type);
   }
 
   return async (request) => {
     // Not a counter, which would tell callers how busy the server is.
     const id = crypto.randomUUID();
-    let type: AnswerType = JSON_TYPE;
-    let answer: HttpAnswer;
+    let type: ResponseMediaType = JSON_TYPE;
+    let answer: HttpResponse;
     try {
       if (request.method === 'POST' || request.method === 'GET') {
         type = negotiate(request.header('accept'));
         answer = await run(request, id, type);
       } else if (request.method === 'OPTIONS') {
-        answer = optionsAnswer(request, cors);
+        answer = optionsResponse(request, cors);
       } else {
         throw new Refusal('BAD_REQUEST', 'Use GET or POST.', {
           status: 405,
@@ -86,7 +96,7 @@ export function createEndpoint(
         });
       }
     } catch (error) {
-      answer = refusalAnswer(pipeline.report(error, id), type);
+      answer = refusalResponse(pipeline.report(error, id), type);
     }
     answer.headers.push('x-request-id', id, 'vary', vary);
     if (hasCors) {

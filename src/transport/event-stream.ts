@@ -1,11 +1,11 @@
 /** The distinct connections mode of graphql-sse: one request, and one operation's results as events. */
-import type { Call, GraphQLRequest, Pipeline } from '../gateway/call.ts';
-import { errorsOf, NO_STORE, refusalAnswer } from './answers.ts';
+import type { GraphQLRequest, Pipeline, RequestContext } from '../gateway/request.ts';
 import { encoder } from './bytes.ts';
 import { type Connection, type Connections, clientStalled } from './connections.ts';
-import type { HttpAnswer } from './http.ts';
+import type { HttpResponse } from './http.ts';
 import { EVENT_STREAM } from './media.ts';
-import { TransportCall } from './transport-call.ts';
+import { TransportContext } from './request-context.ts';
+import { errorsOf, NO_STORE, refusalResponse } from './responses.ts';
 
 const KEEP_ALIVE = ':\n\n';
 /** Without `data`, a browser's EventSource would not dispatch the event. */
@@ -16,7 +16,7 @@ const LINE_BREAKS = /[\r\n]+/g;
 const nextEvent = (json: string): string =>
   `event: next\ndata: ${json.replace(LINE_BREAKS, '')}\n\n`;
 
-function answerWith(body: HttpAnswer['body']): HttpAnswer {
+function responseWith(body: HttpResponse['body']): HttpResponse {
   // The last two ask proxies on the way not to hold events back.
   const headers = ['content-type', `${EVENT_STREAM}; charset=utf-8`];
   headers.push('cache-control', `${NO_STORE}, no-transform`, 'x-accel-buffering', 'no');
@@ -40,31 +40,37 @@ export class EventStream implements Connection {
     this.#keepAliveMs = keepAliveSeconds * 1000;
   }
 
-  async open(request: GraphQLRequest, call: Call): Promise<HttpAnswer> {
+  async open(request: GraphQLRequest, call: RequestContext): Promise<HttpResponse> {
     try {
       this.#connections.add(this);
       call.signal.addEventListener('abort', () => this.#close());
       if (call.signal.aborted) {
         this.#close();
       }
-      const streamCall = new TransportCall(call.id, call.caller, call.readOnly, call, this.#ended);
+      const streamCall = new TransportContext(
+        call.id,
+        call.caller,
+        call.readOnly,
+        call,
+        this.#ended,
+      );
       const results = await this.#pipeline.stream(request, streamCall);
       if (this.#ended.signal.aborted) {
-        return answerWith(KEEP_ALIVE);
+        return responseWith(KEEP_ALIVE);
       }
       // In the next turn, when the answer to a query or a mutation has been written.
       if (this.#isLeaving) {
         setTimeout(() => this.#close());
       }
-      return answerWith(this.#bodyOf(results, call.id));
+      return responseWith(this.#bodyOf(results, call.id));
     } catch (error) {
       this.#end();
       const refusal = this.#pipeline.report(error, call.id);
       // The protocol reports faults of the operation in an accepted stream, where an EventSource can read them.
       const isAccepted = refusal.status === undefined || refusal.status === 200;
       return isAccepted
-        ? answerWith(nextEvent(errorsOf(refusal)) + COMPLETE)
-        : refusalAnswer(refusal, EVENT_STREAM);
+        ? responseWith(nextEvent(errorsOf(refusal)) + COMPLETE)
+        : refusalResponse(refusal, EVENT_STREAM);
     }
   }
 

@@ -1,9 +1,9 @@
 /** The seam between the HTTP logic and a runtime. It is plainer than `Request` and `Response`, which cost too much. */
-import type { Origin } from '../identity/caller.ts';
+import type { RequestSource } from '../identity/caller.ts';
 import { limitExceeded, type Refusal } from '../refusal.ts';
-import type { Departure } from '../upstream/upstream.ts';
+import type { Abortable } from '../upstream/upstream.ts';
 
-export interface HttpRequest extends Origin, Departure {
+export interface HttpRequest extends RequestSource, Abortable {
   readonly method: string;
   /** The path with its query string, or the whole URL. */
   readonly url: string;
@@ -13,7 +13,7 @@ export interface HttpRequest extends Origin, Departure {
   chunks(): AsyncIterable<Uint8Array>;
 }
 
-export interface HttpAnswer {
+export interface HttpResponse {
   readonly status: number;
   /** Names and values in turn. Each answer has a list of its own, which later steps add to. */
   readonly headers: string[];

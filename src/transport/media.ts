@@ -5,7 +5,7 @@ export const GRAPHQL_TYPE = 'application/graphql-response+json';
 export const EVENT_STREAM = 'text/event-stream';
 export const MULTIPART = 'multipart/form-data';
 
-export type AnswerType = typeof JSON_TYPE | typeof GRAPHQL_TYPE | typeof EVENT_STREAM;
+export type ResponseMediaType = typeof JSON_TYPE | typeof GRAPHQL_TYPE | typeof EVENT_STREAM;
 
 interface MediaRange {
   readonly type: string;
@@ -30,9 +30,9 @@ function readRange(text: string): MediaRange {
 
 /** Chooses among `offered` by an `Accept` header. A deployment's clients send few such headers, so it remembers. */
 export function negotiator(
-  offered: readonly AnswerType[],
-): (accept: string | undefined) => AnswerType {
-  const known = new Map<string, AnswerType>();
+  offered: readonly ResponseMediaType[],
+): (accept: string | undefined) => ResponseMediaType {
+  const known = new Map<string, ResponseMediaType>();
   return (accept) => {
     if (!accept) {
       return JSON_TYPE;
@@ -53,7 +53,7 @@ export function negotiator(
 }
 
 /** The highest quality wins, then a type that is named over a wildcard, then the first named. */
-function choose(offered: readonly AnswerType[], accept: string): AnswerType {
+function choose(offered: readonly ResponseMediaType[], accept: string): ResponseMediaType {
   const ranges = accept.split(',').map(readRange);
   const indexOf = (type: string): number =>
     ranges.findIndex((range) => range.type === type && range.isUtf8);

@@ -1,5 +1,5 @@
 /** Reads the parameters of GraphQL over HTTP, which every transport uses. All else that a client sends is dropped. */
-import type { GraphQLRequest } from '../gateway/call.ts';
+import type { GraphQLRequest } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
 

@@ -1,4 +1,4 @@
-import type { GraphQLRequest } from '../gateway/call.ts';
+import type { GraphQLRequest } from '../gateway/request.ts';
 import { limitExceeded } from '../refusal.ts';
 import { bodyTooLarge, type HttpRequest } from './http.ts';
 import { bodyType, JSON_TYPE, MULTIPART, unsupportedBody } from './media.ts';

@@ -15,7 +15,7 @@ export function upstreamTimedOut(seconds: number): Refusal {
   });
 }
 
-export function answerTooLarge(bytes: number): Refusal {
+export function responseTooLarge(bytes: number): Refusal {
   return upstreamFailed(`The answer is larger than upstreamAnswerBytes (${bytes}).`);
 }
 

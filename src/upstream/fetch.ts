@@ -3,7 +3,7 @@ import { asRefusal, clientLeft, upstreamTimedOut } from './failure.ts';
 import { encodePost, outlivesDecoding } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import { createSubscribe } from './subscribe.ts';
-import type { Departure, Upstream, UpstreamAnswer, UpstreamRequest } from './upstream.ts';
+import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 import { type Fetch, fetchPost, readBody } from './web-post.ts';
 import { webDialer } from './web-socket.ts';
 
@@ -20,7 +20,7 @@ export function createFetchUpstream(
   }
   const seconds = settings.upstreamTimeoutSeconds;
 
-  async function send(request: UpstreamRequest, { signal }: Departure): Promise<UpstreamAnswer> {
+  async function send(request: UpstreamRequest, { signal }: Abortable): Promise<UpstreamResponse> {
     if (signal.aborted) {
       throw clientLeft();
     }

@@ -1,6 +1,6 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import { answerTooLarge, upstreamFailed } from './failure.ts';
+import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { isLarger, readMessage } from './message.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
@@ -71,12 +71,12 @@ async function* events(
     parser.feed(decoder.decode(chunk, { stream: true }));
     for (const event of ready.splice(0)) {
       if (isLarger(event.data, maxBytes)) {
-        throw answerTooLarge(maxBytes);
+        throw responseTooLarge(maxBytes);
       }
       yield event;
     }
     if (overflowed) {
-      throw answerTooLarge(maxBytes);
+      throw responseTooLarge(maxBytes);
     }
   }
 }

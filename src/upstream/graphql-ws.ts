@@ -3,8 +3,8 @@
  * bound for a slow reader and rounds large numbers.
  */
 import { upstreamFailed, upstreamTimedOut } from './failure.ts';
-import { Inbox } from './inbox.ts';
 import { readMessage } from './message.ts';
+import { MessageQueue } from './message-queue.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
 
@@ -14,7 +14,7 @@ export interface Dialing {
   readonly url: string;
   readonly headers: Record<string, string>;
   /** Gets each message, and then the failure or the closing of the socket. */
-  readonly inbox: Inbox;
+  readonly inbox: MessageQueue;
   /** Closes the socket, open or not yet. */
   readonly signal: AbortSignal;
   onOpen(send: (message: string) => void): void;
@@ -34,7 +34,7 @@ export async function* subscribeOverSocket(
   timeoutSeconds: number,
   signal: AbortSignal,
 ): AsyncGenerator<unknown> {
-  const inbox = new Inbox();
+  const inbox = new MessageQueue();
   const headers = endToEndHeaders(request);
   let send: ((message: string) => void) | undefined;
   const onOpen: Dialing['onOpen'] = (opened) => {

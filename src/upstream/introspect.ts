@@ -1,10 +1,10 @@
 import { type IntrospectionOptions, type IntrospectionQuery, print } from 'graphql';
 import { Refusal } from '../refusal.ts';
+import { keepLiterals } from '../schema/introspection-result.ts';
+import { checkSchema } from '../schema/read.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
 import { InputError, messageOf } from '../text/problem.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
-import { keepLiterals } from './introspection-result.ts';
-import { checkSchema } from './schema.ts';
 import type { Upstream } from './upstream.ts';
 
 const PLACE = { file: 'the upstream' };

@@ -14,14 +14,14 @@ export interface UpstreamRequest {
 }
 
 /** Whatever the upstream answered, whole and decompressed. The gateway judges it. */
-export interface UpstreamAnswer {
+export interface UpstreamResponse {
   readonly status: number;
   readonly headers: HeaderList;
   readonly body: Uint8Array;
 }
 
 /** Tells that the client has left. Making a signal is costly, so it is read only for work that takes a while. */
-export interface Departure {
+export interface Abortable {
   readonly signal: AbortSignal;
 }
 
@@ -30,7 +30,7 @@ export interface Departure {
  * that blames the client when that leaves or sends a bad file.
  */
 export interface Upstream {
-  send(request: UpstreamRequest, departure: Departure): Promise<UpstreamAnswer>;
+  send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse>;
   /**
    * Yields each result as `parseJson` reads it, over a connection of its own. The upstream's refusal of the operation
    * is a last result with `errors` and no `data`. When `signal` aborts, the connection closes and the iteration ends.

@@ -1,5 +1,5 @@
 import { readAtMost } from '../text/bytes.ts';
-import { answerTooLarge, upstreamFailed } from './failure.ts';
+import { responseTooLarge, upstreamFailed } from './failure.ts';
 import type { Post } from './post.ts';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
@@ -50,5 +50,5 @@ function streamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
 
 /** `fetch` has decompressed the body, so the cap holds for what it grows to. */
 export function readBody(response: Response, maxBytes: number): Promise<Uint8Array> {
-  return readAtMost(response.body, maxBytes, answerTooLarge);
+  return readAtMost(response.body, maxBytes, responseTooLarge);
 }

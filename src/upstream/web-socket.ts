@@ -1,4 +1,4 @@
-import { answerTooLarge, upstreamFailed } from './failure.ts';
+import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { type Dial, type Dialing, SUBPROTOCOL, socketClosed } from './graphql-ws.ts';
 import { isLarger } from './message.ts';
 import { type Fetch, webHeaders } from './web-post.ts';
@@ -69,7 +69,7 @@ function attach(socket: Socket, { inbox, signal }: Dialing, maxBytes: number): v
   socket.addEventListener('message', ({ data }) => {
     const message = String(data);
     if (isLarger(message, maxBytes)) {
-      fail(answerTooLarge(maxBytes));
+      fail(responseTooLarge(maxBytes));
     } else if (inbox.size > BACKLOG) {
       fail(upstreamFailed('The upstream sends events faster than the client reads them.'));
     } else {

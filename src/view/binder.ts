@@ -63,7 +63,7 @@ const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element
 const CLOSING: readonly Section[] = ['except', 'restrict', 'presets', 'guards'];
 
 /** Suggestions compare with every coordinate, so a policy for another schema gets only the first few. */
-const MOST_SUGGESTIONS = 20;
+const MAX_SUGGESTIONS = 20;
 
 export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
   const index = indexOf(schema.schema);
@@ -77,7 +77,7 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
     if (kind === 'tag' && !schema.fromSdl) {
       return 'Tags are read from SDL: give it with --schema.';
     }
-    if (++suggestions > MOST_SUGGESTIONS) {
+    if (++suggestions > MAX_SUGGESTIONS) {
       return undefined;
     }
     return didYouMean(

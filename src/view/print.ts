@@ -12,7 +12,7 @@ import {
   isSpecifiedScalarType,
   isUnionType,
 } from 'graphql';
-import { isPrintableAsBlockString, printBlockString } from 'graphql/language/blockString.js';
+import { isPrintableAsBlockString, printBlockString } from '../text/graphql-internals.ts';
 import { printLiteral, printString } from '../text/syntax.ts';
 import { defaultLiteral, type InputValue } from './elements.ts';
 import type { View } from './view.ts';

@@ -48,7 +48,7 @@ export interface Rules {
   readonly warnings: readonly Problem[];
 }
 
-const MOST_ERRORS = 30;
+const MAX_ERRORS = 30;
 
 /** Throws an `InputError` where the policy does not fit the schema in a way that could leave something open. */
 export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
@@ -73,7 +73,7 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   const presets = bindPresets(binder);
   const costs = bindCosts(binder);
   if (errors.length > 0) {
-    throw new InputError(errors.slice(0, MOST_ERRORS));
+    throw new InputError(errors.slice(0, MAX_ERRORS));
   }
 
   const requirements = [

@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { graphiqlRoutes } from '../../src/node/graphiql.ts';
+import { graphiqlRoutes } from '../../src/node/routes/graphiql.ts';
 
 const routes = graphiqlRoutes();
 

@@ -12,8 +12,8 @@ const sdl = 'type Query { open: Int, secret: String, even: Int, odd: Int }';
 const data = { open: 1, secret: 'classified', even: 2, odd: 3 };
 
 const CLIENTS = 8;
-const MOST_REQUESTS = 400_000;
-const LONGEST_LOAD_MS = 90_000;
+const MAX_REQUESTS = 400_000;
+const MAX_LOAD_MS = 90_000;
 
 async function startReplicas(policy, config) {
   const upstream = await startUpstream(sdl, data);
@@ -44,9 +44,9 @@ function startLoad(url) {
     ],
   ];
   const load = { sent: 0, faults: [], stop };
-  let deadline = Date.now() + LONGEST_LOAD_MS;
+  let deadline = Date.now() + MAX_LOAD_MS;
   const clients = Array.from({ length: CLIENTS }, async () => {
-    while (Date.now() < deadline && load.sent < MOST_REQUESTS) {
+    while (Date.now() < deadline && load.sent < MAX_REQUESTS) {
       const [query, isRight] = checks[load.sent++ % checks.length];
       const answer = await send(url, { query }).catch((error) => ({ text: String(error) }));
       if (!isRight(answer)) {

@@ -1,9 +1,9 @@
 /** Runs in a worker with a small heap. Reads one of the operator's files, and tells how that ended. */
 import { writeFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
-import { readManifests } from '../../dist/gateway/manifests.js';
+import { readManifests } from '../../dist/gateway/documents/manifests.js';
 import { createView } from '../../dist/index.js';
-import { readConfig } from '../../dist/node/config-sources.js';
+import { readConfig } from '../../dist/node/config/sources.js';
 import { printView } from '../../dist/view/print.js';
 
 function read({ config, env = {}, manifest, schema, policy }) {

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { readConfig } from '../../src/node/config-sources.ts';
-import { readTextFile } from '../../src/node/files.ts';
+import { readTextFile } from '../../src/node/config/files.ts';
+import { readConfig } from '../../src/node/config/sources.ts';
 import { readPolicy } from '../../src/policy/policy.ts';
 
 const pathOf = (name) => fileURLToPath(new URL(`../../deploy/${name}`, import.meta.url));

@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { readSchemaFiles, readTextFile } from '../../src/node/files.ts';
+import { readSchemaFiles, readTextFile } from '../../src/node/config/files.ts';
 import { file, folder } from '../support/files.ts';
 
 const namesIn = (root, ...paths) =>

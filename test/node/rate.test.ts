@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createMemoryRateLimiter } from '../../src/gateway/rate-memory.ts';
-import { createClientAddress, networkOf } from '../../src/node/client-address.ts';
+import { createMemoryRateLimiter } from '../../src/gateway/rate/memory.ts';
+import { createClientAddress, networkOf } from '../../src/node/http/client-address.ts';
 import { freePort } from '../support/cli.ts';
 import { scrape } from '../support/operations.ts';
 import { ADMIN } from '../support/policies.ts';

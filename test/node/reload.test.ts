@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { buildSchema, graphql } from 'graphql';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { watchFiles } from '../../src/node/watch.ts';
+import { watchFiles } from '../../src/node/reload/watch.ts';
 import { file, folder } from '../support/files.ts';
 import { hold, save, scrape, takeDown } from '../support/operations.ts';
 import { ALLOW_ALL, hide } from '../support/policies.ts';

@@ -3,7 +3,7 @@ import { get, request } from 'node:http';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { parseConfig } from '../../src/node/config.ts';
+import { parseConfig } from '../../src/node/config/config.ts';
 import { startServer } from '../../src/node/server.ts';
 import { file } from '../support/files.ts';
 import { hold, statusOf, takeDown } from '../support/operations.ts';

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { parseConfig } from '../../src/node/config.ts';
+import { parseConfig } from '../../src/node/config/config.ts';
 import { startServer } from '../../src/node/server.ts';
 import { file } from './files.ts';
 import { AUDIENCE, ISSUER, JWKS, token } from './issuer.ts';

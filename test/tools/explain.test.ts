@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { dryRun, outcomeLines } from '../../src/tools/dry-run.ts';
 import { explainElement, explanationLines, findElement } from '../../src/tools/explain/element.ts';
 import { explainRoles } from '../../src/tools/explain/roles.ts';
-import { outcomeLines, tryOperation } from '../../src/tools/trial.ts';
 import { inspect, operationsOf, POLICY, SDL } from './harness.ts';
 
 function explain(coordinate, roles, policy = POLICY) {
@@ -90,7 +90,7 @@ test('an operation is judged as far as its variables and claims are known', asyn
   });
   const attempt = async (claims, variables) => {
     const caller = { roles: inspector.held(['customer']), claims };
-    const outcome = await tryOperation(inspector, { operation, caller, variables, trusted: true });
+    const outcome = await dryRun(inspector, { operation, caller, variables, trusted: true });
     return [outcome.verdict, ...outcomeLines(outcome)];
   };
   expect(await attempt()).toEqual([

@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
-import { readSchemaFiles } from '../../src/node/files.ts';
+import { readSchemaFiles } from '../../src/node/config/files.ts';
 import { readPolicy } from '../../src/policy/policy.ts';
+import { readSchema } from '../../src/schema/read.ts';
 import { Inspector } from '../../src/tools/inspector.ts';
 import { readOperations } from '../../src/tools/operations.ts';
-import { readSchema } from '../../src/upstream/schema.ts';
 import { bindRules } from '../../src/view/rules.ts';
 
 export const GITHUB_SDL = fileURLToPath(

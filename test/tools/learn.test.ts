@@ -10,7 +10,7 @@ import {
 import { expect, test } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { learnPolicy } from '../../src/tools/learn/learn.ts';
-import { Lessons } from '../../src/tools/learn/lessons.ts';
+import { UsageTable } from '../../src/tools/learn/usage.ts';
 import { indexOf } from '../../src/view/elements.ts';
 import { buildView } from '../../src/view/view.ts';
 import { startProxy } from '../support/proxy.ts';
@@ -25,7 +25,7 @@ import {
 } from './harness.ts';
 
 function learn(byRole, schema = schemaOf(SDL), options = {}) {
-  const lessons = new Lessons();
+  const lessons = new UsageTable();
   for (const [role, text] of Object.entries(byRole)) {
     for (const operation of operationsOf({ [role]: text })) {
       lessons.addOperation([role], operation, indexOf(schema.schema));
@@ -35,7 +35,7 @@ function learn(byRole, schema = schemaOf(SDL), options = {}) {
 }
 
 function learnFromLog(entries, options) {
-  const lessons = new Lessons();
+  const lessons = new UsageTable();
   for (const [roles, ...uses] of entries) {
     lessons.addLogLine(
       JSON.stringify({ msg: 'audit', roles: ['everyone', 'authenticated', ...roles], uses }),
@@ -168,7 +168,7 @@ test("a draft from a proxy's audit log lets the same requests through, and no ot
   for (const request of requests) {
     await audited.send(...request);
   }
-  const lessons = new Lessons();
+  const lessons = new UsageTable();
   for (const entry of audited.logs) {
     lessons.addLogLine(`scrim-1  | ${JSON.stringify(entry)}`);
   }

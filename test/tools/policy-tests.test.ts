@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { readTextFile } from '../../src/node/files.ts';
+import { readTextFile } from '../../src/node/config/files.ts';
 import { formatProblem } from '../../src/text/problem.ts';
 import { readTests } from '../../src/tools/test/read.ts';
 import { runTest } from '../../src/tools/test/run.ts';

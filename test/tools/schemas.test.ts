@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { configFormat } from '../../src/node/config.ts';
+import { configFormat } from '../../src/node/config/config.ts';
 import { policyFormat } from '../../src/policy/format.ts';
 import { policyTestFormat } from '../../src/tools/test/format.ts';
 

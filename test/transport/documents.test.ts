@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { createMemoryStore } from '../../src/gateway/document-store.ts';
-import { createDocuments } from '../../src/gateway/documents.ts';
+import { createDocuments } from '../../src/gateway/documents/documents.ts';
+import { createMemoryStore } from '../../src/gateway/documents/store.ts';
 import { file } from '../support/files.ts';
 import { ADMIN, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';

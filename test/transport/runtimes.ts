@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { onTestFinished } from 'vitest';
-import { parseConfig } from '../../src/node/config.ts';
+import { parseConfig } from '../../src/node/config/config.ts';
 import { startServer } from '../../src/node/server.ts';
 import { createApp } from '../../src/transport/app.ts';
 import { startProxy } from '../support/proxy.ts';

@@ -1,7 +1,7 @@
 import { WebSocket } from 'undici';
 import { onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
-import { createPoolUpstream } from '../../src/node/pool.ts';
+import { createPoolUpstream } from '../../src/node/upstream/pool.ts';
 import { checkShape } from '../../src/text/shape.ts';
 import { createFetchUpstream } from '../../src/upstream/fetch.ts';
 import { upstreamSettings } from '../../src/upstream/settings.ts';

@@ -8,7 +8,7 @@ export default defineConfig({
     outDir: join(import.meta.dirname, '../../dist/explorer'),
     emptyOutDir: true,
     modulePreload: false,
-    // The names that src/node/explorer.ts serves, relative to the page at /explorer.
+    // The names that src/node/routes/explorer.ts serves, relative to the page at /explorer.
     rolldownOptions: {
       output: { entryFileNames: 'explorer/page.js', assetFileNames: 'explorer/page[extname]' },
     },

@@ -4,7 +4,7 @@ import './page.css';
 import { DOC_EXPLORER_PLUGIN } from '@graphiql/plugin-doc-explorer';
 import { GraphiQL, HISTORY_PLUGIN, QUERY_BUILDER_PLUGIN } from 'graphiql';
 import { createRoot } from 'react-dom/client';
-import type { GraphiqlOptions } from '../../src/node/graphiql.ts';
+import type { GraphiqlOptions } from '../../src/node/routes/graphiql.ts';
 import { FollowHeaders } from './follow-headers.tsx';
 import icon from './icon.svg';
 import { RoleSwitcher } from './role-switcher.tsx';

@@ -1,6 +1,6 @@
 import { SegmentedControl, useGraphiQL, useHeadersEditorState } from '@graphiql/react';
 import { type ReactNode, useEffect, useState } from 'react';
-import type { GraphiqlOptions } from '../../src/node/graphiql.ts';
+import type { GraphiqlOptions } from '../../src/node/routes/graphiql.ts';
 import { parseHeaders } from './headers.ts';
 
 type Callers = NonNullable<GraphiqlOptions['callers']>;

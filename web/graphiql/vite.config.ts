@@ -5,7 +5,7 @@ import { defineConfig, type Plugin } from 'vite';
 
 const outDir = join(import.meta.dirname, '../../dist/graphiql');
 
-/** Leaves each file gzipped and nothing else, as src/node/graphiql.ts expects. It makes an install a quarter the size. */
+/** Leaves each file gzipped and nothing else, as src/node/routes/graphiql.ts expects. It makes an install a quarter the size. */
 const gzipped: Plugin = {
   name: 'gzipped',
   closeBundle(error) {

@@ -2,9 +2,9 @@ import type { CryptoKey } from 'jose';
 import { importJWK } from 'jose/key/import';
 import type { Log } from '../../log.ts';
 import { messageOf } from '../../text/problem.ts';
-import { Flights } from '../flights.ts';
 import { unavailable } from '../refusals.ts';
 import type { IdentitySettings } from '../settings.ts';
+import { SingleFlight } from '../single-flight.ts';
 import type { BoundKey } from './jwk.ts';
 import type { KeySource } from './source.ts';
 
@@ -33,7 +33,7 @@ export class KeyRing {
   readonly #log: Log;
   readonly #refreshMs: number;
   readonly #graceMs: number;
-  readonly #flights = new Flights<void>();
+  readonly #flights = new SingleFlight<void>();
   #set: KeySet = { keys: [], freshUntil: 0 };
   #fingerprint = '';
   #readAt = 0;

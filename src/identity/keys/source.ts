@@ -1,10 +1,10 @@
 import { encode } from 'jose/base64url';
 import { isJsonObject } from '../../text/json.ts';
 import { InputError, type TextFile } from '../../text/problem.ts';
+import { type IdentityDependencies, readSecret } from '../dependencies.ts';
 import { shown } from '../refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from '../remote.ts';
 import type { IssuerSettings } from '../settings.ts';
-import { readSecret, type Surroundings } from '../surroundings.ts';
 import { type BoundKeys, bindKeys } from './jwk.ts';
 import { readPem } from './pem.ts';
 
@@ -14,10 +14,10 @@ export interface KeySource {
 }
 
 /** Where an issuer's keys come from. All that can be checked without the network is checked here, at the start. */
-export function keySource(settings: IssuerSettings, surroundings: Surroundings): KeySource {
+export function keySource(settings: IssuerSettings, dependencies: IdentityDependencies): KeySource {
   const { issuer, jwks, secretEnv, algorithm, allowHttp } = settings;
   if (secretEnv) {
-    return secretSource(secretEnv, settings, surroundings);
+    return secretSource(secretEnv, settings, dependencies);
   }
   if (algorithm?.startsWith('HS')) {
     throw new InputError({
@@ -42,7 +42,7 @@ export function keySource(settings: IssuerSettings, surroundings: Surroundings):
     checkUrl('jwks', jwks, allowHttp);
     return { isRemote: true, read: () => fetchKeys(jwks, algorithm) };
   }
-  const { readFile } = surroundings;
+  const { readFile } = dependencies;
   if (!readFile) {
     throw new InputError({
       cause: 'jwks names a file, and there are none here.',
@@ -64,7 +64,7 @@ function localSource(file: string | undefined, read: () => BoundKeys): KeySource
 function secretSource(
   variable: string,
   settings: IssuerSettings,
-  surroundings: Surroundings,
+  dependencies: IdentityDependencies,
 ): KeySource {
   const { jwks, algorithm = 'HS256' } = settings;
   if (jwks !== undefined) {
@@ -76,7 +76,7 @@ function secretSource(
       mend: 'Set jwks instead.',
     });
   }
-  const secret = readSecret('secretEnv', variable, surroundings);
+  const secret = readSecret('secretEnv', variable, dependencies);
   if (secret.includes('-----BEGIN ')) {
     const cause = `${variable} holds a PEM key. As an HMAC secret, it would let anyone who knows it sign tokens.`;
     throw new InputError({ cause, mend: 'Put the public key in a file, and name that in jwks.' });

@@ -4,9 +4,9 @@ import { readYaml } from '../../text/yaml.ts';
 import { bindRules, type Rules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import { labelOf, type RoleNames, typicalCallers } from '../callers.ts';
+import { dryRun, outcomeLines, verdictOf } from '../dry-run.ts';
 import { Inspector } from '../inspector.ts';
 import type { ClientOperation } from '../operations.ts';
-import { outcomeLines, tryOperation, verdictOf } from '../trial.ts';
 import { cancelledAllows } from './cancelled-allows.ts';
 import type { Finding, Viewer } from './finding.ts';
 import { lostInterfaceFields } from './interface-fields.ts';
@@ -68,7 +68,7 @@ export async function checkOperations(
   const caller = { roles: inspector.held(names) };
   const findings: Finding[] = [];
   for (const operation of operations) {
-    const outcome = await tryOperation(inspector, { operation, caller, trusted: true });
+    const outcome = await dryRun(inspector, { operation, caller, trusted: true });
     if (outcome.verdict === 'runs') {
       continue;
     }

@@ -1,5 +1,5 @@
 /** Every way in which one caller's access differs between two policies. What cannot be proved narrower is a gain. */
-import { profileOf } from '../../gateway/access.ts';
+import { profileOf } from '../../gateway/snapshot/access.ts';
 import type { Condition } from '../../policy/condition.ts';
 import type { Limits, Rate } from '../../policy/limits.ts';
 import type { Element } from '../../view/elements.ts';

@@ -19,7 +19,7 @@ export interface Diff {
 }
 
 /** Narrowing a combination down tries each of its roles. Past this many, the wide ones are reported as they are. */
-const MOST_NARROWED = 20;
+const MAX_NARROWED = 20;
 
 const isGain = ({ effect }: Change): boolean => effect === 'gain';
 const keyOf = ({ effect, kind, subject }: Change): string => `${effect} ${kind} ${subject}`;
@@ -53,7 +53,7 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
       roles.length > 1 && ownChanges(roles).some((change) => change.effect === effect);
     for (const widest of widestCallers(from, to, all)) {
       while (hasMore(widest)) {
-        const roles = narrowed++ < MOST_NARROWED ? fewestRoles(widest, hasMore) : widest;
+        const roles = narrowed++ < MAX_NARROWED ? fewestRoles(widest, hasMore) : widest;
         callers.push({ roles, changes: ownChanges(roles) });
       }
     }

@@ -11,7 +11,7 @@ interface Section {
 
 /** GitHub takes 65,536 characters in a comment. */
 const MARKDOWN_CHARACTERS = 55_000;
-const MOST_SECTIONS = 40;
+const MAX_SECTIONS = 40;
 
 export function diffLines(diff: Diff): string[] {
   const sections = sectionsOf(diff).flatMap(({ callers, tally, lines }) => [
@@ -25,7 +25,7 @@ export function diffLines(diff: Diff): string[] {
 /** The policies' text stands only in code, where it cannot become a link, a mention or markup. */
 export function diffMarkdown(diff: Diff): string[] {
   const all = sectionsOf(diff);
-  const shown = all.slice(0, MOST_SECTIONS);
+  const shown = all.slice(0, MAX_SECTIONS);
   const sections = shown.flatMap(({ callers, tally, lines }) => {
     let room = MARKDOWN_CHARACTERS / shown.length - 300;
     const kept = lines.filter((line) => {

@@ -28,7 +28,7 @@ export interface Explanation {
   readonly seenBy: readonly RoleNames[];
 }
 
-const MOST_REMARKS = 5;
+const MAX_REMARKS = 5;
 
 export function findElement({ byCoordinate }: Index, coordinate: string): Element {
   const element = byCoordinate.get(coordinate);
@@ -114,7 +114,7 @@ function aroundCause({ rules, reasons }: Visibility, { coordinate, rule }: Step)
     return ways
       .filter(({ id }) => reasons[id]?.rule !== 'type-hidden')
       .toSorted((a, b) => isOnRoot(b) - isOnRoot(a))
-      .slice(0, MOST_REMARKS)
+      .slice(0, MAX_REMARKS)
       .flatMap((way) => explainHidden(reasons, way).slice(0, 1))
       .map(({ coordinate, why, place }) => ({
         text: `${coordinate} would lead to it, but ${why}`,
@@ -126,7 +126,7 @@ function aroundCause({ rules, reasons }: Visibility, { coordinate, rule }: Step)
   }
   const grants = allowing({ rules }, element).map(({ text, place }) => ({ text, place }));
   return grants.length > 0
-    ? grants.slice(0, MOST_REMARKS)
+    ? grants.slice(0, MAX_REMARKS)
     : [{ text: `No role at all allows ${coordinate}`, place: { file: rules.policy.file } }];
 }
 

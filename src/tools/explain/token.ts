@@ -1,10 +1,10 @@
 import { scopesOf } from '../../identity/claims.ts';
+import type { IdentityDependencies } from '../../identity/dependencies.ts';
 import { createIdentity } from '../../identity/identity.ts';
 import { readJwt } from '../../identity/jwt.ts';
 import { providerOf } from '../../identity/providers.ts';
 import { rolesReader } from '../../identity/roles.ts';
 import type { IdentitySettings, RolesClaim } from '../../identity/settings.ts';
-import type { Surroundings } from '../../identity/surroundings.ts';
 import type { Credential } from '../../policy/roles.ts';
 import { Refusal } from '../../refusal.ts';
 import { InputError } from '../../text/problem.ts';
@@ -19,7 +19,7 @@ export interface ReadToken {
 export async function readToken(
   given: string,
   settings: IdentitySettings,
-  around: Surroundings,
+  around: IdentityDependencies,
 ): Promise<ReadToken> {
   const token = given.trim().replace(/^(authorization: *)?bearer +/i, '');
   const canVerify =
@@ -44,7 +44,7 @@ export function rolesClaimOf(settings: IdentitySettings): RolesClaim {
 async function verified(
   token: string,
   settings: IdentitySettings,
-  around: Surroundings,
+  around: IdentityDependencies,
 ): Promise<Credential> {
   const identity = createIdentity(settings, around);
   try {

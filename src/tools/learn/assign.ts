@@ -5,8 +5,8 @@ import type { Element } from '../../view/elements.ts';
 import type { Rules } from '../../view/rules.ts';
 import type { RoleNames } from '../callers.ts';
 import { listed } from '../wording.ts';
-import type { Lesson } from './lessons.ts';
 import { needsOf } from './needs.ts';
+import type { Usage } from './usage.ts';
 
 export interface Assignment {
   readonly allowed: ReadonlyMap<string, ReadonlySet<Element>>;
@@ -15,7 +15,7 @@ export interface Assignment {
 
 /** `only` keeps fields away from the roles that an issuer hands out for its own ends. */
 export function assignFields(
-  lessons: readonly Lesson[],
+  lessons: readonly Usage[],
   rules: Rules,
   only: RoleNames | undefined,
 ): Assignment {
@@ -91,6 +91,6 @@ export function assignFields(
   return { allowed, doubts };
 }
 
-function heldIn({ roles }: Lesson, { policy }: Rules): Set<string> {
+function heldIn({ roles }: Usage, { policy }: Rules): Set<string> {
   return roles.join() === 'everyone' ? new Set(roles) : assumedRoles(policy, roles);
 }

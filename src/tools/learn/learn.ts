@@ -18,11 +18,11 @@ import { explainHidden } from '../../view/reason.ts';
 import { bindRules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import { labelOf, type RoleNames } from '../callers.ts';
+import { dryRun, verdictOf } from '../dry-run.ts';
 import { Inspector } from '../inspector.ts';
-import { tryOperation, verdictOf } from '../trial.ts';
 import { counted, listed, stepLine } from '../wording.ts';
 import { assignFields } from './assign.ts';
-import type { Lesson } from './lessons.ts';
+import type { Usage } from './usage.ts';
 
 export interface LearnOptions {
   /** A policy to keep, all but its allow lists and its audit mode. */
@@ -40,7 +40,7 @@ const BLANK: TextFile = { name: 'policy', text: 'version: 1\n' };
 
 /** The least that lets every lesson run. Whatever still would not, under the rules that are kept, is a warning. */
 export async function learnPolicy(
-  lessons: readonly Lesson[],
+  lessons: readonly Usage[],
   schema: UpstreamSchema,
   { base = BLANK, roles }: LearnOptions = {},
 ): Promise<Draft> {
@@ -120,7 +120,7 @@ function editable(text: string): Document {
 
 async function stillRefused(
   inspector: Inspector,
-  { roles, coordinates, operations }: Lesson,
+  { roles, coordinates, operations }: Usage,
 ): Promise<Problem[]> {
   const { index, policy } = inspector.rules;
   const held = assumedRoles(policy, roles);
@@ -129,7 +129,7 @@ async function stillRefused(
   );
   const problems: Problem[] = [];
   for (const operation of operations) {
-    const outcome = await tryOperation(inspector, {
+    const outcome = await dryRun(inspector, {
       operation,
       caller: { roles: held },
       trusted: true,

@@ -10,8 +10,8 @@ import { type Binder, createBinder } from '../../view/binder.ts';
 import type { Element } from '../../view/elements.ts';
 import type { Rules } from '../../view/rules.ts';
 import { labelOf, type SupposedCaller, supposedRoles, unknownRole } from '../callers.ts';
+import type { DryRun } from '../dry-run.ts';
 import { type ClientOperation, readOperations } from '../operations.ts';
-import type { Trial } from '../trial.ts';
 import { type GivenOperation, type GivenTest, policyTestFormat } from './format.ts';
 
 export interface Sight {
@@ -20,7 +20,7 @@ export interface Sight {
   readonly isVisible: boolean;
 }
 
-export interface Run extends Trial {
+export interface Run extends DryRun {
   readonly place: Place;
   readonly isAllowed: boolean;
   readonly code: string | undefined;
@@ -46,7 +46,7 @@ interface Reader {
   readonly problems: Problem[];
 }
 
-const MOST_PROBLEMS = 30;
+const MAX_PROBLEMS = 30;
 
 export function readTests(file: TextFile, rules: Rules, readPaths: ReadPaths): PolicyTest[] {
   const yaml = readYaml(file);
@@ -60,7 +60,7 @@ export function readTests(file: TextFile, rules: Rules, readPaths: ReadPaths): P
   };
   const read = tests.map((test, index) => readTest(reader, test, ['tests', index]));
   if (reader.problems.length > 0) {
-    throw new InputError(reader.problems.slice(0, MOST_PROBLEMS));
+    throw new InputError(reader.problems.slice(0, MAX_PROBLEMS));
   }
   return read;
 }
@@ -101,7 +101,7 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
 
 function matches({ binder, rules, problems }: Reader, text: string, place: Place): Element[] {
   const elements = binder.find(parsePattern(text, place), 'restrict');
-  if (elements.length === 0 && problems.length < MOST_PROBLEMS) {
+  if (elements.length === 0 && problems.length < MAX_PROBLEMS) {
     const mend = didYouMean(text, rules.index.byCoordinate.keys()) ?? 'Correct it, or remove it.';
     problems.push({ place, cause: `"${text}" matches nothing in the schema.`, mend });
   }

@@ -1,9 +1,9 @@
 import { parse, validate } from 'graphql';
 import { isJsonObject, stringifyJson } from '../../text/json.ts';
 import { InputError, type Place, type Problem } from '../../text/problem.ts';
+import { dryRun, type Outcome, outcomeLines, verdictOf } from '../dry-run.ts';
 import { explainElement } from '../explain/element.ts';
 import type { Inspector } from '../inspector.ts';
-import { type Outcome, outcomeLines, tryOperation, verdictOf } from '../trial.ts';
 import { listed, placed, stepLine } from '../wording.ts';
 import type { PolicyTest, Run, Sight } from './read.ts';
 
@@ -23,7 +23,7 @@ export async function runTest(inspector: Inspector, test: PolicyTest): Promise<T
   const { name, place, caller, sights, runs } = test;
   const failures = sights.flatMap((sight) => sightFailures(inspector, caller.roles, sight));
   for (const run of runs) {
-    const outcome = await tryOperation(inspector, run);
+    const outcome = await dryRun(inspector, run);
     refuseMistake(inspector, run, outcome);
     const cause = faultOf(run, outcome);
     if (cause) {

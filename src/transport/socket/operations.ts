@@ -1,17 +1,17 @@
-import type { Origin } from '../../identity/caller.ts';
+import type { RequestSource } from '../../identity/caller.ts';
 import { limitExceeded } from '../../refusal.ts';
 import { type JsonObject, stringifyJson } from '../../text/json.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { bodyTooLarge } from '../http.ts';
 import { readParameters } from '../parameters.ts';
-import { TransportCall } from '../transport-call.ts';
+import { TransportContext } from '../request-context.ts';
 import { operationMessage, type Socket } from './messages.ts';
 
 /** A socket that has been acknowledged. */
 export interface Client {
   readonly id: string;
   readonly socket: Socket;
-  readonly origin: Origin;
+  readonly origin: RequestSource;
   readonly expiresAt: number;
 }
 
@@ -105,7 +105,7 @@ export class Operations {
     }
     return pipeline.stream(
       readParameters(payload),
-      new TransportCall(requestId, caller, false, origin, operation),
+      new TransportContext(requestId, caller, false, origin, operation),
     );
   }
 }

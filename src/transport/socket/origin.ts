@@ -1,4 +1,4 @@
-import type { Origin } from '../../identity/caller.ts';
+import type { RequestSource } from '../../identity/caller.ts';
 import { Refusal } from '../../refusal.ts';
 import { isJsonObject, type JsonObject } from '../../text/json.ts';
 import { allowsOrigin } from '../cors.ts';
@@ -12,7 +12,7 @@ const HEADER_VALUE = /^[\t -~]{0,16384}$/;
  * Browsers apply no CORS to sockets and send cookies with every one, so the server must do their part. Refuses the
  * page of a site that `cors` does not allow, and leaves out the cookies of one that may not send credentials.
  */
-export function checkSite(upgrade: Origin, cors: CorsSettings): Origin {
+export function checkSite(upgrade: RequestSource, cors: CorsSettings): RequestSource {
   const page = upgrade.header('origin');
   if (page === undefined || isOwnSite(page, upgrade)) {
     return upgrade;
@@ -25,7 +25,7 @@ export function checkSite(upgrade: Origin, cors: CorsSettings): Origin {
 }
 
 /** A page cannot set either header on a socket. */
-function isOwnSite(page: string, upgrade: Origin): boolean {
+function isOwnSite(page: string, upgrade: RequestSource): boolean {
   const host = page.slice(page.indexOf('://') + 3);
   return (
     page.includes('://') &&
@@ -37,7 +37,7 @@ function isOwnSite(page: string, upgrade: Origin): boolean {
  * `authorization` in the connection parameters takes the place of that header. No other parameter becomes a header:
  * a client could else forge those that a trusted proxy sets.
  */
-export function withParameters(upgrade: Origin, parameters: JsonObject = {}): Origin {
+export function withParameters(upgrade: RequestSource, parameters: JsonObject = {}): RequestSource {
   const { headers } = parameters;
   const value =
     authorizationIn(parameters) ?? (isJsonObject(headers) ? authorizationIn(headers) : undefined);
@@ -54,7 +54,7 @@ function authorizationIn(parameters: JsonObject): unknown {
   return Object.entries(parameters).find(([name]) => name.toLowerCase() === 'authorization')?.[1];
 }
 
-function withHeader(origin: Origin, name: string, value: string | undefined): Origin {
+function withHeader(origin: RequestSource, name: string, value: string | undefined): RequestSource {
   return {
     header: (asked) => (asked === name ? value : origin.header(asked)),
     address: () => origin.address(),

@@ -1,4 +1,4 @@
-import type { Origin } from '../../identity/caller.ts';
+import type { RequestSource } from '../../identity/caller.ts';
 import { Refusal } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
 import type { TransportOptions } from '../endpoint.ts';
@@ -8,21 +8,21 @@ import { Operations } from './operations.ts';
 import { withParameters } from './origin.ts';
 
 const INITIALISATION_MS = 10_000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
 
 /** The server's side of graphql-ws on one socket. It knows no runtime. */
 export class SocketSession {
   readonly #options: TransportOptions;
   readonly #socket: Socket;
-  readonly #upgrade: Origin;
+  readonly #upgrade: RequestSource;
   readonly #id: string;
   #state: 'new' | 'identifying' | 'open' | 'leaving' | 'closed' = 'new';
   #operations: Operations | undefined;
   /** The deadline for `connection_init`, and after that the credential's expiry. */
   #timer: ReturnType<typeof setTimeout>;
 
-  constructor(options: TransportOptions, socket: Socket, upgrade: Origin, id: string) {
+  constructor(options: TransportOptions, socket: Socket, upgrade: RequestSource, id: string) {
     this.#options = options;
     this.#socket = socket;
     this.#upgrade = upgrade;
@@ -111,7 +111,7 @@ export class SocketSession {
   #leaveAt(expiresAt: number): void {
     const left = expiresAt - Date.now();
     if (left > 0) {
-      this.#timer = setTimeout(() => this.#leaveAt(expiresAt), Math.min(left, LONGEST_TIMER_MS));
+      this.#timer = setTimeout(() => this.#leaveAt(expiresAt), Math.min(left, MAX_TIMER_MS));
     } else {
       this.#leave(() => this.#fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.')));
     }

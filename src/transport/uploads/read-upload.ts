@@ -1,5 +1,5 @@
 /** The GraphQL multipart request spec: the fields `operations` and `map`, and then the files. */
-import type { GraphQLRequest } from '../../gateway/call.ts';
+import type { GraphQLRequest } from '../../gateway/request.ts';
 import { limitExceeded, type Refusal } from '../../refusal.ts';
 import type { UploadedFile } from '../../upstream/upload.ts';
 import { collect } from '../bytes.ts';

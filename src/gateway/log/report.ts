@@ -1,0 +1,61 @@
+/** What the operator's log is told about refusals. */
+import type { Log } from '../../log.ts';
+import type { Denial } from '../../operation/ruled-fields.ts';
+import { Refusal, type RefusalCode } from '../../refusal.ts';
+import { formatPlace } from '../../text/problem.ts';
+import type { AuthorizedRequest } from '../authorize.ts';
+import { diagnose } from './diagnose.ts';
+
+/** Their messages quote the caller's values. */
+const QUOTING: readonly RefusalCode[] = [
+  'GRAPHQL_PARSE_FAILED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'BAD_USER_INPUT',
+];
+
+export function report(log: Log, error: unknown, id: string): Refusal {
+  if (!(error instanceof Refusal)) {
+    log.error(
+      { id, error: error instanceof Error ? error.stack : String(error) },
+      'request failed',
+    );
+    return new Refusal('INTERNAL_SERVER_ERROR', 'The request failed.');
+  }
+  const { code, status = 400, message, detail } = error;
+  // A hash that nobody has sent yet is a normal step of the protocol.
+  if (code === 'PERSISTED_QUERY_NOT_FOUND' && Object.keys(detail).length === 0) {
+    return error;
+  }
+  const fields = { id, code, ...(!QUOTING.includes(code) && { told: message }), ...detail };
+  if (status >= 500) {
+    log.warn(fields, 'request failed');
+  } else {
+    log.info(fields, 'request refused');
+  }
+  return error;
+}
+
+/** Logs the fields that are refused while the rest of the operation runs. */
+export function reportFields(
+  log: Log,
+  { attempt, admitted: { plan, denials } }: AuthorizedRequest,
+  id: string,
+): void {
+  if (denials.length === 0 && !plan.isNullified) {
+    return;
+  }
+  const roles = [...attempt.access.profile.roles];
+  if (denials.length > 0) {
+    log.info({ id, code: 'FORBIDDEN', roles, denied: deniedFields(denials) }, 'field refused');
+  }
+  if (plan.isNullified) {
+    log.info({ id, code: 'FIELD_UNAVAILABLE', roles, ...diagnose(attempt) }, 'field refused');
+  }
+}
+
+export function deniedFields(denials: readonly Denial[]): { coordinate: string; guard: string }[] {
+  return denials.slice(0, 20).map(({ site, guard }) => ({
+    coordinate: site.field.coordinate,
+    guard: formatPlace(guard.place),
+  }));
+}

@@ -1,0 +1,86 @@
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { decodeText } from '../../text/decode.ts';
+import { InputError, messageOf, type Problem, type TextFile } from '../../text/problem.ts';
+
+const GRAPHQL_FILE = /\.(graphqls?|gqls?)$/i;
+
+const MISSING = { cause: 'There is no such file.', mend: 'Check the path.' };
+const NOT_A_PATH = {
+  cause: 'This is a URL, where a path is wanted.',
+  mend: 'Save its content, and name that file.',
+};
+const FAULTS: Readonly<Record<string, Problem>> = {
+  ENOENT: MISSING,
+  ENOTDIR: MISSING,
+  EISDIR: { cause: 'This is a folder.', mend: 'Name a file.' },
+  EACCES: {
+    cause: 'scrim may not read this.',
+    mend: 'Check its permissions, and the user that scrim runs as.',
+  },
+};
+
+export function isUrl(text: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(text);
+}
+
+export function readTextFile(path: string): TextFile {
+  const bytes = attempt(path, () => readFileSync(path));
+  return decodeText(path, bytes);
+}
+
+/** Reads each named file, and the GraphQL files below each named folder. */
+export function readSchemaFiles(paths: readonly string[]): TextFile[] {
+  return listSchemaFiles(paths).map(readTextFile);
+}
+
+/** In the order of their names, and each once, however many links lead to it. */
+export function listSchemaFiles(paths: readonly string[]): string[] {
+  const seen = new Set<string>();
+  const files = paths.flatMap((path) => {
+    if (!attempt(path, () => statSync(path)).isDirectory()) {
+      return [path];
+    }
+    const found = filesBelow(path, new Set());
+    if (found.length > 0) {
+      return found;
+    }
+    const cause = 'This folder holds no .graphql, .graphqls, .gql or .gqls file.';
+    throw new InputError({ place: { file: path }, cause, mend: 'Name the file itself.' });
+  });
+  return files.filter((file) => isNew(file, seen));
+}
+
+/** Names that start with a dot are passed over: editors' lock files, and the `..data` folders of a ConfigMap. */
+function filesBelow(folder: string, visited: Set<string>): string[] {
+  if (!isNew(folder, visited)) {
+    return [];
+  }
+  return attempt(folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.') && name !== 'node_modules')
+    .sort()
+    .flatMap((name) => {
+      const path = join(folder, name);
+      if (attempt(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory()) {
+        return filesBelow(path, visited);
+      }
+      return GRAPHQL_FILE.test(name) ? [path] : [];
+    });
+}
+
+function isNew(path: string, seen: Set<string>): boolean {
+  const real = attempt(path, () => realpathSync(path));
+  return seen.size < seen.add(real).size;
+}
+
+function attempt<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const fault = isUrl(path) ? NOT_A_PATH : FAULTS[(error as NodeJS.ErrnoException).code ?? ''];
+    throw new InputError({
+      place: { file: path },
+      ...(fault ?? { cause: `It cannot be read: ${messageOf(error)}.` }),
+    });
+  }
+}

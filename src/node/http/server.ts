@@ -1,0 +1,130 @@
+import { once } from 'node:events';
+import {
+  createServer,
+  type IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerResponse,
+} from 'node:http';
+import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { InputError, messageOf } from '../../text/problem.ts';
+import type { Config } from '../config/config.ts';
+import { WebSocketUpgradesOnly } from './listener.ts';
+
+export interface Handlers {
+  readonly request: RequestListener;
+  upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+}
+
+/** Tokens that list many groups outgrow Node's 16 KiB. */
+const MAX_HEADER_BYTES = 64 * 1024;
+
+const UPGRADED = Symbol('upgraded');
+
+/** An HTTP server that drops slow clients, and stops without cutting an answer short. */
+export class HttpServer {
+  readonly #server: Server;
+  /** What each connection last carried. Nothing listens for an answer's end, which would cost every request. */
+  readonly #connections = new Map<Duplex, ServerResponse | typeof UPGRADED | undefined>();
+  #keepsAlive = true;
+
+  constructor(
+    { request, upgrade }: Handlers,
+    settings: Pick<Config, 'clientTimeoutSeconds' | 'idleTimeoutSeconds'>,
+  ) {
+    const timeout = Math.ceil(settings.clientTimeoutSeconds * 1000);
+    const options = {
+      requestTimeout: timeout,
+      headersTimeout: timeout,
+      connectionsCheckingInterval: Math.min(timeout, 1000),
+      keepAliveTimeout: Math.ceil(settings.idleTimeoutSeconds * 1000),
+      maxHeaderSize: MAX_HEADER_BYTES,
+      IncomingMessage: upgrade && WebSocketUpgradesOnly,
+    };
+    this.#server = createServer(options, (incoming, response) => {
+      this.#connections.set(incoming.socket, response);
+      if (!this.#keepsAlive) {
+        response.shouldKeepAlive = false;
+      }
+      request(incoming, response);
+    });
+    this.#server.on('connection', (socket) => {
+      this.#connections.set(socket, undefined);
+      socket.once('close', () => this.#connections.delete(socket));
+    });
+    // Silence is the client's fault unless it is waiting for the upstream, or for a stream's next event.
+    this.#server.setTimeout(timeout, (socket: Socket) => {
+      if (socket.writableLength > 0 || !this.#isBusy(socket)) {
+        socket.destroy();
+      }
+    });
+    if (!upgrade) {
+      return;
+    }
+    this.#server.on('upgrade', (incoming, socket, head) => {
+      this.#connections.set(socket, UPGRADED);
+      upgrade(incoming, socket, head);
+    });
+  }
+
+  /** Gives the origin. `key` is the setting that the operator would change if the port cannot be had. */
+  async listen(host: string, port: number, key: string): Promise<string> {
+    try {
+      await once(this.#server.listen(port, host), 'listening');
+    } catch (error) {
+      const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+      throw new InputError({
+        cause: `Cannot listen on ${host}, port ${port}: ${isTaken ? 'it is in use' : messageOf(error)}.`,
+        mend: isTaken ? `Stop what uses it, or pass another ${key}.` : `Check the host and ${key}.`,
+      });
+    }
+    const { address, port: bound } = this.#server.address() as AddressInfo;
+    return `http://${address.includes(':') ? `[${address}]` : address}:${bound}`;
+  }
+
+  /** From now on each answer closes its connection, so that clients move on without racing the server's close. */
+  endKeepAlive(): void {
+    this.#keepsAlive = false;
+    for (const carried of this.#connections.values()) {
+      if (typeof carried === 'object' && !carried.headersSent) {
+        carried.shouldKeepAlive = false;
+      }
+    }
+  }
+
+  /** Stops listening, and waits for the answers under way. Gives how many connections the deadline cut. */
+  async close(timeoutSeconds: number): Promise<number> {
+    this.endKeepAlive();
+    // The `close` of http.Server takes a connection for idle while its last answer is still being written.
+    const closed = new Promise((resolve) => NetServer.prototype.close.call(this.#server, resolve));
+    const closeIdle = (): void => {
+      for (const socket of this.#connections.keys()) {
+        if (!this.#isBusy(socket)) {
+          socket.destroy();
+        }
+      }
+    };
+    let cut = 0;
+    const sweep = setInterval(closeIdle, 20);
+    const deadline = setTimeout(() => {
+      closeIdle();
+      for (const socket of this.#connections.keys()) {
+        if (!socket.destroyed) {
+          cut++;
+        }
+        socket.destroy();
+      }
+    }, timeoutSeconds * 1000);
+    await closed;
+    clearInterval(sweep);
+    clearTimeout(deadline);
+    this.#server.close();
+    return cut;
+  }
+
+  #isBusy(socket: Duplex): boolean {
+    const carried = this.#connections.get(socket);
+    return carried === UPGRADED || (carried !== undefined && !carried.writableFinished);
+  }
+}

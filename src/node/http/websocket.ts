@@ -1,0 +1,129 @@
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { type WebSocket, WebSocketServer } from 'ws';
+import { Refusal } from '../../refusal.ts';
+import { type Connections, clientStalled } from '../../transport/connections.ts';
+import { requireReady, type TransportOptions } from '../../transport/endpoint.ts';
+import { GRAPHQL_TYPE } from '../../transport/media.ts';
+import { badRequest } from '../../transport/parameters.ts';
+import { refusalResponse } from '../../transport/responses.ts';
+import { type Socket, SUBPROTOCOL } from '../../transport/socket/messages.ts';
+import { checkSite } from '../../transport/socket/origin.ts';
+import { SocketSession } from '../../transport/socket/session.ts';
+import { IncomingSource } from './incoming.ts';
+
+export type Upgrade = (request: IncomingMessage, wire: Duplex, head: Buffer) => void;
+
+/** How long a client may take to answer the close of its socket. */
+const CLOSING_MS = 1000;
+
+/** Binds the protocol of src/transport/socket to the library ws. */
+export function createUpgrade(options: TransportOptions, connections: Connections): Upgrade {
+  const { pipeline, settings } = options;
+  const { webSocket, maxMessageBytes, keepAliveSeconds } = settings.streams;
+
+  return (request, wire, head) => {
+    // Node has taken its own listener off, and an error without one would end the process.
+    wire.on('error', () => wire.destroy());
+    const id = crypto.randomUUID();
+    const refuse = (error: unknown): void => refuseUpgrade(wire, pipeline.report(error, id), id);
+    let session: SocketSession | undefined;
+    const connection = { shutDown: () => session?.shutDown() };
+    try {
+      if (!webSocket) {
+        throw badRequest('WebSockets are not enabled.');
+      }
+      requireReady(pipeline);
+      const origin = checkSite(new IncomingSource(request), settings.cors);
+      connections.add(connection);
+      wire.on('close', () => connections.delete(connection));
+
+      // With `noServer` this is no more than a handshake's options, and so can know the request's id.
+      const handshake = new WebSocketServer({
+        noServer: true,
+        clientTracking: false,
+        maxPayload: maxMessageBytes,
+        handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
+      });
+      handshake.on('headers', (headers) => headers.push(`x-request-id: ${id}`));
+      handshake.on('wsClientError', ({ message }) => refuse(badHandshake(message)));
+      handshake.handleUpgrade(request, wire, head, (client) => {
+        session = new SocketSession(options, pacedSocket(client, wire), origin, id);
+        client.on('message', (data: Buffer) => session?.receive(data));
+        client.on('close', () => session?.end());
+        // A frame that is malformed or too large. ws closes the socket with the code for it.
+        client.on('error', ({ message }) => {
+          pipeline.report(badRequest(message), id);
+          session?.end();
+        });
+        whenSilent(client, keepAliveSeconds, () => {
+          pipeline.report(clientStalled(), id);
+          client.terminate();
+        });
+      });
+    } catch (error) {
+      refuse(error);
+    }
+  };
+}
+
+/** While the client lags behind, nothing more is read from it and its operations wait, so its buffer stays bounded. */
+function pacedSocket(client: WebSocket, wire: Duplex): Socket {
+  let room: Promise<void> | undefined;
+  let release = (): void => {};
+  const whenRoom = (): Promise<void> | undefined => {
+    if (room || !wire.writableNeedDrain) {
+      return room;
+    }
+    client.pause();
+    room = new Promise((resolve) => {
+      release = resolve;
+    });
+    return room;
+  };
+  const resume = (): void => {
+    room = undefined;
+    client.resume();
+    release();
+  };
+  wire.on('drain', resume).on('close', resume);
+  // ws answers each ping itself, which fills the buffer too.
+  client.on('ping', whenRoom);
+  return {
+    protocol: client.protocol,
+    send(text) {
+      client.send(text);
+      return whenRoom();
+    },
+    close(code, reason) {
+      client.close(code, reason);
+      setTimeout(() => client.terminate(), CLOSING_MS).unref();
+    },
+  };
+}
+
+/** A client that has stopped reading never sees the ping, so this finds a stalled socket as well as a dead one. */
+function whenSilent(client: WebSocket, seconds: number, drop: () => void): void {
+  let unanswered = 0;
+  const timer = setInterval(() => (++unanswered > 2 ? drop() : client.ping()), seconds * 1000);
+  client.on('pong', () => {
+    unanswered = 0;
+  });
+  client.on('close', () => clearInterval(timer));
+}
+
+function badHandshake(message: string): Refusal {
+  return new Refusal('BAD_REQUEST', `${message}.`, { headers: [['sec-websocket-version', '13']] });
+}
+
+/** Node gives an upgrade no response object, so the answer is written by hand. */
+function refuseUpgrade(wire: Duplex, refusal: Refusal, id: string): void {
+  const { status, headers, body } = refusalResponse(refusal, GRAPHQL_TYPE);
+  headers.push('x-request-id', id, 'connection', 'close');
+  const fields = headers
+    .map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`))
+    .join('');
+  wire.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n${body}`, () =>
+    wire.destroy(),
+  );
+}

@@ -1,0 +1,198 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Gateway } from '../../gateway/gateway.ts';
+import type { DocumentStore, Documents } from '../../gateway/ports.ts';
+import type { Log } from '../../log.ts';
+import { InputError, type Problem } from '../../text/problem.ts';
+import { introspect } from '../../upstream/introspect.ts';
+import { resolveSchemaHeaders } from '../../upstream/settings.ts';
+import type { Upstream } from '../../upstream/upstream.ts';
+import { bindRules } from '../../view/rules.ts';
+import type { UpstreamSchema } from '../../view/upstream-schema.ts';
+import type { Config } from '../config/config.ts';
+import { type Inputs, inputPaths, readInputs } from './inputs.ts';
+import { reasonOf } from './reason.ts';
+import { watchFiles } from './watch.ts';
+
+const FIRST_RETRY_MS = 200;
+const MAX_RETRY_MS = 10_000;
+
+/** `unreachable` is a poll that got no schema. The others tell whether the newest inputs are the ones served. */
+export type ReloadResult = 'loaded' | 'unchanged' | 'failed' | 'unreachable';
+
+export interface ReloaderParts {
+  readonly gateway: Gateway;
+  readonly upstream: Upstream;
+  readonly store: DocumentStore;
+  readonly log: Log;
+  warn(problem: Problem): void;
+  onResult(result: ReloadResult): void;
+}
+
+/** Keeps the gateway on the newest policy, schema and manifests that work together. */
+export class Reloader {
+  readonly #config: Config;
+  readonly #parts: ReloaderParts;
+  readonly #headers: Readonly<Record<string, string>>;
+  readonly #stop = new AbortController();
+  #queue: Promise<unknown> = Promise.resolve();
+  /** The newest that could be read. They may be waiting for each other, as a rule does for its field. */
+  #inputs: Inputs;
+  #introspected: UpstreamSchema | undefined;
+  #served: { readonly inputs: Inputs; readonly schema: UpstreamSchema } | undefined;
+  /** Why the files on disk are newer than `#inputs`. */
+  #unreadable: unknown;
+
+  /** Throws an `InputError` for a file that is bad in itself. */
+  constructor(config: Config, parts: ReloaderParts) {
+    this.#config = config;
+    this.#parts = parts;
+    this.#headers = config.schema.length > 0 ? {} : resolveSchemaHeaders(config, process.env);
+    // Watching starts before reading, so that no change falls between the two.
+    watchFiles(
+      () => inputPaths(config),
+      () => this.#apply('file'),
+      this.#stop.signal,
+    );
+    try {
+      this.#inputs = readInputs(config, parts.store);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
+  }
+
+  get documents(): Documents {
+    return (this.#served?.inputs ?? this.#inputs).documents.value;
+  }
+
+  /** Loads the first snapshot, waiting for the upstream as long as it takes. Rejects when the inputs are bad. */
+  async start(): Promise<void> {
+    if (!this.#inputs.schema.value) {
+      this.#introspected = await this.#awaitUpstream();
+    }
+    await this.#inTurn(() => this.#load());
+    if (this.#introspected && this.#config.schemaPollSeconds > 0) {
+      void this.#poll();
+    }
+  }
+
+  /** Reads everything again. Never rejects. */
+  async reload(): Promise<void> {
+    if (this.#introspected) {
+      await this.#introspect();
+    }
+    await this.#apply('signal');
+  }
+
+  stop(): void {
+    this.#stop.abort();
+  }
+
+  async #awaitUpstream(): Promise<UpstreamSchema> {
+    for (let longest = FIRST_RETRY_MS; ; longest = Math.min(longest * 2, MAX_RETRY_MS)) {
+      try {
+        return await introspect(this.#parts.upstream, this.#headers);
+      } catch (error) {
+        if (error instanceof InputError) {
+          throw error;
+        }
+        this.#stop.signal.throwIfAborted();
+        // Replicas that started together must not return together.
+        const retryMs = Math.round((longest * (1 + Math.random())) / 2);
+        this.#parts.log.warn({ ...reasonOf(error), retryMs }, 'waiting for the upstream');
+        await sleep(retryMs, undefined, { signal: this.#stop.signal });
+      }
+    }
+  }
+
+  async #poll(): Promise<void> {
+    const { signal } = this.#stop;
+    while (
+      await sleep(this.#config.schemaPollSeconds * 1000, true, { signal }).catch(() => false)
+    ) {
+      if (await this.#introspect()) {
+        await this.#apply('poll');
+      }
+    }
+  }
+
+  /** Tells whether the schema has changed. It takes no turn, so that a stalled upstream holds up no new policy. */
+  async #introspect(): Promise<boolean> {
+    try {
+      const schema = await introspect(this.#parts.upstream, this.#headers);
+      if (schema.source === this.#introspected?.source) {
+        return false;
+      }
+      this.#introspected = schema;
+      return true;
+    } catch (error) {
+      if (this.#stop.signal.aborted) {
+        return false;
+      }
+      this.#parts.log.warn(reasonOf(error), 'schema poll failed');
+      this.#parts.onResult('unreachable');
+      return false;
+    }
+  }
+
+  #apply(trigger: 'file' | 'signal' | 'poll'): Promise<void> {
+    const { log, onResult } = this.#parts;
+    return this.#inTurn(async () => {
+      const started = performance.now();
+      try {
+        // A poll reads no file, since it could catch one half written.
+        if (trigger !== 'poll') {
+          this.#read();
+        }
+        if (this.#unreadable) {
+          throw this.#unreadable;
+        }
+        if (!this.#served) {
+          return;
+        }
+        const result = (await this.#load()) ? 'loaded' : 'unchanged';
+        log.info({ trigger, result, ms: Math.round(performance.now() - started) }, 'reloaded');
+        onResult(result);
+      } catch (error) {
+        log.error({ trigger, ...reasonOf(error) }, 'reload failed');
+        onResult('failed');
+      }
+    });
+  }
+
+  #read(): void {
+    try {
+      this.#inputs = readInputs(this.#config, this.#parts.store, this.#inputs);
+      this.#unreadable = undefined;
+    } catch (error) {
+      this.#unreadable = error;
+    }
+  }
+
+  /** Tells whether anything was new. */
+  async #load(): Promise<boolean> {
+    const inputs = this.#inputs;
+    const schema = inputs.schema.value ?? this.#introspected;
+    const served = this.#served;
+    if (!schema) {
+      return false;
+    }
+    const hasNewRules =
+      served?.inputs.policy !== inputs.policy || served.schema.source !== schema.source;
+    if (hasNewRules) {
+      const rules = bindRules(schema, inputs.policy.value);
+      for (const warning of rules.warnings) {
+        this.#parts.warn(warning);
+      }
+      await this.#parts.gateway.load(rules);
+    }
+    this.#served = { inputs, schema };
+    return hasNewRules || served?.inputs.documents !== inputs.documents;
+  }
+
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => undefined);
+    return result;
+  }
+}

@@ -1,0 +1,176 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Gateway } from '../../gateway/gateway.ts';
+import type { Pipeline } from '../../gateway/request.ts';
+import { Refusal } from '../../refusal.ts';
+import type { Upstream } from '../../upstream/upstream.ts';
+import type { ReloadResult } from '../reload/reloader.ts';
+import { observePipeline, outcomeOf } from './observe.ts';
+
+const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+const RELOAD_RESULTS: readonly ReloadResult[] = ['loaded', 'unchanged', 'failed', 'unreachable'];
+
+export type MetricsReport = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
+
+/** What is read at the moment of a scrape. */
+export interface Readings {
+  readonly gateway: Gateway;
+  running(): number;
+  readonly isRedisUp: (() => boolean) | undefined;
+}
+
+/** Every label takes its values from a short list of scrim's own, never from a request. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #reloads = this.#counter(
+    'scrim_reloads_total',
+    'Reloads and failed schema polls.',
+    'result',
+  );
+  readonly #stale = this.#gauge(
+    'scrim_reload_failing',
+    '1 while newer inputs are refused as bad.',
+    'max',
+  );
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry });
+    // A series that first appears at 1 shows no increase.
+    for (const result of RELOAD_RESULTS) {
+      this.#reloads.inc({ result }, 0);
+    }
+  }
+
+  countReload(result: ReloadResult): void {
+    this.#reloads.inc({ result });
+    if (result !== 'unreachable') {
+      this.#stale.set(result === 'failed' ? 1 : 0);
+    }
+  }
+
+  measurePipeline(inner: Pipeline): Pipeline {
+    const operations = this.#counter(
+      'scrim_operations_total',
+      'Operations that have ended.',
+      'outcome',
+    );
+    const refusals = this.#counter(
+      'scrim_refusals_total',
+      'Refusals, also those before an operation starts.',
+      'code',
+    );
+    const duration = this.#histogram(
+      'scrim_operation_duration_seconds',
+      'The time to answer an operation or a batch.',
+    );
+    const streams = this.#gauge(
+      'scrim_open_streams',
+      'Operations open over WebSocket or SSE.',
+      'sum',
+    );
+    operations.inc({ outcome: 'OK' }, 0);
+    const observed = observePipeline(inner, ({ kind }) => {
+      if (kind === 'stream') {
+        streams.inc();
+      }
+      return {
+        end(outcomes, seconds) {
+          for (const outcome of outcomes) {
+            operations.inc({ outcome });
+          }
+          if (kind === 'stream') {
+            streams.dec();
+          } else {
+            duration.observe(seconds);
+          }
+        },
+      };
+    });
+    return {
+      ...observed,
+      async executeBatch(requests, call) {
+        const answers = await observed.executeBatch(requests, call);
+        for (const answer of answers) {
+          if (answer instanceof Refusal) {
+            refusals.inc({ code: answer.code });
+          }
+        }
+        return answers;
+      },
+      report(error, id) {
+        const refusal = inner.report(error, id);
+        refusals.inc({ code: refusal.code });
+        return refusal;
+      },
+    };
+  }
+
+  measureUpstream(inner: Upstream): Upstream {
+    const calls = this.#counter('scrim_upstream_calls_total', 'Calls to the upstream.', 'result');
+    const duration = this.#histogram(
+      'scrim_upstream_duration_seconds',
+      'The time that the upstream takes.',
+    );
+    return {
+      subscribe: (request, signal) => inner.subscribe(request, signal),
+      async send(request, abortable) {
+        const started = performance.now();
+        try {
+          const answer = await inner.send(request, abortable);
+          calls.inc({ result: `${Math.floor(answer.status / 100)}xx` });
+          return answer;
+        } catch (error) {
+          calls.inc({ result: abortable.signal.aborted ? 'abandoned' : outcomeOf(error) });
+          throw error;
+        } finally {
+          duration.observe((performance.now() - started) / 1000);
+        }
+      },
+    };
+  }
+
+  read({ gateway, running, isRedisUp }: Readings): void {
+    this.#gauge('scrim_ready', '1 once a schema and a policy are loaded.', 'min', () =>
+      Number(gateway.isReady()),
+    );
+    this.#gauge(
+      'scrim_running_operations',
+      'Operations that count towards overload.',
+      'sum',
+      running,
+    );
+    if (isRedisUp) {
+      this.#gauge('scrim_redis_up', '1 while Redis answers.', 'min', () => Number(isRedisUp()));
+    }
+    new Gauge({
+      name: 'scrim_cache_entries',
+      help: 'Entries in each cache.',
+      labelNames: ['cache'],
+      registers: [this.registry],
+      collect() {
+        for (const [cache, size] of Object.entries(gateway.cacheSizes())) {
+          this.set({ cache }, size);
+        }
+      },
+    });
+  }
+
+  #counter(name: string, help: string, label: string): Counter {
+    return new Counter({ name, help, labelNames: [label], registers: [this.registry] });
+  }
+
+  #histogram(name: string, help: string): Histogram {
+    return new Histogram({ name, help, buckets: SECONDS, registers: [this.registry] });
+  }
+
+  /** `aggregator` joins the values of several workers. */
+  #gauge(
+    name: string,
+    help: string,
+    aggregator: 'sum' | 'min' | 'max',
+    read?: () => number,
+  ): Gauge {
+    const collect = read && (() => gauge.set(read()));
+    const gauge: Gauge = new Gauge({ name, help, aggregator, collect, registers: [this.registry] });
+    return gauge;
+  }
+}

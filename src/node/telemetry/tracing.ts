@@ -1,0 +1,158 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import {
+  type Context,
+  defaultTextMapSetter,
+  ROOT_CONTEXT,
+  SpanKind,
+  SpanStatusCode,
+  type TextMapGetter,
+  type Tracer,
+  trace,
+} from '@opentelemetry/api';
+import { W3CTraceContextPropagator } from '@opentelemetry/core';
+import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import {
+  defaultResource,
+  detectResources,
+  envDetector,
+  resourceFromAttributes,
+} from '@opentelemetry/resources';
+import {
+  BasicTracerProvider,
+  BatchSpanProcessor,
+  type SpanExporter,
+} from '@opentelemetry/sdk-trace-base';
+import type { Pipeline } from '../../gateway/request.ts';
+import type { RequestSource } from '../../identity/caller.ts';
+import type { Log } from '../../log.ts';
+import { messageOf } from '../../text/problem.ts';
+import type { Upstream, UpstreamRequest } from '../../upstream/upstream.ts';
+import { type Outcome, observePipeline, operationNameOf, outcomeOf } from './observe.ts';
+
+const EXPORT_TIMEOUT_MS = 3000;
+
+/** The outcomes that are no fault of the client's. */
+const FAULTS: ReadonlySet<Outcome> = new Set([
+  'INTERNAL_SERVER_ERROR',
+  'UPSTREAM_FAILED',
+  'UNAVAILABLE',
+  'UPSTREAM_TIMEOUT',
+]);
+
+const HEADERS: TextMapGetter<RequestSource> = {
+  keys: () => [],
+  get: (origin, name) => origin.header(name),
+};
+
+/** One span for an operation, and one below it for each call to the upstream. Nothing global is registered. */
+export class Tracing {
+  readonly #provider: BasicTracerProvider;
+  readonly #tracer: Tracer;
+  readonly #propagator = new W3CTraceContextPropagator();
+  readonly #operation = new AsyncLocalStorage<Context>();
+
+  constructor(endpoint: string, log: Log) {
+    this.#provider = new BasicTracerProvider({
+      resource: defaultResource()
+        .merge(resourceFromAttributes({ 'service.name': 'scrim' }))
+        .merge(detectResources({ detectors: [envDetector] })),
+      spanProcessors: [new BatchSpanProcessor(createExporter(endpoint, log))],
+    });
+    this.#tracer = this.#provider.getTracer('scrim');
+  }
+
+  tracePipeline(inner: Pipeline): Pipeline {
+    return observePipeline(inner, ({ kind, requests, call }) => {
+      const parent = this.#propagator.extract(ROOT_CONTEXT, call, HEADERS);
+      const attributes = {
+        'graphql.operation.name': kind === 'batch' ? undefined : operationNameOf(requests[0]),
+        'scrim.request_id': call.id,
+        'scrim.kind': kind,
+      };
+      const span = this.#tracer.startSpan(
+        'GraphQL Operation',
+        { kind: SpanKind.SERVER, attributes },
+        parent,
+      );
+      return {
+        within: (run) => this.#operation.run(trace.setSpan(parent, span), run),
+        end(outcomes) {
+          span.setAttribute('scrim.outcome', [...new Set(outcomes)].join());
+          const fault = outcomes.find((outcome) => FAULTS.has(outcome));
+          if (fault) {
+            span.setAttribute('error.type', fault).setStatus({ code: SpanStatusCode.ERROR });
+          }
+          span.end();
+        },
+      };
+    });
+  }
+
+  traceUpstream(inner: Upstream): Upstream {
+    return {
+      subscribe: (request, signal) =>
+        inner.subscribe(this.#carrying(request, this.#operation.getStore()), signal),
+      send: async (request, abortable) => {
+        const parent = this.#operation.getStore();
+        if (!parent) {
+          return inner.send(request, abortable);
+        }
+        const attributes = { 'http.request.method': 'POST' };
+        const span = this.#tracer.startSpan('POST', { kind: SpanKind.CLIENT, attributes }, parent);
+        try {
+          const answer = await inner.send(
+            this.#carrying(request, trace.setSpan(parent, span)),
+            abortable,
+          );
+          span.setAttribute('http.response.status_code', answer.status);
+          if (answer.status >= 400) {
+            span.setStatus({ code: SpanStatusCode.ERROR });
+          }
+          return answer;
+        } catch (error) {
+          span
+            .setAttribute('error.type', outcomeOf(error))
+            .setStatus({ code: SpanStatusCode.ERROR });
+          throw error;
+        } finally {
+          span.end();
+        }
+      },
+    };
+  }
+
+  /** Sends the spans that are left. The exporter has logged it if that fails. */
+  async close(): Promise<void> {
+    await this.#provider.shutdown().catch(() => undefined);
+    this.#operation.disable();
+  }
+
+  #carrying(request: UpstreamRequest, context: Context | undefined): UpstreamRequest {
+    if (!context) {
+      return request;
+    }
+    const { tracestate: _ofAnotherTrace, ...headers } = request.headers;
+    this.#propagator.inject(context, headers, defaultTextMapSetter);
+    return { ...request, headers };
+  }
+}
+
+/** The SDK drops spans in silence, so an outage of the collector is logged here, once. */
+function createExporter(endpoint: string, log: Log): SpanExporter {
+  const url = new URL(endpoint);
+  url.pathname = url.pathname.replace(/(\/v1\/traces)?\/?$/, '/v1/traces');
+  const exporter = new OTLPTraceExporter({ url: url.href, timeoutMillis: EXPORT_TIMEOUT_MS });
+  let isFailing = false;
+  return {
+    shutdown: () => exporter.shutdown(),
+    export(spans, done) {
+      exporter.export(spans, (result) => {
+        if (result.error && !isFailing) {
+          log.warn({ reason: messageOf(result.error) }, 'trace export failed');
+        }
+        isFailing = result.error !== undefined;
+        done(result);
+      });
+    },
+  };
+}

@@ -1,0 +1,119 @@
+import type { Dispatcher } from 'undici';
+import type { Refusal } from '../../refusal.ts';
+import { asRefusal, responseTooLarge } from '../../upstream/failure.ts';
+import { outlivesDecoding } from '../../upstream/post.ts';
+import type { Abortable, UpstreamResponse } from '../../upstream/upstream.ts';
+import { atEndOfTurn } from '../end-of-turn.ts';
+import { decompress } from './decompress.ts';
+import type { InFlightSet, Listed } from './in-flight-set.ts';
+
+/**
+ * One request to the upstream, from its dispatch to its whole answer. It is in `open` for that long.
+ * These are undici 7's own callbacks. Its newer ones are an adapter over them, which costs a tenth of a request.
+ */
+export class Exchange implements Dispatcher.DispatchHandler, Listed {
+  slot = -1;
+  readonly abortable: Abortable;
+  /** When the sweep first saw this exchange. Most are over before it does. */
+  seenAt: number | undefined;
+  readonly #open: InFlightSet<Exchange>;
+  readonly #maxBytes: number;
+  readonly #resolve: (answer: UpstreamResponse) => void;
+  readonly #reject: (refusal: Refusal) => void;
+  readonly #headers: [string, string][] = [];
+  readonly #chunks: Buffer[] = [];
+  #abort: ((reason: Error) => void) | undefined;
+  #failure: Refusal | undefined;
+  #status = 0;
+  #encoding: string | undefined;
+  #size = 0;
+
+  constructor(
+    open: InFlightSet<Exchange>,
+    maxBytes: number,
+    abortable: Abortable,
+    resolve: (answer: UpstreamResponse) => void,
+    reject: (refusal: Refusal) => void,
+  ) {
+    this.#open = open;
+    this.#maxBytes = maxBytes;
+    this.abortable = abortable;
+    this.#resolve = resolve;
+    this.#reject = reject;
+    open.add(this);
+  }
+
+  fail(refusal: Refusal): void {
+    if (!this.#open.delete(this)) {
+      return;
+    }
+    this.#failure = refusal;
+    this.#reject(refusal);
+    this.#abort?.(refusal);
+  }
+
+  onConnect(abort: (reason: Error) => void): void {
+    // A request that failed while it waited for a connection must not run after all.
+    if (this.#failure) {
+      abort(this.#failure);
+    }
+    this.#abort = abort;
+  }
+
+  onHeaders(status: number, raw: Buffer[] | string[] | null): boolean {
+    if (status < 200 || !raw) {
+      return true;
+    }
+    this.#status = status;
+    for (let at = 0; at < raw.length; at += 2) {
+      const name = textOf(raw[at]).toLowerCase();
+      const value = textOf(raw[at + 1]);
+      if (name === 'content-encoding') {
+        this.#encoding = this.#encoding ? `${this.#encoding},${value}` : value;
+      }
+      if (outlivesDecoding(name)) {
+        this.#headers.push([name, value]);
+      }
+    }
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    this.#size += chunk.length;
+    if (this.#size > this.#maxBytes) {
+      this.fail(responseTooLarge(this.#maxBytes));
+    } else {
+      this.#chunks.push(chunk);
+    }
+    return true;
+  }
+
+  onComplete(): void {
+    const body =
+      this.#chunks.length === 1
+        ? (this.#chunks[0] as Buffer)
+        : Buffer.concat(this.#chunks, this.#size);
+    if (!this.#encoding || this.#size === 0) {
+      this.#answer(body);
+    } else {
+      decompress(body, this.#encoding, this.#maxBytes).then(
+        (plain) => this.#answer(plain),
+        (error: unknown) => this.fail(asRefusal(error)),
+      );
+    }
+  }
+
+  onError(error: Error): void {
+    this.fail(asRefusal(error));
+  }
+
+  #answer(body: Buffer): void {
+    this.#open.delete(this);
+    atEndOfTurn(() => this.#resolve({ status: this.#status, headers: this.#headers, body }));
+  }
+}
+
+/** Byte for byte, as Node will write it to the client. */
+function textOf(part: Buffer | string | undefined): string {
+  return part?.toString('latin1') ?? '';
+}

@@ -1,0 +1,13 @@
+import type { Limits } from '../policy/limits.ts';
+import type { ActivePresets } from '../view/presets.ts';
+import type { Rules } from '../view/rules.ts';
+import type { View } from '../view/view.ts';
+
+/** All that a plan depends on, beside the document. Callers with the same context share their plans. */
+export interface PlanContext {
+  readonly rules: Rules;
+  readonly view: View;
+  readonly presets: ActivePresets;
+  readonly limits: Limits;
+  readonly mayIntrospect: boolean;
+}

@@ -1,0 +1,7 @@
+/**
+ * What scrim takes from graphql-js beyond its public entry. These paths may move in any release of
+ * it, so this is the one file to check when it is upgraded.
+ */
+export { suggestionList } from 'graphql/jsutils/suggestionList.js';
+export { isPrintableAsBlockString, printBlockString } from 'graphql/language/blockString.js';
+export { sortValueNode } from 'graphql/utilities/sortValueNode.js';
