@@ -26,9 +26,7 @@ jobs:
       - uses: actions/setup-node@v5
         with: { node-version: "${{ matrix.node }}", cache: npm }
       - run: npm ci
-      - run: npm run lint
-      - run: npm run typecheck
-      - run: npm test
+      - run: npm run check
 
   e2e:
     runs-on: ubuntu-24.04
