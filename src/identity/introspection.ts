@@ -5,9 +5,9 @@ import { shown, unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
 import { cacheResponses, type Remembered } from './response-cache.ts';
 import type { IssuerSettings } from './settings.ts';
+import { checkIntrospectedKind } from './token-kind.ts';
 
 const NAME = 'The token introspection endpoint';
-const ACCESS_TOKEN = /^(?:bearer|access|access[_ ]token)$/i;
 
 /** Asks the issuer for a token's claims (RFC 7662), and refuses what is not an active access token of its own. */
 export function createIntrospection(
@@ -16,6 +16,7 @@ export function createIntrospection(
     clientId,
     clientSecretEnv,
     cacheSeconds,
+    allowUntyped,
   }: NonNullable<IssuerSettings['tokenIntrospection']>,
   { issuer, allowHttp }: IssuerSettings,
   dependencies: IdentityDependencies,
@@ -40,18 +41,14 @@ export function createIntrospection(
 
   return async (token) => {
     const answer = await remember(token, () => ask(token));
-    const { active, iss = issuer, token_type: type, token_use: use } = answer.value;
+    const { active, iss = issuer } = answer.value;
     if (!active) {
       throw unauthenticated('The issuer says that the token is not active.');
     }
     if (iss !== issuer) {
       throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
     }
-    // The hint does not bind the issuer, which also calls a refresh token active.
-    const other = [type, use].find((kind) => typeof kind === 'string' && !ACCESS_TOKEN.test(kind));
-    if (other !== undefined) {
-      throw unauthenticated(`The token is of the type ${shown(other)}.`);
-    }
+    checkIntrospectedKind(answer.value, allowUntyped);
     return { value: { ...answer.value, iss }, until: answer.until };
   };
 }

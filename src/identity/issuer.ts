@@ -12,6 +12,7 @@ import { providerOf } from './providers.ts';
 import { unauthenticated } from './refusals.ts';
 import { rolesReader } from './roles.ts';
 import type { IssuerSettings } from './settings.ts';
+import { checkJwtKind } from './token-kind.ts';
 import { checkClaims } from './validity.ts';
 
 /** Turns one issuer's tokens into callers. `jwt` is the token as read, unless it is opaque. */
@@ -46,7 +47,8 @@ export function createIssuer(
       }
       keys = await verifySignature(jwt, ring);
       claims = jwt.claims;
-    } else if (introspect) {
+      checkJwtKind(claims, audiences.length > 0);
+    } else if (introspect && (jwt || !provider.hasOnlyJwtAccessTokens)) {
       ({ value: claims, until } = await introspect(token));
     } else {
       throw unauthenticated('The token is not a JWT.');

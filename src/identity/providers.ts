@@ -8,6 +8,8 @@ export interface Provider {
   readonly audienceClaim?: string;
   /** Tells an access token from an ID token, where both can have the same audience. */
   isAccessToken?(claims: Claims): boolean;
+  /** If so, an opaque token is of another kind, whatever its introspection says. */
+  readonly hasOnlyJwtAccessTokens?: boolean;
   /** A setting with which no token of this provider could pass. */
   mistake?(settings: IssuerSettings): Problem | undefined;
 }
@@ -29,6 +31,9 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
   },
   okta: {
     rolesClaim: () => 'groups',
+    // Okta's introspection gives the type "Bearer" for a refresh token too.
+    hasOnlyJwtAccessTokens: true,
+    isAccessToken: ({ jti }) => !(typeof jti === 'string' && jti.startsWith('ID.')),
     mistake: ({ issuer }) =>
       issuer.includes('/oauth2/')
         ? undefined

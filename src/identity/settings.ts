@@ -35,6 +35,12 @@ const tokenIntrospection = z.strictObject({
   clientId: text.describe('The client as which scrim asks.'),
   clientSecretEnv: variable.describe("The environment variable that holds that client's secret."),
   cacheSeconds,
+  allowUntyped: z
+    .boolean()
+    .default(false)
+    .describe(
+      'Accepts any active token of no stated type. Only for an issuer that introspects nothing but access tokens.',
+    ),
 });
 
 const rolesLookup = z.strictObject({

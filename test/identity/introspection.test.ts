@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ISSUER, JWKS, token } from '../support/issuer.ts';
 import { now, refused, setUp, startService, stopClock } from './harness.ts';
 
@@ -98,4 +98,70 @@ test("another issuer's JWT, and text that is no token, are not sent", async () =
     await refused(bearer(text));
   }
   expect(service.calls).toEqual([]);
+});
+
+describe('with audience: false', () => {
+  const user = { active: true, sub: 'u1', client_id: 'web' };
+  const scope = 'openid read';
+  const ask = async (response, config = {}) =>
+    (await start({ ...user, ...response }, { audience: false, ...config })).bearer('t');
+
+  test.each([
+    ['Keycloak', { typ: 'Bearer', token_type: 'Bearer', azp: 'web', scope }],
+    ['an older Keycloak', { typ: 'Bearer', azp: 'web', nonce: 'n' }],
+    ['Hydra', { token_type: 'Bearer', token_use: 'access_token', aud: [], scope }],
+    ['Spring Authorization Server', { token_type: 'Bearer', aud: ['web'] }],
+    ['OpenIddict', { token_type: 'Bearer', token_usage: 'access_token' }],
+    ['IdentityServer4', { aud: 'api', auth_time: 1, scope }],
+  ])('an access token in the shape of %s passes', async (_, response) => {
+    expect((await ask(response)).subject).toBe(`${ISSUER}#u1`);
+  });
+
+  test.each([
+    ["Keycloak's refresh token", { typ: 'Refresh', aud: ISSUER, scope }, /type "Refresh"/],
+    ["Keycloak's offline token", { typ: 'Offline', aud: ISSUER, scope }, /type "Offline"/],
+    ["Keycloak's ID token", { typ: 'ID', aud: 'web' }, /type "ID"/],
+    [
+      "Hydra's refresh token",
+      { token_type: 'Bearer', token_use: 'refresh_token' },
+      /refresh_token/,
+    ],
+    ["OpenIddict's refresh token", { token_usage: 'refresh_token', aud: 'api' }, /refresh_token/],
+    ["Spring's refresh token or code", {}, /like a refresh token.*allowUntyped/],
+    ["Spring's ID token", { aud: ['web'], azp: 'web', auth_time: 1 }, /like an ID token/],
+    ['a token with null for its type', { token_type: null, aud: [] }, /like a refresh token/],
+  ])('%s gives 401', async (_, response, reason) => {
+    expect(await refused(ask(response))).toMatch(reason);
+  });
+
+  test("Okta's refresh token and ID token give 401, though it calls them Bearer", async () => {
+    const issuer = `${ISSUER}/oauth2/default`;
+    const response = { ...user, token_type: 'Bearer', scope };
+    const { bearer, service } = await start(response, {
+      issuer,
+      provider: 'okta',
+      audience: false,
+    });
+    expect(await refused(bearer('opaque'))).toMatch(/not a JWT/);
+    service.answer = () => ({ ...response, jti: 'AT.1' });
+    expect((await bearer(token({ iss: issuer, jti: 'AT.1' }))).authenticated).toBe(true);
+    service.answer = () => ({ ...response, jti: 'ID.1' });
+    expect(await refused(bearer(token({ iss: issuer, jti: 'ID.1' })))).toMatch(/not an access/);
+  });
+
+  test('allowUntyped accepts a token of no stated type, and still no refresh token', async () => {
+    const { url, ...service } = await startService(({ body }) =>
+      body.startsWith('token=refresh') ? { ...user, token_type: 'refresh_token' } : user,
+    );
+    const tokenIntrospection = { url, clientId: 'c', clientSecretEnv: 'S', allowUntyped: true };
+    const { bearer } = setUp({ issuer: ISSUER, audience: false, tokenIntrospection }, { S: 's' });
+    expect((await bearer('access')).authenticated).toBe(true);
+    expect(await refused(bearer('refresh'))).toMatch(/refresh_token/);
+    expect(service.calls).toHaveLength(2);
+  });
+});
+
+test("an ID token gives 401 where the audience is the client's id", async () => {
+  const { bearer } = await start({ active: true, sub: 'u1', aud: ['api'], azp: 'api' });
+  expect(await refused(bearer('t'))).toMatch(/like an ID token/);
 });

@@ -6,6 +6,7 @@ import { startProxy } from '../support/proxy.ts';
 import { listen } from '../support/upstream.ts';
 import { rsaPair } from './harness.ts';
 
+const CALLBACK = 'https://app.example.com/callback';
 const API = 'https://api.example.com';
 /** With characters that must be form-encoded in Basic authentication. */
 const SECRET = 'a secret: 100% + more';
@@ -20,9 +21,18 @@ async function startOidcProvider(accessTokenFormat) {
     response_types: [],
   };
   const provider = new Provider(issuer, {
-    clients: ['admin', 'guest', 'scrim'].map((name) => ({ ...client, client_id: name })),
+    clients: [
+      ...['admin', 'guest', 'scrim'].map((name) => ({ ...client, client_id: name })),
+      {
+        client_id: 'web',
+        client_secret: SECRET,
+        grant_types: ['authorization_code', 'refresh_token'],
+        redirect_uris: [CALLBACK],
+      },
+    ],
+    findAccount: (_, accountId) => ({ accountId, claims: () => ({ sub: accountId }) }),
     jwks: { keys: [rsaPair().privateKey.export({ format: 'jwk' })] },
-    ttl: { ClientCredentials: 600 },
+    ttl: { ClientCredentials: 600, AccessToken: 600, Grant: 600, IdToken: 600, RefreshToken: 600 },
     extraTokenClaims: (_, token) => ({ roles: [token.clientId] }),
     features: {
       devInteractions: { enabled: false },
@@ -39,6 +49,22 @@ async function startOidcProvider(accessTokenFormat) {
   };
   return {
     issuer,
+    /** Redeems a code, as the client does once a user has signed in and consented. */
+    async signIn(accountId) {
+      const scope = 'openid offline_access';
+      const grant = new provider.Grant({ accountId, clientId: 'web' });
+      grant.addOIDCScope(scope);
+      const code = await new provider.AuthorizationCode({
+        accountId,
+        scope,
+        client: await provider.Client.find('web'),
+        grantId: await grant.save(),
+        redirectUri: CALLBACK,
+        nonce: 'n',
+      }).save();
+      const form = { grant_type: 'authorization_code', code, redirect_uri: CALLBACK };
+      return (await post('/token', 'web', form)).json();
+    },
     revoke: (name, token) => post('/token/revocation', name, { token }),
     async tokenFor(name, resource = API) {
       const answer = await post('/token', name, {
@@ -53,8 +79,8 @@ async function startOidcProvider(accessTokenFormat) {
 
 async function startScrim(config) {
   const { send } = await startProxy({
-    sdl: 'type Query { scoped: Int closed: Int }',
-    data: { scoped: 1, closed: 2 },
+    sdl: 'type Query { open: Int scoped: Int closed: Int }',
+    data: { open: 0, scoped: 1, closed: 2 },
     policy: { ...hide(), restrict: { 'Query.closed': 'admin', 'Query.scoped': 'scope:read' } },
     config: { jwks: undefined, audience: API, ...config },
   });
@@ -81,18 +107,31 @@ test("oidc-provider's JWTs are verified through discovery", async () => {
   await expectViews(await startScrim({ issuer, tokenType: 'at+jwt' }), tokenFor);
 });
 
-test("oidc-provider's opaque tokens are introspected, and end when revoked", async () => {
-  const { issuer, tokenFor, revoke } = await startOidcProvider('opaque');
+function introspectionAt(issuer) {
   vi.stubEnv('CLIENT_SECRET', SECRET);
   onTestFinished(() => vi.unstubAllEnvs());
   const url = `${issuer}/token/introspection`;
-  const tokenIntrospection = {
-    url,
-    clientId: 'scrim',
-    clientSecretEnv: 'CLIENT_SECRET',
-    cacheSeconds: 0,
-  };
-  const ask = await startScrim({ issuer, tokenIntrospection });
+  return { url, clientId: 'scrim', clientSecretEnv: 'CLIENT_SECRET', cacheSeconds: 0 };
+}
+
+test("with audience: false, only the access token of a user's three tokens passes", async () => {
+  const { issuer, signIn } = await startOidcProvider('opaque');
+  const ask = await startScrim({
+    issuer,
+    audience: false,
+    jwks: `${issuer}/jwks`,
+    tokenIntrospection: introspectionAt(issuer),
+  });
+  const tokens = await signIn('ada');
+  expect(Object.keys(tokens)).toEqual(expect.arrayContaining(['refresh_token', 'id_token']));
+  expect(await ask('{ open }', tokens.access_token)).toEqual({ open: 0 });
+  expect(await ask('{ open }', tokens.refresh_token)).toBe('UNAUTHENTICATED');
+  expect(await ask('{ open }', tokens.id_token)).toBe('UNAUTHENTICATED');
+});
+
+test("oidc-provider's opaque tokens are introspected, and end when revoked", async () => {
+  const { issuer, tokenFor, revoke } = await startOidcProvider('opaque');
+  const ask = await startScrim({ issuer, tokenIntrospection: introspectionAt(issuer) });
   await expectViews(ask, tokenFor);
   const token = await tokenFor('admin');
   expect(await ask('{ closed }', token)).toEqual({ closed: 2 });
