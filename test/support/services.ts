@@ -22,15 +22,15 @@ async function launch(program, args) {
   return { child, kill };
 }
 
-/** `start` brings it back, empty, after `kill`. `cli` runs one command. */
-export async function startRedis() {
+/** `options` go to the server. `start` brings it back, empty, after `kill`. `cli` runs a command. */
+export async function startRedis(...options) {
   const port = String(await freePort());
   const cli = (...words) =>
     execFileSync('redis-cli', ['-p', port, ...words], { encoding: 'utf8', stdio: 'pipe' }).trim();
   const redis = { url: `redis://127.0.0.1:${port}`, cli, start };
   async function start() {
     const args = ['--port', port, '--bind', '127.0.0.1', '--save', '', '--dir', folder()];
-    Object.assign(redis, await launch('redis-server', args));
+    Object.assign(redis, await launch('redis-server', [...args, ...options]));
     await expect.poll(() => cli('ping')).toBe('PONG');
   }
   await start();
