@@ -22,6 +22,7 @@ import { placeOfNode } from '../text/syntax.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
 import { readIntrospectionFile } from './introspection-result.ts';
 import { completeSdl } from './sdl-complete.ts';
+import { connectionTypes } from './sdl-connections.ts';
 import { mergeSdl } from './sdl-merge.ts';
 
 /** Whatever prints or checks a type recurses through its lists. */
@@ -48,7 +49,9 @@ export function readSchema(files: readonly TextFile[]): UpstreamSchema {
   }
 
   const warnings: Problem[] = [];
-  const definitions = completeSdl(mergeSdl(files.flatMap(parseSdl), warnings), warnings);
+  const written = files.flatMap(parseSdl);
+  const merged = mergeSdl([...connectionTypes(written, warnings), ...written], warnings);
+  const definitions = completeSdl(merged, warnings);
   const schema = attempt(place, () =>
     buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValidSDL: true }),
   );

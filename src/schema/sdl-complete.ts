@@ -16,9 +16,6 @@ import { placeOfNode } from '../text/syntax.ts';
 import { linkedNames } from '../view/links.ts';
 import { mergeSdl } from './sdl-merge.ts';
 
-const PAGE_INFO =
-  'type PageInfo { hasPreviousPage: Boolean! hasNextPage: Boolean! startCursor: String endCursor: String }';
-
 export function completeSdl(
   given: readonly DefinitionNode[],
   warnings: Problem[],
@@ -37,23 +34,6 @@ export function completeSdl(
   }
 
   const added = subgraphFields(given, types);
-  for (const [name, node] of missingTypes) {
-    const item = /^(.+)Connection$/.exec(name)?.[1];
-    if (item === undefined || !types.has(item)) {
-      continue;
-    }
-    warnings.push({
-      place: placeOfNode(node),
-      cause: `${name} is not defined, and is generated as Spring for GraphQL does.`,
-    });
-    added.push(`type ${name} { edges: [${item}Edge]! pageInfo: PageInfo! }`);
-    if (!types.has(`${item}Edge`)) {
-      added.push(`type ${item}Edge { cursor: String! node: ${item}! }`);
-    }
-    if (!types.has('PageInfo')) {
-      added.push(PAGE_INFO);
-    }
-  }
   const generated = added.flatMap((text) => parse(text, { noLocation: true }).definitions);
   for (const { name } of generated.filter(isTypeDefinitionNode)) {
     missingTypes.delete(name.value);

@@ -5,6 +5,7 @@ import {
   printSchema,
 } from 'graphql';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { file } from '../support/files.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
 import { STREAM_CLIENTS } from './clients.ts';
@@ -32,20 +33,55 @@ async function addBook(proxy, title) {
     .barcode;
 }
 
+async function viewOf(proxy) {
+  const claims = { roles: ['admin', 'librarian'] };
+  const { data } = await proxy.send(getIntrospectionQuery(), { claims });
+  return printTypes(data);
+}
+
+/** Leaves the directives out, since graphql-java adds some of its own that are in no file. */
+function printTypes({ __schema }) {
+  const schema = buildClientSchema({ __schema: { ...__schema, directives: [] } });
+  return printSchema(lexicographicSortSchema(schema));
+}
+
+test.each([
+  ['generated', ''],
+  [
+    'extended',
+    `interface Counted { total: Int }
+    extend type ShelfConnection implements Counted { total: Int }
+    extend type ShelfEdge { rank: Int }
+    extend type PageInfo { pages: Int }`,
+  ],
+  [
+    'partly defined',
+    `type ShelfEdge { node: Shelf }
+    type PageInfo { hasNextPage: Boolean! }
+    type AuthorConnection { nodes: [Author] }`,
+  ],
+])("connection types that are %s equal the server's own", async (_, more) => {
+  const extra = file(
+    'shelves.graphqls',
+    `extend type Query { shelves(first: Int): ShelfConnection! }
+    interface Tagged { tags: StringConnection }
+    type Shelf implements Tagged { tags: StringConnection, authors: AuthorConnection }
+    ${more}`,
+  );
+  const upstream = await startSpring(
+    '--spring.graphql.schema.introspection.enabled=true',
+    `--spring.graphql.schema.additional-files=file:${extra}`,
+  );
+  onTestFinished(() => upstream.stop());
+  const proxy = await startProxy({ upstream, config: { schema: [SPRING_SCHEMA, extra] } });
+  const { data } = await send(upstream.url, { query: getIntrospectionQuery() });
+  expect(printTypes(data)).toContain('edges: [ShelfEdge]\n');
+  expect(await viewOf(proxy)).toBe(printTypes(data));
+});
+
 test('introspection gives the types that the .graphqls files give, with a warning that @auth is unread', async () => {
   const upstream = await startSpring('--spring.graphql.schema.introspection.enabled=true');
   onTestFinished(() => upstream.stop());
-  const viewOf = async (proxy) => {
-    const { data } = await proxy.send(getIntrospectionQuery(), {
-      claims: { roles: ['admin', 'librarian'] },
-    });
-    // graphql-java adds a directive of its own, which is in no file.
-    return printSchema(
-      lexicographicSortSchema(
-        buildClientSchema({ __schema: { ...data.__schema, directives: [] } }),
-      ),
-    );
-  };
   const introspected = await startProxy({ upstream });
   const fromFiles = await startProxy({
     upstream,

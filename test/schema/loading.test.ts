@@ -47,7 +47,7 @@ describe('SDL that real servers accept', () => {
       "Spring's connection types",
       'type Query { books: BookConnection } type Book { id: ID }',
       `type Query { books: BookConnection } type Book { id: ID } type BookEdge { cursor: String! node: Book! }
-      type BookConnection { edges: [BookEdge]! pageInfo: PageInfo! }
+      type BookConnection { edges: [BookEdge] pageInfo: PageInfo! }
       type PageInfo { hasPreviousPage: Boolean! hasNextPage: Boolean! startCursor: String endCursor: String }`,
       'as Spring for GraphQL does',
     ],
@@ -55,6 +55,29 @@ describe('SDL that real servers accept', () => {
     expectView(sdl, ALLOW_ALL, view);
     const { logs } = await startProxy({ sdl, upstream: await startUpstream(view) });
     expect(JSON.stringify(logs)).toContain(warning);
+  });
+
+  test('extensions add to the generated connection types', () => {
+    expectView(
+      `type Query { books: BookConnection! } type Book { id: ID }
+      extend type BookConnection { total: Int } extend type BookEdge { rank: Int }
+      extend type PageInfo { pages: Int }`,
+      ALLOW_ALL,
+      `type Query { books: BookConnection! } type Book { id: ID }
+      type BookConnection { edges: [BookEdge] pageInfo: PageInfo! total: Int }
+      type BookEdge { cursor: String! node: Book! rank: Int }
+      type PageInfo {
+        hasPreviousPage: Boolean! hasNextPage: Boolean! startCursor: String endCursor: String pages: Int
+      }`,
+    );
+  });
+
+  test.each([
+    'type BookConnection { edges: [Book!]! }',
+    'interface BookConnection { total: Int } type Shelf implements BookConnection { total: Int }',
+  ])('an extension that Spring would refuse is the whole type: extend %s', (type) => {
+    const rest = 'type Query { books: BookConnection, book: Book } type Book { id: ID }';
+    expectView(`${rest} extend ${type}`, ALLOW_ALL, `${rest} ${type}`);
   });
 
   test('an empty type can be extended', () => {

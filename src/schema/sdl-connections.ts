@@ -1,0 +1,100 @@
+/**
+ * Generates connection types as Spring for GraphQL's `ConnectionTypeDefinitionConfigurer` does. It
+ * runs before extensions apply, so `extend type BookConnection { total: Int }` adds to the generated
+ * type and does not replace it.
+ */
+import {
+  type DefinitionNode,
+  isExecutableDefinitionNode,
+  isTypeDefinitionNode,
+  isTypeExtensionNode,
+  Kind,
+  type NamedTypeNode,
+  type ObjectTypeDefinitionNode,
+  parse,
+  specifiedScalarTypes,
+  type TypeExtensionNode,
+  visit,
+} from 'graphql';
+import type { Problem } from '../text/problem.ts';
+import { placeOfNode } from '../text/syntax.ts';
+
+const PAGE_INFO = objectType(
+  'PageInfo',
+  'hasPreviousPage: Boolean! hasNextPage: Boolean! startCursor: String endCursor: String',
+);
+
+/** Returns the connection, edge and `PageInfo` types that `definitions` use but do not define. */
+export function connectionTypes(
+  definitions: readonly DefinitionNode[],
+  warnings: Problem[],
+): ObjectTypeDefinitionNode[] {
+  const declarations = definitions.filter(
+    (node) => isTypeDefinitionNode(node) || isTypeExtensionNode(node),
+  );
+  const declared = new Set([
+    ...specifiedScalarTypes.map(({ name }) => name),
+    ...declarations.map(({ name }) => name.value),
+  ]);
+  const defined = new Set(declarations.filter(isTypeDefinitionNode).map(({ name }) => name.value));
+  const extensions = declarations.filter(isTypeExtensionNode);
+  const isMissing = (type: ObjectTypeDefinitionNode): boolean =>
+    !defined.has(type.name.value) && !extensions.some((node) => conflicts(node, type));
+
+  const generated = new Map<string, ObjectTypeDefinitionNode>();
+  for (const [name, use] of usedConnections(definitions)) {
+    const item = name.slice(0, -'Connection'.length);
+    if (defined.has(name) || !declared.has(item)) {
+      continue;
+    }
+    const connection = objectType(name, `edges: [${item}Edge] pageInfo: PageInfo!`);
+    if (!isMissing(connection)) {
+      continue;
+    }
+    warnings.push({
+      place: placeOfNode(use),
+      cause: `${name} is not defined, and is generated as Spring for GraphQL does.`,
+    });
+    const edge = objectType(`${item}Edge`, `cursor: String! node: ${item}!`);
+    for (const type of [connection, edge, PAGE_INFO].filter(isMissing)) {
+      generated.set(type.name.value, type);
+    }
+  }
+  return [...generated.values()];
+}
+
+/** The first use of each type whose name ends in `Connection`. */
+function usedConnections(definitions: readonly DefinitionNode[]): Map<string, NamedTypeNode> {
+  const uses = new Map<string, NamedTypeNode>();
+  for (const definition of definitions.filter((node) => !isExecutableDefinitionNode(node))) {
+    visit(definition, {
+      NamedType(node) {
+        const name = node.name.value;
+        if (name.endsWith('Connection') && !uses.has(name)) {
+          uses.set(name, node);
+        }
+      },
+    });
+  }
+  return uses;
+}
+
+/**
+ * Spring does not start with an extension that is of another kind or repeats a generated field. Such
+ * SDL is another server's, and there the extension is the whole type.
+ */
+function conflicts(extension: TypeExtensionNode, type: ObjectTypeDefinitionNode): boolean {
+  if (extension.name.value !== type.name.value) {
+    return false;
+  }
+  if (extension.kind !== Kind.OBJECT_TYPE_EXTENSION) {
+    return true;
+  }
+  const generatedFields = new Set(type.fields?.map(({ name }) => name.value));
+  return (extension.fields ?? []).some(({ name }) => generatedFields.has(name.value));
+}
+
+function objectType(name: string, fields: string): ObjectTypeDefinitionNode {
+  const { definitions } = parse(`type ${name} { ${fields} }`, { noLocation: true });
+  return definitions[0] as ObjectTypeDefinitionNode;
+}
