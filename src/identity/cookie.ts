@@ -2,6 +2,7 @@ import { Refusal } from '../refusal.ts';
 import { InputError } from '../text/problem.ts';
 import type { RequestSource } from './caller.ts';
 import { shown, unauthenticated } from './refusals.ts';
+import { isSameOrigin } from './same-origin.ts';
 import type { IdentitySettings } from './settings.ts';
 
 /** Reads the token from a cookie. A browser sends that whichever page asks, so the page must be one of ours. */
@@ -41,20 +42,6 @@ function cookieValue(header: string, name: string): string | undefined {
     found = value;
   }
   return found;
-}
-
-/** Browsers send `Sec-Fetch-Site` only to secure origins, and not all do on a socket. A program sends neither header. */
-function isSameOrigin(origin: RequestSource): boolean {
-  const site = origin.header('sec-fetch-site');
-  if (site !== undefined) {
-    return site === 'same-origin' || site === 'none';
-  }
-  const page = origin.header('origin');
-  if (page === undefined) {
-    return true;
-  }
-  const host = origin.header('host')?.toLowerCase();
-  return host !== undefined && (page === `https://${host}` || page === `http://${host}`);
 }
 
 function readOrigin(text: string): string {

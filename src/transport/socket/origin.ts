@@ -1,4 +1,5 @@
 import type { RequestSource } from '../../identity/caller.ts';
+import { isSameOrigin } from '../../identity/same-origin.ts';
 import { Refusal } from '../../refusal.ts';
 import { isJsonObject, type JsonObject } from '../../text/json.ts';
 import { allowsOrigin } from '../cors.ts';
@@ -13,24 +14,15 @@ const HEADER_VALUE = /^[\t -~]{0,16384}$/;
  * page of a site that `cors` does not allow, and leaves out the cookies of one that may not send credentials.
  */
 export function checkSite(upgrade: RequestSource, cors: CorsSettings): RequestSource {
-  const page = upgrade.header('origin');
-  if (page === undefined || isOwnSite(page, upgrade)) {
+  if (isSameOrigin(upgrade)) {
     return upgrade;
   }
-  if (allowsOrigin(cors, page)) {
+  const page = upgrade.header('origin');
+  if (page !== undefined && allowsOrigin(cors, page)) {
     return cors.credentials ? upgrade : withHeader(upgrade, 'cookie', undefined);
   }
   const detail = { origin: page, mend: 'To allow it, add the origin to cors.origins.' };
   throw new Refusal('FORBIDDEN', 'Pages of this origin may not open a socket.', { detail });
-}
-
-/** A page cannot set either header on a socket. */
-function isOwnSite(page: string, upgrade: RequestSource): boolean {
-  const host = page.slice(page.indexOf('://') + 3);
-  return (
-    page.includes('://') &&
-    (host === upgrade.header('host') || host === upgrade.header('x-forwarded-host'))
-  );
 }
 
 /**
