@@ -10,6 +10,7 @@ import { readTextFile } from './config/files.ts';
 import { createClientAddress, networkOf } from './http/client-address.ts';
 import { shedOverload } from './http/overload.ts';
 import { createPace } from './pace.ts';
+import type { RedisLink } from './redis.ts';
 import { Reloader } from './reload/reloader.ts';
 import type { Metrics } from './telemetry/metrics.ts';
 import { startTelemetry } from './telemetry/telemetry.ts';
@@ -41,17 +42,14 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
   atEnd(telemetry.close);
   const upstream = createPoolUpstream(config);
   atEnd(upstream.close);
-  const redis =
-    config.redis === undefined
-      ? undefined
-      : new (await import('./redis.ts')).RedisLink(config.redis, log);
+  const redis = await connectRedis(config, log);
   atEnd(() => redis?.close());
   await redis?.firstAttempt();
 
   const gateway = createGateway({
     identity,
     upstream: telemetry.aroundUpstream(upstream),
-    documents: (request) => reloader.documents(request),
+    documents: telemetry.aroundDocuments((request) => reloader.documents(request)),
     settings: config,
     log,
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
@@ -72,4 +70,12 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
   const { pipeline, running } = shedOverload(gateway, config.maxConcurrentOperations);
   metrics?.read({ gateway, running, isRedisUp: redis && (() => redis.isUp()) });
   return { gateway, pipeline: telemetry.aroundPipeline(pipeline), reloader, metrics };
+}
+
+async function connectRedis({ redis }: Config, log: Log): Promise<RedisLink | undefined> {
+  if (redis === undefined) {
+    return undefined;
+  }
+  const { RedisLink } = await import('./redis.ts');
+  return new RedisLink(redis, log);
 }

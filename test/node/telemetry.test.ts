@@ -4,7 +4,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { token } from '../support/issuer.ts';
 import { scrape, takeDown } from '../support/operations.ts';
 import { startProxy } from '../support/proxy.ts';
-import { listen } from '../support/upstream.ts';
+import { listen, startUpstream } from '../support/upstream.ts';
+import { persisted, sha256 } from '../transport/clients.ts';
 
 const sdl = 'type Query { open(text: String): Int } type Subscription { tick: Int }';
 const data = { open: 1 };
@@ -99,7 +100,7 @@ describe('traces', () => {
   const PARENT = 'b7ad6b7169203331';
 
   /** `finish` closes the proxy, which sends what it has, and gives the spans by their names. */
-  async function startTraced(status = 200) {
+  async function startTraced({ status = 200, upstream, config } = {}) {
     const exports = [];
     const collector = createServer(async (request, response) => {
       exports.push({ path: request.url, headers: request.headers, ...(await json(request)) });
@@ -108,7 +109,8 @@ describe('traces', () => {
     const proxy = await startProxy({
       sdl,
       data,
-      config: { otlpEndpoint: await listen(collector) },
+      upstream,
+      config: { otlpEndpoint: await listen(collector), ...config },
     });
     async function finish() {
       await proxy.server.close();
@@ -139,6 +141,68 @@ describe('traces', () => {
     });
     expect(proxy.exports[0].path).toBe('/v1/traces');
     expect(JSON.stringify(proxy.exports)).not.toMatch(/a-variable|a-literal|Bearer/);
+  });
+
+  const attributesOf = ({ attributes }) =>
+    Object.fromEntries(attributes.map(({ key, value }) => [key, Object.values(value)[0]]));
+
+  test.each([
+    ['query Home { open }', undefined, 'Home', 'query'],
+    ['fragment F on Query { open } query Home { ...F }', undefined, 'Home', 'query'],
+    ['query A { open } query B { open }', 'B', 'B', 'query'],
+    ['query Local { __typename }', undefined, 'Local', 'query'],
+    ['mutation Refused { typo }', undefined, 'Refused', 'mutation'],
+    ['{ open }', undefined, undefined, 'query'],
+    ['query Broken {', 'Sent', 'Sent', undefined],
+  ])('name the operation of %j, as the log does', async (query, operationName, name, type) => {
+    const proxy = await startTraced({ config: { accessLog: true } });
+    await proxy.send(query, { operationName });
+    const attributes = attributesOf((await proxy.finish()).at(-1));
+    expect(attributes['graphql.operation.name']).toBe(name);
+    expect(attributes['graphql.operation.type']).toBe(type);
+    expect(operationsIn(proxy).map((line) => line.operationName)).toEqual([name]);
+  });
+
+  test('name the operation of a persisted query that is sent as its hash', async () => {
+    const proxy = await startTraced();
+    const query = 'query Stored { open }';
+    const extensions = persisted(sha256(query));
+    await proxy.send(query, { extensions });
+    await proxy.send(undefined, { extensions });
+    expect(attributesOf((await proxy.finish()).at(-1))['graphql.operation.name']).toBe('Stored');
+  });
+
+  test("give the upstream's address without its query, and its failing status", async () => {
+    const upstream = await startUpstream(sdl);
+    upstream.respond = (_, response) => response.writeHead(500).end();
+    const proxy = await startTraced({ upstream, config: { upstream: `${upstream.url}?key=k` } });
+    await proxy.send('{ open }');
+    expect(attributesOf((await proxy.finish())[0])).toEqual({
+      'http.request.method': 'POST',
+      'http.response.status_code': 500,
+      'error.type': '500',
+      'server.address': '127.0.0.1',
+      'server.port': Number(new URL(upstream.url).port),
+      'url.full': upstream.url,
+    });
+  });
+
+  test.each([
+    ['OTEL_SDK_DISABLED', 'true', 0],
+    ['OTEL_SDK_DISABLED', 'TRUE', 0],
+    ['OTEL_SDK_DISABLED', 'false', 2],
+    ['OTEL_TRACES_EXPORTER', 'none', 0],
+    ['OTEL_TRACES_EXPORTER', 'otlp', 2],
+  ])('under %s=%s have %i spans', async (name, value, count) => {
+    onTestFinished(() => void vi.unstubAllEnvs());
+    vi.stubEnv(name, value);
+    const proxy = await startTraced();
+    const traceparent = `00-${TRACE}-${PARENT}-01`;
+    await proxy.send('{ open }', { headers: { traceparent } });
+    expect(await proxy.finish()).toHaveLength(count);
+    const isOff = count === 0;
+    expect(proxy.upstream.calls[0].headers.traceparent === traceparent).toBe(isOff);
+    expect(proxy.logs.some(({ message }) => message === 'tracing is off')).toBe(isOff);
   });
 
   test('keep requests apart that run at once', async () => {
@@ -178,7 +242,7 @@ describe('traces', () => {
   });
 
   test('that the collector refuses are logged, and cost no request', async () => {
-    const proxy = await startTraced(400);
+    const proxy = await startTraced({ status: 400 });
     expect((await proxy.send('{ open }')).data).toEqual(data);
     await proxy.finish();
     expect(proxy.logs).toContainEqual(expect.objectContaining({ message: 'trace export failed' }));

@@ -1,10 +1,16 @@
 import type { Pipeline } from '../../gateway/request.ts';
 import type { Log } from '../../log.ts';
 import type { ClientAddress } from '../http/client-address.ts';
-import { observePipeline, operationNameOf } from './observe.ts';
+import { observePipeline } from './observe.ts';
+import type { OperationLabels } from './operation-labels.ts';
 
 /** Logs a line for each operation when it ends. The document stays out, since its literals are as private as variables. */
-export function logAccess(inner: Pipeline, log: Log, clientAddress: ClientAddress): Pipeline {
+export function logAccess(
+  inner: Pipeline,
+  log: Log,
+  clientAddress: ClientAddress,
+  labels: OperationLabels,
+): Pipeline {
   return observePipeline(inner, ({ kind, requests, call }) => {
     // A socket forgets its peer when it closes.
     const address = clientAddress(call);
@@ -13,7 +19,7 @@ export function logAccess(inner: Pipeline, log: Log, clientAddress: ClientAddres
       end(outcomes, seconds) {
         const ms = Math.round(seconds * 10_000) / 10;
         for (const [index, outcome] of outcomes.entries()) {
-          const operationName = operationNameOf(requests[index]);
+          const operationName = labels.of(requests[index]).name;
           log.info(
             { id: call.id, kind, operationName, outcome, ms, address, subject, claimedRoles },
             'operation',

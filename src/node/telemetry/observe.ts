@@ -17,8 +17,6 @@ export interface Observation {
   end(outcomes: readonly Outcome[], seconds: number): void;
 }
 
-const MAX_NAME = 128;
-
 /** Tells `begin` of all work that enters the pipeline. Telemetry that is off is never wrapped around it. */
 export function observePipeline(inner: Pipeline, begin: (work: Work) => Observation): Pipeline {
   type End = (outcomes: readonly Outcome[]) => void;
@@ -69,11 +67,6 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
 
 export function outcomeOf(error: unknown): Outcome {
   return error instanceof Refusal ? error.code : 'INTERNAL_SERVER_ERROR';
-}
-
-/** The name is the client's text, of any length. */
-export function operationNameOf(request: GraphQLRequest | undefined): string | undefined {
-  return request?.operationName?.slice(0, MAX_NAME);
 }
 
 /** The signal is watched too, since a generator that nobody starts never reaches its `finally`. */

@@ -1,3 +1,4 @@
+import type { Documents } from '../../gateway/ports.ts';
 import type { Pipeline } from '../../gateway/request.ts';
 import type { Log } from '../../log.ts';
 import type { Upstream } from '../../upstream/upstream.ts';
@@ -5,13 +6,22 @@ import type { Config } from '../config/config.ts';
 import type { ClientAddress } from '../http/client-address.ts';
 import { logAccess } from './access-log.ts';
 import type { Metrics } from './metrics.ts';
+import { OperationLabels } from './operation-labels.ts';
+import type { Tracing } from './tracing.ts';
 
 export interface Telemetry {
   readonly metrics: Metrics | undefined;
   aroundPipeline(inner: Pipeline): Pipeline;
   aroundUpstream(inner: Upstream): Upstream;
+  aroundDocuments(inner: Documents): Documents;
   close(): Promise<void>;
 }
+
+/** The standard variables that turn tracing off, each with the value that does so. */
+const TRACING_SWITCHES = [
+  ['OTEL_SDK_DISABLED', 'true'],
+  ['OTEL_TRACES_EXPORTER', 'none'],
+] as const;
 
 /** What is off is neither loaded nor wrapped around anything. */
 export async function startTelemetry(
@@ -19,24 +29,45 @@ export async function startTelemetry(
   log: Log,
   clientAddress: ClientAddress,
 ): Promise<Telemetry> {
-  const { adminPort, otlpEndpoint, accessLog } = config;
-  const metrics =
-    adminPort === undefined ? undefined : new (await import('./metrics.ts')).Metrics();
-  const tracing =
-    otlpEndpoint === undefined
-      ? undefined
-      : new (await import('./tracing.ts')).Tracing(otlpEndpoint, log);
+  const { accessLog } = config;
+  const metrics = await startMetrics(config);
+  const tracing = await startTracing(config, log);
+  const labels = new OperationLabels();
   return {
     metrics,
     aroundPipeline(inner) {
-      const traced = tracing?.tracePipeline(inner) ?? inner;
+      const traced = tracing?.tracePipeline(inner, labels) ?? inner;
       const measured = metrics?.measurePipeline(traced) ?? traced;
-      return accessLog ? logAccess(measured, log, clientAddress) : measured;
+      return accessLog ? logAccess(measured, log, clientAddress, labels) : measured;
     },
     aroundUpstream(inner) {
-      const traced = tracing?.traceUpstream(inner) ?? inner;
+      const traced = tracing?.traceUpstream(inner, config.upstream) ?? inner;
       return metrics?.measureUpstream(traced) ?? traced;
     },
+    aroundDocuments: (inner) => (tracing || accessLog ? labels.watch(inner) : inner),
     close: async () => tracing?.close(),
   };
+}
+
+async function startMetrics({ adminPort }: Config): Promise<Metrics | undefined> {
+  if (adminPort === undefined) {
+    return undefined;
+  }
+  const { Metrics } = await import('./metrics.ts');
+  return new Metrics();
+}
+
+async function startTracing({ otlpEndpoint }: Config, log: Log): Promise<Tracing | undefined> {
+  if (otlpEndpoint === undefined) {
+    return undefined;
+  }
+  const off = TRACING_SWITCHES.find(
+    ([name, value]) => process.env[name]?.trim().toLowerCase() === value,
+  );
+  if (off) {
+    log.info({ reason: off.join('=') }, 'tracing is off');
+    return undefined;
+  }
+  const { Tracing } = await import('./tracing.ts');
+  return new Tracing(otlpEndpoint, log);
 }

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import {
+  type Attributes,
   type Context,
   defaultTextMapSetter,
   ROOT_CONTEXT,
@@ -27,7 +28,8 @@ import type { RequestSource } from '../../identity/caller.ts';
 import type { Log } from '../../log.ts';
 import { messageOf } from '../../text/problem.ts';
 import type { Upstream, UpstreamRequest } from '../../upstream/upstream.ts';
-import { type Outcome, observePipeline, operationNameOf, outcomeOf } from './observe.ts';
+import { type Outcome, observePipeline, outcomeOf } from './observe.ts';
+import type { OperationLabels } from './operation-labels.ts';
 
 const EXPORT_TIMEOUT_MS = 3000;
 
@@ -61,11 +63,10 @@ export class Tracing {
     this.#tracer = this.#provider.getTracer('scrim');
   }
 
-  tracePipeline(inner: Pipeline): Pipeline {
+  tracePipeline(inner: Pipeline, labels: OperationLabels): Pipeline {
     return observePipeline(inner, ({ kind, requests, call }) => {
       const parent = this.#propagator.extract(ROOT_CONTEXT, call, HEADERS);
       const attributes = {
-        'graphql.operation.name': kind === 'batch' ? undefined : operationNameOf(requests[0]),
         'scrim.request_id': call.id,
         'scrim.kind': kind,
       };
@@ -77,6 +78,10 @@ export class Tracing {
       return {
         within: (run) => this.#operation.run(trace.setSpan(parent, span), run),
         end(outcomes) {
+          if (kind !== 'batch' && span.isRecording()) {
+            const { name, type } = labels.of(requests[0]);
+            span.setAttributes({ 'graphql.operation.name': name, 'graphql.operation.type': type });
+          }
           span.setAttribute('scrim.outcome', [...new Set(outcomes)].join());
           const fault = outcomes.find((outcome) => FAULTS.has(outcome));
           if (fault) {
@@ -88,7 +93,8 @@ export class Tracing {
     });
   }
 
-  traceUpstream(inner: Upstream): Upstream {
+  traceUpstream(inner: Upstream, url: string): Upstream {
+    const attributes = httpClientAttributes(new URL(url));
     return {
       subscribe: (request, signal) =>
         inner.subscribe(this.#carrying(request, this.#operation.getStore()), signal),
@@ -97,7 +103,6 @@ export class Tracing {
         if (!parent) {
           return inner.send(request, abortable);
         }
-        const attributes = { 'http.request.method': 'POST' };
         const span = this.#tracer.startSpan('POST', { kind: SpanKind.CLIENT, attributes }, parent);
         try {
           const answer = await inner.send(
@@ -106,6 +111,7 @@ export class Tracing {
           );
           span.setAttribute('http.response.status_code', answer.status);
           if (answer.status >= 400) {
+            span.setAttribute('error.type', String(answer.status));
             span.setStatus({ code: SpanStatusCode.ERROR });
           }
           return answer;
@@ -135,6 +141,17 @@ export class Tracing {
     this.#propagator.inject(context, headers, defaultTextMapSetter);
     return { ...request, headers };
   }
+}
+
+/** What the semantic conventions require of a client span. The URL's query may hold a key. */
+function httpClientAttributes({ protocol, hostname, port, origin, pathname }: URL): Attributes {
+  const defaultPort = protocol === 'https:' ? 443 : 80;
+  return {
+    'http.request.method': 'POST',
+    'server.address': hostname.replace(/^\[|\]$/g, ''),
+    'server.port': port === '' ? defaultPort : Number(port),
+    'url.full': origin + pathname,
+  };
 }
 
 /** The SDK drops spans in silence, so an outage of the collector is logged here, once. */
