@@ -1,4 +1,5 @@
 import { AggregatorRegistry, type Registry } from 'prom-client';
+import { SerialQueue } from '../../serial-queue.ts';
 import type { MetricsReport } from '../telemetry/metrics.ts';
 
 /**
@@ -8,13 +9,11 @@ import type { MetricsReport } from '../telemetry/metrics.ts';
 export class JointMetrics {
   readonly #latest = new Map<number, MetricsReport>();
   #departed: MetricsReport = [];
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #queue = new SerialQueue();
 
   /** Takes a way to ask each living worker, by its id. Scrapes take turns, so that none reports an older count. */
   scrape(workers: () => ReadonlyMap<number, () => Promise<MetricsReport>>): Promise<string> {
-    const text = this.#queue.then(() => this.#gather(workers()));
-    this.#queue = text.catch(() => undefined);
-    return text;
+    return this.#queue.run(() => this.#gather(workers()));
   }
 
   async #gather(workers: ReadonlyMap<number, () => Promise<MetricsReport>>): Promise<string> {

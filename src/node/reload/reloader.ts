@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Gateway } from '../../gateway/gateway.ts';
 import type { DocumentStore, Documents } from '../../gateway/ports.ts';
 import type { Log } from '../../log.ts';
+import { SerialQueue } from '../../serial-queue.ts';
 import { InputError, type Problem } from '../../text/problem.ts';
 import { introspect } from '../../upstream/introspect.ts';
 import { resolveSchemaHeaders } from '../../upstream/settings.ts';
@@ -34,7 +35,7 @@ export class Reloader {
   readonly #parts: ReloaderParts;
   readonly #headers: Readonly<Record<string, string>>;
   readonly #stop = new AbortController();
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #queue = new SerialQueue();
   /** The newest that could be read. They may be waiting for each other, as a rule does for its field. */
   #inputs: Inputs;
   #introspected: UpstreamSchema | undefined;
@@ -70,7 +71,7 @@ export class Reloader {
     if (!this.#inputs.schema.value) {
       this.#introspected = await this.#awaitUpstream();
     }
-    await this.#inTurn(() => this.#load());
+    await this.#queue.run(() => this.#load());
     if (this.#introspected && this.#config.schemaPollSeconds > 0) {
       void this.#poll();
     }
@@ -137,7 +138,7 @@ export class Reloader {
 
   #apply(trigger: 'file' | 'signal' | 'poll'): Promise<void> {
     const { log, onResult } = this.#parts;
-    return this.#inTurn(async () => {
+    return this.#queue.run(async () => {
       const started = performance.now();
       try {
         // A poll reads no file, since it could catch one half written.
@@ -188,11 +189,5 @@ export class Reloader {
     }
     this.#served = { inputs, schema };
     return hasNewRules || served?.inputs.documents !== inputs.documents;
-  }
-
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(work);
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 }
