@@ -18,7 +18,8 @@ RUN npm pack --loglevel=warn \
 FROM ${BASE_IMAGE}
 COPY --from=build /opt/scrim /opt/scrim
 RUN ln -s /opt/scrim/dist/cli/main.js /usr/local/bin/scrim
-ENV NODE_ENV=production SCRIM_HOST=0.0.0.0
+# Every address of IPv6 and IPv4, or of IPv4 alone on a host without IPv6.
+ENV NODE_ENV=production SCRIM_HOST=::
 # A number, so that Kubernetes can tell that it is not root. It owns no file of scrim's.
 USER 1000:1000
 WORKDIR /etc/scrim

@@ -9,5 +9,5 @@ shutdownDelaySeconds: 5
 trustedProxies: [10.0.0.0/8]
 
 # The network policy keeps this port to the monitoring namespace.
-adminHost: 0.0.0.0
+adminHost: "::"
 adminPort: 9090

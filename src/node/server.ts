@@ -32,7 +32,7 @@ export interface Siblings {
 }
 
 export interface RunningServer {
-  /** The origin, such as `http://127.0.0.1:4000`. */
+  /** The origin at which this machine reaches the server, such as `http://127.0.0.1:4000`. */
   readonly url: string;
   readonly adminUrl: string | undefined;
   /** Settles once the upstream has given its schema. Rejects with an `InputError` if the policy does not fit it. */
@@ -134,5 +134,7 @@ async function serve(
     log.info({}, 'stopped');
   }
 
-  return { url, adminUrl, ready, reload: () => reloader.reload(), close };
+  // `::` takes IPv4 too, and a container's published port or loopback often has nothing else.
+  const localUrl = url.replace('//[::]:', '//127.0.0.1:');
+  return { url: localUrl, adminUrl, ready, reload: () => reloader.reload(), close };
 }

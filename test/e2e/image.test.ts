@@ -3,9 +3,11 @@ import { beforeAll, expect, test } from 'vitest';
 import { deployment, freePort } from '../support/cli.ts';
 import { buildImage } from '../support/containers.ts';
 import { fieldNames, QUERY_FIELDS, readWelcome, WELCOME_END } from '../support/demo.ts';
+import { statusOf } from '../support/operations.ts';
 import { ADMIN, hide } from '../support/policies.ts';
 import { run, startUntil } from '../support/programs.ts';
 import { send } from '../support/proxy.ts';
+import { LOOPBACK_HOSTS } from '../support/services.ts';
 import { startUpstream } from '../support/upstream.ts';
 
 const SDL = 'type Query { open: Int, secret: Int }';
@@ -38,7 +40,10 @@ test('it serves on every address, prunes introspection by role and reports its h
     '"listening"',
     ...scrim(image.config.Cmd, { env, volume: await mountedDeployment() }),
   );
-  expect(log).toContain(`http://0.0.0.0:${env.SCRIM_PORT}`);
+  expect(log).toMatch(/http:\/\/(\[::\]|0\.0\.0\.0):/);
+  for (const host of LOOPBACK_HOSTS) {
+    expect(await statusOf(`http://${host}:${env.SCRIM_PORT}/healthz`)).toBe(200);
+  }
   const url = `http://127.0.0.1:${env.SCRIM_PORT}/graphql`;
   expect(fieldNames(await send(url, { query: QUERY_FIELDS }))).toEqual(['open']);
   expect(fieldNames(await send(url, { query: QUERY_FIELDS, claims: ADMIN }))).toEqual([

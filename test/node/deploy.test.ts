@@ -34,6 +34,7 @@ test('the Kubernetes manifests agree with their config and with each other', () 
     config.port,
     config.adminPort,
   ]);
+  expect(config.adminHost).toBe('::');
   expect(spec.terminationGracePeriodSeconds).toBeGreaterThan(
     config.shutdownDelaySeconds + config.shutdownTimeoutSeconds,
   );

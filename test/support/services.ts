@@ -2,11 +2,18 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
+import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { freePort } from './cli.ts';
 import { folder } from './files.ts';
 import { statusOf } from './operations.ts';
+
+/** The loopback address of each family that this machine has, as a URL writes it. */
+export const LOOPBACK_HOSTS = Object.values(networkInterfaces())
+  .flat()
+  .filter(({ address }) => address === '127.0.0.1' || address === '::1')
+  .map(({ address, family }) => (family === 'IPv6' ? `[${address}]` : address));
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
 

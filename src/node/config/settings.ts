@@ -36,7 +36,9 @@ export const runtimeSettings = {
     .default(30)
     .describe('How often an introspected schema is fetched again. 0 is never.'),
 
-  host: text.default('127.0.0.1').describe('The address to listen on.'),
+  host: text
+    .default('127.0.0.1')
+    .describe('The address to listen on. "::" is every address, of IPv6 and IPv4.'),
   port: port.default(4000).describe('The port to listen on. 0 takes a free one.'),
   graphiql: z.boolean().default(false).describe('Whether to serve GraphiQL at /graphiql.'),
   workers: between(1, 256, z.int()).default(1).describe('How many processes serve requests.'),

@@ -71,7 +71,8 @@ export class HttpServer {
   /** Gives the origin. `key` is the setting that the operator would change if the port cannot be had. */
   async listen(host: string, port: number, key: string): Promise<string> {
     try {
-      await once(this.#server.listen(port, host), 'listening');
+      // Without a host, Node listens on `::` for both families, or on 0.0.0.0 if there is no IPv6.
+      await once(this.#server.listen(port, host === '::' ? undefined : host), 'listening');
     } catch (error) {
       const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
       throw new InputError({
