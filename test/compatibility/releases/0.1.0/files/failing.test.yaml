@@ -1,0 +1,5 @@
+version: 1
+tests:
+  - name: fails
+    roles: []
+    sees: [Query.orders]
