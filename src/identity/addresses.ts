@@ -5,10 +5,14 @@ type Range = [address: ipaddr.IPv4 | ipaddr.IPv6, bits: number];
 
 const MAPPED_BITS = 96;
 
-/** Tells whether an address is in one of `cidrs`, each an address or a range. `::ffff:10.0.0.1` counts as `10.0.0.1`. */
+/**
+ * Returns whether an address is in one of `cidrs`, each an address or a range. `::ffff:10.0.0.1`
+ * counts as `10.0.0.1`.
+ */
 export function addressList(cidrs: readonly string[]): (address: string | undefined) => boolean {
   const ranges = cidrs.map(readRange);
-  // Parsing costs more than the rest of a request's identification, and a gateway's address seldom changes.
+  // Parsing an address costs more than the rest of identifying a caller, and a gateway's address
+  // seldom changes, so the last match is cached.
   let lastListed: string | undefined;
   return (address) => {
     if (address === undefined || ranges.length === 0) {
@@ -31,7 +35,10 @@ export function addressList(cidrs: readonly string[]): (address: string | undefi
   };
 }
 
-/** ipaddr.js alone would also take "10", "0x7f.1" and "010.0.0.1", and read them as few people do. */
+/**
+ * ipaddr.js alone would also accept "10", "0x7f.1" and "010.0.0.1", and read them in ways that
+ * would surprise an operator.
+ */
 function isAddress(text: string): boolean {
   return text.includes(':') ? ipaddr.IPv6.isValid(text) : ipaddr.IPv4.isValidFourPartDecimal(text);
 }

@@ -14,19 +14,20 @@ interface Entry extends VerifiedToken {
   readonly token: string;
 }
 
-/** 192 bits of a signature. */
+/** The length of a signed token's cache key: the last 192 bits of its signature. */
 const TAIL_LENGTH = 32;
-/** Beyond this many entries, a token is kept only when it comes a second time. */
-const OPEN_ENTRIES = 1000;
-const SIGHTINGS = 2 ** 15;
+/** Once the cache has this many entries, a token is cached only on its second use. */
+const MAX_UNCONDITIONAL_ENTRIES = 1000;
+const SEEN_SLOTS = 2 ** 15;
 
 export class CallerCache {
   readonly #signedOnly: boolean;
-  readonly #sightings = new Int32Array(SIGHTINGS);
+  readonly #seenHashes = new Int32Array(SEEN_SLOTS);
   readonly #entries = new LRUCache<string, Entry>({
     max: 10_000,
     maxSize: 16 * 1024 * 1024,
-    // A JWT's claims take about as much room as its text. Those of other tokens have to be measured.
+    // A JWT's claims take about as much room as its text. Those of other tokens have to be
+    // measured.
     sizeCalculation: ({ token, keys, caller }) =>
       (keys ? 2 * token.length : token.length + JSON.stringify(caller.claims).length) +
       caller.claimedRoles.reduce((sum, role) => sum + role.length, 0),
@@ -50,24 +51,36 @@ export class CallerCache {
 
   set(token: string, { caller, until, keys }: VerifiedToken): void {
     const key = this.#keyOf(token);
-    if (this.#entries.size < OPEN_ENTRIES || this.#entries.has(key) || this.#wasSighted(key)) {
-      this.#entries.set(key, { token, caller, until, keys });
+    const needsSecondUse =
+      this.#entries.size >= MAX_UNCONDITIONAL_ENTRIES && !this.#entries.has(key);
+    if (needsSecondUse) {
+      const wasSeen = this.#markSeen(key);
+      if (!wasSeen) {
+        return;
+      }
     }
+    this.#entries.set(key, { token, caller, until, keys });
   }
 
-  /** Keeping tokens that are used once would push out the others, and fill the heap with long-lived garbage. */
-  #wasSighted(key: string): boolean {
+  /**
+   * Records a hash of `key`, and returns whether it was recorded before. Caching tokens that are
+   * used only once would evict the others, and fill the heap with long-lived garbage.
+   */
+  #markSeen(key: string): boolean {
     let hash = 0;
     for (let index = 0; index < key.length; index++) {
       hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
     }
-    const slot = (hash >>> 8) % SIGHTINGS;
-    const wasSighted = this.#sightings[slot] === hash;
-    this.#sightings[slot] = hash;
-    return wasSighted;
+    const slot = (hash >>> 8) % SEEN_SLOTS;
+    const wasSeen = this.#seenHashes[slot] === hash;
+    this.#seenHashes[slot] = hash;
+    return wasSeen;
   }
 
-  /** Each request brings its token as a new string, and hashing all of it costs many times more than comparing it. */
+  /**
+   * A token is a new string in each request, so a Map would hash all of it each time. It is much
+   * cheaper to hash the end of its signature and then compare the whole token.
+   */
   #keyOf(token: string): string {
     return this.#signedOnly ? token.slice(-TAIL_LENGTH) : token;
   }

@@ -1,6 +1,9 @@
 import type { JsonObject } from '../text/json.ts';
 
-/** What a credential proves. The same credential gives the same object while it is cached, so it can key a WeakMap. */
+/**
+ * What a credential proves. The same credential gives the same object while it is cached, so it can
+ * key a WeakMap.
+ */
 export interface Caller {
   readonly authenticated: boolean;
   /** As `parseJson` reads them, with every digit. */
@@ -26,10 +29,12 @@ export interface RequestSource {
 
 export interface Identity {
   /** Throws, or rejects with, a `Refusal`. A cached caller is returned without a promise. */
-  identify(origin: RequestSource): Caller | Promise<Caller>;
+  identify(source: RequestSource): Caller | Promise<Caller>;
   /** The request headers that decide who the caller is, for `Vary`. */
   readonly credentialHeaders: readonly string[];
-  /** Headers that scrim sets for the upstream. A client's header of such a name never gets through. */
+  /**
+   * Headers that scrim sets for the upstream. A client's header of such a name never gets through.
+   */
   readonly reservedHeaders: readonly string[];
   /** The values of the reserved headers for a caller who holds `roles`. */
   upstreamHeaders(caller: Caller, roles: ReadonlySet<string>): Readonly<Record<string, string>>;

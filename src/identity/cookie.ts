@@ -5,21 +5,24 @@ import { shown, unauthenticated } from './refusals.ts';
 import { isSameOrigin } from './same-origin.ts';
 import type { IdentitySettings } from './settings.ts';
 
-/** Reads the token from a cookie. A browser sends that whichever page asks, so the page must be one of ours. */
+/**
+ * Reads the token from a cookie. A browser sends the cookie whichever page makes the request, so a
+ * request from another origin is refused unless that origin is allowed.
+ */
 export function cookieReader({
   name,
   allowedOrigins,
-}: NonNullable<IdentitySettings['tokenCookie']>): (origin: RequestSource) => string | undefined {
+}: NonNullable<IdentitySettings['tokenCookie']>): (source: RequestSource) => string | undefined {
   const allowed = new Set<string | undefined>(allowedOrigins.map(readOrigin));
-  return (origin) => {
-    const token = cookieValue(origin.header('cookie') ?? '', name);
+  return (source) => {
+    const token = cookieValue(source.header('cookie') ?? '', name);
     if (!token) {
       return undefined;
     }
-    if (isSameOrigin(origin) || allowed.has(origin.header('origin'))) {
+    if (isSameOrigin(source) || allowed.has(source.header('origin'))) {
       return token;
     }
-    const reason = `The request's origin is ${shown(origin.header('origin'))}, and not in tokenCookie.allowedOrigins.`;
+    const reason = `The request's origin is ${shown(source.header('origin'))}, and not in tokenCookie.allowedOrigins.`;
     throw new Refusal('FORBIDDEN', 'A request from another site cannot use the cookie.', {
       detail: { reason },
     });
@@ -35,7 +38,8 @@ function cookieValue(header: string, name: string): string | undefined {
     }
     const text = pair.slice(equals + 1).trim();
     const value = text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1) : text;
-    // A sibling domain can plant a second cookie of the name, and the upstream might read the other one.
+    // A sibling domain can plant a second cookie of the name, and the upstream might read the other
+    // one.
     if (found !== undefined && found !== value) {
       throw unauthenticated(`The request has two cookies named ${name}.`);
     }

@@ -1,7 +1,7 @@
 import type { Log } from '../log.ts';
 import { InputError, type TextFile } from '../text/problem.ts';
 
-/** What the runtime lends to this layer. */
+/** What this layer needs from the runtime. */
 export interface IdentityDependencies {
   readonly log: Log;
   readonly readFile?: (path: string) => TextFile;

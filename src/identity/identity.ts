@@ -7,7 +7,10 @@ import { tokenReader } from './token.ts';
 import { createTrustedHeaders } from './trusted.ts';
 import { createUpstreamHeaders, type ForwardingSettings } from './upstream-headers.ts';
 
-/** Throws an `InputError` for settings that contradict each other or are unsafe. It makes no call of its own. */
+/**
+ * Throws an `InputError` for settings that contradict each other or are unsafe. It makes no network
+ * request.
+ */
 export function createIdentity(
   settings: ForwardingSettings,
   dependencies: IdentityDependencies,
@@ -34,23 +37,23 @@ export function createIdentity(
 
   const upstream = createUpstreamHeaders(settings, chosenHeaders[0]);
 
-  async function check(found: string): Promise<Caller> {
-    // A copy, since a slice that is kept holds on to the whole header that it was cut from.
+  async function verifyAndCache(found: string): Promise<Caller> {
+    // The token is copied, since a cached slice would keep the whole header in memory.
     const token = ` ${found}`.slice(1);
-    const proof = await verify(token);
-    cache.set(token, proof);
-    upstream.keepToken?.(proof.caller, token);
-    return proof.caller;
+    const verified = await verify(token);
+    cache.set(token, verified);
+    upstream.keepToken?.(verified.caller, token);
+    return verified.caller;
   }
 
   return {
-    identify(origin) {
-      const vouched = trusted?.identify(origin);
-      if (vouched) {
-        return vouched;
+    identify(source) {
+      const fromGateway = trusted?.identify(source);
+      if (fromGateway) {
+        return fromGateway;
       }
-      const token = readToken(origin);
-      return token === undefined ? ANONYMOUS : (cache.get(token) ?? check(token));
+      const token = readToken(source);
+      return token === undefined ? ANONYMOUS : (cache.get(token) ?? verifyAndCache(token));
     },
     credentialHeaders: [
       'authorization',

@@ -3,13 +3,16 @@ import type { Claims } from './claims.ts';
 import { type IdentityDependencies, readSecret } from './dependencies.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
-import { cacheResponses, type Remembered } from './response-cache.ts';
+import { type Cached, cacheResponses } from './response-cache.ts';
 import type { IssuerSettings } from './settings.ts';
 import { checkIntrospectedKind } from './token-kind.ts';
 
 const NAME = 'The token introspection endpoint';
 
-/** Asks the issuer for a token's claims (RFC 7662), and refuses what is not an active access token of its own. */
+/**
+ * Asks the issuer for a token's claims (RFC 7662). Anything but an active access token of that
+ * issuer is refused.
+ */
 export function createIntrospection(
   {
     url,
@@ -20,7 +23,7 @@ export function createIntrospection(
   }: NonNullable<IssuerSettings['tokenIntrospection']>,
   { issuer, allowHttp }: IssuerSettings,
   dependencies: IdentityDependencies,
-): (token: string) => Promise<Remembered<Claims>> {
+): (token: string) => Promise<Cached<Claims>> {
   checkUrl('tokenIntrospection.url', url, allowHttp);
   const secret = readSecret('tokenIntrospection.clientSecretEnv', clientSecretEnv, dependencies);
   const headers = {
@@ -28,27 +31,27 @@ export function createIntrospection(
     authorization: `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`,
     'content-type': 'application/x-www-form-urlencoded',
   };
-  const remember = cacheResponses<Claims>(cacheSeconds);
+  const cached = cacheResponses<Claims>(cacheSeconds);
 
-  async function ask(token: string): Promise<Claims> {
+  async function fetchClaims(token: string): Promise<Claims> {
     const body = `token=${encodeURIComponent(token)}&token_type_hint=access_token`;
-    const answer = await fetchJson(NAME, url, { method: 'POST', headers, body });
-    if (isJsonObject(answer) && typeof answer.active === 'boolean') {
-      return answer;
+    const response = await fetchJson(NAME, url, { method: 'POST', headers, body });
+    if (isJsonObject(response) && typeof response.active === 'boolean') {
+      return response;
     }
     throw new RemoteError(`${NAME} answered without a boolean "active".`);
   }
 
   return async (token) => {
-    const answer = await remember(token, () => ask(token));
-    const { active, iss = issuer } = answer.value;
+    const response = await cached(token, () => fetchClaims(token));
+    const { active, iss = issuer } = response.value;
     if (!active) {
       throw unauthenticated('The issuer says that the token is not active.');
     }
     if (iss !== issuer) {
       throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
     }
-    checkIntrospectedKind(answer.value, allowUntyped);
-    return { value: { ...answer.value, iss }, until: answer.until };
+    checkIntrospectedKind(response.value, allowUntyped);
+    return { value: { ...response.value, iss }, until: response.until };
   };
 }

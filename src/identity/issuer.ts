@@ -85,7 +85,7 @@ function audiencesOf({ issuer, audience }: IssuerSettings): readonly string[] {
   });
 }
 
-/** An issuer that is asked about its tokens needs no keys, and has them only if it names them. */
+/** With token introspection, an issuer has keys only if `jwks` or `secretEnv` is set. */
 function keyRingOf(
   settings: IssuerSettings,
   times: KeyTimes,

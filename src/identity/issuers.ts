@@ -6,19 +6,19 @@ import { readJwt } from './jwt.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import { type IdentitySettings, ISSUER_KEYS, type IssuerSettings } from './settings.ts';
 
-const MAX_TOKEN = 32 * 1024;
+const MAX_TOKEN_LENGTH = 32 * 1024;
 
 /** The issuers of the settings, from the top level or from the list. */
 export function listIssuers(settings: IdentitySettings): readonly IssuerSettings[] {
   const { issuer, issuers } = settings;
-  const loose = ISSUER_KEYS.find((key) => settings[key] !== undefined);
-  if (loose && issuers.length > 0) {
-    const mend = `Move ${loose} into the entries of issuers, which inherit nothing from the top level.`;
-    throw new InputError({ cause: `Both ${loose} and issuers are set.`, mend });
+  const topLevelKey = ISSUER_KEYS.find((key) => settings[key] !== undefined);
+  if (topLevelKey && issuers.length > 0) {
+    const mend = `Move ${topLevelKey} into the entries of issuers, which inherit nothing from the top level.`;
+    throw new InputError({ cause: `Both ${topLevelKey} and issuers are set.`, mend });
   }
-  if (loose && issuer === undefined) {
+  if (topLevelKey && issuer === undefined) {
     const mend = 'Set issuer (--issuer) to the "iss" of the tokens.';
-    throw new InputError({ cause: `${loose} is set, and issuer is not.`, mend });
+    throw new InputError({ cause: `${topLevelKey} is set, and issuer is not.`, mend });
   }
   const listed = issuer === undefined ? issuers : [{ ...settings, issuer }];
   if (listed.filter((entry) => entry.tokenIntrospection).length > 1) {
@@ -30,7 +30,9 @@ export function listIssuers(settings: IdentitySettings): readonly IssuerSettings
   return listed;
 }
 
-/** Hands each token to one issuer: the one that it names, or else the one that takes opaque tokens. */
+/**
+ * Hands each token to one issuer: the one that it names, or else the one that takes opaque tokens.
+ */
 export function createVerifier(
   listed: readonly IssuerSettings[],
   settings: IdentitySettings,
@@ -45,7 +47,7 @@ export function createVerifier(
         mend: 'Merge the two: audience can be a list.',
       });
     }
-    // This is what keeps `subject`, the issuer and the name joined by "#", unique.
+    // A `subject` is the issuer and a name joined by "#". It is unique only if no issuer has a "#".
     if (issuer.includes('#')) {
       throw new InputError({ cause: `The issuer ${issuer} must not have a "#".` });
     }
@@ -66,8 +68,8 @@ export function createVerifier(
     if (byName.size === 0) {
       throw unauthenticated('The request has a token, and no issuer is set to verify it.');
     }
-    if (token.length > MAX_TOKEN) {
-      throw unauthenticated(`The token has over ${MAX_TOKEN} characters.`);
+    if (token.length > MAX_TOKEN_LENGTH) {
+      throw unauthenticated(`The token has over ${MAX_TOKEN_LENGTH} characters.`);
     }
     const jwt = readJwt(token);
     const issuer = jwt ? byName.get(jwt.claims.iss) : forOpaque;

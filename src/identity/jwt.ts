@@ -15,10 +15,10 @@ export interface Jwt {
 const COMPACT = /^([\w-]+)\.([\w-]+)\.[\w-]*$/;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-/** All the tokens of one key have the same header. */
+/** The last header that was parsed. All tokens that one key signs have the same header. */
 let last: { readonly part?: string; readonly header?: JsonObject } = {};
 
-/** Gives nothing for a token of another form. */
+/** Returns undefined if the token is not a JWT. */
 export function readJwt(token: string): Jwt | undefined {
   const parts = COMPACT.exec(token);
   if (parts?.[1] !== last.part) {
@@ -38,7 +38,10 @@ function readPart(part: string | undefined): JsonObject | undefined {
   }
 }
 
-/** RFC 8725, section 3.11: an issuer signs logout tokens, events and more with the keys of its access tokens. */
+/**
+ * RFC 8725, section 3.11: an issuer signs logout tokens, events and more with the keys of its
+ * access tokens.
+ */
 export function checkHeader({ header }: Jwt, required: string | undefined): void {
   if (header.crit !== undefined) {
     throw unauthenticated('The token needs an extension ("crit") that scrim lacks.');
@@ -56,7 +59,10 @@ function mediaType(type: string): string {
   return type.toLowerCase().replace(/^application\//, '');
 }
 
-/** Gives the set whose key signed the token. The keys and URLs that a token names itself are never used. */
+/**
+ * Returns the key set that verified the token. A key or a URL in the token's own header is never
+ * used.
+ */
 export async function verifySignature(jwt: Jwt, ring: KeyRing): Promise<KeySet> {
   const set = ring.fresh() ?? (await ring.refresh());
   if (await isSignedBy(jwt, set)) {

@@ -4,7 +4,7 @@ import { type Claims, textOf } from './claims.ts';
 import { type IdentityDependencies, readSecret } from './dependencies.ts';
 import { unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
-import { cacheResponses, type Remembered } from './response-cache.ts';
+import { type Cached, cacheResponses } from './response-cache.ts';
 import { rolesReader } from './roles.ts';
 import type { IssuerSettings } from './settings.ts';
 
@@ -16,7 +16,7 @@ export function createLookup(
   { url, tokenEnv, rolesClaim, cacheSeconds }: NonNullable<IssuerSettings['rolesLookup']>,
   { allowHttp }: IssuerSettings,
   dependencies: IdentityDependencies,
-): (token: string, claims: Claims) => Promise<Remembered<readonly string[]>> {
+): (token: string, claims: Claims) => Promise<Cached<readonly string[]>> {
   checkTemplate(url, tokenEnv);
   checkUrl('rolesLookup.url', url, allowHttp);
   const ownToken = tokenEnv && readSecret('rolesLookup.tokenEnv', tokenEnv, dependencies).trim();
@@ -27,18 +27,18 @@ export function createLookup(
     });
   }
   const readRoles = rolesReader(rolesClaim);
-  const remember = cacheResponses<readonly string[]>(cacheSeconds);
+  const cached = cacheResponses<readonly string[]>(cacheSeconds);
 
-  async function ask(target: string, token: string): Promise<readonly string[]> {
+  async function fetchRoles(target: string, token: string): Promise<readonly string[]> {
     try {
-      const answer = await fetchJson(NAME, target, {
+      const response = await fetchJson(NAME, target, {
         headers: { authorization: `Bearer ${token}` },
       });
-      if (Array.isArray(answer)) {
-        return readRoles({ roles: answer });
+      if (Array.isArray(response)) {
+        return readRoles({ roles: response });
       }
-      if (isJsonObject(answer)) {
-        return readRoles(answer);
+      if (isJsonObject(response)) {
+        return readRoles(response);
       }
       throw new RemoteError(`${NAME} answered with neither a list nor an object.`);
     } catch (error) {
@@ -55,8 +55,9 @@ export function createLookup(
 
   return (token, claims) => {
     const target = url.replace(PLACEHOLDER, (_, path: string) => segment(path, claims));
-    // An answer to the caller's own token may depend on all of it, so no other token shares that answer.
-    return remember(ownToken ? target : token, () => ask(target, ownToken ?? token));
+    // The response to a caller's own token may depend on any part of that token, so it is cached
+    // under the token.
+    return cached(ownToken ? target : token, () => fetchRoles(target, ownToken ?? token));
   };
 }
 
@@ -74,7 +75,10 @@ function checkTemplate(url: string, tokenEnv: string | undefined): void {
   }
 }
 
-/** No encoding keeps "." and ".." from moving a URL's path, and a lone surrogate has no encoding. */
+/**
+ * Encodes a claim for the URL. "." and ".." are refused because they change a URL's path even when
+ * encoded, and a lone surrogate because it cannot be encoded.
+ */
 function segment(path: string, claims: Claims): string {
   const text = textOf(pathReader(path)(claims));
   if (text !== undefined && !/^\.{0,2}$|\p{Cs}/u.test(text)) {

@@ -10,7 +10,7 @@ export interface Provider {
   isAccessToken?(claims: Claims): boolean;
   /** If so, an opaque token is of another kind, whatever its introspection says. */
   readonly hasOnlyJwtAccessTokens?: boolean;
-  /** A setting with which no token of this provider could pass. */
+  /** Finds a setting that would make every token of this provider fail. */
   mistake?(settings: IssuerSettings): Problem | undefined;
 }
 

@@ -2,7 +2,9 @@ import { Refusal } from '../refusal.ts';
 
 const SHOWN_LENGTH = 200;
 
-/** RFC 6750, section 3.1: the challenge names an error only when the caller tried a bearer token. */
+/**
+ * RFC 6750, section 3.1: the challenge names an error only when the caller tried a bearer token.
+ */
 export function unauthenticated(
   reason: string,
   challenge = 'Bearer error="invalid_token"',
@@ -13,7 +15,10 @@ export function unauthenticated(
   });
 }
 
-/** The credential may be good. A 401 would make the client throw it away. */
+/**
+ * For a credential that cannot be checked. It may be valid, and a 401 would make the client discard
+ * it.
+ */
 export function unavailable(reason: string): Refusal {
   return new Refusal('UNAVAILABLE', 'The credential cannot be checked at the moment.', {
     headers: [['retry-after', '5']],
@@ -21,7 +26,7 @@ export function unavailable(reason: string): Refusal {
   });
 }
 
-/** A value that someone else chose, fit for a line of the log. */
+/** Formats an untrusted value for the log, with a bounded length. */
 export function shown(value: unknown): string {
   if (value === undefined) {
     return 'missing';

@@ -7,7 +7,7 @@ const TIMEOUT_MS = 5000;
 const MAX_BYTES = 1024 * 1024;
 const LOOPBACK = /^(?:localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
-/** Its message is for the log, and holds nothing of the request or of the answer's body. */
+/** Its message is for the log, and holds nothing of the request or of the response's body. */
 export class RemoteError extends Error {
   override readonly name = 'RemoteError';
   readonly status: number | undefined;
@@ -18,7 +18,10 @@ export class RemoteError extends Error {
   }
 }
 
-/** Whoever can alter these answers can be any caller, so they come over TLS unless the operator says otherwise. */
+/**
+ * Whoever can alter these services' responses can act as any caller, so their URLs must use TLS
+ * unless the operator allows plain http.
+ */
 export function checkUrl(setting: string, text: string, allowHttp = false): void {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.username || url?.password) {
@@ -32,13 +35,16 @@ export function checkUrl(setting: string, text: string, allowHttp = false): void
   }
   if (url.protocol === 'http:' && !allowHttp && !LOOPBACK.test(url.hostname)) {
     throw new InputError({
-      cause: `${setting} is the plain http URL ${text}, whose answers anyone on the way could forge.`,
+      cause: `${setting} is the plain http URL ${text}, whose responses anyone on the way could forge.`,
       mend: 'Use https, or set "allowHttp: true" on a network that you trust.',
     });
   }
 }
 
-/** Gives the JSON of a 200 answer. A redirect is not followed: it could lead a secret elsewhere, or off TLS. */
+/**
+ * Returns the JSON of a 200 response. Redirects are not followed, since one could send a secret to
+ * another host or over plain http.
+ */
 export async function fetchJson(
   name: string,
   url: string,

@@ -3,33 +3,36 @@ import { unavailable } from './refusals.ts';
 import { RemoteError } from './remote.ts';
 import { SingleFlight } from './single-flight.ts';
 
-export interface Remembered<Value> {
+export interface Cached<Value> {
   readonly value: Value;
   readonly until: number;
 }
 
-/** Asks a service once for each key in `seconds`. When the service fails, nothing is kept and the answer is 503. */
+/**
+ * Caches a service's response for each key for `seconds`. A failure is not cached, and gives a 503.
+ */
 export function cacheResponses<Value>(
   seconds: number,
-): (key: string, ask: () => Promise<Value>) => Promise<Remembered<Value>> {
-  const flights = new SingleFlight<Remembered<Value>>();
-  const answers = new LRUCache<string, Remembered<Value>>({
+): (key: string, load: () => Promise<Value>) => Promise<Cached<Value>> {
+  const singleFlight = new SingleFlight<Cached<Value>>();
+  const responses = new LRUCache<string, Cached<Value>>({
     max: 10_000,
     maxSize: 8 * 1024 * 1024,
-    sizeCalculation: (answer, key) => key.length + JSON.stringify(answer).length,
+    sizeCalculation: (response, key) => key.length + JSON.stringify(response).length,
   });
-  return async (key, ask) => {
-    const known = answers.get(key);
-    if (known && Date.now() < known.until) {
-      return known;
+  return async (key, load) => {
+    const cached = responses.get(key);
+    if (cached && Date.now() < cached.until) {
+      return cached;
     }
-    return flights.run(key, async () => {
+    return singleFlight.run(key, async () => {
       try {
-        // Counted from the question, since what is revoked while the answer travels is not in it.
+        // The lifetime counts from the request, since the response may miss a revocation that
+        // happens while it is under way.
         const until = Date.now() + seconds * 1000;
-        const answer = { value: await ask(), until };
-        answers.set(key, answer);
-        return answer;
+        const response = { value: await load(), until };
+        responses.set(key, response);
+        return response;
       } catch (error) {
         throw error instanceof RemoteError ? unavailable(error.message) : error;
       }

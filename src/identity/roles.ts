@@ -2,7 +2,7 @@ import { pathReader } from '../text/json.ts';
 import { type Claims, textsOf } from './claims.ts';
 import type { RolesClaim } from './settings.ts';
 
-/** Gives the roles that claims name, each once. */
+/** Returns the roles that claims name, each once. */
 export function rolesReader(setting: RolesClaim): (claims: Claims) => string[] {
   const readers = [setting].flat().map((entry) => {
     const {

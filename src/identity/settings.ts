@@ -12,7 +12,7 @@ const cacheSeconds = z
   .number()
   .min(0, 'must not be negative')
   .default(60)
-  .describe('How long an answer is reused.');
+  .describe('How long a response is reused.');
 
 const claimPath = z
   .union([text, texts])
@@ -54,11 +54,11 @@ const rolesLookup = z.strictObject({
     ),
   rolesClaim: rolesClaim
     .default('roles')
-    .describe('Where the answer has the roles. A bare list is read as "roles".'),
+    .describe('Where the response has the roles. A bare list is read as "roles".'),
   cacheSeconds,
 });
 
-/** Nothing here has a default, so that a key that was set can be told from one that was not. */
+/** These have no defaults, so that `listIssuers` can tell which keys were set. */
 const issuerSettings = {
   issuer: text.describe(
     'The "iss" of accepted tokens. On its own, it is also where the keys are discovered.',

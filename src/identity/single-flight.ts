@@ -1,77 +1,79 @@
 import { unavailable } from './refusals.ts';
 
-interface Flight<Value> {
+interface Task<Value> {
   readonly startedAt: number;
   outcome?: { readonly value: Value } | { readonly error: unknown };
 }
 
-const MAX_FLIGHTS = 512;
-/** Longer than any work takes. workerd drops the work of a request that has ended, and tells nobody. */
+const MAX_TASKS = 512;
+/**
+ * A task that takes longer than this counts as abandoned. workerd silently drops the work of a
+ * request that has ended.
+ */
 const ABANDONED_MS = 12_000;
 
 /**
- * Lets requests that need the same thing share one fetch. Those that join watch for its outcome with timers of their
- * own, since on workerd a request cannot wait on another request's promise.
+ * Lets requests that need the same thing share one fetch. Those that join poll for its outcome,
+ * since on workerd a request cannot wait on another request's promise.
  */
 export class SingleFlight<Value> {
-  readonly #flights = new Map<string, Flight<Value>>();
+  readonly #tasks = new Map<string, Task<Value>>();
 
   has(key: string): boolean {
-    return isUnderWay(this.#flights.get(key));
+    return isUnderWay(this.#tasks.get(key));
   }
 
   async run(key: string, work: () => Promise<Value>): Promise<Value> {
-    for (
-      let flight = this.#flights.get(key);
-      flight && isUnderWay(flight);
-      flight = this.#flights.get(key)
-    ) {
-      const outcome = await watch(flight);
+    let shared = this.#tasks.get(key);
+    while (shared && isUnderWay(shared)) {
+      const outcome = await pollOutcome(shared);
       if (outcome && 'value' in outcome) {
         return outcome.value;
       }
       if (outcome) {
         throw outcome.error;
       }
+      // That task was abandoned, and another request may have started it again.
+      shared = this.#tasks.get(key);
     }
     this.#makeRoom();
-    const flight: Flight<Value> = { startedAt: Date.now() };
-    this.#flights.set(key, flight);
+    const task: Task<Value> = { startedAt: Date.now() };
+    this.#tasks.set(key, task);
     try {
       const value = await work();
-      flight.outcome = { value };
+      task.outcome = { value };
       return value;
     } catch (error) {
-      flight.outcome = { error };
+      task.outcome = { error };
       throw error;
     } finally {
-      if (this.#flights.get(key) === flight) {
-        this.#flights.delete(key);
+      if (this.#tasks.get(key) === task) {
+        this.#tasks.delete(key);
       }
     }
   }
 
   #makeRoom(): void {
-    for (const [key, oldest] of this.#flights) {
+    for (const [key, oldest] of this.#tasks) {
       if (isUnderWay(oldest)) {
         break;
       }
-      this.#flights.delete(key);
+      this.#tasks.delete(key);
     }
-    if (this.#flights.size >= MAX_FLIGHTS) {
-      throw unavailable(`${MAX_FLIGHTS} calls are already under way.`);
+    if (this.#tasks.size >= MAX_TASKS) {
+      throw unavailable(`${MAX_TASKS} calls are already under way.`);
     }
   }
 }
 
-function isUnderWay(flight: Flight<unknown> | undefined): boolean {
-  return flight !== undefined && !flight.outcome && Date.now() < flight.startedAt + ABANDONED_MS;
+function isUnderWay(task: Task<unknown> | undefined): boolean {
+  return task !== undefined && !task.outcome && Date.now() < task.startedAt + ABANDONED_MS;
 }
 
-/** Looks less and less often, so that a crowd behind a slow fetch costs little. */
-async function watch<Value>(flight: Flight<Value>): Promise<Flight<Value>['outcome']> {
-  for (let pause = 2; isUnderWay(flight); pause = Math.min(pause * 1.25, 100)) {
+/** Polls at growing intervals, so that many requests behind a slow fetch cost little. */
+async function pollOutcome<Value>(task: Task<Value>): Promise<Task<Value>['outcome']> {
+  for (let pause = 2; isUnderWay(task); pause = Math.min(pause * 1.25, 100)) {
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
-  return flight.outcome;
+  return task.outcome;
 }

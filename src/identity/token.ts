@@ -6,31 +6,32 @@ import type { IdentitySettings } from './settings.ts';
 const BEARER = /^bearer(?: +|$)/i;
 
 /**
- * Finds a request's token: in the chosen header, else in `authorization`, else in the cookie. `authorization` always
- * counts, since that is how a socket's connection parameters arrive.
+ * Finds a request's token: in the chosen header, else in `authorization`, else in the cookie.
+ * `authorization` always counts, since that is how a socket's connection parameters arrive.
  */
 export function tokenReader(
   header: string | undefined,
   cookie: IdentitySettings['tokenCookie'],
-): (origin: RequestSource) => string | undefined {
+): (source: RequestSource) => string | undefined {
   const fromCookie = cookie && cookieReader(cookie);
-  return (origin) => {
-    const chosen = header && origin.header(header);
+  return (source) => {
+    const chosen = header && source.header(header);
     if (chosen) {
       return bearerToken(chosen) ?? chosen;
     }
     // Many clients send the header empty while nobody is signed in.
-    const authorization = origin.header('authorization');
+    const authorization = source.header('authorization');
     if (!authorization) {
-      return fromCookie?.(origin);
+      return fromCookie?.(source);
     }
     const token = bearerToken(authorization);
     if (token !== undefined) {
       return token;
     }
-    // Where tokens travel another way, this header may be meant for a server in front. It goes no further.
+    // When tokens have another source, this header may be meant for a server in front. It is
+    // ignored, and is not sent upstream.
     if (header || fromCookie) {
-      return fromCookie?.(origin);
+      return fromCookie?.(source);
     }
     throw unauthenticated('The authorization header does not start with "Bearer".', 'Bearer');
   };

@@ -8,11 +8,14 @@ import type { IdentitySettings } from './settings.ts';
 
 export interface TrustedHeaders {
   readonly names: readonly string[];
-  /** Gives nothing when the request has none of the headers. */
-  identify(origin: RequestSource): Caller | undefined;
+  /** Returns undefined if the request has none of the headers. */
+  identify(source: RequestSource): Caller | undefined;
 }
 
-/** Takes the word of a gateway in front. Only the peer's own address counts, since any header can be forged. */
+/**
+ * Takes the caller from the headers of a gateway in front. The gateway is recognized by the
+ * connection's own address, since any header can be forged.
+ */
 export function createTrustedHeaders(
   settings: NonNullable<IdentitySettings['trustedHeaders']>,
 ): TrustedHeaders {
@@ -62,17 +65,17 @@ export function createTrustedHeaders(
 
   return {
     names: headers.filter((name) => name !== undefined),
-    identify(origin) {
-      const values = headers.map((name) => name && origin.header(name));
+    identify(source) {
+      const values = headers.map((name) => name && source.header(name));
       if (!values.some(Boolean)) {
         return undefined;
       }
-      const address = origin.address();
+      const address = source.address();
       if (!isGateway(address)) {
         const reason = `Trusted headers came from ${address ?? 'an unknown address'}, which is not in trustedHeaders.from.`;
         throw unauthenticated(reason, 'Bearer');
       }
-      // No header's value can hold a line break.
+      // The key is unambiguous, since a header's value cannot hold a line break.
       const key = values.join('\n');
       const known = callers.get(key);
       if (known) {

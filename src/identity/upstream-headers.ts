@@ -5,7 +5,10 @@ import { type IdentitySettings, isHeaderName } from './settings.ts';
 
 type Values = Readonly<Record<string, string>>;
 
-/** With the gateway's list of the request headers that go upstream, which has `authorization` by default. */
+/**
+ * The identity settings, and the request headers that go upstream. By default those include
+ * `authorization`.
+ */
 export type ForwardingSettings = IdentitySettings & { readonly requestHeaders?: readonly string[] };
 
 export interface UpstreamHeaders {
@@ -18,7 +21,10 @@ export interface UpstreamHeaders {
 /** Headers that shape the request itself, or that the upstream would take for a credential. */
 const NOT_FOR_CLAIMS =
   /^(?:(?:content|proxy|sec)-.*|accept|accept-encoding|authorization|connection|cookie|expect|host|keep-alive|te|trailer|transfer-encoding|upgrade|__proto__)$/;
-/** All but printable ASCII; the escape and list characters; and the outer spaces, which HTTP would drop. */
+/**
+ * What is percent-encoded: anything but printable ASCII, "%", ",", and leading or trailing spaces,
+ * which HTTP would drop.
+ */
 const UNSAFE = /[^ -~]+|[%,]|^ | $/g;
 const NONE: Values = {};
 const utf8 = new TextEncoder();
@@ -33,15 +39,15 @@ export function createUpstreamHeaders(
     ([name, path]) => [name.toLowerCase(), pathReader(path)] as const,
   );
   const rolesName = rolesHeader?.toLowerCase();
-  const told = [...claims.map(([name]) => name), ...(rolesName ? [rolesName] : [])];
-  checkNames(told);
+  const callerHeaders = [...claims.map(([name]) => name), ...(rolesName ? [rolesName] : [])];
+  checkNames(callerHeaders);
 
-  const outranked = outrankedHeaders(settings, tokenHeader);
-  const names = [...new Set([...outranked, ...told])];
-  const carriers = outranked.filter((name) =>
+  const rewritten = rewrittenHeaders(settings, tokenHeader);
+  const names = [...new Set([...rewritten, ...callerHeaders])];
+  const tokenHeaders = rewritten.filter((name) =>
     requestHeaders.some((listed) => listed.toLowerCase() === name),
   );
-  if (told.length === 0 && carriers.length === 0) {
+  if (callerHeaders.length === 0 && tokenHeaders.length === 0) {
     return { names, values: () => NONE };
   }
   const tokens = new WeakMap<Caller, string>();
@@ -63,7 +69,7 @@ export function createUpstreamHeaders(
     }
     const token = tokens.get(caller);
     if (token) {
-      for (const name of carriers) {
+      for (const name of tokenHeaders) {
         headers[name] = `${prefixes.get(name) ?? ''}${token}`;
       }
     }
@@ -76,7 +82,7 @@ export function createUpstreamHeaders(
   >();
   return {
     names,
-    keepToken: carriers.length > 0 ? (caller, token) => tokens.set(caller, token) : undefined,
+    keepToken: tokenHeaders.length > 0 ? (caller, token) => tokens.set(caller, token) : undefined,
     values(caller, roles) {
       const known = built.get(caller);
       if (known?.roles === roles) {
@@ -90,10 +96,10 @@ export function createUpstreamHeaders(
 }
 
 /**
- * The headers that can hold a credential while another one is used. The client's copy may be unverified, so where
- * such a header goes upstream, scrim writes it anew with the token that it did verify.
+ * The headers that may hold one credential while scrim verifies another. The client's value may be
+ * unverified, so scrim replaces it with the token that it did verify.
  */
-function outrankedHeaders(
+function rewrittenHeaders(
   { trustedHeaders, tokenCookie }: IdentitySettings,
   tokenHeader: string | undefined,
 ): string[] {
@@ -122,7 +128,10 @@ function checkNames(names: readonly string[]): void {
   }
 }
 
-/** Splitting at commas and percent-decoding each part gives the claim back, and no text can pass for two. */
+/**
+ * Encodes a claim so that the upstream gets it back by splitting at commas and percent-decoding
+ * each part. A comma inside a value is encoded, so one value cannot be read as two.
+ */
 function headerValue(value: unknown): string {
   const parts = [value]
     .flat()

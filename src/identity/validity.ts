@@ -6,8 +6,8 @@ import { shown, unauthenticated } from './refusals.ts';
 const CLOCK_TOLERANCE_MS = 30_000;
 
 /**
- * Refuses claims that are not those of a current bearer token for one of `audiences` (or for anyone, if there are
- * none). Gives the time at which they stop being accepted, if they have one.
+ * Refuses claims that are not those of a current bearer token for one of `audiences` (or for
+ * anyone, if there are none). Returns the time at which they stop being accepted, if they have one.
  */
 export function checkClaims(
   claims: Claims,
@@ -36,7 +36,8 @@ export function checkClaims(
       `The token's "${audienceClaim}" is ${shown(named)}, and audience is ${shown(audiences)}.`,
     );
   }
-  // RFC 9449, section 7.2: taking such a token without the proof would undo its protection against theft.
+  // RFC 9449, section 7.2: taking such a token without the proof would undo its protection against
+  // theft.
   if (claims.cnf !== undefined && claims.cnf !== null) {
     throw unauthenticated('The token is bound to a key ("cnf"), so it is not a bearer token.');
   }

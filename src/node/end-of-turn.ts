@@ -1,12 +1,13 @@
 let waiting: (() => void)[] = [];
 
 /**
- * Puts work off until the event loop has read all that is waiting. Under load, requests then take each step together:
- * the same code stays in the processor's caches, and writes come back to back, which wakes their readers less often.
- * A request that is alone waits for nothing. The work must not throw.
+ * Defers `work` until the event loop has handled all pending I/O. Under load, requests then take
+ * each step together, which keeps the same code in the processor's caches and wakes the peers less
+ * often. A lone request is not delayed. `work` must not throw.
  */
 export function atEndOfTurn(work: () => void): void {
-  if (waiting.push(work) === 1) {
+  waiting.push(work);
+  if (waiting.length === 1) {
     setImmediate(flush);
   }
 }

@@ -19,9 +19,9 @@ import { createPoolUpstream } from './upstream/pool.ts';
 export interface ProxyParts {
   readonly log: Log;
   warn(problem: Problem): void;
-  /** Counts where there is no Redis, and while it is down. */
+  /** Counts rates when no Redis is configured, and while it is down. */
   readonly localRateLimiter: RateLimiter;
-  /** Takes what must be done when the proxy ends, also if it ends before it is whole. */
+  /** Registers a cleanup. It also runs if the start fails halfway. */
   atEnd(release: () => unknown): void;
 }
 
@@ -53,7 +53,7 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
     settings: config,
     log,
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
-    clientAddress: (origin) => networkOf(clientAddress(origin)),
+    clientAddress: (source) => networkOf(clientAddress(source)),
     pace: createPace(),
   });
   const store = redis?.documentStore(createMemoryStore()) ?? createMemoryStore();

@@ -9,24 +9,27 @@ import type { Log } from '../log.ts';
 import { messageOf } from '../text/problem.ts';
 
 /** No request waits longer than this for Redis. */
-const PATIENCE_MS = 500;
+const COMMAND_TIMEOUT_MS = 500;
 const CONNECT_TIMEOUT_MS = 2000;
 const MAX_RETRY_MS = 2000;
-const COMPLAINT_INTERVAL_MS = 60_000;
+const WARNING_INTERVAL_MS = 60_000;
 const DOCUMENT_SECONDS = 86_400;
 const MAX_DOCUMENT_BYTES = 256 * 1024;
 
 /** `noDatabase` is a connection on which Redis has refused to select the URL's database. */
 type State = 'starting' | 'up' | 'down' | 'noDatabase' | 'closed';
 
-/** What replicas share. While Redis is down, each goes on with what it has in memory. */
+/**
+ * The rate counts and persisted queries that replicas share. While Redis is down, each replica uses
+ * its own memory.
+ */
 export class RedisLink {
   readonly #client: Redis;
   readonly #log: Log;
   readonly #changes = new EventEmitter();
   #state: State = 'starting';
   #selectTimer: NodeJS.Timeout | undefined;
-  #lastComplaint = Number.NEGATIVE_INFINITY;
+  #lastWarningAt = Number.NEGATIVE_INFINITY;
 
   constructor(url: string, log: Log) {
     this.#log = log;
@@ -36,13 +39,14 @@ export class RedisLink {
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,
-      commandTimeout: PATIENCE_MS,
-      // A Redis that has gone silent is given up, so that the requests after the first few do not wait for it.
-      socketTimeout: 2 * PATIENCE_MS,
+      commandTimeout: COMMAND_TIMEOUT_MS,
+      // A connection that has gone silent is closed, so that later requests do not each wait for
+      // the timeout.
+      socketTimeout: 2 * COMMAND_TIMEOUT_MS,
       connectTimeout: CONNECT_TIMEOUT_MS,
       disconnectTimeout: 0,
       retryStrategy: (attempt) => Math.min(attempt * 100, MAX_RETRY_MS),
-      // After a failover, the name leads to the new primary.
+      // After a failover, the host name resolves to the new primary.
       reconnectOnError: (error) => error.message.startsWith('READONLY'),
     });
     this.#client.on('ready', () => this.#selectDatabase());
@@ -72,10 +76,14 @@ export class RedisLink {
     const shared = rateLimiterOver(
       new RateLimiterRedis({ ...ANY_RATE, storeClient: this.#client, keyPrefix: 'scrim:rate' }),
     );
-    return async (key, rate, requests) =>
+    return async (key, rate, requests) => {
       // A hash has a fixed size, and keeps subjects and addresses out of plain sight.
-      (await this.#attempt(() => shared(sha256(key), rate, requests))) ??
-      local(key, rate, requests);
+      const waitSeconds = await this.#attempt(() => shared(sha256(key), rate, requests));
+      if (waitSeconds !== undefined) {
+        return waitSeconds;
+      }
+      return local(key, rate, requests);
+    };
   }
 
   documentStore(local: DocumentStore): DocumentStore {
@@ -86,7 +94,8 @@ export class RedisLink {
           return known;
         }
         const text = await this.#attempt(() => this.#client.get(`scrim:document:${hash}`));
-        // Whoever else can write to this Redis must not choose what a client's hash runs.
+        // The hash is checked, so that whoever else can write to this Redis cannot choose what a
+        // client runs.
         if (typeof text !== 'string' || sha256(text) !== hash) {
           return undefined;
         }
@@ -119,10 +128,10 @@ export class RedisLink {
       return await command();
     } catch (error) {
       // A full Redis, or one that forbids scripts, fails every command while it stays connected.
-      if (performance.now() - this.#lastComplaint < COMPLAINT_INTERVAL_MS) {
+      if (performance.now() - this.#lastWarningAt < WARNING_INTERVAL_MS) {
         return undefined;
       }
-      this.#lastComplaint = performance.now();
+      this.#lastWarningAt = performance.now();
       this.#log.warn({ reason: messageOf(error) }, 'redis command failed');
       return undefined;
     }

@@ -6,12 +6,15 @@ import { createLog } from './telemetry/log.ts';
 
 const LINGER_MS = 1000;
 
-/** Serves until a signal says to stop: alone, or as the primary of several workers, or as one of them. */
+/**
+ * Serves until a signal says to stop: alone, or as the primary of several workers, or as one of
+ * them.
+ */
 export async function runServer(config: Config, warn: (problem: Problem) => void): Promise<void> {
   try {
     await runUntilStopped(() => start(config, warn));
   } finally {
-    // What may be left, such as a fetch from a stalled issuer, serves nobody now.
+    // Leftover work, such as a fetch from a stalled issuer, must not keep the process alive.
     setTimeout(() => process.exit(), LINGER_MS).unref();
     process.channel?.unref();
   }
@@ -19,13 +22,13 @@ export async function runServer(config: Config, warn: (problem: Problem) => void
 
 async function start(config: Config, warn: (problem: Problem) => void): Promise<Service> {
   if (config.workers === 1) {
-    return (await import('./server.ts')).startServer(config, { warn });
+    const { startServer } = await import('./server.ts');
+    return startServer(config, { warn });
   }
   if (cluster.worker) {
-    return (await import('./cluster/worker.ts')).startWorker(cluster.worker, config, warn);
+    const { startWorker } = await import('./cluster/worker.ts');
+    return startWorker(cluster.worker, config, warn);
   }
-  return new (await import('./cluster/primary.ts')).Primary(
-    config.workers,
-    createLog(config.logLevel),
-  );
+  const { Primary } = await import('./cluster/primary.ts');
+  return new Primary(config.workers, createLog(config.logLevel));
 }

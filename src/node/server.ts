@@ -15,7 +15,7 @@ import type { Metrics } from './telemetry/metrics.ts';
 
 export interface ServerOptions {
   readonly log?: Log;
-  /** Told of what is odd in a schema or a policy that loads. By default the log is. */
+  /** Receives the warnings about a schema or a policy that loads. By default they are logged. */
   warn?(problem: Problem): void;
   /** More routes for the public port. */
   routes?(gateway: Gateway): Hono;
@@ -24,10 +24,10 @@ export interface ServerOptions {
 
 /** The other workers on the same ports. */
 export interface Siblings {
-  /** If so, this server takes no share of the requests until it is ready. */
+  /** Whether other workers already serve. If so, this one does not listen until it is ready. */
   readonly areServing: boolean;
   readonly rateLimiter: RateLimiter;
-  /** Gives the way to scrape all workers at once. */
+  /** Returns a function that scrapes all workers at once. */
   shareMetrics(metrics: Metrics): () => Promise<string>;
 }
 
@@ -35,9 +35,15 @@ export interface RunningServer {
   /** The origin at which this machine reaches the server, such as `http://127.0.0.1:4000`. */
   readonly url: string;
   readonly adminUrl: string | undefined;
-  /** Settles once the upstream has given its schema. Rejects with an `InputError` if the policy does not fit it. */
+  /**
+   * Settles once the upstream has given its schema. Rejects with an `InputError` if the policy does
+   * not fit it.
+   */
   readonly ready: Promise<void>;
-  /** Reads the policy, the schema and the manifests again. If they are bad, the last good ones go on serving. */
+  /**
+   * Reads the policy, the schema and the manifests again. If they are bad, the last good ones go on
+   * serving.
+   */
   reload(): Promise<void>;
   /** Fails `/readyz`, finishes the requests under way, and releases everything. */
   close(): Promise<void>;
@@ -66,7 +72,11 @@ export async function startServer(
   try {
     const server = await serve(config, options, parts);
     let closing: Promise<void> | undefined;
-    return { ...server, close: () => (closing ??= server.close().then(releaseAll)) };
+    const close = (): Promise<void> => {
+      closing ??= server.close().then(releaseAll);
+      return closing;
+    };
+    return { ...server, close };
   } catch (error) {
     await releaseAll();
     throw error;
@@ -88,25 +98,26 @@ async function serve(
   }
 
   let isStopping = false;
-  const health = healthRoutes(() =>
-    isStopping ? 'stopping' : gateway.isReady() ? 'ready' : 'starting',
-  );
+  const health = healthRoutes(() => {
+    if (isStopping) {
+      return 'stopping';
+    }
+    return gateway.isReady() ? 'ready' : 'starting';
+  });
   const fallback = new Hono().route('/', health);
   if (routes) {
     fallback.route('/', routes(gateway));
   }
   if (config.graphiql) {
-    fallback.route('/', (await import('./routes/graphiql.ts')).graphiqlRoutes());
+    const { graphiqlRoutes } = await import('./routes/graphiql.ts');
+    fallback.route('/', graphiqlRoutes());
   }
 
   let adminUrl: string | undefined;
   if (metrics && config.adminPort !== undefined) {
     const scrape = siblings?.shareMetrics(metrics) ?? (() => metrics.registry.metrics());
-    const admin = (await import('./routes/admin.ts')).createAdminServer(config, {
-      gateway,
-      health,
-      scrape,
-    });
+    const { createAdminServer } = await import('./routes/admin.ts');
+    const admin = createAdminServer(config, { gateway, health, scrape });
     adminUrl = await admin.listen(config.adminHost, config.adminPort, '--admin-port');
     atEnd(() => admin.close(0));
   }
@@ -116,7 +127,7 @@ async function serve(
   const url = await http.listen(config.host, config.port, '--port');
   log.info({ url, adminUrl }, 'listening');
   const ready = loaded.then(() => log.info({}, 'ready'));
-  // Whoever never waits for it must not be ended by it.
+  // A caller that never awaits `ready` must not get an unhandled rejection.
   ready.catch(() => undefined);
 
   async function close(): Promise<void> {

@@ -32,12 +32,15 @@ export function readIntrospectionFile({ name, text }: TextFile): GraphQLSchema {
         line: offset === undefined ? undefined : text.slice(0, Number(offset)).split('\n').length,
       },
       cause: `This is not the result of an introspection query: ${cause.replace(/\.$/, '')}.`,
-      mend: 'Save the whole answer to the standard introspection query, or give SDL.',
+      mend: 'Save the whole response to the standard introspection query, or give SDL.',
     });
   }
 }
 
-/** Puts each default's literal where a schema from SDL has it, since graphql-js keeps only a rounded value. */
+/**
+ * Stores each default's literal in `astNode`, as a schema built from SDL has it. graphql-js keeps
+ * only the parsed value, in which big numbers are rounded.
+ */
 export function keepLiterals(
   schema: GraphQLSchema,
   { __schema }: IntrospectionQuery,
@@ -47,9 +50,11 @@ export function keepLiterals(
     given: readonly IntrospectionInputValue[],
   ): void => {
     for (const { name, defaultValue } of given) {
-      const input =
-        defaultValue == null ? undefined : inputs.find((candidate) => candidate.name === name);
-      if (!input || defaultValue == null) {
+      if (defaultValue == null) {
+        continue;
+      }
+      const input = inputs.find((candidate) => candidate.name === name);
+      if (!input) {
         continue;
       }
       input.astNode = {

@@ -25,7 +25,10 @@ import { completeSdl } from './sdl-complete.ts';
 import { connectionTypes } from './sdl-connections.ts';
 import { mergeSdl } from './sdl-merge.ts';
 
-/** Whatever prints or checks a type recurses through its lists. */
+/**
+ * Printing or checking a type recurses through its list and non-null wrappers, so their depth is
+ * bounded.
+ */
 const MAX_WRAPPERS = 100;
 
 /** Reads SDL files, or one file of introspection JSON. */
@@ -59,7 +62,7 @@ export function readSchema(files: readonly TextFile[]): UpstreamSchema {
 }
 
 function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
-  if (text.split('\n').every((line) => /^\s*(#|$)/.test(line))) {
+  if (isBlank(text)) {
     return [];
   }
   let body = text;
@@ -67,11 +70,12 @@ function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
     try {
       return parse(new Source(body, name)).definitions;
     } catch (error) {
-      // graphql-java takes `type Query {}`, which Spring projects write so that other files can extend it.
+      // graphql-java takes `type Query {}`, which Spring projects write so that other files can
+      // extend it.
       const close = error instanceof GraphQLError ? error.positions?.[0] : undefined;
       const open = close !== undefined && body[close] === '}' ? body.lastIndexOf('{', close) : -1;
       const between = body.slice(open + 1, close);
-      if (open < 0 || !between.split('\n').every((line) => /^\s*(#|$)/.test(line))) {
+      if (open < 0 || !isBlank(between)) {
         throw new InputError(problemOf(error, { file: name }));
       }
       body = `${body.slice(0, open)} ${between} ${body.slice(open + between.length + 2)}`;
@@ -79,7 +83,14 @@ function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
   }
 }
 
-/** Mends what real servers accept and graphql-js does not, and refuses what is still no valid schema. */
+/** Whether `text` holds only white space and comments. */
+function isBlank(text: string): boolean {
+  return text.split('\n').every((line) => /^\s*(#|$)/.test(line));
+}
+
+/**
+ * Repairs what real servers accept and graphql-js does not. Throws if the schema is still invalid.
+ */
 export function checkSchema(given: UpstreamSchema, place: Place): UpstreamSchema {
   const warnings = [...given.warnings];
   for (const [coordinate, input] of inputsOf(given.schema)) {

@@ -1,4 +1,6 @@
-/** Adds what servers add to their SDL files at start, and reports names that are still undefined. */
+/**
+ * Adds what servers add to their SDL files at start, and reports names that are still undefined.
+ */
 import {
   type DefinitionNode,
   type DirectiveNode,

@@ -1,7 +1,7 @@
 /**
  * Generates connection types as Spring for GraphQL's `ConnectionTypeDefinitionConfigurer` does. It
- * runs before extensions apply, so `extend type BookConnection { total: Int }` adds to the generated
- * type and does not replace it.
+ * runs before extensions apply, so `extend type BookConnection { total: Int }` adds to the
+ * generated type and does not replace it.
  */
 import {
   type DefinitionNode,
@@ -80,8 +80,8 @@ function usedConnections(definitions: readonly DefinitionNode[]): Map<string, Na
 }
 
 /**
- * Spring does not start with an extension that is of another kind or repeats a generated field. Such
- * SDL is another server's, and there the extension is the whole type.
+ * Spring does not start with an extension that is of another kind or repeats a generated field.
+ * Such SDL is another server's, and there the extension is the whole type.
  */
 function conflicts(extension: TypeExtensionNode, type: ObjectTypeDefinitionNode): boolean {
   if (extension.name.value !== type.name.value) {

@@ -36,8 +36,8 @@ const definitionKind = ({ kind }: Declaration): Kind =>
   kind.replace('Extension', 'Definition') as Kind;
 
 /**
- * Gives one definition for each name. Extensions and repeats are folded into it with all their directives, so that a
- * restriction counts wherever it stands.
+ * Returns one definition for each name. Extensions and repeats are folded into it with all their
+ * directives, so that a restriction counts wherever it stands.
  */
 export function mergeSdl(
   definitions: readonly DefinitionNode[],
@@ -65,7 +65,10 @@ function mergeAll(
   for (const node of declarations) {
     const name = node.name?.value ?? node.operation ?? '(schema)';
     const key = node.kind.startsWith('Directive') ? `@${name}` : name;
-    if (!groups.get(key)?.push(node)) {
+    const group = groups.get(key);
+    if (group) {
+      group.push(node);
+    } else {
       groups.set(key, [node]);
     }
   }

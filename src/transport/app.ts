@@ -5,7 +5,7 @@ import { createEndpoint, type TransportOptions } from './endpoint.ts';
 import type { HttpRequest, HttpResponse } from './http.ts';
 
 export interface AppOptions extends TransportOptions {
-  /** The address of the peer, which each runtime tells in its own way: see Hono's `getConnInfo`. */
+  /** The address of the peer. Each runtime provides it in its own way: see Hono's `getConnInfo`. */
   readonly peerAddress?: (context: Context) => string | undefined;
 }
 

@@ -17,7 +17,10 @@ export function bodyCutShort(): Refusal {
   return new Refusal('BAD_REQUEST', 'The connection closed before the body was complete.');
 }
 
-/** A client that leaves while it sends is at fault, not scrim, whatever error the runtime makes of it. */
+/**
+ * Turns a failure to read the body into a 400. The client has disconnected, which is no fault of
+ * scrim's.
+ */
 export async function* untilCutShort(
   body: AsyncIterable<Uint8Array> | [],
 ): AsyncGenerator<Uint8Array> {

@@ -1,7 +1,10 @@
 import { Refusal } from '../refusal.ts';
 
 export interface Connection {
-  /** Lets a query or a mutation finish, and ends a subscription in the way that tells its client to connect again. */
+  /**
+   * Lets a query or a mutation finish, and ends a subscription in the way that tells its client to
+   * connect again.
+   */
   shutDown(): void;
 }
 
@@ -16,7 +19,7 @@ export class Connections {
     this.#max = max;
   }
 
-  /** Takes a place for `connection`, or throws a `Refusal`. */
+  /** Registers `connection`. Throws a `Refusal` at the limit, and during a shutdown. */
   add(connection: Connection): void {
     if (this.#closed) {
       throw unavailable('The server is shutting down.');
@@ -49,7 +52,7 @@ export class Connections {
   }
 }
 
-/** For the log alone, since the client is not listening. */
+/** This refusal is only logged, since the client is not reading. */
 export function clientStalled(): Refusal {
   return new Refusal('BAD_REQUEST', 'The client has stopped reading, and is dropped.');
 }

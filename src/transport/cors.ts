@@ -10,7 +10,10 @@ export function allowsOrigin({ origins }: CorsSettings, origin: string): boolean
   return origins.includes(origin) || origins.includes('*');
 }
 
-/** Lets an allowed page read the answer with all its headers. Any other page gets no header, and its browser refuses. */
+/**
+ * Lets an allowed page read the response with all its headers. Any other page gets no header, and
+ * its browser refuses.
+ */
 export function addCorsHeaders(
   headers: string[],
   cors: CorsSettings,
@@ -27,7 +30,9 @@ export function addCorsHeaders(
   }
 }
 
-/** An allowed page may send any header: `requestHeaders` decides which of them reach the upstream. */
+/**
+ * An allowed page may send any header: `requestHeaders` decides which of them reach the upstream.
+ */
 export function optionsResponse(request: RequestSource, cors: CorsSettings): HttpResponse {
   const headers = ['allow', METHODS];
   const origin = request.header('origin');
@@ -38,9 +43,9 @@ export function optionsResponse(request: RequestSource, cors: CorsSettings): Htt
       'access-control-max-age',
       PREFLIGHT_SECONDS,
     );
-    const asked = request.header('access-control-request-headers');
-    if (asked) {
-      headers.push('access-control-allow-headers', asked);
+    const requested = request.header('access-control-request-headers');
+    if (requested) {
+      headers.push('access-control-allow-headers', requested);
     }
   }
   return { status: 204, headers };

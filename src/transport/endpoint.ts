@@ -25,7 +25,7 @@ export interface TransportOptions {
   readonly settings: TransportSettings;
 }
 
-/** Answers a request to `/graphql`. It never rejects. */
+/** Handles a request to `/graphql`. It never rejects. */
 export type Endpoint = (request: HttpRequest) => Promise<HttpResponse>;
 
 export function requireReady(pipeline: Pipeline): void {
@@ -60,35 +60,38 @@ export function createEndpoint(
     requireReady(pipeline);
     const identified = pipeline.identify(request);
     const caller = identified instanceof Promise ? await identified : identified;
-    const asked = await readRequest(request, pipeline.bodyLimit(caller), settings);
-    const call = new TransportContext(id, caller, request.method === 'GET', request, request);
+    const operation = await readRequest(request, pipeline.bodyLimit(caller), settings);
+    const context = new TransportContext(id, caller, request.method === 'GET', request, request);
 
-    if (Array.isArray(asked)) {
+    if (Array.isArray(operation)) {
       if (type === EVENT_STREAM) {
         throw badRequest('A batch cannot be answered as an event stream.');
       }
-      return batchResponse(await pipeline.executeBatch(asked, call), type);
+      return batchResponse(await pipeline.executeBatch(operation, context), type);
     }
     if (type === EVENT_STREAM) {
-      return new EventStream(pipeline, connections, streams.keepAliveSeconds).open(asked, call);
+      return new EventStream(pipeline, connections, streams.keepAliveSeconds).open(
+        operation,
+        context,
+      );
     }
-    const answer = await pipeline.execute(asked, call);
-    return answer.etag
-      ? taggedResponse(answer, answer.etag, type, request)
-      : resultResponse(answer, type);
+    const response = await pipeline.execute(operation, context);
+    return response.etag
+      ? taggedResponse(response, response.etag, type, request)
+      : resultResponse(response, type);
   }
 
   return async (request) => {
     // Not a counter, which would tell callers how busy the server is.
     const id = crypto.randomUUID();
     let type: ResponseMediaType = JSON_TYPE;
-    let answer: HttpResponse;
+    let response: HttpResponse;
     try {
       if (request.method === 'POST' || request.method === 'GET') {
         type = negotiate(request.header('accept'));
-        answer = await run(request, id, type);
+        response = await run(request, id, type);
       } else if (request.method === 'OPTIONS') {
-        answer = optionsResponse(request, cors);
+        response = optionsResponse(request, cors);
       } else {
         throw new Refusal('BAD_REQUEST', 'Use GET or POST.', {
           status: 405,
@@ -96,12 +99,12 @@ export function createEndpoint(
         });
       }
     } catch (error) {
-      answer = refusalResponse(pipeline.report(error, id), type);
+      response = refusalResponse(pipeline.report(error, id), type);
     }
-    answer.headers.push('x-request-id', id, 'vary', vary);
+    response.headers.push('x-request-id', id, 'vary', vary);
     if (hasCors) {
-      addCorsHeaders(answer.headers, cors, request.header('origin'));
+      addCorsHeaders(response.headers, cors, request.header('origin'));
     }
-    return answer;
+    return response;
   };
 }

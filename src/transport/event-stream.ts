@@ -1,4 +1,6 @@
-/** The distinct connections mode of graphql-sse: one request, and one operation's results as events. */
+/**
+ * The distinct connections mode of graphql-sse: one request, and one operation's results as events.
+ */
 import type { GraphQLRequest, Pipeline, RequestContext } from '../gateway/request.ts';
 import { encoder } from './bytes.ts';
 import { type Connection, type Connections, clientStalled } from './connections.ts';
@@ -12,7 +14,9 @@ const KEEP_ALIVE = ':\n\n';
 const COMPLETE = 'event: complete\ndata:\n\n';
 const LINE_BREAKS = /[\r\n]+/g;
 
-/** In JSON a line break is only ever white space. An upstream that indents its answers sends some. */
+/**
+ * In JSON a line break is only ever white space. An upstream that indents its responses sends some.
+ */
 const nextEvent = (json: string): string =>
   `event: next\ndata: ${json.replace(LINE_BREAKS, '')}\n\n`;
 
@@ -23,7 +27,10 @@ function responseWith(body: HttpResponse['body']): HttpResponse {
   return { status: 200, headers, body };
 }
 
-/** Takes a result from the pipeline only when the client has taken the last, so a slow reader fills no buffer. */
+/**
+ * Takes a result from the pipeline only when the client has taken the last, so a slow reader fills
+ * no buffer.
+ */
 export class EventStream implements Connection {
   readonly #pipeline: Pipeline;
   readonly #connections: Connections;
@@ -40,33 +47,34 @@ export class EventStream implements Connection {
     this.#keepAliveMs = keepAliveSeconds * 1000;
   }
 
-  async open(request: GraphQLRequest, call: RequestContext): Promise<HttpResponse> {
+  async open(request: GraphQLRequest, context: RequestContext): Promise<HttpResponse> {
     try {
       this.#connections.add(this);
-      call.signal.addEventListener('abort', () => this.#close());
-      if (call.signal.aborted) {
+      context.signal.addEventListener('abort', () => this.#close());
+      if (context.signal.aborted) {
         this.#close();
       }
-      const streamCall = new TransportContext(
-        call.id,
-        call.caller,
-        call.readOnly,
-        call,
+      const streamContext = new TransportContext(
+        context.id,
+        context.caller,
+        context.readOnly,
+        context,
         this.#ended,
       );
-      const results = await this.#pipeline.stream(request, streamCall);
+      const results = await this.#pipeline.stream(request, streamContext);
       if (this.#ended.signal.aborted) {
         return responseWith(KEEP_ALIVE);
       }
-      // In the next turn, when the answer to a query or a mutation has been written.
+      // In the next turn, when the response to a query or a mutation has been written.
       if (this.#isLeaving) {
         setTimeout(() => this.#close());
       }
-      return responseWith(this.#bodyOf(results, call.id));
+      return responseWith(this.#bodyOf(results, context.id));
     } catch (error) {
       this.#end();
-      const refusal = this.#pipeline.report(error, call.id);
-      // The protocol reports faults of the operation in an accepted stream, where an EventSource can read them.
+      const refusal = this.#pipeline.report(error, context.id);
+      // The protocol reports faults of the operation in an accepted stream, where an EventSource
+      // can read them.
       const isAccepted = refusal.status === undefined || refusal.status === 200;
       return isAccepted
         ? responseWith(nextEvent(errorsOf(refusal)) + COMPLETE)

@@ -1,4 +1,7 @@
-/** The seam between the HTTP logic and a runtime. It is plainer than `Request` and `Response`, which cost too much. */
+/**
+ * The interface between the HTTP logic and a runtime. It is simpler than `Request` and `Response`,
+ * which are slow to create on Node.
+ */
 import type { RequestSource } from '../identity/caller.ts';
 import { limitExceeded, type Refusal } from '../refusal.ts';
 import type { Abortable } from '../upstream/upstream.ts';
@@ -9,13 +12,18 @@ export interface HttpRequest extends RequestSource, Abortable {
   readonly url: string;
   /** The whole body. Rejects with `bodyTooLarge` as soon as more than `limit` bytes have come. */
   bytes(limit: number): Promise<Uint8Array>;
-  /** The body as it comes. The connection outlives an iteration that stops early, so that it can carry the answer. */
+  /**
+   * The body, chunk by chunk. Stopping the iteration early leaves the connection open, so that a
+   * response can still be sent.
+   */
   chunks(): AsyncIterable<Uint8Array>;
 }
 
 export interface HttpResponse {
   readonly status: number;
-  /** Names and values in turn. Each answer has a list of its own, which later steps add to. */
+  /**
+   * Names and values, alternating. Each response has a list of its own, which later steps add to.
+   */
   readonly headers: string[];
   readonly body?: Uint8Array | string | ReadableStream<Uint8Array>;
 }

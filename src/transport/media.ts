@@ -15,8 +15,8 @@ interface MediaRange {
 
 const QUALITY = /;\s*q=([\d.]+)/;
 const CHARSET = /;\s*charset="?([^\s";]*)/;
-const REMEMBERED_HEADERS = 64;
-const REMEMBERED_LENGTH = 256;
+const MAX_CACHED_HEADERS = 64;
+const MAX_CACHED_LENGTH = 256;
 
 function readRange(text: string): MediaRange {
   const range = text.toLowerCase();
@@ -28,7 +28,10 @@ function readRange(text: string): MediaRange {
   };
 }
 
-/** Chooses among `offered` by an `Accept` header. A deployment's clients send few such headers, so it remembers. */
+/**
+ * Chooses among `offered` by an `Accept` header. Clients send few distinct headers, so the choices
+ * are cached.
+ */
 export function negotiator(
   offered: readonly ResponseMediaType[],
 ): (accept: string | undefined) => ResponseMediaType {
@@ -42,17 +45,20 @@ export function negotiator(
       return type;
     }
     type = choose(offered, accept);
-    if (known.size >= REMEMBERED_HEADERS) {
+    if (known.size >= MAX_CACHED_HEADERS) {
       known.clear();
     }
-    if (accept.length <= REMEMBERED_LENGTH) {
+    if (accept.length <= MAX_CACHED_LENGTH) {
       known.set(accept, type);
     }
     return type;
   };
 }
 
-/** The highest quality wins, then a type that is named over a wildcard, then the first named. */
+/**
+ * The highest quality wins. In a tie, a named type beats a wildcard, and then the first one named
+ * wins.
+ */
 function choose(offered: readonly ResponseMediaType[], accept: string): ResponseMediaType {
   const ranges = accept.split(',').map(readRange);
   const indexOf = (type: string): number =>
@@ -61,7 +67,7 @@ function choose(offered: readonly ResponseMediaType[], accept: string): Response
   const [best] = offered
     .map((type) => {
       const named = indexOf(type);
-      // A client that can read a stream says so by name.
+      // A wildcard never selects an event stream.
       const range = named < 0 && type !== EVENT_STREAM ? ranges[wildcard] : ranges[named];
       return { type, quality: range?.quality ?? 0, rank: named < 0 ? ranges.length : named };
     })

@@ -1,4 +1,7 @@
-/** Reads the parameters of GraphQL over HTTP, which every transport uses. All else that a client sends is dropped. */
+/**
+ * Reads the parameters of GraphQL over HTTP, which every transport uses. All else that a client
+ * sends is dropped.
+ */
 import type { GraphQLRequest } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
@@ -75,7 +78,8 @@ function documentIdOf(parameters: JsonObject, query: string | undefined): string
     throw badRequest('"extensions.persistedQuery.sha256Hash" must be a string.');
   }
   const documentId = optionalText(parameters.documentId, 'documentId');
-  // Beside a query, Relay's network layers use `id` for the operation's name or its place in a batch.
+  // Beside a query, Relay's network layers use `id` for the operation's name or its place in a
+  // batch.
   if (documentId || query) {
     return documentId || undefined;
   }

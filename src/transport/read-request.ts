@@ -5,7 +5,9 @@ import { bodyType, JSON_TYPE, MULTIPART, unsupportedBody } from './media.ts';
 import { badRequest, readJson, readParameters, readQueryString } from './parameters.ts';
 import type { TransportSettings } from './settings.ts';
 
-/** What a GET or a POST asks for: one operation, or a batch. `limit` is the caller's `bodyBytes`. */
+/**
+ * What a GET or a POST asks for: one operation, or a batch. `limit` is the caller's `bodyBytes`.
+ */
 export async function readRequest(
   request: HttpRequest,
   limit: number,

@@ -2,25 +2,28 @@ import type { RequestContext } from '../gateway/request.ts';
 import type { Caller, RequestSource } from '../identity/caller.ts';
 import type { Abortable } from '../upstream/upstream.ts';
 
-/** A class, since an object literal with a getter is slow to make. The signal is made only if someone reads it. */
+/**
+ * This is a class because an object literal with a getter is slow to create. The getter lets the
+ * signal be created only when it is read.
+ */
 export class TransportContext implements RequestContext {
   readonly id: string;
   readonly caller: Caller;
   readonly readOnly: boolean;
-  readonly #origin: RequestSource;
+  readonly #source: RequestSource;
   readonly #abortable: Abortable;
 
   constructor(
     id: string,
     caller: Caller,
     readOnly: boolean,
-    origin: RequestSource,
+    source: RequestSource,
     abortable: Abortable,
   ) {
     this.id = id;
     this.caller = caller;
     this.readOnly = readOnly;
-    this.#origin = origin;
+    this.#source = source;
     this.#abortable = abortable;
   }
 
@@ -29,10 +32,10 @@ export class TransportContext implements RequestContext {
   }
 
   header(name: string): string | undefined {
-    return this.#origin.header(name);
+    return this.#source.header(name);
   }
 
   address(): string | undefined {
-    return this.#origin.address();
+    return this.#source.address();
   }
 }

@@ -1,4 +1,4 @@
-/** Turns what the pipeline gives into HTTP answers. */
+/** Turns the pipeline's results into HTTP responses. */
 import type { GraphQLResponse } from '../gateway/request.ts';
 import { type HeaderList, Refusal } from '../refusal.ts';
 import { concat } from '../text/bytes.ts';
@@ -7,7 +7,7 @@ import { bytesOf } from './bytes.ts';
 import type { HttpResponse } from './http.ts';
 import { GRAPHQL_TYPE, JSON_TYPE, type ResponseMediaType } from './media.ts';
 
-/** Every answer depends on who asked, so no shared cache may keep one. */
+/** Every response depends on who asked, so no shared cache may keep one. */
 export const NO_STORE = 'private, no-store';
 
 export function contentType(type: ResponseMediaType): string {

@@ -6,7 +6,10 @@ const ORIGIN = /^(?:\*|[a-z][a-z\d+.-]*:\/\/[^\s/?#@*A-Z]+)$/;
 const count = (fallback: number, description: string): z.ZodDefault<z.ZodInt> =>
   z.int().min(1, 'must be 1 or more').default(fallback).describe(description);
 
-/** A feature that is off by default. `true` turns it on with its defaults, and so does a mapping, with changes. */
+/**
+ * A feature that is off by default. `true` turns it on with its defaults, and so does a mapping,
+ * with changes.
+ */
 function feature<Shape extends z.ZodType>(
   shape: Shape,
 ): z.ZodPipe<

@@ -1,7 +1,10 @@
 import { decode } from 'jose/base64url';
 import { isJsonObject, type JsonObject } from '../../text/json.ts';
 
-/** A key with the one algorithm that it verifies (RFC 8725, section 3.1). A token has no say in that. */
+/**
+ * A key and the one algorithm that it verifies (RFC 8725, section 3.1). A token cannot choose
+ * another.
+ */
 export interface BoundKey {
   readonly id: string | undefined;
   readonly algorithm: string;
@@ -16,7 +19,12 @@ export interface BoundKeys {
 }
 
 const RSA_ALGORITHM = /^[RP]S(?:256|384|512)$/;
-const LEAST_RSA_BITS = 2048;
+const MIN_RSA_BITS = 2048;
+const KEY_MEMBERS = new Map([
+  ['RSA', ['n', 'e']],
+  ['EC', ['x', 'y']],
+  ['OKP', ['x']],
+]);
 const CURVES = new Map([
   ['EC P-256', 'ES256'],
   ['EC P-384', 'ES384'],
@@ -27,7 +35,9 @@ const CURVES = new Map([
 /** RFC 9864 gives EdDSA on this curve a second name. */
 export const algorithmNamed = (name: unknown): unknown => (name === 'Ed25519' ? 'EdDSA' : name);
 
-/** RFC 7517, section 5: a key that cannot be used is passed over, and does not spoil its set. */
+/**
+ * RFC 7517, section 5: a key that cannot be used is skipped, and the rest of its set stays usable.
+ */
 export function bindKeys(jwks: readonly unknown[], only: string | undefined): BoundKeys {
   const keys: BoundKey[] = [];
   const faults: string[] = [];
@@ -67,7 +77,7 @@ function bindKey(jwk: JsonObject, only: string | undefined): BoundKey | string {
   }
 
   const material: Record<string, string> = kty === 'RSA' ? { kty } : { kty, crv };
-  for (const member of kty === 'RSA' ? ['n', 'e'] : kty === 'EC' ? ['x', 'y'] : ['x']) {
+  for (const member of KEY_MEMBERS.get(kty) ?? []) {
     const value = jwk[member];
     const text = typeof value === 'string' ? value.replace(/={1,2}$/, '') : '';
     if (!/^[\w-]+$/.test(text) || text.length % 4 === 1) {
@@ -75,8 +85,8 @@ function bindKey(jwk: JsonObject, only: string | undefined): BoundKey | string {
     }
     material[member] = text;
   }
-  if (material.n && bitsOf(decode(material.n)) < LEAST_RSA_BITS) {
-    return `has fewer than ${LEAST_RSA_BITS} bits`;
+  if (material.n && bitsOf(decode(material.n)) < MIN_RSA_BITS) {
+    return `has fewer than ${MIN_RSA_BITS} bits`;
   }
   return { id: typeof kid === 'string' ? kid : undefined, algorithm, material };
 }

@@ -1,6 +1,8 @@
 /**
- * PEM to JWK. jose imports PEM only with a promise and for an algorithm known beforehand, while scrim must learn the
- * algorithm from the key, and refuse a bad file before it starts.
+ * Converts PEM to JWK. A bad key file must stop the start, and `createScrim` is synchronous and
+ * runs where node:crypto does not. jose cannot do this job: its PEM import is asynchronous, needs
+ * the algorithm beforehand, and does not read PKCS #1 ("RSA PUBLIC KEY"). This only locates the
+ * key's bytes. WebCrypto validates the key when it is imported.
  */
 import { encode } from 'jose/base64url';
 import type { JsonObject } from '../../text/json.ts';

@@ -12,7 +12,10 @@ export interface Key extends BoundKey {
   readonly imported: CryptoKey;
 }
 
-/** Cached callers point to the set that verified them, so one change of `freshUntil` extends or ends them all. */
+/**
+ * Each cached caller points to the set that verified its token, so a change of `freshUntil` extends
+ * or ends all of their entries.
+ */
 export interface KeySet {
   readonly keys: readonly Key[];
   freshUntil: number;
@@ -20,20 +23,26 @@ export interface KeySet {
 
 export type KeyTimes = Pick<IdentitySettings, 'keyRefreshSeconds' | 'keyGraceSeconds'>;
 
-/** The least time between reads for unknown keys, and the most between attempts during an outage. */
+/**
+ * The minimum time between reads that an unknown key causes, and the maximum time between attempts
+ * during an outage.
+ */
 const PAUSE_MS = 10_000;
 const FIRST_RETRY_MS = 500;
-/** How long a request that has known keys to fall back on waits for newer ones. */
-const PATIENCE_MS = 1000;
+/** How long a request waits for newer keys when it can fall back on known ones. */
+const MAX_WAIT_MS = 1000;
 
-/** One issuer's keys, ready to verify with. Requests drive all reading, so there is no timer to stop. */
+/**
+ * One issuer's keys, ready to verify with. Keys are read only when a request needs them, so there
+ * is no timer to stop.
+ */
 export class KeyRing {
   readonly #issuer: string;
   readonly #source: KeySource;
   readonly #log: Log;
   readonly #refreshMs: number;
   readonly #graceMs: number;
-  readonly #flights = new SingleFlight<void>();
+  readonly #singleFlight = new SingleFlight<void>();
   #set: KeySet = { keys: [], freshUntil: 0 };
   #fingerprint = '';
   #readAt = 0;
@@ -51,20 +60,23 @@ export class KeyRing {
     this.#graceMs = source.isRemote ? times.keyGraceSeconds * 1000 : Number.POSITIVE_INFINITY;
   }
 
-  /** The keys, if they need no reading. */
+  /** Returns the keys, unless they are due to be read again. */
   fresh(): KeySet | undefined {
     return Date.now() < this.#set.freshUntil ? this.#set : undefined;
   }
 
   async refresh(): Promise<KeySet> {
     if (this.#mayRead()) {
-      // Traffic goes on with the known keys, unless those are old only because nobody has asked for a while.
-      const goesOn =
+      // Requests go on with the known keys during the read. But after a long idle time the keys may
+      // be far out of date, so then requests wait for the read.
+      const servesKnownKeys =
         this.#hasKeys() && (this.#outage || Date.now() < this.#readAt + 2 * this.#refreshMs);
-      if (goesOn) {
+      if (servesKnownKeys) {
         this.#extend(PAUSE_MS);
+        await waitAtMost(MAX_WAIT_MS, this.#read());
+      } else {
+        await this.#read();
       }
-      await (goesOn ? atMost(PATIENCE_MS, this.#read()) : this.#read());
     }
     if (!this.#hasKeys()) {
       throw this.#unavailable();
@@ -72,9 +84,9 @@ export class KeyRing {
     return this.#set;
   }
 
-  /** For a token whose key is not in the set, as after a rotation. */
+  /** Reads the keys again for a token whose key is not in the set, as after a rotation. */
   async search(): Promise<KeySet> {
-    if (this.#flights.has(this.#issuer)) {
+    if (this.#singleFlight.has(this.#issuer)) {
       await this.#read();
     } else if (this.#mayRead() && Date.now() >= this.#searchedAt + PAUSE_MS) {
       this.#searchedAt = Date.now();
@@ -87,7 +99,7 @@ export class KeyRing {
   }
 
   #read(): Promise<void> {
-    return this.#flights.run(this.#issuer, async () => {
+    return this.#singleFlight.run(this.#issuer, async () => {
       try {
         await this.#replaceKeys();
         if (this.#outage) {
@@ -125,15 +137,15 @@ export class KeyRing {
   }
 
   #extend(milliseconds: number): void {
-    this.#set.freshUntil = Math.min(Date.now() + milliseconds, this.#lastUse());
+    this.#set.freshUntil = Math.min(Date.now() + milliseconds, this.#usableUntil());
   }
 
-  #lastUse(): number {
+  #usableUntil(): number {
     return this.#set.keys.length === 0 ? 0 : this.#readAt + this.#refreshMs + this.#graceMs;
   }
 
   #hasKeys(): boolean {
-    return Date.now() < this.#lastUse();
+    return Date.now() < this.#usableUntil();
   }
 
   #mayRead(): boolean {
@@ -160,7 +172,7 @@ async function importKey(key: BoundKey): Promise<Key> {
   };
 }
 
-function atMost(milliseconds: number, work: Promise<void>): Promise<void> {
+function waitAtMost(milliseconds: number, work: Promise<void>): Promise<void> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, milliseconds);
     work.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -13,7 +13,10 @@ export interface KeySource {
   read(): BoundKeys | Promise<BoundKeys>;
 }
 
-/** Where an issuer's keys come from. All that can be checked without the network is checked here, at the start. */
+/**
+ * Where an issuer's keys come from. All that can be checked without the network is checked here, at
+ * the start.
+ */
 export function keySource(settings: IssuerSettings, dependencies: IdentityDependencies): KeySource {
   const { issuer, jwks, secretEnv, algorithm, allowHttp } = settings;
   if (secretEnv) {
@@ -82,10 +85,10 @@ function secretSource(
     throw new InputError({ cause, mend: 'Put the public key in a file, and name that in jwks.' });
   }
   // RFC 7518, section 3.2. Anyone who holds one token can try secrets against it offline.
-  const leastBytes = Number(algorithm.slice(2)) / 8;
-  if (new TextEncoder().encode(secret).length < leastBytes) {
+  const minBytes = Number(algorithm.slice(2)) / 8;
+  if (new TextEncoder().encode(secret).length < minBytes) {
     const cause = `The secret in ${variable} is too short for ${algorithm}.`;
-    throw new InputError({ cause, mend: `Use at least ${leastBytes} random bytes.` });
+    throw new InputError({ cause, mend: `Use at least ${minBytes} random bytes.` });
   }
   const keys = [{ id: undefined, algorithm, material: { kty: 'oct', k: encode(secret) } }];
   return { isRemote: false, read: () => ({ keys, faults: [] }) };
@@ -113,8 +116,8 @@ function readKeyFile(file: TextFile): readonly unknown[] {
 /** OpenID Connect Discovery 1.0, section 4. */
 async function discover(issuer: string, allowHttp: boolean | undefined): Promise<string> {
   const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
-  const answer = await fetchJson(url, url);
-  const { issuer: named, jwks_uri: jwks } = isJsonObject(answer) ? answer : {};
+  const response = await fetchJson(url, url);
+  const { issuer: named, jwks_uri: jwks } = isJsonObject(response) ? response : {};
   if (named !== issuer) {
     throw new RemoteError(`In ${url}, "issuer" is ${shown(named)} and must be "${issuer}".`);
   }
@@ -127,11 +130,11 @@ async function discover(issuer: string, allowHttp: boolean | undefined): Promise
 
 async function fetchKeys(url: string, algorithm: string | undefined): Promise<BoundKeys> {
   const name = url.replace(/\?.*/, '');
-  const answer = await fetchJson(name, url, {
+  const response = await fetchJson(name, url, {
     headers: { accept: 'application/json, application/jwk-set+json' },
   });
-  if (!isJsonObject(answer) || !Array.isArray(answer.keys)) {
+  if (!isJsonObject(response) || !Array.isArray(response.keys)) {
     throw new RemoteError(`${name} is not a JWK set.`);
   }
-  return bindKeys(answer.keys, algorithm);
+  return bindKeys(response.keys, algorithm);
 }

@@ -17,7 +17,7 @@ export type WorkerCalls = {
 
 type Calls = Record<string, (...args: never[]) => Promise<unknown>>;
 
-export type Ask<Theirs extends Calls> = <Name extends keyof Theirs & string>(
+export type Invoke<Theirs extends Calls> = <Name extends keyof Theirs & string>(
   name: Name,
   ...args: Parameters<Theirs[Name]>
 ) => Promise<Awaited<ReturnType<Theirs[Name]>>>;
@@ -35,12 +35,15 @@ interface Message {
   readonly error?: string;
 }
 
-/** Answers the peer's calls with `ours`. A call of our own fails when the peer is gone, or silent for `timeoutMs`. */
+/**
+ * Serves the peer's calls with `ours`, and returns a function that calls the peer. Such a call
+ * fails when the peer is gone, or has not replied within `timeoutMs`.
+ */
 export function openChannel<Theirs extends Calls>(
   peer: Peer,
   ours: Calls,
   timeoutMs: number,
-): Ask<Theirs> {
+): Invoke<Theirs> {
   const waiting = new Map<number, (reply: Message) => void>();
   let lastId = 0;
 
@@ -59,7 +62,8 @@ export function openChannel<Theirs extends Calls>(
 
   return (name, ...args) =>
     new Promise((resolve, reject) => {
-      const id = ++lastId;
+      lastId++;
+      const id = lastId;
       const timer = setTimeout(
         () => settle({ id, error: `No reply to ${name}.` }),
         timeoutMs,
@@ -74,9 +78,10 @@ export function openChannel<Theirs extends Calls>(
         }
       }
       waiting.set(id, settle);
-      peer.send(
-        { id, name, value: args },
-        (error) => error && settle({ id, error: error.message }),
-      );
+      peer.send({ id, name, value: args }, (error) => {
+        if (error) {
+          settle({ id, error: error.message });
+        }
+      });
     });
 }

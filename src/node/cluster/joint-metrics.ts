@@ -3,15 +3,19 @@ import { SerialQueue } from '../../serial-queue.ts';
 import type { MetricsReport } from '../telemetry/metrics.ts';
 
 /**
- * Joins the metrics of workers. A worker that is silent or dead keeps the counts that it last reported, since
- * Prometheus would take a falling sum for a restart, and all that is left of it for new.
+ * Sums the metrics of all workers. A worker that is silent or dead keeps the counts that it last
+ * reported. Otherwise the sum would fall, and Prometheus would read that as a restart and count the
+ * remainder again.
  */
 export class JointMetrics {
   readonly #latest = new Map<number, MetricsReport>();
   #departed: MetricsReport = [];
   readonly #queue = new SerialQueue();
 
-  /** Takes a way to ask each living worker, by its id. Scrapes take turns, so that none reports an older count. */
+  /**
+   * `workers` returns, by id, a function that fetches each living worker's report. Scrapes run one
+   * at a time, so that no scrape reports a lower count than an earlier one.
+   */
   scrape(workers: () => ReadonlyMap<number, () => Promise<MetricsReport>>): Promise<string> {
     return this.#queue.run(() => this.#gather(workers()));
   }

@@ -3,7 +3,7 @@ import { createMemoryRateLimiter } from '../../gateway/rate/memory.ts';
 import type { Log } from '../../log.ts';
 import { InputError } from '../../text/problem.ts';
 import type { Service } from '../signals.ts';
-import { type Ask, openChannel, type PrimaryCalls, type WorkerCalls } from './channel.ts';
+import { type Invoke, openChannel, type PrimaryCalls, type WorkerCalls } from './channel.ts';
 import { JointMetrics } from './joint-metrics.ts';
 
 const WORKER_TIMEOUT_MS = 3000;
@@ -11,15 +11,15 @@ const FIRST_RESTART_MS = 100;
 const MAX_RESTART_MS = 30_000;
 
 /**
- * Keeps `count` workers running, and serves nothing itself. The first worker starts alone, so that a bad input is
- * reported once and ends the process.
+ * Keeps `count` workers running, and serves nothing itself. The first worker starts alone, so that
+ * a bad input is reported once and ends the process.
  */
 export class Primary implements Service {
   /** Rejects when a worker cannot start and no other is left. */
   readonly ready: Promise<void>;
   readonly #count: number;
   readonly #log: Log;
-  readonly #workers = new Map<Worker, { readonly ask: Ask<WorkerCalls>; isReady: boolean }>();
+  readonly #workers = new Map<Worker, { readonly invoke: Invoke<WorkerCalls>; isReady: boolean }>();
   readonly #restarts = new Set<NodeJS.Timeout>();
   readonly #rateLimiter = createMemoryRateLimiter();
   readonly #metrics = new JointMetrics();
@@ -77,7 +77,7 @@ export class Primary implements Service {
       },
     };
     const state = {
-      ask: openChannel<WorkerCalls>(worker, calls, WORKER_TIMEOUT_MS),
+      invoke: openChannel<WorkerCalls>(worker, calls, WORKER_TIMEOUT_MS),
       isReady: false,
     };
     this.#workers.set(worker, state);
@@ -112,7 +112,9 @@ export class Primary implements Service {
       const serving = [...this.#workers].filter(
         ([worker, { isReady }]) => isReady || worker.id === 1,
       );
-      return new Map(serving.map(([worker, { ask }]) => [worker.id, () => ask('reportMetrics')]));
+      return new Map(
+        serving.map(([worker, { invoke }]) => [worker.id, () => invoke('reportMetrics')]),
+      );
     });
   }
 }

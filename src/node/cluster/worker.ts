@@ -8,7 +8,10 @@ import { openChannel, type PrimaryCalls, type WorkerCalls } from './channel.ts';
 
 const PRIMARY_TIMEOUT_MS = 10_000;
 
-/** One of several servers on the same ports. The primary counts its rates and joins its metrics with the others'. */
+/**
+ * One of several servers on the same ports. The primary counts its rates and joins its metrics with
+ * the others'.
+ */
 export async function startWorker(
   self: Worker,
   config: Config,
@@ -18,21 +21,25 @@ export async function startWorker(
   const calls: WorkerCalls = {
     reportMetrics: async () => ownMetrics?.registry.getMetricsAsJSON() ?? [],
   };
-  const ask = openChannel<PrimaryCalls>(self, calls, PRIMARY_TIMEOUT_MS);
+  const invoke = openChannel<PrimaryCalls>(self, calls, PRIMARY_TIMEOUT_MS);
   const isFirst = self.id === 1;
-  // The first worker has shown the warnings of the start.
+  // Only the first worker prints the warnings of the start, which are the same for all.
   let isQuiet = !isFirst;
   const server = await startServer(config, {
-    warn: (problem) => isQuiet || warn(problem),
+    warn(problem) {
+      if (!isQuiet) {
+        warn(problem);
+      }
+    },
     siblings: {
       areServing: !isFirst,
-      rateLimiter: (...args) => ask('countRate', ...args),
+      rateLimiter: (...args) => invoke('countRate', ...args),
       shareMetrics(metrics) {
         ownMetrics = metrics;
-        return () => ask('scrape');
+        return () => invoke('scrape');
       },
     },
   });
   isQuiet = false;
-  return { ...server, ready: server.ready.then(() => ask('announceReady')) };
+  return { ...server, ready: server.ready.then(() => invoke('announceReady')) };
 }

@@ -34,9 +34,11 @@ export function readSchemaFiles(paths: readonly string[]): TextFile[] {
   return listSchemaFiles(paths).map(readTextFile);
 }
 
-/** In the order of their names, and each once, however many links lead to it. */
+/**
+ * Lists a folder's files in the order of their names. A file that several links lead to is listed
+ * once.
+ */
 export function listSchemaFiles(paths: readonly string[]): string[] {
-  const seen = new Set<string>();
   const files = paths.flatMap((path) => {
     if (!attempt(path, () => statSync(path)).isDirectory()) {
       return [path];
@@ -48,14 +50,26 @@ export function listSchemaFiles(paths: readonly string[]): string[] {
     const cause = 'This folder holds no .graphql, .graphqls, .gql or .gqls file.';
     throw new InputError({ place: { file: path }, cause, mend: 'Name the file itself.' });
   });
-  return files.filter((file) => isNew(file, seen));
+  const byRealPath = new Map<string, string>();
+  for (const file of files) {
+    const real = realPath(file);
+    if (!byRealPath.has(real)) {
+      byRealPath.set(real, file);
+    }
+  }
+  return [...byRealPath.values()];
 }
 
-/** Names that start with a dot are passed over: editors' lock files, and the `..data` folders of a ConfigMap. */
+/**
+ * Names that start with a dot are skipped, such as editors' lock files and the `..data` folders of
+ * a ConfigMap.
+ */
 function filesBelow(folder: string, visited: Set<string>): string[] {
-  if (!isNew(folder, visited)) {
+  const real = realPath(folder);
+  if (visited.has(real)) {
     return [];
   }
+  visited.add(real);
   return attempt(folder, () => readdirSync(folder))
     .filter((name) => !name.startsWith('.') && name !== 'node_modules')
     .sort()
@@ -68,9 +82,8 @@ function filesBelow(folder: string, visited: Set<string>): string[] {
     });
 }
 
-function isNew(path: string, seen: Set<string>): boolean {
-  const real = attempt(path, () => realpathSync(path));
-  return seen.size < seen.add(real).size;
+function realPath(path: string): string {
+  return attempt(path, () => realpathSync(path));
 }
 
 function attempt<T>(path: string, action: () => T): T {

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { addressList } from '../../identity/addresses.ts';
 
-const A_DAY = 86_400;
+const DAY_SECONDS = 86_400;
 
 const text = z.string().min(1, 'must not be empty');
 const path = text.meta({ file: true });
 
-function between(least: number, most: number, base: z.ZodNumber = z.number()): z.ZodNumber {
-  const message = `must be from ${least} to ${most}`;
-  return base.min(least, message).max(most, message);
+function between(min: number, max: number, base: z.ZodNumber = z.number()): z.ZodNumber {
+  const message = `must be from ${min} to ${max}`;
+  return base.min(min, message).max(max, message);
 }
 
 function isRange(cidr: string): boolean {
@@ -32,7 +32,7 @@ export const runtimeSettings = {
     .describe(
       "SDL files, folders of them, or introspection JSON. Without it, the upstream's schema is introspected.",
     ),
-  schemaPollSeconds: between(0, A_DAY)
+  schemaPollSeconds: between(0, DAY_SECONDS)
     .default(30)
     .describe('How often an introspected schema is fetched again. 0 is never.'),
 
@@ -60,23 +60,23 @@ export const runtimeSettings = {
   maxConcurrentOperations: between(1, 1_000_000, z.int())
     .default(2000)
     .describe('How many operations a worker runs at once. More are refused with 503.'),
-  clientTimeoutSeconds: between(0.1, A_DAY)
+  clientTimeoutSeconds: between(0.1, DAY_SECONDS)
     .default(60)
-    .describe('How long a client may take to send a request, or pause in reading an answer.'),
-  idleTimeoutSeconds: between(1, A_DAY)
+    .describe('How long a client may take to send a request, or pause in reading a response.'),
+  idleTimeoutSeconds: between(1, DAY_SECONDS)
     .default(75)
     .describe("How long an idle connection stays open. Keep it above the load balancer's own."),
-  shutdownDelaySeconds: between(0, A_DAY)
+  shutdownDelaySeconds: between(0, DAY_SECONDS)
     .default(0)
     .describe('How long new requests are still served after SIGTERM, while /readyz fails.'),
-  shutdownTimeoutSeconds: between(0, A_DAY)
+  shutdownTimeoutSeconds: between(0, DAY_SECONDS)
     .default(20)
     .describe('How long the requests under way then have to finish.'),
 
   logLevel: z
     .enum(['info', 'warn', 'error', 'silent'])
     .default('info')
-    .describe('The least level that is logged.'),
+    .describe('The lowest level that is logged.'),
   accessLog: z.boolean().default(false).describe('Whether to log a line for each operation.'),
   adminPort: port
     .optional()

@@ -11,7 +11,10 @@ import { type Form, fitFileValue, fitText } from './values.ts';
 
 export type ConfigKey = keyof Config;
 
-/** Only `serve` needs both an upstream and a policy, so each command asks for its own with `required`. */
+/**
+ * Only `serve` needs both an upstream and a policy, so each command asks for its own with
+ * `required`.
+ */
 const givenFormat = configFormat.partial({ upstream: true, policy: true });
 export type GivenConfig = z.output<typeof givenFormat>;
 
@@ -27,7 +30,10 @@ const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, '-$&').toLowe
 export const variableOf = (key: string): string =>
   `SCRIM_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 
-/** Each key has the value of its flag, or else of its variable, or else the file's. `flags.config` names the file. */
+/**
+ * Each key has the value of its flag, or else of its variable, or else the file's. `flags.config`
+ * names the file.
+ */
 export function readConfig(flags: Readonly<JsonObject>, env: NodeJS.ProcessEnv): GivenConfig {
   const form = z.toJSONSchema(givenFormat, { io: 'input', unrepresentable: 'any' }) as Form;
   const file = typeof flags.config === 'string' ? flags.config : env.SCRIM_CONFIG || undefined;
@@ -51,7 +57,9 @@ export function required(config: GivenConfig, key: 'upstream' | 'policy'): strin
   throw new InputError({ cause: `No ${key} is given.`, mend });
 }
 
-/** Only near misses are reported: a `SCRIM_` name may also hold a secret that the config refers to. */
+/**
+ * Only near misses are reported: a `SCRIM_` name may also hold a secret that the config refers to.
+ */
 export function misspeltVariables(env: NodeJS.ProcessEnv): Problem[] {
   const known = new Set([...KEYS, 'config', 'roles', 'anonymous'].map(variableOf));
   const stems = [...known].map((name) => name.slice('SCRIM_'.length));

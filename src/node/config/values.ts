@@ -1,10 +1,13 @@
-/** Reads each value as the type that its key wants, since variables, flags and templates give only text. */
+/**
+ * Reads each value as the type that its key wants, since variables, flags and templates give only
+ * text.
+ */
 import { isAbsolute, join } from 'node:path';
 import { isJsonObject } from '../../text/json.ts';
 import { type Path, readYaml, type YamlFile } from '../../text/yaml.ts';
 import { isUrl } from './files.ts';
 
-/** As much of a key's JSON Schema as tells its type. */
+/** The part of a key's JSON Schema that describes its type. */
 export interface Form {
   readonly type?: string | readonly string[];
   readonly file?: boolean;
@@ -21,7 +24,10 @@ const BOOLEANS = new Map([
 ]);
 const NUMBER = /^-?\d+(\.\d+)?$/;
 
-/** The value of the flag or variable `name`. A list has commas, and whatever is nested is written as JSON or YAML. */
+/**
+ * The value of the flag or variable `name`. A list has commas, and whatever is nested is written as
+ * JSON or YAML.
+ */
 export function fitText(name: string, text: string, form: Form): unknown {
   const forms = alternatives([form]);
   const isList = accepts(forms, 'array');
@@ -43,7 +49,7 @@ export function splitList(text: string): string[] {
     .filter(Boolean);
 }
 
-/** The content of a file in `folder`, from where the paths in it start. */
+/** Converts the values of a config file. Relative paths in it start at `folder`. */
 export function fitFileValue(yaml: YamlFile, form: Form, folder: string): unknown {
   function fit(
     value: unknown,
@@ -82,7 +88,7 @@ export function fitFileValue(yaml: YamlFile, form: Form, folder: string): unknow
   return fit(yaml.value, [form], [], false);
 }
 
-/** Text that does not fit is left as it is, for the format to refuse. */
+/** Text that does not fit is returned unchanged, so that the config's validation reports it. */
 function fitScalar(text: string, forms: readonly Form[]): unknown {
   if (accepts(forms, 'string')) {
     return text === 'false' && accepts(forms, 'boolean') ? false : text;

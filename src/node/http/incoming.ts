@@ -21,7 +21,7 @@ export class IncomingSource implements RequestSource {
   }
 }
 
-/** Node's request as the endpoint reads it, with no web object made on the way. */
+/** Adapts Node's request for the endpoint, without creating a web `Request`. */
 export class IncomingRequest extends IncomingSource implements HttpRequest {
   readonly method: string;
   readonly url: string;
@@ -36,11 +36,11 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
   }
 
   get signal(): AbortSignal {
-    this.#signal ??= departureSignal(this.#response);
+    this.#signal ??= disconnectSignal(this.#response);
     return this.#signal;
   }
 
-  /** By events, which cost far less than iterating over the stream. */
+  /** Reads by events, which is much faster than iterating over the stream. */
   bytes(limit: number): Promise<Uint8Array> {
     const { message } = this;
     return new Promise((resolve, reject) => {
@@ -49,16 +49,17 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
       }
       const chunks: Buffer[] = [];
       let size = 0;
-      const take = (chunk: Buffer): void => {
+      const onData = (chunk: Buffer): void => {
         size += chunk.length;
         if (size <= limit) {
-          return void chunks.push(chunk);
+          chunks.push(chunk);
+          return;
         }
-        message.off('data', take);
+        message.off('data', onData);
         chunks.length = 0;
         reject(bodyTooLarge(limit));
       };
-      message.on('data', take);
+      message.on('data', onData);
       message.on('end', () =>
         atEndOfTurn(() =>
           resolve(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks)),
@@ -73,22 +74,23 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
   }
 }
 
-function departureSignal(response: ServerResponse): AbortSignal {
-  const abortable = new AbortController();
-  const check = (): void => {
+function disconnectSignal(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  const abortIfUnfinished = (): void => {
     if (!response.writableEnded) {
-      abortable.abort();
+      controller.abort();
     }
   };
   const { socket } = response.req;
   if (socket.destroyed) {
-    check();
+    abortIfUnfinished();
   }
-  response.on('close', check);
-  // A pipelined request's response has no socket until its turn, and is not told when the connection closes.
+  response.on('close', abortIfUnfinished);
+  // A pipelined request's response has no socket until its turn, and is not told when the
+  // connection closes.
   if (!response.socket) {
-    socket.setMaxListeners(0).on('close', check);
-    response.on('close', () => socket.off('close', check));
+    socket.setMaxListeners(0).on('close', abortIfUnfinished);
+    response.on('close', () => socket.off('close', abortIfUnfinished));
   }
-  return abortable.signal;
+  return controller.signal;
 }

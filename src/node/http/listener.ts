@@ -19,15 +19,19 @@ export interface Listener {
   closeStreams(): Promise<void>;
 }
 
-/** Also in the absolute form, which a server must accept. */
+/**
+ * Also matches a request target in absolute form, which a server must accept (RFC 9112, section
+ * 3.2.2).
+ */
 const GRAPHQL_TARGET = new RegExp(`^(?:https?://[^/]+)?${GRAPHQL_PATH}/?(?:\\?|$)`);
 const isGraphql = (url = ''): boolean => url === GRAPHQL_PATH || GRAPHQL_TARGET.test(url);
 
 const ASKS_UPGRADE = Symbol('asksUpgrade');
 
 /**
- * For the server's option `IncomingMessage`. A server that listens for upgrades is handed all of them, with no way to
- * decline. But Java's HttpClient offers `h2c` on every plain request, and expects an ordinary answer.
+ * For the server's option `IncomingMessage`. It hides every upgrade but a WebSocket to `/graphql`.
+ * Node hands all upgrades to the upgrade listener, with no way to decline one. But Java's
+ * HttpClient offers `h2c` on every plain request, and expects an ordinary response.
  */
 export class WebSocketUpgradesOnly extends IncomingMessage {
   declare [ASKS_UPGRADE]: boolean;
@@ -54,17 +58,16 @@ export function createListener(options: ListenerOptions): Listener {
   return {
     request(request, response) {
       if (!isGraphql(request.url)) {
-        return void fallback(request, response);
+        void fallback(request, response);
+        return;
       }
-      endpoint(new IncomingRequest(request, response)).then((answer) => {
+      endpoint(new IncomingRequest(request, response)).then((result) => {
         try {
-          writeResponse(response, answer);
+          writeResponse(response, result);
         } catch (error) {
-          // A header's value that Node will not send.
-          options.pipeline.report(
-            error,
-            answer.headers[answer.headers.indexOf('x-request-id') + 1] ?? '',
-          );
+          // Node has refused a header's value.
+          const id = result.headers[result.headers.indexOf('x-request-id') + 1] ?? '';
+          options.pipeline.report(error, id);
           response.destroy();
         }
       });

@@ -14,7 +14,8 @@ export function writeResponse(
   }
   if (typeof body === 'object' && 'getReader' in body) {
     response.writeHead(status, headers);
-    // It fails when the client leaves or is dropped. Either way both ends are destroyed, and nobody is left to tell.
+    // This fails when the client leaves or is dropped. Both streams are then destroyed, and there
+    // is nothing to report.
     pipeline(Readable.fromWeb(body), response).catch(() => {});
     return;
   }
@@ -25,13 +26,18 @@ export function writeResponse(
 }
 
 /**
- * Closing on a client that still sends would reset the connection and lose the answer. So the rest of a refused body is
- * read and dropped, but only for a while.
+ * Reads and discards the rest of a refused body, for a limited time. Closing while the client still
+ * sends would reset the connection, and the client would lose the response.
  */
 function discardBody(request: IncomingMessage): void {
   request.removeAllListeners('readable').resume();
   if (request.complete) {
     return;
   }
-  setTimeout(() => request.complete || request.destroy(), LINGER_MS).unref();
+  const timer = setTimeout(() => {
+    if (!request.complete) {
+      request.destroy();
+    }
+  }, LINGER_MS);
+  timer.unref();
 }

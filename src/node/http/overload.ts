@@ -6,20 +6,21 @@ export interface Shedding {
   running(): number;
 }
 
-/** Refuses operations while `most` are running, since a queue would only make every answer late. */
-export function shedOverload(inner: Pipeline, most: number): Shedding {
+/**
+ * Refuses operations while `max` are running, since a queue would only make every response late.
+ */
+export function shedOverload(inner: Pipeline, max: number): Shedding {
   let running = 0;
-  const releaseOne = (): void => {
-    running--;
-  };
 
   function admit<T>(count: number, run: () => Promise<T>): Promise<T> {
-    if (running >= most) {
-      return Promise.reject(overloaded(most));
+    if (running >= max) {
+      return Promise.reject(overloaded(max));
     }
     const result = run();
     running += count;
-    const release = count === 1 ? releaseOne : () => (running -= count);
+    const release = (): void => {
+      running -= count;
+    };
     result.then(release, release);
     return result;
   }
@@ -28,17 +29,17 @@ export function shedOverload(inner: Pipeline, most: number): Shedding {
     running: () => running,
     pipeline: {
       ...inner,
-      execute: (request, call) => admit(1, () => inner.execute(request, call)),
-      executeBatch: (requests, call) =>
-        admit(requests.length, () => inner.executeBatch(requests, call)),
-      stream: (request, call) => admit(1, () => inner.stream(request, call)),
+      execute: (request, context) => admit(1, () => inner.execute(request, context)),
+      executeBatch: (requests, context) =>
+        admit(requests.length, () => inner.executeBatch(requests, context)),
+      stream: (request, context) => admit(1, () => inner.stream(request, context)),
     },
   };
 }
 
-function overloaded(most: number): Refusal {
+function overloaded(max: number): Refusal {
   return new Refusal('UNAVAILABLE', 'The server is overloaded. Try again shortly.', {
     headers: [['retry-after', '1']],
-    detail: { maxConcurrentOperations: most },
+    detail: { maxConcurrentOperations: max },
   });
 }

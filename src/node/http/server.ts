@@ -22,10 +22,13 @@ const MAX_HEADER_BYTES = 64 * 1024;
 
 const UPGRADED = Symbol('upgraded');
 
-/** An HTTP server that drops slow clients, and stops without cutting an answer short. */
+/** An HTTP server that drops slow clients, and stops without cutting a response short. */
 export class HttpServer {
   readonly #server: Server;
-  /** What each connection last carried. Nothing listens for an answer's end, which would cost every request. */
+  /**
+   * Each connection's latest response. Whether it has ended is checked on demand, since a listener
+   * on each response would slow every request.
+   */
   readonly #connections = new Map<Duplex, ServerResponse | typeof UPGRADED | undefined>();
   #keepsAlive = true;
 
@@ -53,7 +56,8 @@ export class HttpServer {
       this.#connections.set(socket, undefined);
       socket.once('close', () => this.#connections.delete(socket));
     });
-    // Silence is the client's fault unless it is waiting for the upstream, or for a stream's next event.
+    // An idle connection is closed, unless the client is waiting for the upstream or for a stream's
+    // next event.
     this.#server.setTimeout(timeout, (socket: Socket) => {
       if (socket.writableLength > 0 || !this.#isBusy(socket)) {
         socket.destroy();
@@ -68,7 +72,10 @@ export class HttpServer {
     });
   }
 
-  /** Gives the origin. `key` is the setting that the operator would change if the port cannot be had. */
+  /**
+   * Returns the origin. `key` is the setting that the operator would change if the port cannot be
+   * had.
+   */
   async listen(host: string, port: number, key: string): Promise<string> {
     try {
       // Without a host, Node listens on `::` for both families, or on 0.0.0.0 if there is no IPv6.
@@ -84,20 +91,27 @@ export class HttpServer {
     return `http://${address.includes(':') ? `[${address}]` : address}:${bound}`;
   }
 
-  /** From now on each answer closes its connection, so that clients move on without racing the server's close. */
+  /**
+   * Makes each further response close its connection, so that no client reuses a connection just as
+   * the server closes it.
+   */
   endKeepAlive(): void {
     this.#keepsAlive = false;
-    for (const carried of this.#connections.values()) {
-      if (typeof carried === 'object' && !carried.headersSent) {
-        carried.shouldKeepAlive = false;
+    for (const latest of this.#connections.values()) {
+      if (typeof latest === 'object' && !latest.headersSent) {
+        latest.shouldKeepAlive = false;
       }
     }
   }
 
-  /** Stops listening, and waits for the answers under way. Gives how many connections the deadline cut. */
+  /**
+   * Stops listening, and waits for the responses under way. Returns how many connections the
+   * deadline cut.
+   */
   async close(timeoutSeconds: number): Promise<number> {
     this.endKeepAlive();
-    // The `close` of http.Server takes a connection for idle while its last answer is still being written.
+    // The `close` of http.Server takes a connection for idle while its last response is still being
+    // written.
     const closed = new Promise((resolve) => NetServer.prototype.close.call(this.#server, resolve));
     const closeIdle = (): void => {
       for (const socket of this.#connections.keys()) {
@@ -125,7 +139,7 @@ export class HttpServer {
   }
 
   #isBusy(socket: Duplex): boolean {
-    const carried = this.#connections.get(socket);
-    return carried === UPGRADED || (carried !== undefined && !carried.writableFinished);
+    const latest = this.#connections.get(socket);
+    return latest === UPGRADED || (latest !== undefined && !latest.writableFinished);
   }
 }

@@ -12,7 +12,7 @@ import { checkSite } from '../../transport/socket/origin.ts';
 import { SocketSession } from '../../transport/socket/session.ts';
 import { IncomingSource } from './incoming.ts';
 
-export type Upgrade = (request: IncomingMessage, wire: Duplex, head: Buffer) => void;
+export type Upgrade = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
 
 /** How long a client may take to answer the close of its socket. */
 const CLOSING_MS = 1000;
@@ -22,11 +22,11 @@ export function createUpgrade(options: TransportOptions, connections: Connection
   const { pipeline, settings } = options;
   const { webSocket, maxMessageBytes, keepAliveSeconds } = settings.streams;
 
-  return (request, wire, head) => {
-    // Node has taken its own listener off, and an error without one would end the process.
-    wire.on('error', () => wire.destroy());
+  return (request, stream, head) => {
+    // Node has removed its own error listener, and an error without one would end the process.
+    stream.on('error', () => stream.destroy());
     const id = crypto.randomUUID();
-    const refuse = (error: unknown): void => refuseUpgrade(wire, pipeline.report(error, id), id);
+    const refuse = (error: unknown): void => refuseUpgrade(stream, pipeline.report(error, id), id);
     let session: SocketSession | undefined;
     const connection = { shutDown: () => session?.shutDown() };
     try {
@@ -34,11 +34,12 @@ export function createUpgrade(options: TransportOptions, connections: Connection
         throw badRequest('WebSockets are not enabled.');
       }
       requireReady(pipeline);
-      const origin = checkSite(new IncomingSource(request), settings.cors);
+      const source = checkSite(new IncomingSource(request), settings.cors);
       connections.add(connection);
-      wire.on('close', () => connections.delete(connection));
+      stream.on('close', () => connections.delete(connection));
 
-      // With `noServer` this is no more than a handshake's options, and so can know the request's id.
+      // With `noServer`, this object only performs the handshake. One is made for each request, so
+      // that its listeners know the request's id.
       const handshake = new WebSocketServer({
         noServer: true,
         clientTracking: false,
@@ -47,8 +48,8 @@ export function createUpgrade(options: TransportOptions, connections: Connection
       });
       handshake.on('headers', (headers) => headers.push(`x-request-id: ${id}`));
       handshake.on('wsClientError', ({ message }) => refuse(badHandshake(message)));
-      handshake.handleUpgrade(request, wire, head, (client) => {
-        session = new SocketSession(options, pacedSocket(client, wire), origin, id);
+      handshake.handleUpgrade(request, stream, head, (client) => {
+        session = new SocketSession(options, pacedSocket(client, stream), source, id);
         client.on('message', (data: Buffer) => session?.receive(data));
         client.on('close', () => session?.end());
         // A frame that is malformed or too large. ws closes the socket with the code for it.
@@ -67,12 +68,15 @@ export function createUpgrade(options: TransportOptions, connections: Connection
   };
 }
 
-/** While the client lags behind, nothing more is read from it and its operations wait, so its buffer stays bounded. */
-function pacedSocket(client: WebSocket, wire: Duplex): Socket {
+/**
+ * While the client lags behind, nothing more is read from it and its operations wait, so its buffer
+ * stays bounded.
+ */
+function pacedSocket(client: WebSocket, stream: Duplex): Socket {
   let room: Promise<void> | undefined;
   let release = (): void => {};
   const whenRoom = (): Promise<void> | undefined => {
-    if (room || !wire.writableNeedDrain) {
+    if (room || !stream.writableNeedDrain) {
       return room;
     }
     client.pause();
@@ -86,7 +90,7 @@ function pacedSocket(client: WebSocket, wire: Duplex): Socket {
     client.resume();
     release();
   };
-  wire.on('drain', resume).on('close', resume);
+  stream.on('drain', resume).on('close', resume);
   // ws answers each ping itself, which fills the buffer too.
   client.on('ping', whenRoom);
   return {
@@ -102,7 +106,10 @@ function pacedSocket(client: WebSocket, wire: Duplex): Socket {
   };
 }
 
-/** A client that has stopped reading never sees the ping, so this finds a stalled socket as well as a dead one. */
+/**
+ * Calls `drop` when pings go unanswered. That finds a client that has stopped reading, as well as a
+ * dead connection.
+ */
 function whenSilent(client: WebSocket, seconds: number, drop: () => void): void {
   let unanswered = 0;
   const timer = setInterval(() => (++unanswered > 2 ? drop() : client.ping()), seconds * 1000);
@@ -116,14 +123,14 @@ function badHandshake(message: string): Refusal {
   return new Refusal('BAD_REQUEST', `${message}.`, { headers: [['sec-websocket-version', '13']] });
 }
 
-/** Node gives an upgrade no response object, so the answer is written by hand. */
-function refuseUpgrade(wire: Duplex, refusal: Refusal, id: string): void {
+/** Node gives an upgrade no response object, so the response is written by hand. */
+function refuseUpgrade(stream: Duplex, refusal: Refusal, id: string): void {
   const { status, headers, body } = refusalResponse(refusal, GRAPHQL_TYPE);
   headers.push('x-request-id', id, 'connection', 'close');
   const fields = headers
     .map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`))
     .join('');
-  wire.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n${body}`, () =>
-    wire.destroy(),
+  stream.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n${body}`, () =>
+    stream.destroy(),
   );
 }

@@ -25,7 +25,10 @@ export function inputPaths({ policy, schema, trustedDocuments }: Config): string
   return [policy, ...listSchemaFiles(schema), ...trustedDocuments];
 }
 
-/** A part whose text has not changed is the very object that `previous` holds. */
+/**
+ * Reads and parses the files. A part whose text has not changed is the same object as in
+ * `previous`.
+ */
 export function readInputs(config: Config, store: DocumentStore, previous?: Inputs): Inputs {
   const policy = readTextFile(config.policy);
   const schema = readSchemaFiles(config.schema);

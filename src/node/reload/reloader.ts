@@ -17,7 +17,10 @@ import { watchFiles } from './watch.ts';
 const FIRST_RETRY_MS = 200;
 const MAX_RETRY_MS = 10_000;
 
-/** `unreachable` is a poll that got no schema. The others tell whether the newest inputs are the ones served. */
+/**
+ * `unreachable` is a poll that got no schema. The others tell whether the newest inputs are the
+ * ones served.
+ */
 export type ReloadResult = 'loaded' | 'unchanged' | 'failed' | 'unreachable';
 
 export interface ReloaderParts {
@@ -36,12 +39,15 @@ export class Reloader {
   readonly #headers: Readonly<Record<string, string>>;
   readonly #stop = new AbortController();
   readonly #queue = new SerialQueue();
-  /** The newest that could be read. They may be waiting for each other, as a rule does for its field. */
+  /**
+   * The newest inputs that could be read. They may not be served yet, as when the policy names a
+   * field that the schema still lacks.
+   */
   #inputs: Inputs;
   #introspected: UpstreamSchema | undefined;
   #served: { readonly inputs: Inputs; readonly schema: UpstreamSchema } | undefined;
-  /** Why the files on disk are newer than `#inputs`. */
-  #unreadable: unknown;
+  /** The error of the last read, if it failed. `#inputs` is then older than the files. */
+  #readError: unknown;
 
   /** Throws an `InputError` for a file that is bad in itself. */
   constructor(config: Config, parts: ReloaderParts) {
@@ -66,7 +72,10 @@ export class Reloader {
     return (this.#served?.inputs ?? this.#inputs).documents.value;
   }
 
-  /** Loads the first snapshot, waiting for the upstream as long as it takes. Rejects when the inputs are bad. */
+  /**
+   * Loads the first snapshot, waiting for the upstream as long as it takes. Rejects when the inputs
+   * are bad.
+   */
   async start(): Promise<void> {
     if (!this.#inputs.schema.value) {
       this.#introspected = await this.#awaitUpstream();
@@ -90,7 +99,7 @@ export class Reloader {
   }
 
   async #awaitUpstream(): Promise<UpstreamSchema> {
-    for (let longest = FIRST_RETRY_MS; ; longest = Math.min(longest * 2, MAX_RETRY_MS)) {
+    for (let maxWaitMs = FIRST_RETRY_MS; ; maxWaitMs = Math.min(maxWaitMs * 2, MAX_RETRY_MS)) {
       try {
         return await introspect(this.#parts.upstream, this.#headers);
       } catch (error) {
@@ -98,8 +107,8 @@ export class Reloader {
           throw error;
         }
         this.#stop.signal.throwIfAborted();
-        // Replicas that started together must not return together.
-        const retryMs = Math.round((longest * (1 + Math.random())) / 2);
+        // The jitter keeps replicas that started together from retrying together.
+        const retryMs = Math.round((maxWaitMs * (1 + Math.random())) / 2);
         this.#parts.log.warn({ ...reasonOf(error), retryMs }, 'waiting for the upstream');
         await sleep(retryMs, undefined, { signal: this.#stop.signal });
       }
@@ -108,16 +117,24 @@ export class Reloader {
 
   async #poll(): Promise<void> {
     const { signal } = this.#stop;
-    while (
-      await sleep(this.#config.schemaPollSeconds * 1000, true, { signal }).catch(() => false)
-    ) {
-      if (await this.#introspect()) {
+    while (!signal.aborted) {
+      try {
+        await sleep(this.#config.schemaPollSeconds * 1000, undefined, { signal });
+      } catch {
+        // The reloader was stopped.
+        return;
+      }
+      const hasChanged = await this.#introspect();
+      if (hasChanged) {
         await this.#apply('poll');
       }
     }
   }
 
-  /** Tells whether the schema has changed. It takes no turn, so that a stalled upstream holds up no new policy. */
+  /**
+   * Fetches the schema, and returns whether it has changed. This runs outside the queue, so that a
+   * stalled upstream does not delay a new policy.
+   */
   async #introspect(): Promise<boolean> {
     try {
       const schema = await introspect(this.#parts.upstream, this.#headers);
@@ -145,13 +162,14 @@ export class Reloader {
         if (trigger !== 'poll') {
           this.#read();
         }
-        if (this.#unreadable) {
-          throw this.#unreadable;
+        if (this.#readError) {
+          throw this.#readError;
         }
         if (!this.#served) {
           return;
         }
-        const result = (await this.#load()) ? 'loaded' : 'unchanged';
+        const hasChanged = await this.#load();
+        const result = hasChanged ? 'loaded' : 'unchanged';
         log.info({ trigger, result, ms: Math.round(performance.now() - started) }, 'reloaded');
         onResult(result);
       } catch (error) {
@@ -164,13 +182,13 @@ export class Reloader {
   #read(): void {
     try {
       this.#inputs = readInputs(this.#config, this.#parts.store, this.#inputs);
-      this.#unreadable = undefined;
+      this.#readError = undefined;
     } catch (error) {
-      this.#unreadable = error;
+      this.#readError = error;
     }
   }
 
-  /** Tells whether anything was new. */
+  /** Serves the newest inputs, and returns whether anything changed. */
   async #load(): Promise<boolean> {
     const inputs = this.#inputs;
     const schema = inputs.schema.value ?? this.#introspected;

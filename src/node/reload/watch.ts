@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { messageOf } from '../../text/problem.ts';
 
-const LOOK_EVERY_MS = 500;
+const POLL_MS = 500;
 
 /**
- * Calls `onChange` once the listed files have changed and then rested, since the first half of a policy can be a
- * valid policy that lacks its restrictions. It looks and does not subscribe: file events miss an editor's rename, a
- * swapped link and many a mounted volume.
+ * Calls `onChange` once the listed files have changed and then stayed the same for one interval,
+ * since half a policy can be a valid policy that lacks its restrictions. The files are polled,
+ * because file events miss an editor's rename, a swapped link and many mounted volumes.
  */
 export function watchFiles(
   list: () => readonly string[],
@@ -23,7 +23,7 @@ export function watchFiles(
     }
     announced = latest;
     onChange();
-  }, LOOK_EVERY_MS);
+  }, POLL_MS);
   signal.addEventListener('abort', () => clearInterval(timer));
 }
 

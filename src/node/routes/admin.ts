@@ -14,14 +14,18 @@ export interface AdminParts {
   scrape(): Promise<string>;
 }
 
-/** Serves all that shows more than a caller's view. It has no authentication: only the network protects it. */
+/**
+ * Serves all that shows more than a caller's view. It has no authentication: only the network
+ * protects it.
+ */
 export function createAdminServer(
   config: Config,
   { gateway, health, scrape }: AdminParts,
 ): HttpServer {
   const app = new Hono();
   if (isLocalName(config.adminHost)) {
-    // A web page can point its own name at 127.0.0.1, and then read this port through the operator's browser.
+    // A web page can point its own name at 127.0.0.1, and then read this port through the
+    // operator's browser.
     app.use(async (c, next) => {
       const { hostname } = new URL(c.req.url);
       const isDirect = isLocalName(hostname) || isIP(hostname.replace(/^\[|\]$/g, '')) !== 0;

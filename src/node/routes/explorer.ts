@@ -34,7 +34,10 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** Serves the explorer at `/explorer`. It shows the whole schema and the policy, so it is not for a public port. */
+/**
+ * Serves the explorer at `/explorer`. It shows the whole schema and the policy, so it is not for a
+ * public port.
+ */
 export function explorerRoutes(gateway: Pick<Gateway, 'rules'>): Hono {
   const inspectors = new WeakMap<Rules, Inspector>();
   function current(): Inspector {

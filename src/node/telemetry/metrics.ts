@@ -34,7 +34,7 @@ export class Metrics {
 
   constructor() {
     collectDefaultMetrics({ register: this.registry });
-    // A series that first appears at 1 shows no increase.
+    // Each series starts at 0, since Prometheus sees no increase in one that first appears at 1.
     for (const result of RELOAD_RESULTS) {
       this.#reloads.inc({ result }, 0);
     }
@@ -87,14 +87,14 @@ export class Metrics {
     });
     return {
       ...observed,
-      async executeBatch(requests, call) {
-        const answers = await observed.executeBatch(requests, call);
-        for (const answer of answers) {
-          if (answer instanceof Refusal) {
-            refusals.inc({ code: answer.code });
+      async executeBatch(requests, context) {
+        const responses = await observed.executeBatch(requests, context);
+        for (const response of responses) {
+          if (response instanceof Refusal) {
+            refusals.inc({ code: response.code });
           }
         }
-        return answers;
+        return responses;
       },
       report(error, id) {
         const refusal = inner.report(error, id);
@@ -115,9 +115,9 @@ export class Metrics {
       async send(request, abortable) {
         const started = performance.now();
         try {
-          const answer = await inner.send(request, abortable);
-          calls.inc({ result: `${Math.floor(answer.status / 100)}xx` });
-          return answer;
+          const response = await inner.send(request, abortable);
+          calls.inc({ result: `${Math.floor(response.status / 100)}xx` });
+          return response;
         } catch (error) {
           calls.inc({ result: abortable.signal.aborted ? 'abandoned' : outcomeOf(error) });
           throw error;

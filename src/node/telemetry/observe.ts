@@ -1,23 +1,26 @@
 import type { GraphQLRequest, Pipeline, RequestContext } from '../../gateway/request.ts';
 import { Refusal, type RefusalCode } from '../../refusal.ts';
 
-/** `OK` is any answer with data, whatever errors stand beside it. */
+/** `OK` is any response with data, whatever errors stand beside it. */
 export type Outcome = 'OK' | RefusalCode;
 
 export interface Work {
   readonly kind: 'single' | 'batch' | 'stream';
   readonly requests: readonly GraphQLRequest[];
-  readonly call: RequestContext;
+  readonly context: RequestContext;
 }
 
 export interface Observation {
-  /** Runs the work, for an observer that needs to follow it. */
+  /** Wraps the work, for an observer that needs an async context around it. */
   within?<T>(run: () => T): T;
   /** Called once, with an outcome for each request. */
   end(outcomes: readonly Outcome[], seconds: number): void;
 }
 
-/** Tells `begin` of all work that enters the pipeline. Telemetry that is off is never wrapped around it. */
+/**
+ * Calls `begin` for all work that enters the pipeline. It is applied only for telemetry that is
+ * turned on.
+ */
 export function observePipeline(inner: Pipeline, begin: (work: Work) => Observation): Pipeline {
   type End = (outcomes: readonly Outcome[]) => void;
 
@@ -27,53 +30,61 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
     finish: (result: T, end: End) => T,
   ): Promise<T> {
     const started = performance.now();
-    const { within, end: tell } = begin(work);
-    const end: End = (outcomes) => tell(outcomes, (performance.now() - started) / 1000);
+    const { within = runDirectly, end: report } = begin(work);
+    const end: End = (outcomes) => report(outcomes, (performance.now() - started) / 1000);
     try {
-      return finish(await (within ? within(run) : run()), end);
+      const result = await within(run);
+      return finish(result, end);
     } catch (error) {
       end(work.requests.map(() => outcomeOf(error)));
       throw error;
     }
   }
 
-  function answered<T>(answers: T, end: End): T {
-    end([answers].flat().map((answer) => (answer instanceof Refusal ? answer.code : 'OK')));
-    return answers;
+  function endWithResponses<T>(responses: T, end: End): T {
+    end([responses].flat().map((response) => (response instanceof Refusal ? response.code : 'OK')));
+    return responses;
   }
 
   return {
     ...inner,
-    execute: (request, call) =>
+    execute: (request, context) =>
       observe(
-        { kind: 'single', requests: [request], call },
-        () => inner.execute(request, call),
-        answered,
+        { kind: 'single', requests: [request], context },
+        () => inner.execute(request, context),
+        endWithResponses,
       ),
-    executeBatch: (requests, call) =>
+    executeBatch: (requests, context) =>
       observe(
-        { kind: 'batch', requests, call },
-        () => inner.executeBatch(requests, call),
-        answered,
+        { kind: 'batch', requests, context },
+        () => inner.executeBatch(requests, context),
+        endWithResponses,
       ),
-    stream: (request, call) =>
+    stream: (request, context) =>
       observe(
-        { kind: 'stream', requests: [request], call },
-        () => inner.stream(request, call),
-        (results, end) => untilEnd(results, call.signal, (outcome) => end([outcome])),
+        { kind: 'stream', requests: [request], context },
+        () => inner.stream(request, context),
+        (results, end) => untilEnd(results, context.signal, (outcome) => end([outcome])),
       ),
   };
+}
+
+function runDirectly<T>(run: () => T): T {
+  return run();
 }
 
 export function outcomeOf(error: unknown): Outcome {
   return error instanceof Refusal ? error.code : 'INTERNAL_SERVER_ERROR';
 }
 
-/** The signal is watched too, since a generator that nobody starts never reaches its `finally`. */
+/**
+ * Reports a stream's outcome once, when it ends. The signal is watched too, since a generator that
+ * is never started never reaches its `finally`.
+ */
 function untilEnd<T>(
   results: AsyncIterable<T>,
   signal: AbortSignal,
-  tell: (outcome: Outcome) => void,
+  report: (outcome: Outcome) => void,
 ): AsyncIterable<T> {
   let isOver = false;
   const leave = (): void => end('OK');
@@ -83,7 +94,7 @@ function untilEnd<T>(
     }
     isOver = true;
     signal.removeEventListener('abort', leave);
-    tell(outcome);
+    report(outcome);
   }
   if (signal.aborted) {
     leave();

@@ -23,7 +23,7 @@ const TRACING_SWITCHES = [
   ['OTEL_TRACES_EXPORTER', 'none'],
 ] as const;
 
-/** What is off is neither loaded nor wrapped around anything. */
+/** Telemetry that is turned off is not imported, and adds no wrapper. */
 export async function startTelemetry(
   config: Config,
   log: Log,

@@ -43,10 +43,13 @@ const FAULTS: ReadonlySet<Outcome> = new Set([
 
 const HEADERS: TextMapGetter<RequestSource> = {
   keys: () => [],
-  get: (origin, name) => origin.header(name),
+  get: (source, name) => source.header(name),
 };
 
-/** One span for an operation, and one below it for each call to the upstream. Nothing global is registered. */
+/**
+ * One span for an operation, and one below it for each call to the upstream. Nothing global is
+ * registered.
+ */
 export class Tracing {
   readonly #provider: BasicTracerProvider;
   readonly #tracer: Tracer;
@@ -64,10 +67,10 @@ export class Tracing {
   }
 
   tracePipeline(inner: Pipeline, labels: OperationLabels): Pipeline {
-    return observePipeline(inner, ({ kind, requests, call }) => {
-      const parent = this.#propagator.extract(ROOT_CONTEXT, call, HEADERS);
+    return observePipeline(inner, ({ kind, requests, context }) => {
+      const parent = this.#propagator.extract(ROOT_CONTEXT, context, HEADERS);
       const attributes = {
-        'scrim.request_id': call.id,
+        'scrim.request_id': context.id,
         'scrim.kind': kind,
       };
       const span = this.#tracer.startSpan(
@@ -97,7 +100,7 @@ export class Tracing {
     const attributes = httpClientAttributes(new URL(url));
     return {
       subscribe: (request, signal) =>
-        inner.subscribe(this.#carrying(request, this.#operation.getStore()), signal),
+        inner.subscribe(this.#withTraceHeaders(request, this.#operation.getStore()), signal),
       send: async (request, abortable) => {
         const parent = this.#operation.getStore();
         if (!parent) {
@@ -105,16 +108,16 @@ export class Tracing {
         }
         const span = this.#tracer.startSpan('POST', { kind: SpanKind.CLIENT, attributes }, parent);
         try {
-          const answer = await inner.send(
-            this.#carrying(request, trace.setSpan(parent, span)),
+          const response = await inner.send(
+            this.#withTraceHeaders(request, trace.setSpan(parent, span)),
             abortable,
           );
-          span.setAttribute('http.response.status_code', answer.status);
-          if (answer.status >= 400) {
-            span.setAttribute('error.type', String(answer.status));
+          span.setAttribute('http.response.status_code', response.status);
+          if (response.status >= 400) {
+            span.setAttribute('error.type', String(response.status));
             span.setStatus({ code: SpanStatusCode.ERROR });
           }
-          return answer;
+          return response;
         } catch (error) {
           span
             .setAttribute('error.type', outcomeOf(error))
@@ -133,7 +136,7 @@ export class Tracing {
     this.#operation.disable();
   }
 
-  #carrying(request: UpstreamRequest, context: Context | undefined): UpstreamRequest {
+  #withTraceHeaders(request: UpstreamRequest, context: Context | undefined): UpstreamRequest {
     if (!context) {
       return request;
     }

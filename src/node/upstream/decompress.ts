@@ -6,7 +6,9 @@ type Decoder = (body: Buffer, options: { maxOutputLength: number }) => Promise<B
 
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
 
-/** Some servers leave zlib's wrapper off `deflate`. With it, the low half of the first byte is 8. */
+/**
+ * Some servers leave zlib's wrapper off `deflate`. With it, the low half of the first byte is 8.
+ */
 const deflate: Decoder = (body, options) =>
   promisify((body[0] ?? 0) % 16 === 8 ? inflate : inflateRaw)(body, options);
 

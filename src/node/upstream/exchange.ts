@@ -8,8 +8,9 @@ import { decompress } from './decompress.ts';
 import type { InFlightSet, Listed } from './in-flight-set.ts';
 
 /**
- * One request to the upstream, from its dispatch to its whole answer. It is in `open` for that long.
- * These are undici 7's own callbacks. Its newer ones are an adapter over them, which costs a tenth of a request.
+ * One request to the upstream, from its dispatch until its whole response has come. It is in `open`
+ * for that long. The handler uses undici 7's older callbacks. The newer ones are an adapter over
+ * these, which adds a tenth to a request's cost.
  */
 export class Exchange implements Dispatcher.DispatchHandler, Listed {
   slot = -1;
@@ -18,7 +19,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
   seenAt: number | undefined;
   readonly #open: InFlightSet<Exchange>;
   readonly #maxBytes: number;
-  readonly #resolve: (answer: UpstreamResponse) => void;
+  readonly #resolve: (response: UpstreamResponse) => void;
   readonly #reject: (refusal: Refusal) => void;
   readonly #headers: [string, string][] = [];
   readonly #chunks: Buffer[] = [];
@@ -32,7 +33,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
     open: InFlightSet<Exchange>,
     maxBytes: number,
     abortable: Abortable,
-    resolve: (answer: UpstreamResponse) => void,
+    resolve: (response: UpstreamResponse) => void,
     reject: (refusal: Refusal) => void,
   ) {
     this.#open = open;
@@ -44,7 +45,8 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
   }
 
   fail(refusal: Refusal): void {
-    if (!this.#open.delete(this)) {
+    const wasOpen = this.#open.delete(this);
+    if (!wasOpen) {
       return;
     }
     this.#failure = refusal;
@@ -94,10 +96,10 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
         ? (this.#chunks[0] as Buffer)
         : Buffer.concat(this.#chunks, this.#size);
     if (!this.#encoding || this.#size === 0) {
-      this.#answer(body);
+      this.#succeed(body);
     } else {
       decompress(body, this.#encoding, this.#maxBytes).then(
-        (plain) => this.#answer(plain),
+        (plain) => this.#succeed(plain),
         (error: unknown) => this.fail(asRefusal(error)),
       );
     }
@@ -107,13 +109,13 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
     this.fail(asRefusal(error));
   }
 
-  #answer(body: Buffer): void {
+  #succeed(body: Buffer): void {
     this.#open.delete(this);
     atEndOfTurn(() => this.#resolve({ status: this.#status, headers: this.#headers, body }));
   }
 }
 
-/** Byte for byte, as Node will write it to the client. */
+/** Latin-1 keeps every byte, and is how Node writes the header to the client. */
 function textOf(part: Buffer | string | undefined): string {
   return part?.toString('latin1') ?? '';
 }

@@ -1,11 +1,12 @@
 export interface Listed {
-  /** The roster's own. -1 while the member is not on it. */
+  /** The member's index, which only the set may change. It is -1 outside the set. */
   slot: number;
 }
 
 /**
- * A set for members that come and go with each request. A `Set` leaves its discarded tables pointing to past members,
- * so that V8 moves every request to the old generation, and collecting garbage takes several times as long.
+ * A set for members that come and go with each request. A `Set` leaves its discarded tables
+ * pointing to past members, so that V8 moves every request to the old generation, and collecting
+ * garbage takes several times as long.
  */
 export class InFlightSet<Member extends Listed> {
   readonly #members: Member[] = [];
@@ -15,10 +16,11 @@ export class InFlightSet<Member extends Listed> {
   }
 
   add(member: Member): void {
-    member.slot = this.#members.push(member) - 1;
+    member.slot = this.#members.length;
+    this.#members.push(member);
   }
 
-  /** Whether it was a member. */
+  /** Returns whether it was a member. */
   delete(member: Member): boolean {
     if (member.slot < 0) {
       return false;

@@ -19,8 +19,9 @@ import { upstreamSecureContext } from './tls.ts';
 const SWEEP_MS = 50;
 
 /**
- * A request that meets the upstream closing an idle connection fails, and cannot be retried. So scrim closes first:
- * 2 s before the time in a `Keep-Alive` header, and without one sooner than any common server does (gunicorn, at 2 s).
+ * A request that meets the upstream closing an idle connection fails, and cannot be retried. So
+ * scrim closes first: 2 s before the time in a `Keep-Alive` header, and without one sooner than any
+ * common server does (gunicorn, at 2 s).
  */
 const KEEP_ALIVE = {
   keepAliveTimeout: 1500,
@@ -29,8 +30,8 @@ const KEEP_ALIVE = {
 };
 
 /**
- * The upstream over an undici pool. A connection carries one request at a time, since undici sends the rest of a
- * broken pipeline again. `close` fails whatever is still under way.
+ * The upstream over an undici pool. A connection carries one request at a time, since undici sends
+ * the rest of a broken pipeline again. `close` fails whatever is still under way.
  */
 export function createPoolUpstream(
   settings: UpstreamSettings,
@@ -45,7 +46,10 @@ export function createPoolUpstream(
   const open = new InFlightSet<Exchange>();
   let sweeper: NodeJS.Timeout | undefined;
 
-  /** One timer watches all requests, so that a quick one costs neither a timer nor a signal. */
+  /**
+   * One timer checks all requests for a timeout or a client that has left, so that a quick request
+   * needs neither a timer nor a signal of its own.
+   */
   function sweep(): void {
     const now = performance.now();
     for (const exchange of open.list()) {
@@ -57,7 +61,11 @@ export function createPoolUpstream(
         exchange.fail(upstreamTimedOut(seconds));
       }
     }
-    sweeper = open.size > 0 ? sweeper?.refresh() : undefined;
+    if (open.size > 0) {
+      sweeper?.refresh();
+    } else {
+      sweeper = undefined;
+    }
   }
 
   function send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse> {

@@ -5,7 +5,9 @@ import { type Dial, SUBPROTOCOL, socketClosed } from '../../upstream/graphql-ws.
 
 /** With this many characters unread, the socket is paused, and TCP slows the upstream down. */
 const BACKLOG = 64 * 1024;
-/** A quiet subscription is normal, so only TCP's probes can tell that the upstream's host is gone. */
+/**
+ * A quiet subscription is normal, so only TCP's probes can tell that the upstream's host is gone.
+ */
 const PROBE_AFTER_MS = 60_000;
 const CLOSE_WITHIN_MS = 1000;
 

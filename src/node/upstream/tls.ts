@@ -5,7 +5,10 @@ import { InputError, messageOf } from '../../text/problem.ts';
 import type { UpstreamSettings } from '../../upstream/settings.ts';
 import { subscriptionUrl } from '../../upstream/subscribe.ts';
 
-/** Reads `upstreamTls`. Each file is checked here, since OpenSSL would skip a bad authority without a word. */
+/**
+ * Reads `upstreamTls`. Each file is checked here, since OpenSSL would skip a bad authority without
+ * a word.
+ */
 export function upstreamSecureContext(settings: UpstreamSettings): SecureContext | undefined {
   if (!settings.upstreamTls) {
     return undefined;

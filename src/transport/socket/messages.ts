@@ -1,4 +1,7 @@
-/** The messages of the protocol graphql-transport-ws. The library's own reader would round large numbers. */
+/**
+ * The messages of the protocol graphql-transport-ws. The library's own reader would round large
+ * numbers.
+ */
 import { isJsonObject, type JsonObject } from '../../text/json.ts';
 import { badRequest, optionalObject, readJson } from '../parameters.ts';
 
@@ -7,7 +10,10 @@ export const SUBPROTOCOL = 'graphql-transport-ws';
 /** A WebSocket, as a runtime provides it. */
 export interface Socket {
   readonly protocol: string;
-  /** Gives a promise while the client lags behind, which resolves when there is room again or the socket is closed. */
+  /**
+   * Returns a promise if the send buffer is full. It resolves when there is room again, or the
+   * socket has closed.
+   */
   send(text: string): Promise<void> | undefined;
   close(code: number, reason: string): void;
 }

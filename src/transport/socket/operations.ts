@@ -11,7 +11,7 @@ import { operationMessage, type Socket } from './messages.ts';
 export interface Client {
   readonly id: string;
   readonly socket: Socket;
-  readonly origin: RequestSource;
+  readonly source: RequestSource;
   readonly expiresAt: number;
 }
 
@@ -32,7 +32,10 @@ export class Operations {
     return this.#running.has(id);
   }
 
-  /** Runs an operation to its last message. `size` is that of the message that asked for it. It never rejects. */
+  /**
+   * Runs an operation to its last message. `size` is that of the message that asked for it. It
+   * never rejects.
+   */
   async run(id: string, payload: JsonObject, size: number): Promise<void> {
     const { socket, expiresAt } = this.#client;
     const requestId = `${this.#client.id}.${++this.#count}`;
@@ -52,7 +55,8 @@ export class Operations {
       }
     } catch (error) {
       const { code, errors } = this.#options.pipeline.report(error, requestId);
-      // The socket is about to close, after which the client subscribes again. After an error it would not.
+      // The socket is about to close, after which the client subscribes again. After an error it
+      // would not.
       if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt) {
         return;
       }
@@ -77,7 +81,10 @@ export class Operations {
     }
   }
 
-  /** Resolves when each query and mutation under way has its answer, and so only subscriptions are left. */
+  /**
+   * Resolves when each query and mutation under way has its response, and so only subscriptions are
+   * left.
+   */
   answered(): Promise<unknown> {
     return Promise.allSettled(this.#starting);
   }
@@ -89,13 +96,13 @@ export class Operations {
     operation: AbortController,
   ): Promise<AsyncIterable<string> | []> {
     const { pipeline, settings } = this.#options;
-    const { origin } = this.#client;
+    const { source } = this.#client;
     const { maxSubscriptions } = settings.streams;
     if (this.#running.size > maxSubscriptions) {
       throw limitExceeded('maxSubscriptions', maxSubscriptions);
     }
     // Asked anew, so that a token which has been revoked starts nothing more.
-    const caller = await pipeline.identify(origin);
+    const caller = await pipeline.identify(source);
     if (operation.signal.aborted) {
       return [];
     }
@@ -105,7 +112,7 @@ export class Operations {
     }
     return pipeline.stream(
       readParameters(payload),
-      new TransportContext(requestId, caller, false, origin, operation),
+      new TransportContext(requestId, caller, false, source, operation),
     );
   }
 }

@@ -6,12 +6,13 @@ import { allowsOrigin } from '../cors.ts';
 import { badRequest } from '../parameters.ts';
 import type { CorsSettings } from '../settings.ts';
 
-/** What an HTTP header could have held, since it goes upstream as one. */
+/** The value goes upstream as an HTTP header, so it must be valid as one. */
 const HEADER_VALUE = /^[\t -~]{0,16384}$/;
 
 /**
- * Browsers apply no CORS to sockets and send cookies with every one, so the server must do their part. Refuses the
- * page of a site that `cors` does not allow, and leaves out the cookies of one that may not send credentials.
+ * Browsers apply no CORS to sockets and send cookies with every one, so the server must check. A
+ * page whose origin `cors` does not allow is refused. If the origin is allowed but credentials are
+ * not, its cookies are removed.
  */
 export function checkSite(upgrade: RequestSource, cors: CorsSettings): RequestSource {
   if (isSameOrigin(upgrade)) {
@@ -26,8 +27,8 @@ export function checkSite(upgrade: RequestSource, cors: CorsSettings): RequestSo
 }
 
 /**
- * `authorization` in the connection parameters takes the place of that header. No other parameter becomes a header:
- * a client could else forge those that a trusted proxy sets.
+ * `authorization` in the connection parameters replaces that header. No other parameter becomes a
+ * header, or a client could forge those that a trusted proxy sets.
  */
 export function withParameters(upgrade: RequestSource, parameters: JsonObject = {}): RequestSource {
   const { headers } = parameters;
@@ -46,9 +47,9 @@ function authorizationIn(parameters: JsonObject): unknown {
   return Object.entries(parameters).find(([name]) => name.toLowerCase() === 'authorization')?.[1];
 }
 
-function withHeader(origin: RequestSource, name: string, value: string | undefined): RequestSource {
+function withHeader(source: RequestSource, name: string, value: string | undefined): RequestSource {
   return {
-    header: (asked) => (asked === name ? value : origin.header(asked)),
-    address: () => origin.address(),
+    header: (asked) => (asked === name ? value : source.header(asked)),
+    address: () => source.address(),
   };
 }

@@ -73,8 +73,8 @@ export class SocketSession {
     this.#state = 'identifying';
     clearTimeout(this.#timer);
     try {
-      const origin = withParameters(this.#upgrade, parameters);
-      const identified = this.#options.pipeline.identify(origin);
+      const source = withParameters(this.#upgrade, parameters);
+      const identified = this.#options.pipeline.identify(source);
       const { expiresAt = Number.POSITIVE_INFINITY } =
         identified instanceof Promise ? await identified : identified;
       if (this.#state !== 'identifying') {
@@ -84,7 +84,7 @@ export class SocketSession {
       this.#operations = new Operations(this.#options, {
         id: this.#id,
         socket: this.#socket,
-        origin,
+        source,
         expiresAt,
       });
       this.#socket.send('{"type":"connection_ack"}');
@@ -117,7 +117,10 @@ export class SocketSession {
     }
   }
 
-  /** A client that reconnects repeats every operation that has not completed, so a mutation must get its answer first. */
+  /**
+   * A client that reconnects repeats every operation that has not completed, so a mutation must get
+   * its response first.
+   */
   async #leave(close: () => void): Promise<void> {
     if (this.#state === 'leaving' || this.#state === 'closed') {
       return;
@@ -125,7 +128,7 @@ export class SocketSession {
     this.#state = 'leaving';
     clearTimeout(this.#timer);
     await this.#operations?.answered();
-    // In the next turn, when those answers have been sent.
+    // In the next turn, when those responses have been sent.
     if (this.#state === 'leaving') {
       this.#timer = setTimeout(close);
     }
@@ -150,7 +153,10 @@ export class SocketSession {
   }
 }
 
-/** After 4403 and 1013 the stock client connects again, with fresh parameters. After the others it gives up. */
+/**
+ * After 4403 and 1013 the stock client connects again, with fresh parameters. After the others it
+ * gives up.
+ */
 function closeCodeOf({ code }: Refusal): number {
   if (code === 'BAD_REQUEST') {
     return CLOSE.badRequest;

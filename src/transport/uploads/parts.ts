@@ -17,7 +17,10 @@ function malformed(): Refusal {
   return badRequest('The body is not valid multipart/form-data.');
 }
 
-/** The parts of a multipart body, read no faster than they are used. Content that is left unread is skipped. */
+/**
+ * The parts of a multipart body, read no faster than they are used. Content that is left unread is
+ * skipped.
+ */
 export async function* readParts(
   body: AsyncIterable<Uint8Array>,
   contentType: string,
@@ -42,7 +45,7 @@ export async function* readParts(
     if (token === null || token instanceof Uint8Array) {
       continue;
     }
-    // So multipasta gives a part whose Content-Disposition it cannot read.
+    // multipasta gives an empty name to a part whose Content-Disposition it cannot read.
     if (token.name === '') {
       throw malformed();
     }
@@ -69,15 +72,19 @@ async function* tokenize(
   };
   const parser = make({
     headers: { 'content-type': contentType },
-    // As files, fields are streamed too, and so come under one limit.
+    // Treating every part as a file makes fields stream too, so the same limits apply to them.
     isFile: () => true,
     onField: () => {},
     onFile: (part) => {
       push(part);
       return push;
     },
-    onError: () => (outcome ??= 'malformed'),
-    onDone: () => (outcome ??= 'complete'),
+    onError: () => {
+      outcome ??= 'malformed';
+    },
+    onDone: () => {
+      outcome ??= 'complete';
+    },
   });
 
   for await (const chunk of withFinalDashesJoined(body)) {
@@ -102,7 +109,10 @@ async function* tokenize(
   throw malformed();
 }
 
-/** multipasta misses the closing `--` when a chunk ends between the two, so final dashes wait. Null is the end. */
+/**
+ * multipasta misses the closing `--` when a chunk ends between the two dashes. So a chunk's final
+ * dashes are held back and joined to the next chunk. Null marks the end of the body.
+ */
 async function* withFinalDashesJoined(
   body: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array | null> {

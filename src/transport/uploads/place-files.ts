@@ -4,8 +4,9 @@ import { FilePlaceholder } from '../../upstream/upload.ts';
 import { badRequest } from '../parameters.ts';
 
 /**
- * Puts a placeholder wherever `map` says that a file belongs, and gives the files' keys. A path can only replace a null
- * that the client sent under `variables`. It adds no key, so the check of the variables sees all that it touches.
+ * Puts a placeholder wherever `map` says that a file belongs, and returns the files' keys. A path
+ * can only replace a null that the client sent under `variables`. It adds no key, so the check of
+ * the variables sees all that it touches.
  */
 export function placeFiles(
   map: unknown,
@@ -26,37 +27,39 @@ export function placeFiles(
     }
     const placeholder = new FilePlaceholder(key);
     for (const path of paths) {
-      if (typeof path === 'string' && replaceNull({ variables }, path.split('.'), placeholder)) {
-        continue;
+      const slot = typeof path === 'string' ? findNull({ variables }, path.split('.')) : undefined;
+      if (!slot) {
+        throw badRequest(
+          'Each path in "map" must name a null under "variables", as "variables.file" does.',
+        );
       }
-      throw badRequest(
-        'Each path in "map" must name a null under "variables", as "variables.file" does.',
-      );
+      slot.holder[slot.key] = placeholder;
     }
   }
   return new Set(keys);
 }
 
-function replaceNull(
+function findNull(
   root: JsonObject,
   path: readonly string[],
-  placeholder: FilePlaceholder,
-): boolean {
+): { holder: JsonObject; key: string } | undefined {
   let holder: unknown = root;
   for (const [depth, key] of path.entries()) {
     if (!holds(holder, key)) {
-      return false;
+      return undefined;
     }
     if (depth === path.length - 1 && holder[key] === null) {
-      holder[key] = placeholder;
-      return true;
+      return { holder, key };
     }
     holder = holder[key];
   }
-  return false;
+  return undefined;
 }
 
-/** Only what the JSON itself holds is enumerable and own: not `constructor`, `__proto__` or a list's `length`. */
+/**
+ * Whether `key` is in the JSON itself. That excludes `constructor`, an inherited `__proto__` and a
+ * list's `length`.
+ */
 function holds(value: unknown, key: string): value is JsonObject {
   return (
     (isJsonObject(value) || Array.isArray(value)) &&

@@ -9,7 +9,10 @@ import type { UploadSettings } from '../settings.ts';
 import { type Part, readParts } from './parts.ts';
 import { placeFiles } from './place-files.ts';
 
-/** Any site can make a browser post a form, but not with one of these. They are the ones that clients already send. */
+/**
+ * Any site can make a browser post a form, but it cannot add a header to one. Upload clients
+ * already send one of these.
+ */
 const PREFLIGHT_HEADERS = [
   'graphql-require-preflight',
   'apollo-require-preflight',
@@ -20,7 +23,10 @@ const PREFLIGHT_HEADERS = [
 /** Room for the boundary and the headers of one part. */
 const FRAME_BYTES = 17 * 1024;
 
-/** Reads up to the first file. The files are read while they are sent upstream, and never if the request is refused. */
+/**
+ * Reads up to the first file. The files are read while they are sent upstream, and never if the
+ * request is refused.
+ */
 export async function readUpload(
   request: HttpRequest,
   limit: number,
@@ -30,7 +36,8 @@ export async function readUpload(
     throw badRequest('A multipart request must have the header "GraphQL-Require-Preflight: 1".');
   }
   const { maxFiles, maxFileBytes } = uploads;
-  // The parts have limits of their own. This one bounds what stands around them.
+  // Each part has its own limit. This total also bounds the boundaries and headers between the
+  // parts.
   const total = limit + maxFiles * maxFileBytes + (maxFiles + 2) * FRAME_BYTES;
   const body = limited(request.chunks(), total, () => bodyTooLarge(total));
   const parts = readParts(body, request.header('content-type') ?? '');
@@ -40,14 +47,16 @@ export async function readUpload(
   if (Array.isArray(parameters)) {
     throw badRequest('A multipart request cannot hold a batch.');
   }
-  const asked = readParameters(parameters);
+  const operation = readParameters(parameters);
 
   const map = await readField(parts, 'map', limit);
   if (operations.length + map.length > limit) {
     throw bodyTooLarge(limit);
   }
-  const keys = placeFiles(readJson(map, '"map"'), asked.variables, maxFiles);
-  return keys.size === 0 ? asked : { ...asked, files: readFiles(parts, keys, maxFileBytes) };
+  const keys = placeFiles(readJson(map, '"map"'), operation.variables, maxFiles);
+  return keys.size === 0
+    ? operation
+    : { ...operation, files: readFiles(parts, keys, maxFileBytes) };
 }
 
 async function readField(
@@ -66,17 +75,18 @@ async function readField(
 
 async function* readFiles(
   parts: AsyncIterable<Part>,
-  due: Set<string>,
+  expected: Set<string>,
   limit: number,
 ): AsyncGenerator<UploadedFile> {
   const tooLarge = (): Refusal => limitExceeded('maxFileBytes', limit, { status: 413 });
   for await (const { name, filename = '', contentType, content } of parts) {
-    if (!due.delete(name)) {
+    if (!expected.has(name)) {
       throw badRequest('The request has a file that "map" does not name, or has one twice.');
     }
+    expected.delete(name);
     yield { key: name, filename, contentType, content: limited(content, limit, tooLarge) };
   }
-  if (due.size > 0) {
+  if (expected.size > 0) {
     throw badRequest('The request lacks a file that "map" names.');
   }
 }
