@@ -1,15 +1,20 @@
 import { type GraphQLInputType, isInputObjectType, isListType, isNonNullType } from 'graphql';
+import type { Budget } from '../policy/cel/budget.ts';
 import { type Condition, celValue, type Facts } from '../policy/condition.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
 import { defaultLiteral, type Element, type InputValue } from '../view/elements.ts';
 
-/** The first guard that does not hold for `field`, given the arguments that the upstream would get. */
+/**
+ * The first guard that does not hold for `field`, given the arguments that the upstream would get.
+ * One `budget` for all the fields of a request bounds their work together.
+ */
 export function failedGuard(
   field: Element,
   guards: readonly Condition[],
   given: Readonly<JsonObject>,
   facts: Facts,
+  budget?: Budget,
 ): Condition | undefined {
   let args: unknown;
   try {
@@ -23,7 +28,9 @@ export function failedGuard(
     }
     throw error;
   }
-  return guards.find((guard) => !guard.holds({ claims: facts.claims, roles: facts.roles, args }));
+  return guards.find(
+    (guard) => !guard.holds({ claims: facts.claims, roles: facts.roles, args }, budget),
+  );
 }
 
 /** Upstreams differ on which ID a number such as 1.0 or 9007199254740993 is, so no guard can vouch for it. */

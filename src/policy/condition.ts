@@ -1,6 +1,13 @@
-import { Environment } from '@marcbachmann/cel-js';
+import type { ASTNode, Environment, ParseResult } from '@marcbachmann/cel-js';
+import type { RE2JS } from 're2js';
 import { isJsonObject, RawJson } from '../text/json.ts';
-import { InputError, messageOf, type Place } from '../text/problem.ts';
+import { InputError, messageOf, type Place, type Problem } from '../text/problem.ts';
+import { Budget } from './cel/budget.ts';
+import { environmentsFor, type Use } from './cel/environment.ts';
+import { compilePattern } from './cel/patterns.ts';
+import { rewrite } from './cel/rewrite.ts';
+import { RUNTIME, Runtime } from './cel/runtime.ts';
+import { literalPatterns } from './cel/syntax.ts';
 
 /** What a condition sees. `claims` and `args` are CEL values. */
 export interface Facts {
@@ -11,64 +18,104 @@ export interface Facts {
 
 /** A compiled CEL expression. */
 export interface Condition {
+  /** As written. With a mistake, a CEL comment that names it follows, for the log and the tools. */
   readonly text: string;
   readonly place: Place;
-  /** True only when the expression gives `true`: an error, or any other value, is false. */
-  holds(facts: Facts): boolean;
+  readonly syntax: ASTNode;
+  /** Why the condition is never true, whatever its text says. */
+  readonly mistake?: Problem;
+  /**
+   * True only when the expression gives `true` within the budget. An error or any other value is
+   * false. Evaluations that are given the same budget share it.
+   */
+  holds(facts: Facts, budget?: Budget): boolean;
 }
 
-export function compileCondition(text: string, place: Place, use: 'when' | 'guard'): Condition {
-  const fault = (cause: string): InputError =>
+/** Throws an `InputError` for text that is not a CEL condition. */
+export function compileCondition(text: string, place: Place, use: Use): Condition {
+  const { written, rewritten } = environmentsFor(use);
+  const invalid = (cause: string): InputError =>
     new InputError({
       place,
       cause: `The condition ${JSON.stringify(text)} ${cause}.`,
       mend: `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
     });
-  const firstLine = (error: unknown): string => messageOf(error).split('\n', 1).join('');
-  let evaluate: ReturnType<Environment['parse']>;
-  let checked: ReturnType<typeof evaluate.check>;
-  try {
-    evaluate = environmentFor(use).parse(text);
-    checked = evaluate.check();
-  } catch (error) {
-    throw fault(`cannot be read: ${firstLine(error)}`);
-  }
-  if (!checked.valid) {
-    throw fault(`is not valid: ${firstLine(checked.error)}`);
-  }
-  if (checked.type !== 'bool' && checked.type !== 'dyn') {
-    throw fault(`gives ${checked.type}`);
-  }
-  return {
+  const syntax = parseCondition(written, () => text, invalid).ast;
+  const evaluate = parseCondition(rewritten, () => rewrite(syntax), invalid);
+  const patterns = new Map<string, RE2JS>();
+  const condition: Condition = {
     text,
     place,
-    holds(facts) {
+    syntax,
+    holds({ claims, roles, args }, budget = new Budget()) {
       try {
-        return evaluate(facts) === true;
+        const result = evaluate({ claims, roles, args, [RUNTIME]: new Runtime(patterns, budget) });
+        return result === true && !budget.isSpent;
       } catch {
         return false;
       }
     },
   };
-}
-
-const environments: Partial<Record<'when' | 'guard', Environment>> = {};
-
-function environmentFor(use: 'when' | 'guard'): Environment {
-  if (environments[use]) {
-    return environments[use];
+  for (const pattern of literalPatterns(syntax)) {
+    try {
+      patterns.set(pattern, compilePattern(pattern));
+    } catch (error) {
+      const detail = messageOf(error).replace('error parsing regexp: ', '');
+      return neverTrue(condition, {
+        cause: `the pattern ${JSON.stringify(pattern)} is not RE2 (${detail})`,
+        mend: 'RE2 has no look-ahead, look-behind or back-reference. Join several matches with && and ! instead.',
+      });
+    }
   }
-  const environment = new Environment({
-    homogeneousAggregateLiterals: false,
-    enableOptionalTypes: true,
-  })
-    .registerVariable('claims', 'map')
-    .registerVariable('roles', 'list<string>');
-  environments[use] = use === 'guard' ? environment.registerVariable('args', 'map') : environment;
-  return environments[use];
+  return condition;
 }
 
-/** JSON as CEL sees it: whole numbers are exact, and objects are maps, in which any key is just a key. */
+/**
+ * Makes a condition with a mistake false as a whole. An error at the mistake alone would not do,
+ * since `||` can absorb it. `cause` completes "It is never true, because ...".
+ */
+export function neverTrue(condition: Condition, { cause, mend }: Problem): Condition {
+  if (condition.mistake) {
+    return condition;
+  }
+  const { text, place, syntax } = condition;
+  return {
+    text: `${text.trim()} // never true, because ${cause}`,
+    place,
+    syntax,
+    mistake: {
+      place,
+      cause: `The condition ${JSON.stringify(text)} is never true, because ${cause}.`,
+      mend,
+    },
+    holds: () => false,
+  };
+}
+
+/** `source` is a function because printing a very deep tree can overflow the stack too. */
+function parseCondition(
+  environment: Environment,
+  source: () => string,
+  invalid: (cause: string) => InputError,
+): ParseResult {
+  const firstLine = (error: unknown): string => messageOf(error).split('\n', 1).join('');
+  let parsed: ParseResult;
+  try {
+    parsed = environment.parse(source());
+  } catch (error) {
+    throw invalid(`cannot be read: ${firstLine(error)}`);
+  }
+  const { valid, type, error } = parsed.check();
+  if (!valid) {
+    throw invalid(`is not valid: ${firstLine(error)}`);
+  }
+  if (type !== 'bool' && type !== 'dyn') {
+    throw invalid(`gives ${type}`);
+  }
+  return parsed;
+}
+
+/** JSON as CEL sees it. Whole numbers are exact, and objects are maps, so no key is special. */
 export function celValue(json: unknown): unknown {
   if (json instanceof RawJson) {
     return /^-?\d{1,40}$/.test(json.text) ? BigInt(json.text) : Number(json.text);

@@ -1,0 +1,98 @@
+/**
+ * Prints a checked expression so that it calls scrim's runtime wherever cel-js differs from the
+ * CEL specification, and so that its loops spend from a budget.
+ *
+ *     args.ids.all(id, int(id) > 0)
+ *     __scrim.looped(args.ids).all(id, __scrim.int(__scrim.scanned(id)) > 0)
+ */
+import type { ASTNode } from '@marcbachmann/cel-js';
+import { REPLACED, RUNTIME } from './runtime.ts';
+import { childrenOf, LOOPS } from './syntax.ts';
+
+/** The macros that are no loops. Their arguments are syntax, and must stay as they are. */
+const MACROS: readonly string[] = ['has', 'bind', 'or', 'orValue'];
+const POSTFIX: readonly string[] = ['id', '.', '.?', '[]', '[?]', 'call', 'rcall', 'list', 'map'];
+
+const runtime = (name: string, ...args: string[]): string => `${RUNTIME}.${name}(${args.join()})`;
+
+export function rewrite(node: ASTNode, isInLoop = false): string {
+  const print = (child: ASTNode): string => rewrite(child, isInLoop);
+  const enclosed = (child: ASTNode): string =>
+    POSTFIX.includes(child.op) ? print(child) : `(${print(child)})`;
+  // Outside a loop each operand is read once, which the limit on a request's size bounds.
+  const operand = (child: ASTNode): string =>
+    isInLoop && child.op !== 'value' ? runtime('scanned', print(child)) : enclosed(child);
+
+  switch (node.op) {
+    case 'value':
+      return printLiteral(node);
+    case 'id':
+      return node.args;
+    case '.':
+    case '.?':
+      return `${enclosed(node.args[0])}${node.op}${node.args[1]}`;
+    case '[]':
+    case '[?]': {
+      const [target, key] = node.args;
+      return `${enclosed(target)}${node.op.slice(0, -1)}${runtime('keyOf', print(key))}]`;
+    }
+    case 'list':
+      return `[${node.args.map(print).join()}]`;
+    case 'map': {
+      const keys = node.args.map(([key]) => print(key));
+      const values = node.args.map(([, value]) => print(value));
+      return runtime('mapOf', `[${keys.join()}]`, `[${values.join()}]`);
+    }
+    case 'call':
+    case 'rcall': {
+      const [name] = node.args;
+      if (node.op === 'rcall' && LOOPS.includes(name)) {
+        const body = node.args[2].map((child) => rewrite(child, true));
+        return `${runtime('looped', print(node.args[1]))}.${name}(${body.join()})`;
+      }
+      const parts = childrenOf(node).map(MACROS.includes(name) ? enclosed : operand);
+      if (REPLACED.has(name)) {
+        return runtime(name, ...parts);
+      }
+      return node.op === 'call'
+        ? `${name}(${parts.join()})`
+        : `${parts[0]}.${name}(${parts.slice(1).join()})`;
+    }
+    case '!_':
+    case '-_':
+      return `${node.op.charAt(0)}${enclosed(node.args)}`;
+    case '?:': {
+      const [condition, ifTrue, ifFalse] = node.args.map(enclosed);
+      return `${condition} ? ${ifTrue} : ${ifFalse}`;
+    }
+    case '&&':
+    case '||': {
+      // A long chain gets no parentheses, which the parser would have to nest.
+      const [left, right] = node.args;
+      return `${left.op === node.op ? print(left) : enclosed(left)} ${node.op} ${enclosed(right)}`;
+    }
+    case 'in':
+      return runtime('isIn', ...node.args.map(operand));
+    case '+':
+    case '-':
+      return runtime(node.op === '+' ? 'add' : 'subtract', ...node.args.map(operand));
+    case '<':
+    case '<=':
+    case '>':
+    case '>=':
+      return node.args.map((child) => runtime('sortKey', operand(child))).join(` ${node.op} `);
+    default:
+      return node.args.map(operand).join(` ${node.op} `);
+  }
+}
+
+/** A character in a bytes literal stands for its UTF-8, of which cel-js would keep one byte. */
+function printLiteral({ input, start, end, args }: ASTNode): string {
+  const source = input.slice(start, end);
+  if (!(args instanceof Uint8Array)) {
+    return source;
+  }
+  return source.replace(/[\u0080-\uffff]+/g, (text) =>
+    Array.from(new TextEncoder().encode(text), (byte) => `\\x${byte.toString(16)}`).join(''),
+  );
+}

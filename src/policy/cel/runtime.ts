@@ -1,0 +1,134 @@
+/**
+ * The functions that a rewritten condition calls. They replace those of cel-js that differ from
+ * the CEL specification, which cel-js does not let anyone override.
+ */
+import { type Environment, parse } from '@marcbachmann/cel-js';
+import { Duration } from '@marcbachmann/cel-js/evaluator';
+import type { Budget } from './budget.ts';
+import { isIn, keyOf, mapOf } from './collections.ts';
+import { toDouble, toInt, toUint } from './numbers.ts';
+import { Matcher, type Patterns } from './patterns.ts';
+import * as strings from './strings.ts';
+import { addDurations, inZone, TIME_FIELDS, toDuration, toTimestamp } from './time.ts';
+
+/** The variable whose methods these functions are. */
+export const RUNTIME = '__scrim';
+
+/** The state of one evaluation. */
+export class Runtime {
+  readonly budget: Budget;
+  readonly matcher: Matcher;
+
+  constructor(patterns: Patterns, budget: Budget) {
+    this.budget = budget;
+    this.matcher = new Matcher(patterns, budget);
+  }
+}
+
+type Handler = (runtime: Runtime, ...args: never[]) => unknown;
+type Overloads = readonly (readonly [signature: string, handler: Handler])[];
+
+const TIMESTAMP = 'google.protobuf.Timestamp';
+const DURATION = 'google.protobuf.Duration';
+/** How many items or characters a function gets through in the time of one step. */
+const SCANNED_PER_STEP = 32;
+const STEPS_TO_FIND_A_ZONE = 100;
+
+const pure =
+  (run: (...args: never[]) => unknown): Handler =>
+  (_, ...args) =>
+    run(...args);
+
+/** A search from the end compares the whole of `search` at each position. */
+const lastIndexOf: Handler = ({ budget }, text: string, search: string, from?: bigint) => {
+  budget.spend((text.length * search.length) / SCANNED_PER_STEP ** 2);
+  return strings.lastIndexOf(text, search, from);
+};
+
+/** Each stands for the function or method of the same name. A receiver is the first argument. */
+const REPLACEMENTS: Overloads = [
+  [
+    'matches(string, string): bool',
+    ({ matcher }, text: string, pattern: string) => matcher.matches(text, pattern),
+  ],
+  ['lowerAscii(string): string', pure(strings.lowerAscii)],
+  ['upperAscii(string): string', pure(strings.upperAscii)],
+  ['trim(string): string', pure(strings.trim)],
+  ['indexOf(string, string): int', pure(strings.indexOf)],
+  ['indexOf(string, string, int): int', pure(strings.indexOf)],
+  ['lastIndexOf(string, string): int', lastIndexOf],
+  ['lastIndexOf(string, string, int): int', lastIndexOf],
+  ['substring(string, int): string', pure(strings.substring)],
+  ['substring(string, int, int): string', pure(strings.substring)],
+  ['split(string, string): list<string>', pure(strings.split)],
+  ['split(string, string, int): list<string>', pure(strings.split)],
+  ['int(dyn): int', pure(toInt)],
+  ['uint(dyn): uint', pure(toUint)],
+  ['double(dyn): double', pure(toDouble)],
+  [`timestamp(string): ${TIMESTAMP}`, pure(toTimestamp)],
+  [`timestamp(int): ${TIMESTAMP}`, pure(toTimestamp)],
+  [`duration(string): ${DURATION}`, pure(toDuration)],
+  [`getHours(${DURATION}): int`, (_, duration: Duration) => duration.seconds / 3600n],
+  [`getMinutes(${DURATION}): int`, (_, duration: Duration) => duration.seconds / 60n],
+  [`getSeconds(${DURATION}): int`, (_, duration: Duration) => duration.seconds],
+  ...Object.entries(TIME_FIELDS).flatMap(
+    ([name, read]): Overloads => [
+      [`${name}(${TIMESTAMP}): int`, (_, time: Date) => BigInt(read(time))],
+      [
+        `${name}(${TIMESTAMP}, string): int`,
+        ({ budget }, time: Date, zone: string) => {
+          budget.spend(STEPS_TO_FIND_A_ZONE);
+          return BigInt(read(inZone(time, zone)));
+        },
+      ],
+    ],
+  ),
+];
+
+export const REPLACED: ReadonlySet<string> = new Set(
+  REPLACEMENTS.map(([signature]) => signature.slice(0, signature.indexOf('('))),
+);
+
+function sum(operator: '+' | '-'): Handler {
+  const builtIn = parse(`a ${operator} b`);
+  return (_, a: unknown, b: unknown) =>
+    a instanceof Duration && b instanceof Duration
+      ? addDurations(a, b, operator === '+' ? 1n : -1n)
+      : builtIn({ a, b });
+}
+
+/** Gives its argument back, and spends `steps` for each item or character in it. */
+function metered(steps: number): Handler {
+  return ({ budget }, value: unknown) => {
+    const hasLength = typeof value === 'string' || Array.isArray(value);
+    budget.spend(steps * (hasLength ? value.length : value instanceof Map ? value.size : 0));
+    return value;
+  };
+}
+
+/** These stand for syntax: operators, literals and the parts of a loop. */
+const HELPERS: Overloads = [
+  ['isIn(dyn, dyn): bool', pure(isIn)],
+  ['mapOf(list, list): map', pure(mapOf)],
+  ['keyOf(dyn): dyn', pure(keyOf)],
+  ['add(dyn, dyn): dyn', sum('+')],
+  ['subtract(dyn, dyn): dyn', sum('-')],
+  [
+    'sortKey(dyn): dyn',
+    (_, value: unknown) => (typeof value === 'string' ? strings.sortKey(value) : value),
+  ],
+  ['looped(dyn): dyn', metered(1)],
+  ['scanned(dyn): dyn', metered(1 / SCANNED_PER_STEP)],
+];
+
+/** A copy of `base` that can run rewritten conditions, which are longer and deeper. */
+export function withRuntime(base: Environment): Environment {
+  const environment = base
+    .clone({ limits: { maxAstNodes: Infinity, maxDepth: Infinity } })
+    .registerType('Runtime', Runtime)
+    .registerVariable(RUNTIME, 'Runtime');
+  for (const [signature, handler] of [...REPLACEMENTS, ...HELPERS]) {
+    environment.registerFunction(`Runtime.${signature}`, handler, { async: false });
+  }
+  return environment;
+}
