@@ -63,7 +63,9 @@ const directive = z
     match: z.enum(['any', 'all']).default('all').describe('Whether any of those roles is enough.'),
     requires: requirement
       .optional()
-      .describe('A fixed requirement, for a directive that names no roles.'),
+      .describe(
+        'A fixed requirement, for a directive that names no roles. everyone says that it is no access rule.',
+      ),
   })
   .refine(({ argument, requires }) => (argument === undefined) !== (requires === undefined), {
     error: 'must have either argument or requires',

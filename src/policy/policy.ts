@@ -1,15 +1,24 @@
-import { exactNumber, isJsonObject } from '../text/json.ts';
-import { InputError, type Place, type TextFile } from '../text/problem.ts';
+import { InputError, type Place, type Problem, type TextFile } from '../text/problem.ts';
 import { checkShape } from '../text/shape.ts';
 import { type Path, readYaml, type YamlFile } from '../text/yaml.ts';
 import { type Condition, compileCondition } from './condition.ts';
 import { type PolicyFile, policyFormat } from './format.ts';
 import { DEFAULT_LIMITS, type Limits, parseRate } from './limits.ts';
+import { lostRoles, withoutLostRoles } from './lost-roles.ts';
 import { type Pattern, parsePattern } from './pattern.ts';
+import { type Preset, readPresets } from './presets.ts';
 import type { Requirement } from './requirement.ts';
+import {
+  closeUnclearRoles,
+  type DeclaredRoles,
+  listsInRequirement,
+  withoutListedRoles,
+} from './role-names.ts';
 import { checkRoles, type Role } from './roles.ts';
 
-/** A directive of the SDL that the policy reads as a restriction. It has `argument` or `requires`. */
+export type { Preset };
+
+/** Reads a directive of the SDL as a restriction. It has `argument` or `requires`. */
 export interface DirectiveMapping {
   readonly place: Place;
   readonly argument?: string;
@@ -17,20 +26,11 @@ export interface DirectiveMapping {
   readonly requires?: Requirement;
 }
 
-/** Has `claim` or `value`. */
-export interface Preset {
-  readonly pattern: Pattern;
-  readonly claim?: string | readonly string[];
-  readonly value?: unknown;
-  /** Empty when the preset fills the whole argument or input field. */
-  readonly path: readonly string[];
-  readonly unless: Requirement;
-}
-
 /** A policy that is sound in itself. `bindRules` checks it against a schema. */
 export interface Policy {
   readonly file: string;
   readonly roles: ReadonlyMap<string, Role>;
+  readonly declaredRoles: DeclaredRoles;
   readonly restrictions: readonly {
     readonly pattern: Pattern;
     readonly requirement: Requirement;
@@ -44,6 +44,9 @@ export interface Policy {
   readonly untrustedDocuments: Requirement;
   readonly onHidden: PolicyFile['onHidden'];
   readonly unmatched: PolicyFile['unmatched'];
+  /** What is wrong in it and does not stop the start. Each fails closed. */
+  readonly mistakes: readonly Problem[];
+  readonly warnings: readonly Problem[];
 }
 
 export function readPolicy(file: TextFile): Policy {
@@ -65,13 +68,40 @@ export function readPolicy(file: TextFile): Policy {
       value,
     ]);
 
-  const roles = new Map(
-    Object.entries(given.roles ?? {}).map(([name, role]) => [name, readRole(name, role, yaml)]),
+  const declaredRoles: DeclaredRoles = new Map(
+    Object.keys(given.roles ?? {}).map((name) => [
+      name,
+      { isQuoted: yaml.isKeyQuoted(['roles', name]) },
+    ]),
   );
+  const written = new Map(
+    Object.entries(given.roles ?? {}).map(([name, role]) => [
+      name,
+      readRole(name, role, declaredRoles, yaml),
+    ]),
+  );
+  const { closed, mistakes } = closeUnclearRoles(written, declaredRoles, yaml);
+  const roles = new Map([...written, ...closed]);
   checkRoles(roles);
+  const presets = entries('presets', given.presets).flatMap(([pattern, entry]) =>
+    readPresets(pattern, entry, yaml, mistakes),
+  );
+  const lost = lostRoles(written, closed);
+  const guards = entries('guards', given.guards).map(([pattern, text]) => {
+    const guard = compileCondition(text, pattern.place, 'guard');
+    return { pattern, condition: withoutLostRoles(withoutListedRoles(guard, declaredRoles), lost) };
+  });
+  mistakes.push(
+    ...[...roles.values()].flatMap(({ when }) => when?.mistake ?? []),
+    ...guards.flatMap(({ condition }) => condition.mistake ?? []),
+    ...requirementsIn(given).flatMap(([path, requirement]) =>
+      listsInRequirement(requirement, yaml.placeOf(path), declaredRoles),
+    ),
+  );
   return {
     file: file.name,
     roles,
+    declaredRoles,
     restrictions: entries('restrict', given.restrict).map(([pattern, requirement]) => ({
       pattern,
       requirement,
@@ -82,40 +112,54 @@ export function readPolicy(file: TextFile): Policy {
         { ...mapping, place: yaml.placeOf(['directives', name]) },
       ]),
     ),
-    presets: entries('presets', given.presets).flatMap(([pattern, list]) =>
-      [list].flat().map(({ claim, value, path, unless = [] }, index) => ({
-        pattern,
-        claim,
-        value: withDigits(
-          value,
-          ['presets', pattern.text, ...(Array.isArray(list) ? [index] : []), 'value'],
-          yaml,
-        ),
-        path: path?.split('.') ?? [],
-        unless,
-      })),
-    ),
-    guards: entries('guards', given.guards).map(([pattern, text]) => ({
-      pattern,
-      condition: compileCondition(text, pattern.place, 'guard'),
-    })),
+    presets,
+    guards,
     costs: entries('costs', given.costs).map(([pattern, weight]) => ({ pattern, weight })),
     limits: { ...DEFAULT_LIMITS, ...readLimits(given.limits) },
     introspection: given.introspection,
     untrustedDocuments: given.untrustedDocuments,
     onHidden: given.onHidden,
     unmatched: given.unmatched,
+    mistakes,
+    warnings: yaml.unclearKeys
+      .filter(({ path }) => path[0] !== 'roles')
+      .map(({ path, reading }) => ({
+        place: yaml.placeOf(path),
+        cause: `The key ${String(path.at(-1))} is read as text, though to YAML it is ${reading || 'null'}.`,
+        mend: 'Put it in quotes.',
+      })),
   };
+}
+
+/** Every requirement in the file, with its path. */
+function requirementsIn(given: PolicyFile): (readonly [Path, Requirement])[] {
+  return [
+    ...Object.entries(given.restrict ?? {}).map(
+      ([key, requirement]) => [['restrict', key], requirement] as const,
+    ),
+    ...Object.entries(given.directives ?? {}).map(
+      ([key, { requires = [] }]) => [['directives', key], requires] as const,
+    ),
+    ...Object.entries(given.presets ?? {}).map(
+      ([key, entry]) =>
+        [['presets', key], [entry].flat().map(({ unless = [] }) => unless)] as const,
+    ),
+    [['introspection'], given.introspection],
+    [['untrustedDocuments'], given.untrustedDocuments],
+  ];
 }
 
 function readRole(
   name: string,
   role: NonNullable<PolicyFile['roles']>[string],
+  declaredRoles: DeclaredRoles,
   yaml: YamlFile,
 ): Role {
   const placeOf = (...path: Path): Place => yaml.placeOf(['roles', name, ...path]);
   const patterns = (key: 'allow' | 'except'): Pattern[] =>
     (role?.[key] ?? []).map((text, index) => parsePattern(text, placeOf(key, index)));
+  const when =
+    role?.when === undefined ? undefined : compileCondition(role.when, placeOf('when'), 'when');
   return {
     name,
     place: placeOf(),
@@ -125,8 +169,7 @@ function readRole(
     })),
     allow: patterns('allow'),
     except: patterns('except'),
-    when:
-      role?.when === undefined ? undefined : compileCondition(role.when, placeOf('when'), 'when'),
+    when: when && withoutListedRoles(when, declaredRoles),
     limits: readLimits(role?.limits),
   };
 }
@@ -134,28 +177,4 @@ function readRole(
 function readLimits(limits: PolicyFile['limits']): Partial<Limits> {
   const { rate, ...sizes } = limits ?? {};
   return rate === undefined ? sizes : { ...sizes, rate: parseRate(rate) };
-}
-
-/** A fixed value with its numbers as they were typed, which YAML would round. */
-export function withDigits(value: unknown, path: Path, yaml: YamlFile): unknown {
-  if (Array.isArray(value)) {
-    return value.map((item, index) => withDigits(item, [...path, index], yaml));
-  }
-  if (isJsonObject(value)) {
-    return Object.fromEntries(
-      Object.entries(value).map(([key, item]) => [key, withDigits(item, [...path, key], yaml)]),
-    );
-  }
-  if (typeof value !== 'number') {
-    return value;
-  }
-  const typed = yaml.sourceOf(path) ?? '';
-  if (/^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/.test(typed)) {
-    return exactNumber(typed);
-  }
-  throw new InputError({
-    place: yaml.placeOf(path),
-    cause: `YAML reads ${typed} as the number ${value}.`,
-    mend: 'Put it in quotes if it is text, or write it as a plain number.',
-  });
 }

@@ -4,6 +4,7 @@ import {
   isAlias,
   isMap,
   isNode,
+  isPair,
   isScalar,
   isSeq,
   LineCounter,
@@ -21,6 +22,18 @@ export interface YamlFile {
   placeOf(path: Path): Place;
   /** The scalar at `path` as it was typed. */
   sourceOf(path: Path): string | undefined;
+  /** Whether the scalar at `path` is in quotes. */
+  isQuoted(path: Path): boolean;
+  /** Whether the key of the entry at `path` is in quotes. */
+  isKeyQuoted(path: Path): boolean;
+  /** The keys that YAML would read as something else, such as `007`. `value` has them as typed. */
+  readonly unclearKeys: readonly UnclearKey[];
+}
+
+export interface UnclearKey {
+  readonly path: Path;
+  /** The key that YAML would make of it: `7` for `007`, and the empty text for `null`. */
+  readonly reading: string;
 }
 
 const QUOTE =
@@ -46,7 +59,7 @@ const LINE_MENDS: readonly (readonly [sign: RegExp, mend: string])[] = [
   [/^(?:[^"'#]*[\s[,{])?\*/, QUOTE],
 ];
 
-/** Reads YAML, and so JSON too. Whatever YAML would only warn about is an error: it changes the meaning. */
+/** Reads YAML, and so JSON too. A YAML warning is an error here, since it changes the meaning. */
 export function readYaml({ name, text }: TextFile): YamlFile {
   const lineCounter = new LineCounter();
   const placeAt = (offset = 0): Place => ({
@@ -68,6 +81,7 @@ export function readYaml({ name, text }: TextFile): YamlFile {
         LINE_MENDS.find(([sign]) => sign.test(line))?.[1] ?? MENDS[fault.code] ?? ANY_MEND;
       throw new InputError({ place, cause: `${fault.message}.`, mend });
     }
+    const unclearKeys = keysToText(document);
     const targets = aliasTargets(document);
     const problems = misreadings(document, targets, placeAt);
     if (problems.length > 0) {
@@ -81,6 +95,9 @@ export function readYaml({ name, text }: TextFile): YamlFile {
         const { node } = find(path);
         return isScalar(node) ? node.source : undefined;
       },
+      isQuoted: (path) => isQuoted(find(path).node),
+      isKeyQuoted: (path) => isQuoted(find(path).key),
+      unclearKeys,
     };
   } catch (error) {
     if (error instanceof InputError) {
@@ -95,6 +112,39 @@ export function readYaml({ name, text }: TextFile): YamlFile {
   }
 }
 
+function isQuoted(node: unknown): boolean {
+  return isScalar(node) && node.type !== 'PLAIN';
+}
+
+/** Makes each key the text that was typed, and lists those that YAML would have changed. */
+function keysToText(document: Document): UnclearKey[] {
+  const unclear: UnclearKey[] = [];
+  visit(document, {
+    Pair(_, pair, ancestors) {
+      const { key } = pair;
+      // A merge key is a symbol.
+      if (!isScalar(key) || typeof key.value === 'string' || typeof key.value === 'symbol') {
+        return;
+      }
+      const reading = String(key.value ?? '');
+      key.value = key.source;
+      if (reading !== key.source) {
+        unclear.push({ path: pathOf([...ancestors, pair]), reading });
+      }
+    },
+  });
+  return unclear;
+}
+
+function pathOf(nodes: readonly unknown[]): Path {
+  return nodes.flatMap((node, depth): PropertyKey[] => {
+    if (isPair(node)) {
+      return [String(node.key)];
+    }
+    return isSeq(node) ? [node.items.indexOf(nodes[depth + 1])] : [];
+  });
+}
+
 type Targets = ReadonlyMap<Alias, Node | undefined>;
 
 /** yaml's own `resolve` walks the whole document for each alias. */
@@ -102,8 +152,14 @@ function aliasTargets(document: Document): Targets {
   const anchors = new Map<string, Node>();
   const targets = new Map<Alias, Node | undefined>();
   visit(document, {
-    Alias: (_, alias) => void targets.set(alias, anchors.get(alias.source)),
-    Value: (_, node) => void (node.anchor && anchors.set(node.anchor, node)),
+    Alias(_, alias) {
+      targets.set(alias, anchors.get(alias.source));
+    },
+    Value(_, node) {
+      if (node.anchor) {
+        anchors.set(node.anchor, node);
+      }
+    },
   });
   return targets;
 }
@@ -155,6 +211,7 @@ function misreadings(
 }
 
 interface Found {
+  readonly key?: unknown;
   readonly node: unknown;
   readonly offset: number | undefined;
 }
@@ -162,6 +219,7 @@ interface Found {
 function finder(document: Document, targets: Targets): (path: Path) => Found {
   const indexes = new Map<unknown, Map<string, Found>>();
   const entry = (key: unknown, node: unknown): Found => ({
+    key,
     node: isAlias(node) ? targets.get(node) : node,
     offset: isNode(key) ? key.range?.[0] : undefined,
   });

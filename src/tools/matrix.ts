@@ -6,8 +6,11 @@ import type { Visibility } from '../view/visibility.ts';
 import { bindingGuards, labelOf, namedRoles, type RoleNames, typicalCallers } from './callers.ts';
 import type { Inspector } from './inspector.ts';
 
-/** Visible, Guarded, with a Preset; or hidden: Not allowed, Restricted, Filled in, or by a Cascade. */
-export type Cell = 'v' | 'g' | 'p' | 'n' | 'r' | 'f' | 'c';
+/**
+ * Visible: plainly (v), behind a guard (g), behind a guard with a mistake (x) or with a preset (p).
+ * Hidden: not allowed (n), restricted (r), filled in (f) or by a cascade (c).
+ */
+export type Cell = 'v' | 'g' | 'x' | 'p' | 'n' | 'r' | 'f' | 'c';
 
 export interface Column {
   readonly label: string;
@@ -85,8 +88,9 @@ function cellOf(
   if (rule || isEmpty) {
     return 'c';
   }
-  if (bindingGuards(rules, held, element).length > 0) {
-    return 'g';
+  const guards = bindingGuards(rules, held, element);
+  if (guards.length > 0) {
+    return guards.some(({ mistake }) => mistake) ? 'x' : 'g';
   }
   const inputs =
     element.kind === 'field' ? element.children : element.kind === 'argument' ? [element] : [];

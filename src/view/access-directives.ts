@@ -1,11 +1,13 @@
-/** Reads the SDL's directives as restrictions. One that is not fully understood stops the start. */
+/** Reads the SDL's directives as restrictions. */
 import type { DirectiveMapping, Policy } from '../policy/policy.ts';
 import type { Requirement } from '../policy/requirement.ts';
+import { listsInRequirement } from '../policy/role-names.ts';
 import { didYouMean } from '../text/suggest.ts';
+import { looksLikeAccessRule } from './access-names.ts';
 import { type Annotation, asList } from './annotations.ts';
 import type { Binder } from './binder.ts';
-import type { Element } from './elements.ts';
-import type { Restriction } from './rules.ts';
+import { canMarkSchema, type Element, withImplementations } from './elements.ts';
+import type { Restriction } from './restriction.ts';
 
 const STANDARD = ['auth', 'authenticated', 'requiresScopes', 'policy', 'inaccessible'];
 
@@ -15,8 +17,12 @@ export function isAccessDirective(policy: Policy, name: string): boolean {
 }
 
 export function directiveRestrictions(binder: Binder): Restriction[] {
-  const { policy, annotations, errors } = binder;
   checkMappings(binder);
+  return [...knownRestrictions(binder), ...unmappedRestrictions(binder)];
+}
+
+/** A standard or mapped directive that is not fully understood stops the start. */
+function knownRestrictions({ policy, annotations, errors, mistakes }: Binder): Restriction[] {
   return annotations.flatMap((annotation) => {
     const { element, name, standardName, place } = annotation;
     const mapping = policy.directives.get(name);
@@ -25,6 +31,10 @@ export function directiveRestrictions(binder: Binder): Restriction[] {
     }
     const requirement = mapping ? mapped(annotation, mapping) : standard(annotation);
     if (requirement !== undefined) {
+      // A fixed requirement is checked with the policy, where it stands.
+      if (mapping?.requires === undefined) {
+        mistakes.push(...listsInRequirement(requirement, place, policy.declaredRoles));
+      }
       return [{ text: `@${name}`, place, requirement, elements: withImplementations([element]) }];
     }
     errors.push({
@@ -38,13 +48,40 @@ export function directiveRestrictions(binder: Binder): Restriction[] {
   });
 }
 
-/** A rule on an interface's field or argument covers it on every implementer. One on a type is for that type alone. */
-export function withImplementations(elements: readonly Element[]): Element[] {
-  return [
-    ...new Set(
-      elements.flatMap((element) => (element.parent ? [element, ...element.subtypes] : [element])),
-    ),
-  ];
+/** A directive that looks like an access rule hides what it marks until the policy maps it. */
+function unmappedRestrictions({ policy, annotations, mistakes }: Binder): Restriction[] {
+  const uses = new Map<string, Annotation[]>();
+  for (const annotation of annotations) {
+    const { name, standardName } = annotation;
+    if (!policy.directives.has(name) && !STANDARD.includes(standardName)) {
+      const group = uses.get(name) ?? [];
+      group.push(annotation);
+      uses.set(name, group);
+    }
+  }
+  return [...uses].flatMap(([name, group]) => {
+    const [first] = group;
+    const argumentNames = [...new Set(group.flatMap(({ args }) => Object.keys(args)))];
+    if (!first || !looksLikeAccessRule(name, argumentNames)) {
+      return [];
+    }
+    const more = group.length > 1 ? ` and ${group.length - 1} more` : '';
+    const mapping = argumentNames[0]
+      ? `argument: ${argumentNames[0]}, match: any`
+      : 'requires: ROLE';
+    mistakes.push({
+      place: first.place,
+      cause: `@${name} looks like an access rule and the policy does not map it, so nobody sees ${first.element.coordinate}${more}.`,
+      mend: `Add directives: { ${name}: { ${mapping} } }. If it is no access rule, map it to { requires: everyone }.`,
+    });
+    return group.map(({ element, place }) => ({
+      text: `@${name}`,
+      place,
+      requirement: [],
+      elements: withImplementations([element]),
+      isUnmapped: true,
+    }));
+  });
 }
 
 function mapped(
@@ -106,9 +143,13 @@ function checkMappings({ policy, schema, index, annotations, errors, warnings }:
       });
     }
   }
-  const unread = index.directives.filter(
-    ({ name }) => !schema.fromSdl && isAccessDirective(policy, name),
-  );
+  const isAboutAccess = (directive: Element): boolean => {
+    const argumentNames = directive.children.map(({ name }) => name);
+    const isSuspect =
+      canMarkSchema(directive) && looksLikeAccessRule(directive.name, argumentNames);
+    return isSuspect || isAccessDirective(policy, directive.name);
+  };
+  const unread = schema.fromSdl ? [] : index.directives.filter(isAboutAccess);
   if (unread.length === 0) {
     return;
   }

@@ -14,7 +14,10 @@ export interface Binder {
   readonly schema: UpstreamSchema;
   readonly index: Index;
   readonly annotations: readonly Annotation[];
+  /** These stop the start. */
   readonly errors: Problem[];
+  /** These fail closed. They are warnings at the start, and errors in `check`. */
+  readonly mistakes: Problem[];
   readonly warnings: Problem[];
   /** What `pattern` stands for in that section of the policy. Reports it when that is nothing. */
   find(pattern: Pattern, section: Section): Element[];
@@ -77,7 +80,8 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
     if (kind === 'tag' && !schema.fromSdl) {
       return 'Tags are read from SDL: give it with --schema.';
     }
-    if (++suggestions > MAX_SUGGESTIONS) {
+    suggestions++;
+    if (suggestions > MAX_SUGGESTIONS) {
       return undefined;
     }
     return didYouMean(
@@ -96,14 +100,15 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
       return found;
     }
     const isFatal = CLOSING.includes(section) && pattern.isExact && policy.unmatched === 'error';
-    (isFatal ? errors : warnings).push({
+    const problems = isFatal ? errors : warnings;
+    problems.push({
       place: pattern.place,
       cause: `"${pattern.text}" under ${section} matches nothing.`,
       mend: matched.length > 0 ? wrongKind : (mendFor(pattern) ?? 'Correct it, or remove it.'),
     });
     return found;
   };
-  return { policy, schema, index, annotations, errors, warnings, find };
+  return { policy, schema, index, annotations, errors, mistakes: [], warnings, find };
 }
 
 function named(index: Index, { kind, names, text, isExact }: Pattern): Element[] {

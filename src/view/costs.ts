@@ -1,8 +1,7 @@
 import { RawJson } from '../text/json.ts';
-import { withImplementations } from './access-directives.ts';
 import { asList } from './annotations.ts';
 import type { Binder } from './binder.ts';
-import type { Element } from './elements.ts';
+import { type Element, withImplementations } from './elements.ts';
 
 /** What `@listSize` says of a field. */
 export interface ListSize {

@@ -1,5 +1,6 @@
-/** The index of a schema: everything that can be hidden, linked in each direction that a hiding rule follows. */
+/** The index of a schema: all that can be hidden, with the links that the hiding rules follow. */
 import {
+  DirectiveLocation,
   type GraphQLArgument,
   type GraphQLDirective,
   type GraphQLEnumValue,
@@ -62,6 +63,29 @@ export interface Index {
   readonly roots: readonly Element[];
   /** The enum values and input fields that each default value names. */
   readonly defaults: ReadonlyMap<Element, readonly Element[]>;
+}
+
+export const EXECUTABLE_LOCATIONS: readonly DirectiveLocation[] = [
+  DirectiveLocation.QUERY,
+  DirectiveLocation.MUTATION,
+  DirectiveLocation.SUBSCRIPTION,
+  DirectiveLocation.FIELD,
+  DirectiveLocation.FRAGMENT_DEFINITION,
+  DirectiveLocation.FRAGMENT_SPREAD,
+  DirectiveLocation.INLINE_FRAGMENT,
+  DirectiveLocation.VARIABLE_DEFINITION,
+];
+
+/** Whether a directive can stand in an operation. */
+export function canMarkOperation({ definition }: Element): boolean {
+  const { locations } = definition as GraphQLDirective;
+  return locations.some((location) => EXECUTABLE_LOCATIONS.includes(location));
+}
+
+/** Whether a directive can stand in the SDL. */
+export function canMarkSchema({ definition }: Element): boolean {
+  const { locations } = definition as GraphQLDirective;
+  return locations.some((location) => !EXECUTABLE_LOCATIONS.includes(location));
 }
 
 const indexes = new WeakMap<GraphQLSchema, Index>();
@@ -143,6 +167,18 @@ function buildIndex(schema: GraphQLSchema): Index {
   ].map((type) => byCoordinate.get(type?.name ?? ''));
   const roots = [query, ...others].filter((root) => root !== undefined);
   return { schema, elements, byCoordinate, types, directives, query, roots, defaults };
+}
+
+/**
+ * A rule on an interface's field or argument covers it on every implementer. A rule on a type
+ * covers that type alone.
+ */
+export function withImplementations(elements: readonly Element[]): Element[] {
+  return [
+    ...new Set(
+      elements.flatMap((element) => (element.parent ? [element, ...element.subtypes] : [element])),
+    ),
+  ];
 }
 
 export function byName(a: { name: string }, b: { name: string }): number {

@@ -9,9 +9,8 @@ import { holds } from '../policy/requirement.ts';
 import { stringifyJson } from '../text/json.ts';
 import { formatPlace, type Problem } from '../text/problem.ts';
 import { didYouMean } from '../text/suggest.ts';
-import { withImplementations } from './access-directives.ts';
 import type { Binder } from './binder.ts';
-import type { Element, InputValue } from './elements.ts';
+import { type Element, type InputValue, withImplementations } from './elements.ts';
 
 export type PresetTable = ReadonlyMap<Element, readonly Preset[]>;
 
@@ -26,7 +25,8 @@ export interface ActivePresets {
 
 export const NO_PRESETS: ActivePresets = { key: '', byElement: new Map(), inputs: new Set() };
 
-export function bindPresets({ policy, find, errors }: Binder): PresetTable {
+export function bindPresets(binder: Binder): PresetTable {
+  const { policy, find, errors } = binder;
   const table = new Map<Element, Preset[]>();
   for (const preset of policy.presets) {
     for (const element of withImplementations(find(preset.pattern, 'presets'))) {
@@ -35,6 +35,7 @@ export function bindPresets({ policy, find, errors }: Binder): PresetTable {
       if (fault) {
         errors.push({ place: preset.pattern.place, ...fault });
       }
+      reportOneOf(preset, element, binder);
       table.set(element, [...others, preset]);
     }
   }
@@ -67,6 +68,32 @@ export function activePresets(
     }
   }
   return { key: all.map((preset) => Number(active.has(preset))).join(''), byElement, inputs };
+}
+
+/**
+ * A `@oneOf` input takes exactly one field. When a preset sets one, a request that gives another
+ * has two and is refused. With a path that may be meant, so it is only a warning.
+ */
+function reportOneOf({ pattern, path }: Preset, input: Element, binder: Binder): void {
+  const members = [input];
+  for (const name of path) {
+    members.push(...(members.at(-1)?.type?.children.filter((field) => field.name === name) ?? []));
+  }
+  const member = members.find(
+    ({ parent }) =>
+      isInputObjectType(parent?.definition) &&
+      parent.definition.isOneOf &&
+      parent.children.length > 1,
+  );
+  if (!member) {
+    return;
+  }
+  const problems = member === input ? binder.mistakes : binder.warnings;
+  problems.push({
+    place: pattern.place,
+    cause: `The preset sets ${member.coordinate}, and ${member.parent?.name} is @oneOf, so a request that gives any other of its fields is refused.`,
+    mend: 'Put the preset on an input outside the @oneOf, or use a guard.',
+  });
 }
 
 function misfit(

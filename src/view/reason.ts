@@ -3,7 +3,7 @@ import type { Preset } from '../policy/policy.ts';
 import { formatRequirement } from '../policy/requirement.ts';
 import type { Place } from '../text/problem.ts';
 import type { Element } from './elements.ts';
-import type { Restriction } from './rules.ts';
+import type { Restriction } from './restriction.ts';
 
 /** The rules by which one hidden element hides another. */
 export type Cascade =
@@ -65,7 +65,10 @@ function describe(reason: Reason): { why: string; place?: Place } {
         place: reason.pattern.place,
       };
     case 'restricted': {
-      const { text, requirement, place } = reason.restriction;
+      const { text, requirement, place, isUnmapped } = reason.restriction;
+      if (isUnmapped) {
+        return { why: `${text} looks like an access rule, and the policy does not map it`, place };
+      }
       return { why: `"${text}" is restricted to ${formatRequirement(requirement)}`, place };
     }
     case 'preset':

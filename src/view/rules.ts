@@ -1,28 +1,16 @@
-import type { Condition } from '../policy/condition.ts';
 import type { Pattern } from '../policy/pattern.ts';
 import type { Policy } from '../policy/policy.ts';
-import { type Requirement, rolesIn } from '../policy/requirement.ts';
+import { rolesIn } from '../policy/requirement.ts';
 import type { Role } from '../policy/roles.ts';
-import { InputError, type Place, type Problem } from '../text/problem.ts';
-import {
-  directiveRestrictions,
-  isAccessDirective,
-  withImplementations,
-} from './access-directives.ts';
+import { InputError, type Problem } from '../text/problem.ts';
+import { directiveRestrictions, isAccessDirective } from './access-directives.ts';
 import { type Binder, createBinder } from './binder.ts';
 import { bindCosts, type Costs } from './costs.ts';
-import type { Element, Index } from './elements.ts';
+import { type Element, type Index, withImplementations } from './elements.ts';
+import { bindGuards, type GuardTable } from './guards/guards.ts';
 import { bindPresets, type PresetTable } from './presets.ts';
+import type { Restriction } from './restriction.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
-
-/** An entry under `restrict`, or a directive in the SDL. */
-export interface Restriction {
-  /** The pattern, or the directive's name. */
-  readonly text: string;
-  readonly place: Place | undefined;
-  readonly requirement: Requirement;
-  readonly elements: readonly Element[];
-}
 
 /** The fields that one role adds, and those that its `except` takes back, each with the pattern that says so. */
 export interface Grant {
@@ -38,14 +26,16 @@ export interface Rules {
   readonly grants: ReadonlyMap<string, Grant>;
   readonly restrictions: readonly Restriction[];
   readonly presets: PresetTable;
-  readonly guards: ReadonlyMap<Element, readonly Condition[]>;
+  readonly guards: GuardTable;
   readonly costs: Costs;
   /** The directives that say who may see something. They appear in no view, whatever their locations. */
   readonly accessDirectives: ReadonlySet<Element>;
   /** Every role that can change a view, a preset or a limit. No other role splits a cache. */
   readonly roleNames: ReadonlySet<string>;
-  /** The schema's and the policy's. */
+  /** The schema's and the policy's, with the mistakes. */
   readonly warnings: readonly Problem[];
+  /** The warnings for which something fails closed. They are errors in `check`. */
+  readonly mistakes: readonly Problem[];
 }
 
 const MAX_ERRORS = 30;
@@ -64,18 +54,14 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     })),
     ...directiveRestrictions(binder),
   ];
-  const guards = new Map<Element, Condition[]>();
-  for (const { pattern, condition } of policy.guards) {
-    for (const field of withImplementations(find(pattern, 'guards'))) {
-      guards.set(field, [...(guards.get(field) ?? []), condition]);
-    }
-  }
+  const guards = bindGuards(binder);
   const presets = bindPresets(binder);
   const costs = bindCosts(binder);
   if (errors.length > 0) {
     throw new InputError(errors.slice(0, MAX_ERRORS));
   }
 
+  const mistakes = [...policy.mistakes, ...binder.mistakes];
   const requirements = [
     ...restrictions.map(({ requirement }) => requirement),
     ...policy.presets.map(({ unless }) => unless),
@@ -95,7 +81,8 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
       index.directives.filter(({ name }) => isAccessDirective(policy, name)),
     ),
     roleNames: new Set([...policy.roles.keys(), ...requirements.flatMap(rolesIn)]),
-    warnings: [...schema.warnings, ...warnings],
+    warnings: [...schema.warnings, ...mistakes, ...policy.warnings, ...warnings],
+    mistakes,
   };
 }
 

@@ -12,8 +12,8 @@ import {
   GraphQLUnionType,
   specifiedDirectives,
 } from 'graphql';
-import type { Element, Index } from './elements.ts';
-import { EXECUTABLE_LOCATIONS, type Visibility } from './visibility.ts';
+import { type Element, EXECUTABLE_LOCATIONS, type Index } from './elements.ts';
+import type { Visibility } from './visibility.ts';
 
 /** The schema that a caller sees. It is valid, and knows nothing of why the rest is gone. */
 export interface View {

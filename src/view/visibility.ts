@@ -1,6 +1,5 @@
-import { DirectiveLocation, type GraphQLDirective } from 'graphql';
 import { holds } from '../policy/requirement.ts';
-import type { Element } from './elements.ts';
+import { canMarkOperation, type Element } from './elements.ts';
 import { hide, type Removal } from './hiding.ts';
 import { type ActivePresets, activePresets, NO_PRESETS } from './presets.ts';
 import type { Reason } from './reason.ts';
@@ -15,17 +14,6 @@ export interface Visibility {
   /** Whether no root field is left. There is no view then. */
   readonly isEmpty: boolean;
 }
-
-export const EXECUTABLE_LOCATIONS: readonly DirectiveLocation[] = [
-  DirectiveLocation.QUERY,
-  DirectiveLocation.MUTATION,
-  DirectiveLocation.SUBSCRIPTION,
-  DirectiveLocation.FIELD,
-  DirectiveLocation.FRAGMENT_DEFINITION,
-  DirectiveLocation.FRAGMENT_SPREAD,
-  DirectiveLocation.INLINE_FRAGMENT,
-  DirectiveLocation.VARIABLE_DEFINITION,
-];
 
 export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visibility {
   const presets = activePresets(rules.policy.presets, rules.presets, roles);
@@ -128,14 +116,10 @@ function directivesPastPresets({ index }: Rules, { inputs }: ActivePresets): Rem
 
 /** Rule 7. Type-system directives are in no view, and neither are `@defer` and `@stream`, whose parts go unfiltered. */
 function typeSystemDirectives({ index, accessDirectives }: Rules): Removal[] {
-  const isExecutable = ({ definition }: Element): boolean =>
-    (definition as GraphQLDirective).locations.some((location) =>
-      EXECUTABLE_LOCATIONS.includes(location),
-    );
   return index.directives
     .filter(
       (directive) =>
-        !isExecutable(directive) ||
+        !canMarkOperation(directive) ||
         accessDirectives.has(directive) ||
         ['defer', 'stream'].includes(directive.name),
     )

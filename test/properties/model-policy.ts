@@ -57,10 +57,14 @@ export function readingOf(policy, elements, claims) {
     const interfaces = (element.owner && element.holder.getInterfaces?.()) || [];
     return [element, ...interfaces.flatMap((type) => byCoordinate.get(on(type, element)) ?? [])];
   };
+  const covers = (pattern, element) => selves(element).some((self) => matches(pattern, self));
   const entries = (table = {}, element) =>
-    Object.entries(table).flatMap(([pattern, entry]) =>
-      selves(element).some((self) => matches(pattern, self)) ? [entry] : [],
-    );
+    Object.entries(table).flatMap(([pattern, entry]) => (covers(pattern, element) ? [entry] : []));
+  const guards = Object.entries(policy.guards ?? {}).map(([pattern, text]) => ({
+    pattern,
+    meaning: GUARDS.get(text),
+    covered: elements.filter((element) => element.kind === 'field' && covers(pattern, element)),
+  }));
 
   function requirementOf({ name, arguments: args }) {
     const { role, rolesRequired, roles, scopes, policies } = Object.fromEntries(
@@ -78,7 +82,9 @@ export function readingOf(policy, elements, claims) {
     if (name.value === 'policy') {
       return policies.map((all) => ({ all }));
     }
-    return { authenticated: 'authenticated', inaccessible: [] }[name.value] ?? 'everyone';
+    return (
+      { authenticated: 'authenticated', inaccessible: [], staffOnly: [] }[name.value] ?? 'everyone'
+    );
   }
 
   return {
@@ -112,8 +118,10 @@ export function readingOf(policy, elements, claims) {
     presetOf: (element) =>
       entries(policy.presets, element).find(({ unless = [] }) => !holds(unless, roles)),
     guardsHold: (field, args) =>
-      entries(policy.guards, field).every((text) =>
-        GUARDS.get(text)({ args, roles, claims: claims ?? {} }),
-      ),
+      guards
+        .filter(({ pattern }) => covers(pattern, field))
+        .every(({ meaning, covered }) =>
+          meaning({ args, roles, claims: claims ?? {}, field, covered }),
+        ),
   };
 }

@@ -18,13 +18,28 @@ export function drawCaller({ chance, pick, some }) {
   };
 }
 
-/** What each guard means, given the arguments as the upstream's resolver gets them. */
+const keyOf = (field) => field.definition.args.find(({ name }) => name === 'key');
+const takesNumber = (key) => key && /^(Int|Float|Json)!?$/.test(String(key.type));
+
+/**
+ * What each guard means, given the arguments as the upstream's resolver gets them. `covered` holds
+ * every field that the guard's pattern covers: a use of an argument that fits none makes it false.
+ */
 export const GUARDS = new Map([
   ['false', () => false],
   ['"staff" in roles', ({ roles }) => roles.has('staff')],
   ['claims.org.level > 1', ({ claims }) => claims.org?.level > 1],
   ['claims.sub', () => false],
-  ['!has(args.key)', ({ args }) => args.key === undefined],
+  ['!has(args.key)', ({ args, covered }) => covered.some(keyOf) && args.key === undefined],
+  [
+    '!has(args.key) || args.key != 1',
+    ({ args, field, covered }) =>
+      keyOf(field)
+        ? takesNumber(keyOf(field)) && args.key !== 1
+        : covered.map(keyOf).some(takesNumber),
+  ],
+  ['claims.sub.matches("^u[[:digit:]]$")', ({ claims }) => claims.sub !== undefined],
+  ['true || claims.sub.matches("^(?!u1)")', () => false],
   ['args.first <= 1', ({ args }) => typeof args.first === 'number' && args.first <= 1],
   [
     'args.key == claims.sub',

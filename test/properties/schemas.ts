@@ -23,6 +23,7 @@ const MARKS = [
   '@hasRole(roles: [reader, staff])',
   '@authenticated',
   '@inaccessible',
+  '@staffOnly',
   '@requiresScopes(scopes: [["read", "write"], ["all"]])',
   '@policy(policies: [["staff"]])',
   '@tag(name: "inner")',

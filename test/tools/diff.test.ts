@@ -15,6 +15,19 @@ const subjects = ({ callers, everyone }, wanted) =>
       .map(({ subject }) => `${labelOf(roles)}: ${subject}`),
   );
 
+test('a guard that a mistake makes false is a loss, and correcting it is a gain', () => {
+  const broken = POLICY.replace('args.id', 'args.iD');
+  const { anyoneGains, callers } = diff(POLICY, broken);
+  expect([anyoneGains, callers[0].changes]).toEqual([
+    false,
+    [expect.objectContaining({ effect: 'loss', detail: expect.stringContaining('never true') })],
+  ]);
+  const renamed = inspect(SDL.replace('user(id:', 'user(key:'), POLICY);
+  const bySchema = diffPolicies(inspect(schema, POLICY), renamed);
+  expect(subjects(bySchema, 'loss')).toContain('customer: Query.user');
+  expect(subjects(diff(broken, POLICY), 'gain')).toContain('customer: Query.user');
+});
+
 const BASE = `${POLICY}introspection: customer
 untrustedDocuments: customer
 limits: { cost: 100, rate: 60/minute }

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { dryRun, outcomeLines } from '../../src/tools/dry-run.ts';
 import { explainElement, explanationLines, findElement } from '../../src/tools/explain/element.ts';
 import { explainRoles } from '../../src/tools/explain/roles.ts';
+import { matrixOf } from '../../src/tools/matrix.ts';
 import { inspect, operationsOf, POLICY, SDL } from './harness.ts';
 
 function explain(coordinate, roles, policy = POLICY) {
@@ -17,6 +18,23 @@ test('the chain of reasons ends at a line of the policy', () => {
     'Money.cents is hidden because "Money.cents" is restricted to support (policy.yaml:13)',
     'Visible to: support',
   ]);
+});
+
+test('a guard with a mistake is shown as never true, even to a role that it exempts', async () => {
+  const policy = POLICY.replace('args.id', 'args.iD');
+  const reason = 'never true, because Query.user has no argument "iD"';
+  expect(explain('Query.user', ['support'], policy)).toContainEqual(
+    expect.stringMatching(`^It is never fetched.*${reason}`),
+  );
+
+  const inspector = inspect(SDL, policy);
+  const [operation] = operationsOf({ 'a.graphql': '{ user(id: 1) { name } }' });
+  const caller = { roles: inspector.held(['support']), claims: {} };
+  const outcome = await dryRun(inspector, { operation, caller, trusted: true });
+  expect(outcomeLines(outcome)).toEqual([expect.stringContaining(reason)]);
+
+  const { rows, columns } = await matrixOf(inspector, ['support'], async () => {});
+  expect(columns[0].cells[rows.findIndex(([name]) => name === 'Query.user')]).toBe('x');
 });
 
 test('a field that no held role allows names the roles that do', () => {

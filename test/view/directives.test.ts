@@ -36,9 +36,9 @@ describe('directives that need no mapping', () => {
   );
 
   test.each([
-    ['import: [{ name: "@inaccessible", as: "@private" }]', 'federation/v2.5', '@private'],
+    ['import: [{ name: "@inaccessible", as: "@gone" }]', 'federation/v2.5', '@gone'],
     ['as: "fed"', 'federation/v2.5', '@fed__inaccessible'],
-    ['as: "hidden"', 'inaccessible/v0.2', '@hidden'],
+    ['as: "away"', 'inaccessible/v0.2', '@away'],
   ])('@link with %s is followed', (args, spec, directive) => {
     const before = `extend schema @link(url: "https://specs.apollo.dev/${spec}", ${args})`;
     expect([sees(directive, [], { before }), sees(directive, [])]).toEqual([false, true]);
@@ -106,6 +106,74 @@ describe('mapped directives', () => {
     expect(() =>
       sees('@hasRole(roles: A)', [], mapping({ hasRole: { argument: 'role' } })),
     ).toThrow('Give it "role"');
+  });
+});
+
+describe('a directive that the policy does not map', () => {
+  test.each([
+    '@hasRole(role: ADMIN)',
+    '@hasAnyRole',
+    '@hasrole',
+    '@has_permission',
+    '@hasScope',
+    '@isAuthenticated',
+    '@requireAuth',
+    '@authorize',
+    '@PreAuthorize',
+    '@loginRequired',
+    '@isLoggedIn',
+    '@adminOnly',
+    '@isOwner',
+    '@private',
+    '@internal',
+    '@can(ability: "view")',
+    '@aws_cognito_user_pools',
+    '@check(allowedRoles: ["a"])',
+  ])('%s hides what it marks from everyone', (directive) => {
+    expect(sees(directive, ['admin', 'ADMIN'])).toBe(false);
+  });
+
+  test.each([
+    '@author(name: "x")',
+    '@authoredBy',
+    '@cacheControl(scope: PRIVATE)',
+    '@privateCache',
+    '@scope(name: "published")',
+    '@skipAuth',
+    '@allowAnonymous',
+    '@public',
+    '@rateLimit(role: "a")',
+    '@doc(category: "Authentication")',
+    '@webhookEventsInfo(asyncEvents: [])',
+    '@join__field(requires: "a")',
+    '@requires(fields: "a")',
+    '@requiredCapabilities(requiredCapabilities: ["a"])',
+    '@possibleTypes(concreteTypes: ["A"])',
+    '@typePolicy(keyFields: "id")',
+    '@hasInverse(field: a)',
+    '@canonical',
+    '@accessor',
+  ])('%s hides nothing', (directive) => {
+    expect(sees(directive, [])).toBe(true);
+  });
+
+  test('one warning says how to map it', async () => {
+    const sdl = 'type Query { a: Int b: Int @hasRole(role: A) c: Int @hasRole(role: B) }';
+    const { logs } = await startProxy({ sdl });
+    expect(logs.filter(({ warning }) => /access rule/.test(warning))).toMatchObject([
+      { warning: expect.stringMatching(/nobody sees Query.b and 1 more.*argument: role/) },
+    ]);
+  });
+
+  test('requires: everyone says that it is no access rule', () => {
+    const policy = { ...ALLOW_ALL, directives: { internal: { requires: 'everyone' } } };
+    expect(sees('@internal', 'anonymous', { policy })).toBe(true);
+  });
+
+  test('one that introspection declares draws a warning', async () => {
+    const sdl = 'directive @hasRole(role: String) on FIELD_DEFINITION type Query { a: Int }';
+    const { logs } = await startProxy({ sdl, introspect: true });
+    expect(JSON.stringify(logs)).toContain('The upstream declares @hasRole');
   });
 });
 

@@ -4,6 +4,7 @@ import type { Cell } from '../../src/tools/matrix.ts';
 export const CELLS: Readonly<Record<Cell, readonly [sign: string, meaning: string]>> = {
   v: ['✓', 'visible'],
   g: ['✓ if', 'visible, behind a guard'],
+  x: ['✓ never', 'visible, behind a guard with a mistake'],
   p: ['✓ =', 'visible, with a preset'],
   n: ['·', 'hidden: not allowed'],
   r: ['✕', 'hidden: restricted'],
@@ -12,4 +13,4 @@ export const CELLS: Readonly<Record<Cell, readonly [sign: string, meaning: strin
 };
 
 export const isVisible = (cell: string | undefined): boolean =>
-  cell === 'v' || cell === 'g' || cell === 'p';
+  cell === 'v' || cell === 'g' || cell === 'x' || cell === 'p';

@@ -21,7 +21,10 @@ export interface Checked {
   readonly inspector?: Inspector;
 }
 
-/** What would stop `serve` is an error, and what is probably not meant is a warning. */
+/**
+ * What would stop `serve`, or make it fail closed, is an error. What is probably not meant is a
+ * warning.
+ */
 export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
   const policy = readPolicy(file);
   const strict = tryToBind(schema, policy);
@@ -33,7 +36,9 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
     return { findings: errors };
   }
 
-  const told = new Set([...strict.problems, ...schema.warnings].map(formatProblem));
+  const told = new Set(
+    [...strict.problems, ...rules.mistakes, ...schema.warnings].map(formatProblem),
+  );
   const inspector = new Inspector(rules);
   const viewers = typicalCallers(rules)
     .map((names): Viewer => {
@@ -45,6 +50,7 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
     problems.map((problem) => ({ level: 'warning', kind, ...problem }));
   const findings = [
     ...errors,
+    ...rules.mistakes.map((problem): Finding => ({ level: 'error', kind: 'mistake', ...problem })),
     ...warnings(
       'schema-mismatch',
       rules.warnings.filter((problem) => !told.has(formatProblem(problem))),

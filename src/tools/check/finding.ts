@@ -15,7 +15,7 @@ export const WARNINGS = [
 
 export interface Finding extends Problem {
   readonly level: 'error' | 'warning';
-  readonly kind: (typeof WARNINGS)[number] | 'operation';
+  readonly kind: (typeof WARNINGS)[number] | 'mistake' | 'operation';
   /** The lines that go below it. */
   readonly details?: readonly string[];
 }

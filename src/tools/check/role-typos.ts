@@ -1,5 +1,8 @@
 /** A requirement may name any role, so a misspelt one is no error. It just holds for nobody. */
+
+import type { Policy } from '../../policy/policy.ts';
 import { type Requirement, rolesIn } from '../../policy/requirement.ts';
+import { listedIn } from '../../policy/role-names.ts';
 import { BUILT_IN_ROLES } from '../../policy/roles.ts';
 import type { Place, Problem } from '../../text/problem.ts';
 import type { YamlFile } from '../../text/yaml.ts';
@@ -21,13 +24,25 @@ export function roleTypos({ policy, restrictions }: Rules, yaml: YamlFile): Prob
     ...at(yaml.placeOf(['introspection']), policy.introspection),
     ...at(yaml.placeOf(['untrustedDocuments']), policy.untrustedDocuments),
   ];
-  return [...grouped(uses, ({ name }) => name)].flatMap(([name, [{ place }]]) => {
+  const typos = [...grouped(uses, ({ name }) => name)].flatMap(([name, [{ place }]]) => {
     const meant = declared.includes(name) ? undefined : declared.find((role) => isSlip(name, role));
     const mend = `Did you mean "${meant}"? If not, declare it under roles.`;
     return meant === undefined
       ? []
       : [{ place, cause: `The role "${name}" is not declared.`, mend }];
   });
+  return [...typos, ...quotedLists(policy)];
+}
+
+/** Quotes say that a key is one name, but JSON has them on every key. */
+function quotedLists({ roles, declaredRoles }: Policy): Problem[] {
+  return [...roles.values()]
+    .filter(({ name }) => declaredRoles.get(name)?.isQuoted && listedIn(name, new Map()))
+    .map(({ name, place }) => ({
+      place,
+      cause: `The key ${JSON.stringify(name)} declares one role.`,
+      mend: 'If it is several, declare each by itself.',
+    }));
 }
 
 /** Another case, one wrong letter or two swapped ones. "Did you mean" is looser, and would take auditor for editor. */

@@ -85,12 +85,22 @@ function coordinatesOf(...tables: ReadonlyMap<Element, unknown>[]): string[] {
 }
 
 function guardChanges(before: Side, after: Side): Change[] {
-  return coordinatesOf(before.rules.guards, after.rules.guards).flatMap((coordinate) => {
+  return coordinatesOf(before.rules.guards, after.rules.guards).flatMap((coordinate): Change[] => {
     const [old, now] = [before, after].map(({ rules, seen }) => {
       const field = seen(coordinate);
-      return field && (rules.guards.get(field) ?? []).map(({ text }) => text.trim());
+      return field && (rules.guards.get(field) ?? []);
     });
-    return old && now ? ruleChanges('guard', coordinate, old, now) : [];
+    if (!old || !now) {
+      return [];
+    }
+    const [wasBroken, isBroken] = [old, now].map((guards) => guards.find(({ mistake }) => mistake));
+    // One guard that is never true closes the field, whatever becomes of the others.
+    if (isBroken) {
+      const detail = `guard is now false: ${isBroken.text}`;
+      return wasBroken ? [] : [{ effect: 'loss', kind: 'guard', subject: coordinate, detail }];
+    }
+    const texts = (guards: readonly Condition[]): string[] => guards.map(({ text }) => text.trim());
+    return ruleChanges('guard', coordinate, texts(old), texts(now));
   });
 }
 
@@ -149,7 +159,8 @@ function roleChanges(before: Side, after: Side, names: RoleNames): Change[] {
   const source = (when: string | undefined): string =>
     when ? `when ${when}` : 'by the roles claim';
   const detail = `was held ${source(old)}, and is now held ${source(now)}`;
-  return [...inherited, { effect: 'gain', kind: 'role', subject: role, detail }];
+  const effect = after.rules.policy.roles.get(role)?.when?.mistake ? 'loss' : 'gain';
+  return [...inherited, { effect, kind: 'role', subject: role, detail }];
 }
 
 function profileChanges(before: Side, after: Side): Change[] {

@@ -53,7 +53,8 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
       roles.length > 1 && ownChanges(roles).some((change) => change.effect === effect);
     for (const widest of widestCallers(from, to, all)) {
       while (hasMore(widest)) {
-        const roles = narrowed++ < MAX_NARROWED ? fewestRoles(widest, hasMore) : widest;
+        const roles = narrowed < MAX_NARROWED ? fewestRoles(widest, hasMore) : widest;
+        narrowed++;
         callers.push({ roles, changes: ownChanges(roles) });
       }
     }

@@ -86,8 +86,8 @@ function inForce(
         text: `"${text}" is restricted to ${formatRequirement(requirement)}, which holds`,
         place,
       })),
-    ...(rules.guards.get(element) ?? []).map(({ text, place }) => ({
-      text: `It is fetched only if ${text}`,
+    ...(rules.guards.get(element) ?? []).map(({ text, place, mistake }) => ({
+      text: mistake ? `It is never fetched. ${mistake.cause}` : `It is fetched only if ${text}`,
       place,
     })),
     ...[element, ...element.children]

@@ -1,6 +1,6 @@
 /** Reads a test file against a policy and a schema. Whatever names nothing is an error, since it would test nothing. */
 import { parsePattern } from '../../policy/pattern.ts';
-import { withDigits } from '../../policy/policy.ts';
+import { withDigits } from '../../policy/presets.ts';
 import type { JsonObject } from '../../text/json.ts';
 import { InputError, type Place, type Problem, type TextFile } from '../../text/problem.ts';
 import { checkShape } from '../../text/shape.ts';
