@@ -26,8 +26,7 @@ export class CallerCache {
   readonly #entries = new LRUCache<string, Entry>({
     max: 10_000,
     maxSize: 16 * 1024 * 1024,
-    // A JWT's claims take about as much room as its text. Those of other tokens have to be
-    // measured.
+    // A JWT's claims take about as much room as its text. Other tokens' claims are measured.
     sizeCalculation: ({ token, keys, caller }) =>
       (keys ? 2 * token.length : token.length + JSON.stringify(caller.claims).length) +
       caller.claimedRoles.reduce((sum, role) => sum + role.length, 0),

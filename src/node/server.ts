@@ -136,7 +136,7 @@ async function serve(
     http.endKeepAlive();
     await sleep(config.shutdownDelaySeconds * 1000);
     const [cut] = await Promise.all([
-      http.close(config.shutdownTimeoutSeconds),
+      http.close(config.shutdownTimeoutSeconds, listener.abandonStreams),
       listener.closeStreams(),
     ]);
     if (cut > 0) {

@@ -6,6 +6,8 @@ export interface Connection {
    * connect again.
    */
   shutDown(): void;
+  /** Ends each query and mutation that still waits for the upstream with an error. */
+  abandon(): void;
 }
 
 /** The open sockets and event streams of one process, which are bounded together. */
@@ -49,6 +51,13 @@ export class Connections {
       }
     });
     return this.#closed;
+  }
+
+  /** For a shutdown that cannot wait any longer. */
+  abandon(): void {
+    for (const connection of this.#open) {
+      connection.abandon();
+    }
   }
 }
 

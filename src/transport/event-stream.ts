@@ -2,16 +2,23 @@
  * The distinct connections mode of graphql-sse: one request, and one operation's results as events.
  */
 import type { GraphQLRequest, Pipeline, RequestContext } from '../gateway/request.ts';
+import { waitAtMost } from '../wait.ts';
 import { encoder } from './bytes.ts';
 import { type Connection, type Connections, clientStalled } from './connections.ts';
 import type { HttpResponse } from './http.ts';
 import { EVENT_STREAM } from './media.ts';
 import { TransportContext } from './request-context.ts';
 import { errorsOf, NO_STORE, refusalResponse } from './responses.ts';
+import { type Results, type StreamStart, streamStart } from './stream-start.ts';
 
 const KEEP_ALIVE = ':\n\n';
 /** Without `data`, a browser's EventSource would not dispatch the event. */
 const COMPLETE = 'event: complete\ndata:\n\n';
+/**
+ * The chunks that may wait for the client: the first comment, one result and the end. So a query or
+ * a mutation is complete as soon as it has its result, however slowly the client reads.
+ */
+const MAX_QUEUED_CHUNKS = 3;
 const LINE_BREAKS = /[\r\n]+/g;
 
 /**
@@ -28,18 +35,21 @@ function responseWith(body: HttpResponse['body']): HttpResponse {
 }
 
 /**
- * Takes a result from the pipeline only when the client has taken the last, so a slow reader fills
- * no buffer.
+ * One operation's event stream. It takes results from the pipeline no faster than the client reads
+ * them. The client opens a stream again if it ends without `complete` or has a failing status, so
+ * neither may happen to a mutation that has gone upstream.
  */
 export class EventStream implements Connection {
   readonly #pipeline: Pipeline;
   readonly #connections: Connections;
   readonly #keepAliveMs: number;
   readonly #ended = new AbortController();
+  /** Set until the pipeline has given its results, or has refused the operation. */
+  #start: StreamStart | undefined;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   #stalledPeriods = 0;
-  #isLeaving = false;
+  #isShuttingDown = false;
 
   constructor(pipeline: Pipeline, connections: Connections, keepAliveSeconds: number) {
     this.#pipeline = pipeline;
@@ -54,27 +64,17 @@ export class EventStream implements Connection {
       if (context.signal.aborted) {
         this.#close();
       }
-      const streamContext = new TransportContext(
-        context.id,
-        context.caller,
-        context.readOnly,
-        context,
-        this.#ended,
-      );
-      const results = await this.#pipeline.stream(request, streamContext);
+      const results = this.#run(request, context);
+      // A slow operation's stream begins early, or a proxy in front might time out with a 504.
+      await waitAtMost(this.#keepAliveMs, results);
       if (this.#ended.signal.aborted) {
         return responseWith(KEEP_ALIVE);
-      }
-      // In the next turn, when the response to a query or a mutation has been written.
-      if (this.#isLeaving) {
-        setTimeout(() => this.#close());
       }
       return responseWith(this.#bodyOf(results, context.id));
     } catch (error) {
       this.#end();
       const refusal = this.#pipeline.report(error, context.id);
-      // The protocol reports faults of the operation in an accepted stream, where an EventSource
-      // can read them.
+      // The protocol reports faults of the operation as events, which an EventSource can read.
       const isAccepted = refusal.status === undefined || refusal.status === 200;
       return isAccepted
         ? responseWith(nextEvent(errorsOf(refusal)) + COMPLETE)
@@ -83,70 +83,103 @@ export class EventStream implements Connection {
   }
 
   shutDown(): void {
-    this.#isLeaving = true;
-    if (this.#body) {
-      this.#close();
+    this.#isShuttingDown = true;
+    if (!this.#start) {
+      this.#closeSubscription();
     }
   }
 
-  async *#events(results: AsyncIterable<string>, id: string): AsyncGenerator<string, undefined> {
+  abandon(): void {
+    this.#start?.abandon();
+  }
+
+  async #run(request: GraphQLRequest, context: RequestContext): Promise<Results> {
+    const { id, caller, readOnly } = context;
+    const streamContext = new TransportContext(id, caller, readOnly, context, this.#ended);
+    this.#start = streamStart(this.#pipeline.stream(request, streamContext));
     try {
-      for await (const result of results) {
+      return await this.#start.results;
+    } finally {
+      this.#start = undefined;
+      if (this.#isShuttingDown) {
+        this.#closeSubscription();
+      }
+    }
+  }
+
+  /** By the next turn of the event loop a query or a mutation has completed, and is not affected. */
+  #closeSubscription(): void {
+    setTimeout(() => this.#close());
+  }
+
+  /** Yields each result's event, and returns the text that ends the stream. */
+  async *#events(results: Promise<Results>, id: string): AsyncGenerator<string, string> {
+    try {
+      for await (const result of await results) {
         yield nextEvent(result);
       }
+      return COMPLETE;
     } catch (error) {
-      yield nextEvent(errorsOf(this.#pipeline.report(error, id)));
+      return nextEvent(errorsOf(this.#pipeline.report(error, id))) + COMPLETE;
     }
-    yield COMPLETE;
   }
 
-  #bodyOf(results: AsyncIterable<string>, id: string): ReadableStream<Uint8Array> {
+  #bodyOf(results: Promise<Results>, id: string): ReadableStream<Uint8Array> {
     const events = this.#events(results, id);
-    this.#ended.signal.addEventListener('abort', () => events.return(undefined));
-    return new ReadableStream<Uint8Array>({
-      start: (body) => {
-        this.#body = body;
-        this.#timer = setInterval(() => this.#keepAlive(body, id), this.#keepAliveMs);
-        // Some proxies and runtimes send the headers only with the first bytes.
-        body.enqueue(encoder.encode(KEEP_ALIVE));
-      },
-      pull: async (body) => {
-        this.#stalledPeriods = 0;
-        const { value } = await events.next();
-        if (value === undefined) {
-          this.#close();
-        } else if (!this.#ended.signal.aborted) {
+    this.#ended.signal.addEventListener('abort', () => events.return(''));
+    return new ReadableStream<Uint8Array>(
+      {
+        start: (body) => {
+          this.#body = body;
+          this.#timer = setInterval(() => this.#keepAlive(body, id), this.#keepAliveMs);
+          // Some proxies and runtimes send the headers only with the first bytes.
+          body.enqueue(encoder.encode(KEEP_ALIVE));
+        },
+        pull: async (body) => {
+          this.#stalledPeriods = 0;
+          const { done, value } = await events.next();
+          if (this.#ended.signal.aborted) {
+            return;
+          }
           body.enqueue(encoder.encode(value));
-        }
+          if (done) {
+            this.#close();
+          }
+        },
+        cancel: () => this.#end(),
       },
-      cancel: () => void this.#end(),
-    });
+      { highWaterMark: MAX_QUEUED_CHUNKS },
+    );
   }
 
   #keepAlive(body: ReadableStreamDefaultController<Uint8Array>, id: string): void {
-    if (body.desiredSize === 1) {
+    const hasReadAll = body.desiredSize === MAX_QUEUED_CHUNKS;
+    if (hasReadAll) {
       this.#stalledPeriods = 0;
       body.enqueue(encoder.encode(KEEP_ALIVE));
-    } else if (++this.#stalledPeriods >= 2 && this.#end()) {
+      return;
+    }
+    if (this.#start) {
+      return;
+    }
+    this.#stalledPeriods++;
+    if (this.#stalledPeriods >= 2) {
+      this.#end();
       body.error(this.#pipeline.report(clientStalled(), id));
     }
   }
 
-  /** A stream that ends without `complete` is one that the client opens again. */
+  /** Ends the body after the chunks that are queued. */
   #close(): void {
-    if (this.#end()) {
+    if (!this.#ended.signal.aborted) {
+      this.#end();
       this.#body?.close();
     }
   }
 
-  /** True for the call that ends the stream, and false for any later one. */
-  #end(): boolean {
-    if (this.#ended.signal.aborted) {
-      return false;
-    }
+  #end(): void {
     clearInterval(this.#timer);
     this.#connections.delete(this);
     this.#ended.abort();
-    return true;
   }
 }

@@ -2,6 +2,7 @@ import type { CryptoKey } from 'jose';
 import { importJWK } from 'jose/key/import';
 import type { Log } from '../../log.ts';
 import { messageOf } from '../../text/problem.ts';
+import { waitAtMost } from '../../wait.ts';
 import { unavailable } from '../refusals.ts';
 import type { IdentitySettings } from '../settings.ts';
 import { SingleFlight } from '../single-flight.ts';
@@ -170,11 +171,4 @@ async function importKey(key: BoundKey): Promise<Key> {
     ...key,
     imported: await crypto.subtle.importKey('raw', imported, hmac, false, ['verify']),
   };
-}
-
-function waitAtMost(milliseconds: number, work: Promise<void>): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, milliseconds);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

@@ -17,6 +17,8 @@ export interface Listener {
   readonly upgrade: Upgrade;
   /** Ends every socket and event stream so that its client connects again, and refuses new ones. */
   closeStreams(): Promise<void>;
+  /** Ends the operations that `closeStreams` waits for with an error, which no client repeats. */
+  abandonStreams(): void;
 }
 
 /**
@@ -74,5 +76,6 @@ export function createListener(options: ListenerOptions): Listener {
     },
     upgrade: createUpgrade(options, connections),
     closeStreams: () => connections.shutDown(),
+    abandonStreams: () => connections.abandon(),
   };
 }

@@ -20,6 +20,9 @@ export interface Handlers {
 /** Tokens that list many groups outgrow Node's 16 KiB. */
 const MAX_HEADER_BYTES = 64 * 1024;
 
+/** The time between the shutdown's deadline and the cut, in which last messages can leave. */
+const LAST_WRITES_MS = 100;
+
 const UPGRADED = Symbol('upgraded');
 
 /** An HTTP server that drops slow clients, and stops without cutting a response short. */
@@ -106,9 +109,9 @@ export class HttpServer {
 
   /**
    * Stops listening, and waits for the responses under way. Returns how many connections the
-   * deadline cut.
+   * deadline cut. `onDeadline` is called just before, and may still write to them.
    */
-  async close(timeoutSeconds: number): Promise<number> {
+  async close(timeoutSeconds: number, onDeadline?: () => void): Promise<number> {
     this.endKeepAlive();
     // The `close` of http.Server takes a connection for idle while its last response is still being
     // written.
@@ -122,7 +125,7 @@ export class HttpServer {
     };
     let cut = 0;
     const sweep = setInterval(closeIdle, 20);
-    const deadline = setTimeout(() => {
+    const cutAll = (): void => {
       closeIdle();
       for (const socket of this.#connections.keys()) {
         if (!socket.destroyed) {
@@ -130,6 +133,10 @@ export class HttpServer {
         }
         socket.destroy();
       }
+    };
+    let deadline = setTimeout(() => {
+      onDeadline?.();
+      deadline = setTimeout(cutAll, LAST_WRITES_MS);
     }, timeoutSeconds * 1000);
     await closed;
     clearInterval(sweep);

@@ -16,6 +16,7 @@ export type Upgrade = (request: IncomingMessage, stream: Duplex, head: Buffer) =
 
 /** How long a client may take to answer the close of its socket. */
 const CLOSING_MS = 1000;
+const MAX_UNANSWERED_PINGS = 2;
 
 /** Binds the protocol of src/transport/socket to the library ws. */
 export function createUpgrade(options: TransportOptions, connections: Connections): Upgrade {
@@ -28,7 +29,7 @@ export function createUpgrade(options: TransportOptions, connections: Connection
     const id = crypto.randomUUID();
     const refuse = (error: unknown): void => refuseUpgrade(stream, pipeline.report(error, id), id);
     let session: SocketSession | undefined;
-    const connection = { shutDown: () => session?.shutDown() };
+    const connection = { shutDown: () => session?.shutDown(), abandon: () => session?.abandon() };
     try {
       if (!webSocket) {
         throw badRequest('WebSockets are not enabled.');
@@ -57,10 +58,12 @@ export function createUpgrade(options: TransportOptions, connections: Connection
           pipeline.report(badRequest(message), id);
           session?.end();
         });
-        whenSilent(client, keepAliveSeconds, () => {
-          pipeline.report(clientStalled(), id);
-          client.terminate();
-        });
+        whenSilent(client, keepAliveSeconds, () =>
+          session?.drop(() => {
+            pipeline.report(clientStalled(), id);
+            client.terminate();
+          }),
+        );
       });
     } catch (error) {
       refuse(error);
@@ -101,7 +104,14 @@ function pacedSocket(client: WebSocket, stream: Duplex): Socket {
     },
     close(code, reason) {
       client.close(code, reason);
-      setTimeout(() => client.terminate(), CLOSING_MS).unref();
+      // A slow client may still be reading a mutation's result, and would repeat it if cut off.
+      const timer = setInterval(() => {
+        if (stream.writableLength === 0 || stream.destroyed) {
+          clearInterval(timer);
+          client.terminate();
+        }
+      }, CLOSING_MS);
+      timer.unref();
     },
   };
 }
@@ -112,7 +122,14 @@ function pacedSocket(client: WebSocket, stream: Duplex): Socket {
  */
 function whenSilent(client: WebSocket, seconds: number, drop: () => void): void {
   let unanswered = 0;
-  const timer = setInterval(() => (++unanswered > 2 ? drop() : client.ping()), seconds * 1000);
+  const timer = setInterval(() => {
+    if (unanswered >= MAX_UNANSWERED_PINGS) {
+      drop();
+    } else {
+      unanswered++;
+      client.ping();
+    }
+  }, seconds * 1000);
   client.on('pong', () => {
     unanswered = 0;
   });

@@ -5,6 +5,7 @@ import type { TransportOptions } from '../endpoint.ts';
 import { bodyTooLarge } from '../http.ts';
 import { readParameters } from '../parameters.ts';
 import { TransportContext } from '../request-context.ts';
+import { type Results, type StreamStart, streamStart } from '../stream-start.ts';
 import { operationMessage, type Socket } from './messages.ts';
 
 /** A socket that has been acknowledged. */
@@ -20,7 +21,7 @@ export class Operations {
   readonly #options: TransportOptions;
   readonly #client: Client;
   readonly #running = new Map<string, AbortController>();
-  readonly #starting = new Set<Promise<unknown>>();
+  readonly #starting = new Set<StreamStart>();
   #count = 0;
 
   constructor(options: TransportOptions, client: Client) {
@@ -38,15 +39,19 @@ export class Operations {
    */
   async run(id: string, payload: JsonObject, size: number): Promise<void> {
     const { socket, expiresAt } = this.#client;
-    const requestId = `${this.#client.id}.${++this.#count}`;
+    this.#count++;
+    const requestId = `${this.#client.id}.${this.#count}`;
     const operation = new AbortController();
     this.#running.set(id, operation);
-    const started = this.#start(payload, size, requestId, operation);
-    this.#starting.add(started);
+    const start = streamStart(this.#start(payload, size, requestId, operation));
+    this.#starting.add(start);
+    let wasAwaitedAtExpiry = false;
     let last = operationMessage(id, 'complete');
     try {
+      const results = await start.results.finally(() => this.#starting.delete(start));
+      wasAwaitedAtExpiry = Date.now() >= expiresAt;
       let room: Promise<void> | undefined;
-      for await (const result of await started.finally(() => this.#starting.delete(started))) {
+      for await (const result of results) {
         await room;
         if (operation.signal.aborted) {
           break;
@@ -55,9 +60,9 @@ export class Operations {
       }
     } catch (error) {
       const { code, errors } = this.#options.pipeline.report(error, requestId);
-      // The socket is about to close, after which the client subscribes again. After an error it
-      // would not.
-      if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt) {
+      // At the expiry the socket closes, and the client repeats each operation that has not ended.
+      // That is right for a subscription, and wrong for a mutation that the upstream was running.
+      if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt && !wasAwaitedAtExpiry) {
         return;
       }
       last = operationMessage(id, 'error', stringifyJson(errors));
@@ -85,8 +90,14 @@ export class Operations {
    * Resolves when each query and mutation under way has its response, and so only subscriptions are
    * left.
    */
-  answered(): Promise<unknown> {
-    return Promise.allSettled(this.#starting);
+  responded(): Promise<unknown> {
+    return Promise.allSettled([...this.#starting].map(({ results }) => results));
+  }
+
+  abandon(): void {
+    for (const start of this.#starting) {
+      start.abandon();
+    }
   }
 
   async #start(
@@ -94,14 +105,14 @@ export class Operations {
     size: number,
     requestId: string,
     operation: AbortController,
-  ): Promise<AsyncIterable<string> | []> {
+  ): Promise<Results> {
     const { pipeline, settings } = this.#options;
     const { source } = this.#client;
     const { maxSubscriptions } = settings.streams;
     if (this.#running.size > maxSubscriptions) {
       throw limitExceeded('maxSubscriptions', maxSubscriptions);
     }
-    // Asked anew, so that a token which has been revoked starts nothing more.
+    // The credential is checked again, so that a revoked token starts no further operation.
     const caller = await pipeline.identify(source);
     if (operation.signal.aborted) {
       return [];

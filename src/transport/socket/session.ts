@@ -1,6 +1,7 @@
 import type { RequestSource } from '../../identity/caller.ts';
 import { Refusal } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
+import { atTime } from '../../timer.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { badRequest } from '../parameters.ts';
 import { CLOSE, readMessage, type Socket, SUBPROTOCOL } from './messages.ts';
@@ -8,7 +9,6 @@ import { Operations } from './operations.ts';
 import { withParameters } from './origin.ts';
 
 const INITIALISATION_MS = 10_000;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
 
 /** The server's side of graphql-ws on one socket. It knows no runtime. */
@@ -19,8 +19,8 @@ export class SocketSession {
   readonly #id: string;
   #state: 'new' | 'identifying' | 'open' | 'leaving' | 'closed' = 'new';
   #operations: Operations | undefined;
-  /** The deadline for `connection_init`, and after that the credential's expiry. */
-  #timer: ReturnType<typeof setTimeout>;
+  readonly #initialisationTimer: ReturnType<typeof setTimeout>;
+  #cancelExpiry: (() => void) | undefined;
 
   constructor(options: TransportOptions, socket: Socket, upgrade: RequestSource, id: string) {
     this.#options = options;
@@ -29,7 +29,7 @@ export class SocketSession {
     this.#id = id;
     const timeOut = (): void =>
       this.#breach(CLOSE.initialisationTimeout, 'Connection initialisation timeout');
-    this.#timer = setTimeout(timeOut, INITIALISATION_MS);
+    this.#initialisationTimer = setTimeout(timeOut, INITIALISATION_MS);
     if (socket.protocol !== SUBPROTOCOL) {
       this.#breach(CLOSE.subprotocolNotAcceptable, 'Subprotocol not acceptable');
     }
@@ -59,10 +59,24 @@ export class SocketSession {
     this.#leave(() => this.#close(CLOSE.goingAway, 'The server is shutting down.'));
   }
 
+  abandon(): void {
+    this.#operations?.abandon();
+  }
+
+  /** Drops a client that has stopped reading. If it reads again, it finds its mutations complete. */
+  drop(terminate: () => void): void {
+    if (this.#state === 'closed') {
+      terminate();
+    } else {
+      this.#leave(terminate);
+    }
+  }
+
   /** Ends all work. The runtime calls it when the socket has closed. */
   end(): void {
     this.#state = 'closed';
-    clearTimeout(this.#timer);
+    clearTimeout(this.#initialisationTimer);
+    this.#cancelExpiry?.();
     this.#operations?.stopAll();
   }
 
@@ -71,7 +85,7 @@ export class SocketSession {
       return this.#breach(CLOSE.tooManyInitialisations, 'Too many initialisation requests');
     }
     this.#state = 'identifying';
-    clearTimeout(this.#timer);
+    clearTimeout(this.#initialisationTimer);
     try {
       const source = withParameters(this.#upgrade, parameters);
       const identified = this.#options.pipeline.identify(source);
@@ -88,14 +102,14 @@ export class SocketSession {
         expiresAt,
       });
       this.#socket.send('{"type":"connection_ack"}');
-      this.#leaveAt(expiresAt);
+      this.#cancelExpiry = atTime(expiresAt, () => this.#expire());
     } catch (error) {
       this.#fail(error);
     }
   }
 
   #subscribe(id: string, payload: JsonObject, size: number): void {
-    // The client sends it again on its next socket.
+    // The operation is not run. The client sends it again on its next socket.
     if (this.#state === 'leaving') {
       return;
     }
@@ -108,13 +122,8 @@ export class SocketSession {
     }
   }
 
-  #leaveAt(expiresAt: number): void {
-    const left = expiresAt - Date.now();
-    if (left > 0) {
-      this.#timer = setTimeout(() => this.#leaveAt(expiresAt), Math.min(left, MAX_TIMER_MS));
-    } else {
-      this.#leave(() => this.#fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.')));
-    }
+  #expire(): void {
+    this.#leave(() => this.#fail(new Refusal('UNAUTHENTICATED', 'The credential has expired.')));
   }
 
   /**
@@ -126,11 +135,11 @@ export class SocketSession {
       return;
     }
     this.#state = 'leaving';
-    clearTimeout(this.#timer);
-    await this.#operations?.answered();
-    // In the next turn, when those responses have been sent.
+    await this.#operations?.responded();
+    // By the next turn of the event loop, those responses have been sent.
+    await new Promise((resolve) => setTimeout(resolve));
     if (this.#state === 'leaving') {
-      this.#timer = setTimeout(close);
+      close();
     }
   }
 
