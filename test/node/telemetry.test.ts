@@ -4,8 +4,9 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { token } from '../support/issuer.ts';
 import { scrape, takeDown } from '../support/operations.ts';
 import { startProxy } from '../support/proxy.ts';
+import { feed, startStreamingUpstream } from '../support/streaming-upstream.ts';
 import { listen, startUpstream } from '../support/upstream.ts';
-import { persisted, sha256 } from '../transport/clients.ts';
+import { persisted, sha256, watch, wsClient } from '../transport/clients.ts';
 
 const sdl = 'type Query { open(text: String): Int } type Subscription { tick: Int }';
 const data = { open: 1 };
@@ -203,6 +204,21 @@ describe('traces', () => {
     const isOff = count === 0;
     expect(proxy.upstream.calls[0].headers.traceparent === traceparent).toBe(isOff);
     expect(proxy.logs.some(({ message }) => message === 'tracing is off')).toBe(isOff);
+  });
+
+  test.each(['graphql-ws', 'graphql-sse'])('follow a subscription over %s', async (protocol) => {
+    const events = feed();
+    const upstream = await startStreamingUpstream(sdl, { tick: events.subscribe });
+    const proxy = await startTraced({ upstream, config: { upstreamSubscriptions: { protocol } } });
+    const { done } = watch(wsClient(proxy.url), { query: 'subscription Ticks { tick }' });
+    await expect.poll(() => events.size).toBe(1);
+    events.end();
+    await done;
+    const [call, operation] = await proxy.finish();
+    expect(call).toMatchObject({ name: 'subscribe', parentSpanId: operation.spanId });
+    expect(attributesOf(call)['server.port']).toBe(Number(new URL(upstream.url).port));
+    expect(attributesOf(operation)['graphql.operation.name']).toBe('Ticks');
+    expect(upstream.calls[0].headers.traceparent).toBe(`00-${call.traceId}-${call.spanId}-01`);
   });
 
   test('keep requests apart that run at once', async () => {

@@ -10,9 +10,11 @@ export interface Work {
   readonly context: RequestContext;
 }
 
+type Within = <T>(run: () => T) => T;
+
 export interface Observation {
   /** Wraps the work, for an observer that needs an async context around it. */
-  within?<T>(run: () => T): T;
+  readonly within?: Within;
   /** Called once, with an outcome for each request. */
   end(outcomes: readonly Outcome[], seconds: number): void;
 }
@@ -27,14 +29,14 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
   async function observe<T>(
     work: Work,
     run: () => Promise<T>,
-    finish: (result: T, end: End) => T,
+    finish: (result: T, end: End, within: Within) => T,
   ): Promise<T> {
     const started = performance.now();
     const { within = runDirectly, end: report } = begin(work);
     const end: End = (outcomes) => report(outcomes, (performance.now() - started) / 1000);
     try {
       const result = await within(run);
-      return finish(result, end);
+      return finish(result, end, within);
     } catch (error) {
       end(work.requests.map(() => outcomeOf(error)));
       throw error;
@@ -64,13 +66,24 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
       observe(
         { kind: 'stream', requests: [request], context },
         () => inner.stream(request, context),
-        (results, end) => untilEnd(results, context.signal, (outcome) => end([outcome])),
+        (results, end, within) =>
+          untilEnd(pulledWithin(results, within), context.signal, (outcome) => end([outcome])),
       ),
   };
 }
 
 function runDirectly<T>(run: () => T): T {
   return run();
+}
+
+/** A generator runs in the async context of whoever pulls it, which is the transport's. */
+function pulledWithin<T>(results: AsyncIterable<T>, within: Within): AsyncIterable<T> {
+  return {
+    [Symbol.asyncIterator]() {
+      const iterator = results[Symbol.asyncIterator]();
+      return { next: () => within(() => iterator.next()), return: iterator.return?.bind(iterator) };
+    },
+  };
 }
 
 export function outcomeOf(error: unknown): Outcome {

@@ -41,7 +41,7 @@ export async function startTelemetry(
       return accessLog ? logAccess(measured, log, clientAddress, labels) : measured;
     },
     aroundUpstream(inner) {
-      const traced = tracing?.traceUpstream(inner, config.upstream) ?? inner;
+      const traced = tracing?.traceUpstream(inner, config) ?? inner;
       return metrics?.measureUpstream(traced) ?? traced;
     },
     aroundDocuments: (inner) => (tracing || accessLog ? labels.watch(inner) : inner),

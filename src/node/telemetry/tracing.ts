@@ -4,6 +4,7 @@ import {
   type Context,
   defaultTextMapSetter,
   ROOT_CONTEXT,
+  type Span,
   SpanKind,
   SpanStatusCode,
   type TextMapGetter,
@@ -27,6 +28,8 @@ import type { Pipeline } from '../../gateway/request.ts';
 import type { RequestSource } from '../../identity/caller.ts';
 import type { Log } from '../../log.ts';
 import { messageOf } from '../../text/problem.ts';
+import type { UpstreamSettings } from '../../upstream/settings.ts';
+import { subscriptionUrl } from '../../upstream/subscribe.ts';
 import type { Upstream, UpstreamRequest } from '../../upstream/upstream.ts';
 import { type Outcome, observePipeline, outcomeOf } from './observe.ts';
 import type { OperationLabels } from './operation-labels.ts';
@@ -88,7 +91,7 @@ export class Tracing {
           span.setAttribute('scrim.outcome', [...new Set(outcomes)].join());
           const fault = outcomes.find((outcome) => FAULTS.has(outcome));
           if (fault) {
-            span.setAttribute('error.type', fault).setStatus({ code: SpanStatusCode.ERROR });
+            markFailed(span, fault);
           }
           span.end();
         },
@@ -96,11 +99,11 @@ export class Tracing {
     });
   }
 
-  traceUpstream(inner: Upstream, url: string): Upstream {
-    const attributes = httpClientAttributes(new URL(url));
+  traceUpstream(inner: Upstream, settings: UpstreamSettings): Upstream {
+    const attributes = { 'http.request.method': 'POST', ...addressAttributes(settings.upstream) };
+    const subscriptionAddress = addressAttributes(subscriptionUrl(settings));
     return {
-      subscribe: (request, signal) =>
-        inner.subscribe(this.#withTraceHeaders(request, this.#operation.getStore()), signal),
+      subscribe: (request, signal) => this.#subscribe(inner, request, signal, subscriptionAddress),
       send: async (request, abortable) => {
         const parent = this.#operation.getStore();
         if (!parent) {
@@ -114,14 +117,11 @@ export class Tracing {
           );
           span.setAttribute('http.response.status_code', response.status);
           if (response.status >= 400) {
-            span.setAttribute('error.type', String(response.status));
-            span.setStatus({ code: SpanStatusCode.ERROR });
+            markFailed(span, String(response.status));
           }
           return response;
         } catch (error) {
-          span
-            .setAttribute('error.type', outcomeOf(error))
-            .setStatus({ code: SpanStatusCode.ERROR });
+          markFailed(span, outcomeOf(error));
           throw error;
         } finally {
           span.end();
@@ -136,21 +136,41 @@ export class Tracing {
     this.#operation.disable();
   }
 
-  #withTraceHeaders(request: UpstreamRequest, context: Context | undefined): UpstreamRequest {
-    if (!context) {
-      return request;
+  async *#subscribe(
+    inner: Upstream,
+    request: UpstreamRequest,
+    signal: AbortSignal,
+    attributes: Attributes,
+  ): ReturnType<Upstream['subscribe']> {
+    const parent = this.#operation.getStore() ?? ROOT_CONTEXT;
+    const span = this.#tracer.startSpan('subscribe', { kind: SpanKind.CLIENT, attributes }, parent);
+    try {
+      yield* inner.subscribe(this.#withTraceHeaders(request, trace.setSpan(parent, span)), signal);
+    } catch (error) {
+      markFailed(span, outcomeOf(error));
+      throw error;
+    } finally {
+      span.end();
     }
+  }
+
+  #withTraceHeaders(request: UpstreamRequest, context: Context): UpstreamRequest {
     const { tracestate: _ofAnotherTrace, ...headers } = request.headers;
     this.#propagator.inject(context, headers, defaultTextMapSetter);
     return { ...request, headers };
   }
 }
 
-/** What the semantic conventions require of a client span. The URL's query may hold a key. */
-function httpClientAttributes({ protocol, hostname, port, origin, pathname }: URL): Attributes {
-  const defaultPort = protocol === 'https:' ? 443 : 80;
+function markFailed(span: Span, errorType: string): void {
+  span.setAttribute('error.type', errorType);
+  span.setStatus({ code: SpanStatusCode.ERROR });
+}
+
+/** The address, as the semantic conventions name it. The query is left out: it may hold a key. */
+function addressAttributes(url: string): Attributes {
+  const { protocol, hostname, port, origin, pathname } = new URL(url);
+  const defaultPort = protocol === 'https:' || protocol === 'wss:' ? 443 : 80;
   return {
-    'http.request.method': 'POST',
     'server.address': hostname.replace(/^\[|\]$/g, ''),
     'server.port': port === '' ? defaultPort : Number(port),
     'url.full': origin + pathname,
