@@ -11,6 +11,11 @@ export interface Shedding {
  */
 export function shedOverload(inner: Pipeline, max: number): Shedding {
   let running = 0;
+  const releaser = (count: number) => (): void => {
+    running -= count;
+  };
+  // Shared, so that a single operation allocates no closure.
+  const releaseOne = releaser(1);
 
   function admit<T>(count: number, run: () => Promise<T>): Promise<T> {
     if (running >= max) {
@@ -18,9 +23,7 @@ export function shedOverload(inner: Pipeline, max: number): Shedding {
     }
     const result = run();
     running += count;
-    const release = (): void => {
-      running -= count;
-    };
+    const release = count === 1 ? releaseOne : releaser(count);
     result.then(release, release);
     return result;
   }
