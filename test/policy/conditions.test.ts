@@ -121,6 +121,7 @@ describe('work is bounded', () => {
 
   test.each([
     ['a loop in a loop', 'args.x.all(a, args.x.exists_one(b, a == b))', 100, 5000],
+    ['errors in a loop', 'args.x.exists(a, a == size(args.x) - 1 || a.b)', 100, 2600],
     ['a search in a loop', 'args.x.all(a, a in args.x)', 1000, 50_000],
   ])('%s', (_, text, small, large) => {
     const sizes = [small, large].map((size) => holds(`${text} || true`, { x: numbers(size) }));

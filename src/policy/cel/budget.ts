@@ -1,9 +1,6 @@
 /** A step is about one turn of a loop. */
 const MAX_STEPS = 250_000;
 
-/** One shared error, since a loop may go on after it and a stack trace for each turn is slow. */
-const SPENT = new RangeError('The condition takes too many steps.');
-
 /** Bounds the work that conditions do on values that a caller chooses. */
 export class Budget {
   #left = MAX_STEPS;
@@ -13,10 +10,22 @@ export class Budget {
     return this.#left < 0;
   }
 
-  spend(steps: number): void {
+  /** Spends without throwing. */
+  charge(steps: number): void {
     this.#left -= steps;
+  }
+
+  spend(steps: number): void {
+    this.charge(steps);
     if (this.isSpent) {
-      throw SPENT;
+      throw new RangeError('The condition takes too many steps.');
+    }
+  }
+
+  /** Gives back steps that were spent in advance. A budget that is spent stays so. */
+  refund(steps: number): void {
+    if (!this.isSpent) {
+      this.#left += steps;
     }
   }
 }

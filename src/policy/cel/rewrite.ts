@@ -2,8 +2,8 @@
  * Prints a checked expression so that it calls scrim's runtime wherever cel-js differs from the
  * CEL specification, and so that its loops spend from a budget.
  *
- *     args.ids.all(id, int(id) > 0)
- *     __scrim.looped(args.ids).all(id, __scrim.int(__scrim.scanned(id)) > 0)
+ *     args.ids.map(id, int(id))
+ *     __scrim.looped(args.ids).map(id, __scrim.int(__scrim.scanned(id)))
  */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { REPLACED, RUNTIME } from './runtime.ts';
@@ -47,8 +47,7 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
     case 'rcall': {
       const [name] = node.args;
       if (node.op === 'rcall' && LOOPS.includes(name)) {
-        const body = node.args[2].map((child) => rewrite(child, true));
-        return `${runtime('looped', print(node.args[1]))}.${name}(${body.join()})`;
+        return printLoop(name, print(node.args[1]), node.args[2]);
       }
       const parts = childrenOf(node).map(MACROS.includes(name) ? enclosed : operand);
       if (REPLACED.has(name)) {
@@ -84,6 +83,16 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
     default:
       return node.args.map(operand).join(` ${node.op} `);
   }
+}
+
+function printLoop(name: string, range: string, args: readonly ASTNode[]): string {
+  const [variable, ...parts] = args.map((child) => rewrite(child, true));
+  let body = parts.join();
+  if (name === 'all' || name === 'exists') {
+    // No error ends these loops, so a spent budget gives the value that does.
+    body = `${runtime('beginTurn')} ? ${runtime('endTurn', body)} : ${name === 'exists'}`;
+  }
+  return `${runtime('looped', range)}.${name}(${variable}, ${body})`;
 }
 
 /** A character in a bytes literal stands for its UTF-8, of which cel-js would keep one byte. */

@@ -33,6 +33,7 @@ const DURATION = 'google.protobuf.Duration';
 /** How many items or characters a function gets through in the time of one step. */
 const SCANNED_PER_STEP = 32;
 const STEPS_TO_FIND_A_ZONE = 100;
+const STEPS_FOR_AN_ERROR = 100;
 
 const pure =
   (run: (...args: never[]) => unknown): Handler =>
@@ -116,6 +117,22 @@ const HELPERS: Overloads = [
   [
     'sortKey(dyn): dyn',
     (_, value: unknown) => (typeof value === 'string' ? strings.sortKey(value) : value),
+  ],
+  // `all` and `exists` go on after an error, which is slow to make. Each turn pays for one in
+  // advance, and gets the steps back if it ends without.
+  [
+    'beginTurn(): bool',
+    ({ budget }) => {
+      budget.charge(STEPS_FOR_AN_ERROR);
+      return !budget.isSpent;
+    },
+  ],
+  [
+    'endTurn(bool): bool',
+    ({ budget }, result: boolean) => {
+      budget.refund(STEPS_FOR_AN_ERROR);
+      return result;
+    },
   ],
   ['looped(dyn): dyn', metered(1)],
   ['scanned(dyn): dyn', metered(1 / SCANNED_PER_STEP)],
