@@ -22,7 +22,7 @@ import {
   valueOrStdin,
 } from './tool-inputs.ts';
 
-interface Asked extends SupposedCaller {
+interface DescribedCaller extends SupposedCaller {
   readonly label: string;
   /** For a token. */
   readonly sources?: readonly RoleSource[];
@@ -99,7 +99,7 @@ async function explain(coordinate: string | undefined, flags: Flags): Promise<vo
   ]);
 }
 
-function supposed(flags: Flags, rules: Rules): Asked {
+function supposed(flags: Flags, rules: Rules): DescribedCaller {
   const names = callerNames(flags, rules);
   const given = objectFlag(flags, 'claims');
   const isAnonymous = names.includes('anonymous');
@@ -115,7 +115,7 @@ function supposed(flags: Flags, rules: Rules): Asked {
   };
 }
 
-async function bearer(token: string, config: GivenConfig, rules: Rules): Promise<Asked> {
+async function bearer(token: string, config: GivenConfig, rules: Rules): Promise<DescribedCaller> {
   const { readToken } = await import('../tools/explain/token.ts');
   const quiet = (): void => undefined;
   const { credential, notes } = await readToken(await valueOrStdin(token), config, {

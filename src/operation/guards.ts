@@ -33,7 +33,10 @@ export function failedGuard(
   );
 }
 
-/** Upstreams differ on which ID a number such as 1.0 or 9007199254740993 is, so no guard can vouch for it. */
+/**
+ * Upstreams differ on which ID a number such as 1.0 or 9007199254740993 is, so every guard fails
+ * for it.
+ */
 class AmbiguousId extends Error {}
 
 function coerceAll(

@@ -2,6 +2,7 @@ import type { ASTNode, Environment, ParseResult } from '@marcbachmann/cel-js';
 import type { RE2JS } from 're2js';
 import { isJsonObject, RawJson } from '../text/json.ts';
 import { InputError, messageOf, type Place, type Problem } from '../text/problem.ts';
+import { NO_BREAK_SPACE } from '../text/yaml.ts';
 import { Budget } from './cel/budget.ts';
 import { environmentsFor, type Use } from './cel/environment.ts';
 import { compilePattern } from './cel/patterns.ts';
@@ -38,7 +39,9 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
     new InputError({
       place,
       cause: `The condition ${JSON.stringify(text)} ${cause}.`,
-      mend: `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
+      mend: cause.includes('\u00a0')
+        ? NO_BREAK_SPACE
+        : `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
     });
   const syntax = parseCondition(written, () => text, invalid).ast;
   const evaluate = parseCondition(rewritten, () => rewrite(syntax), invalid);

@@ -23,7 +23,7 @@ export const DEFAULT_LIMITS: Limits = {
   inputDepth: 64,
 };
 
-/** Each limit is the most generous among the roles that set it, and else the base's. */
+/** Each limit is the most generous among the roles that set it, or else the one in `base`. */
 export function mostGenerous(base: Limits, ofRoles: readonly Partial<Limits>[]): Limits {
   const size = (limit: number | Rate): number =>
     typeof limit === 'number' ? limit : limit.requests / limit.seconds;

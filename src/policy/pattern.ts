@@ -5,7 +5,7 @@ export interface Pattern {
   readonly text: string;
   readonly place: Place;
   readonly kind: 'type' | 'directive' | 'tag';
-  /** From the outside in: the type, its member and that one's argument; a directive and its argument; or the tag. */
+  /** A type, a member and an argument; or a directive and an argument; or a tag. */
   readonly names: readonly string[];
   /** Whether it has no `*`. */
   readonly isExact: boolean;
@@ -33,7 +33,7 @@ export function parsePattern(text: string, place: Place): Pattern {
   });
 }
 
-/** Not a regular expression, which would backtrack on a name such as `*a*a*a*a*b`. */
+/** Avoids a regular expression, which would backtrack on a glob such as `*a*a*a*a*b`. */
 export function nameMatcher(glob: string): (name: string) => boolean {
   const [first = '', ...middle] = glob.split('*');
   const last = middle.pop();

@@ -17,7 +17,9 @@ export interface Preset {
 
 type Entry = NonNullable<PolicyFile['presets']>[string];
 
-/** A claim as a condition or a template names it: `claims.sub`, `claims["sub"]`, `$.sub`, `${sub}`. */
+/**
+ * A claim as a condition or a template names it: `claims.sub`, `claims["sub"]`, `$.sub`, `${sub}`.
+ */
 const EXPRESSION = /^(?:claims[.[]|\$[.{[]|\{\{)/;
 
 /** Reads the presets under one pattern, and adds what is probably not meant to `mistakes`. */

@@ -27,7 +27,10 @@ export interface Credential {
 
 export const BUILT_IN_ROLES: readonly string[] = ['everyone', 'anonymous', 'authenticated'];
 
-/** Whether a roles claim can confer this role. The others have one source each. */
+/**
+ * Whether a roles claim can confer this role. It cannot confer a built-in role, a scope or a role
+ * with `when`.
+ */
 export function isClaimable({ roles }: { roles: Roles }, name: string): boolean {
   return !BUILT_IN_ROLES.includes(name) && !name.startsWith('scope:') && !roles.get(name)?.when;
 }
@@ -49,7 +52,10 @@ export function heldRoles(policy: { roles: Roles }, credential: Credential): Set
   return withInherited(policy.roles, authenticated, [...held, ...derived]);
 }
 
-/** The roles of a supposed caller, for tools: every name is taken as held, whatever its source would be. */
+/**
+ * The roles of a caller that a tool is asked about. Every given name counts as held, even one that
+ * no claim can confer.
+ */
 export function assumedRoles({ roles }: { roles: Roles }, names: readonly string[]): Set<string> {
   return withInherited(roles, !names.includes('anonymous'), names);
 }

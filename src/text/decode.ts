@@ -1,6 +1,9 @@
 import { InputError, type TextFile } from './problem.ts';
 
-/** Reads a file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
+/**
+ * Reads a file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line
+ * ends.
+ */
 export function decodeText(name: string, bytes: Uint8Array): TextFile {
   const encoding = encodingOf(bytes);
   try {
@@ -18,7 +21,9 @@ export function decodeText(name: string, bytes: Uint8Array): TextFile {
   }
 }
 
-/** Every format that scrim reads starts with an ASCII character, which in UTF-16 has one zero byte. */
+/**
+ * Every format that scrim reads starts with an ASCII character, which in UTF-16 has one zero byte.
+ */
 export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) {
     return 'utf-16le';

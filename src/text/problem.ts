@@ -8,14 +8,19 @@ export interface Place {
   readonly line?: number;
 }
 
-/** Something wrong with what the operator gave scrim: where it is, what it is, and what to do about it. */
+/**
+ * Something wrong with what the operator gave scrim: where it is, what it is, and what to do about
+ * it.
+ */
 export interface Problem {
   readonly place?: Place;
   readonly cause: string;
   readonly mend?: string;
 }
 
-/** Input that scrim cannot work with. Its message is complete, so it is shown without a stack trace. */
+/**
+ * Input that scrim cannot work with. Its message is complete, so it is shown without a stack trace.
+ */
 export class InputError extends Error {
   override readonly name = 'InputError';
   readonly problems: readonly Problem[];

@@ -16,7 +16,9 @@ const NOUNS: Readonly<Record<string, string>> = {
   boolean: 'true or false',
 };
 
-/** Checks `value` against `shape`, and reports every mismatch with its place and the valid choices. */
+/**
+ * Checks `value` against `shape`, and reports every mismatch with its place and the valid choices.
+ */
 export function checkShape<Shape extends z.ZodType>(
   shape: Shape,
   value: unknown,
@@ -34,7 +36,9 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     return Object.keys(issue.inst.shape).join();
   }
   if (issue.code === 'invalid_value') {
-    return `must be ${issue.values.map((value) => JSON.stringify(value)).join(' or ')}`;
+    const choices = issue.values.map((value) => JSON.stringify(value));
+    const isQuoted = typeof issue.input === 'string' && choices.includes(issue.input);
+    return `must be ${choices.join(' or ')}${isQuoted ? ', without quotes' : ''}`;
   }
   if (issue.code !== 'invalid_type') {
     return undefined;

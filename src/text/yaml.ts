@@ -48,7 +48,7 @@ const MENDS: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: 'Remove the second "---".',
 };
 const ANY_MEND = 'Check the indentation, brackets and quotes here.';
-const NO_BREAK_SPACE = 'Replace the no-break space (U+00A0) on this line with a plain one.';
+export const NO_BREAK_SPACE = 'Replace the no-break space (U+00A0) on this line with a plain one.';
 const SLASH_COMMENT = 'Start a comment with "#", not with "//" or "/*".';
 
 /** Faults that the parser reports as something else. */

@@ -125,7 +125,7 @@ function rolesOf(value: unknown, match: 'any' | 'all', prefix = ''): Requirement
   if (match === 'any') {
     return roles;
   }
-  // All of no roles would hold for everyone, which nobody means by marking a field.
+  // An empty `all` would hold for everyone, which cannot be why the field is marked.
   return roles.length > 0 ? { all: roles } : 'authenticated';
 }
 

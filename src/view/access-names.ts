@@ -10,7 +10,9 @@ const ACCESS = new RegExp(
   ].join('|')})(only|required)?$`,
 );
 
-/** Words that mean it only beside a demand, as in `@hasScope`. Alone, `@scope` is often a filter. */
+/**
+ * Words that mean it only beside a demand, as in `@hasScope`. Alone, `@scope` is often a filter.
+ */
 const DEMANDED = /^(scope|policy|policies|owner|user|claims?|groups?|jwt|token|logged|signed)$/;
 const DEMAND = /^(is|has|requires?|required|needs?|only|in)$/;
 

@@ -8,7 +8,7 @@ import type { UpstreamSchema } from './upstream-schema.ts';
 
 type Section = 'allow' | 'except' | 'restrict' | 'presets' | 'guards' | 'costs';
 
-/** The work in progress of `bindRules`: a policy, a schema, and what is wrong between them so far. */
+/** The state of `bindRules`: a policy, a schema, and the problems found so far. */
 export interface Binder {
   readonly policy: Policy;
   readonly schema: UpstreamSchema;
@@ -34,7 +34,10 @@ const only =
   (element: Element): Element[] =>
     fits(element) ? [element] : [];
 
-/** For each section: what a matched element stands for there, and what to say when it is of the wrong kind. */
+/**
+ * For each section: what a matched element stands for there, and what to say when it is of the
+ * wrong kind.
+ */
 const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element[], string]>> = {
   allow: [
     objectFields,
@@ -62,10 +65,13 @@ const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element
   ],
 };
 
-/** A mistake here would leave open what the operator meant to close. */
+/** In these sections, a pattern that matches nothing leaves something open. */
 const CLOSING: readonly Section[] = ['except', 'restrict', 'presets', 'guards'];
 
-/** Suggestions compare with every coordinate, so a policy for another schema gets only the first few. */
+/**
+ * Suggestions compare with every coordinate, so a policy for another schema gets only the first
+ * few.
+ */
 const MAX_SUGGESTIONS = 20;
 
 export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {

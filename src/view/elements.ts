@@ -43,7 +43,10 @@ export interface Element {
   type: Element | undefined;
   /** For a type, the elements that have it as theirs. */
   readonly users: Element[];
-  /** An interface's implementers or a union's members. For an interface's field or argument, its counterparts there. */
+  /**
+   * An interface's implementers or a union's members. For an interface's field or argument, its
+   * counterparts there.
+   */
   readonly subtypes: Element[];
   /** The reverse of `subtypes`. */
   readonly supertypes: Element[];
@@ -53,7 +56,10 @@ export interface Element {
 
 export interface Index {
   readonly schema: GraphQLSchema;
-  /** Each parent comes before its children. Built-in scalars and directives are not here: they cannot be hidden. */
+  /**
+   * Each parent comes before its children. Built-in scalars and directives are not here: they
+   * cannot be hidden.
+   */
   readonly elements: readonly Element[];
   readonly byCoordinate: ReadonlyMap<string, Element>;
   /** Sorted by name, so that no order tells where something is missing. */

@@ -1,4 +1,7 @@
-/** The hiding rules that follow from the schema's shape. Together they make every view a valid schema. */
+/**
+ * The hiding rules that follow from the schema's shape. Together they make every view a valid
+ * schema.
+ */
 import type { Element, Index } from './elements.ts';
 import type { Reason } from './reason.ts';
 
@@ -30,7 +33,8 @@ export function hide(
     lostChildren: new Uint32Array(length),
     objectsLeft: new Map(),
   };
-  // The later rules ask what is still visible, so each waits until the earlier ones have nothing left to remove.
+  // The later rules ask what is still visible, so each waits until the earlier ones have nothing
+  // left to remove.
   for (let removals = seeds; ; ) {
     cascade(state, removals);
     removals = hiddenDefaults(state);
@@ -80,7 +84,10 @@ function usersOfHiddenType(because: Element, remove: Remove): void {
   }
 }
 
-/** Rule 2. A hidden required argument or input field hides its owner, unless scrim supplies the value. */
+/**
+ * Rule 2. A hidden required argument or input field hides its owner, unless scrim supplies the
+ * value.
+ */
 function ownerOfRequiredInput(
   { supplied, reasons }: State,
   because: Element,
@@ -100,7 +107,10 @@ function ownerOfRequiredInput(
   remove(because.parent, { rule: 'required-input-hidden', because });
 }
 
-/** Rule 3. A visible default that names something hidden hides its owner, since the upstream would still apply it. */
+/**
+ * Rule 3. A visible default that names something hidden hides its owner, since the upstream would
+ * still apply it.
+ */
 function hiddenDefaults({ index, reasons }: State): Removal[] {
   const removals: Removal[] = [];
   for (const [{ id, parent }, named] of index.defaults) {
@@ -112,7 +122,10 @@ function hiddenDefaults({ index, reasons }: State): Removal[] {
   return removals;
 }
 
-/** Rule 4. An interface keeps a field or argument only if every visible implementer keeps it and still conforms. */
+/**
+ * Rule 4. An interface keeps a field or argument only if every visible implementer keeps it and
+ * still conforms.
+ */
 function differingInterfaces({ index, reasons }: State): Removal[] {
   const isVisible = (element: Element | undefined): boolean =>
     element !== undefined && !reasons[element.id];
@@ -166,7 +179,8 @@ function emptiedTypes(
       objectsLeft.get(abstract) ??
       new Set(abstract.subtypes.filter((type) => type.kind === 'object'));
     objectsLeft.set(abstract, left);
-    if (left.delete(because) && left.size === 0) {
+    const wasLeft = left.delete(because);
+    if (wasLeft && left.size === 0) {
       remove(abstract, { rule: 'emptied', because });
     }
   }
@@ -174,7 +188,10 @@ function emptiedTypes(
 
 const UNREACHABLE: Reason = { rule: 'unreachable' };
 
-/** Rule 6. What no root leads to is hidden. An interface leads to its implementers only where a field returns it. */
+/**
+ * Rule 6. What no root leads to is hidden. An interface leads to its implementers only where a
+ * field returns it.
+ */
 function unreachableTypes({ index, reasons }: State): Removal[] {
   const isReached = new Uint8Array(reasons.length);
   const isReturned = new Uint8Array(reasons.length);

@@ -6,7 +6,7 @@ import { literalValue } from '../text/syntax.ts';
 const SPEC_URL =
   /^https:\/\/specs\.apollo\.dev\/(federation|authenticated|requiresScopes|policy|inaccessible|tag|cost)\/v/;
 
-/** Maps the name that a schema uses for a directive to the name that Apollo's specs give it, following `@link`. */
+/** Follows `@link` from a directive's name in the schema to its name in Apollo's specs. */
 export function linkedNames(
   schemaDirectives: readonly ConstDirectiveNode[],
 ): (name: string) => string {

@@ -1,4 +1,7 @@
-/** A view as SDL. graphql-js's printer rounds big defaults, and fails on an object default of a custom scalar. */
+/**
+ * A view as SDL. graphql-js's printer rounds big defaults, and fails on an object default of a
+ * custom scalar.
+ */
 import {
   DEFAULT_DEPRECATION_REASON,
   type GraphQLDirective,

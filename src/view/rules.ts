@@ -12,7 +12,10 @@ import { bindPresets, type PresetTable } from './presets.ts';
 import type { Restriction } from './restriction.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
 
-/** The fields that one role adds, and those that its `except` takes back, each with the pattern that says so. */
+/**
+ * The fields that one role adds, and those that its `except` takes back, each with the pattern that
+ * says so.
+ */
 export interface Grant {
   readonly allowed: ReadonlyMap<Element, Pattern>;
   readonly excepted: ReadonlyMap<Element, Pattern>;
@@ -28,7 +31,10 @@ export interface Rules {
   readonly presets: PresetTable;
   readonly guards: GuardTable;
   readonly costs: Costs;
-  /** The directives that say who may see something. They appear in no view, whatever their locations. */
+  /**
+   * The directives that say who may see something. They appear in no view, whatever their
+   * locations.
+   */
   readonly accessDirectives: ReadonlySet<Element>;
   /** Every role that can change a view, a preset or a limit. No other role splits a cache. */
   readonly roleNames: ReadonlySet<string>;
@@ -40,7 +46,10 @@ export interface Rules {
 
 const MAX_ERRORS = 30;
 
-/** Throws an `InputError` where the policy does not fit the schema in a way that could leave something open. */
+/**
+ * Throws an `InputError` where the policy does not fit the schema in a way that could leave
+ * something open.
+ */
 export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   const binder = createBinder(schema, policy);
   const { index, find, errors, warnings } = binder;
@@ -86,7 +95,7 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   };
 }
 
-/** `Query._service` and `Query._entities`, which give away the schema and open a second door to every entity. */
+/** `Query._service` and `Query._entities`, which reveal the schema and can fetch any entity. */
 export function isFederationField({ name, parent }: Element, index: Index): boolean {
   return (name === '_service' || name === '_entities') && parent === index.query;
 }
@@ -110,7 +119,8 @@ function bindGrant(role: Role, { index, find }: Binder): Grant {
   }
   for (const pattern of role.except) {
     for (const field of find(pattern, 'except')) {
-      if (allowed.delete(field)) {
+      if (allowed.has(field)) {
+        allowed.delete(field);
         excepted.set(field, pattern);
       }
     }

@@ -18,7 +18,10 @@ import type { Visibility } from './visibility.ts';
 /** The schema that a caller sees. It is valid, and knows nothing of why the rest is gone. */
 export interface View {
   readonly schema: GraphQLSchema;
-  /** Whether its Query is the stand-in with the one field `_empty`, which the upstream does not have. */
+  /**
+   * Whether its Query is the stand-in with the one field `_empty`, which the upstream does not
+   * have.
+   */
   readonly hasEmptyQuery: boolean;
 }
 
@@ -47,8 +50,9 @@ export function buildView({ rules: { index }, reasons }: Visibility): View {
 const outlines = new WeakMap<Index, GraphQLSchema>();
 
 /**
- * The schema's names without their content, for the mapper to fill in. Given the real types, `mapSchema` would first
- * copy each of them several times over to convert default values, which a view keeps as they are.
+ * The schema's names without their content, for the mapper to fill in. Given the real types,
+ * `mapSchema` would first copy each of them several times over to convert default values, which a
+ * view keeps as they are.
  */
 function outlineOf(index: Index): GraphQLSchema {
   const cached = outlines.get(index);
@@ -86,7 +90,10 @@ function outlineOf(index: Index): GraphQLSchema {
   return outline;
 }
 
-/** The result still points to the upstream's types, which `mapSchema` swaps for the view's by their names. */
+/**
+ * The result still points to the upstream's types, which `mapSchema` swaps for the view's by their
+ * names.
+ */
 function pruneType(element: Element, isVisible: IsVisible): GraphQLNamedType {
   const type = element.definition as GraphQLNamedType;
   const interfaces = element.supertypes.filter(({ kind }) => kind === 'interface');

@@ -18,7 +18,7 @@ export interface Visibility {
 export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visibility {
   const presets = activePresets(rules.policy.presets, rules.presets, roles);
   const filled = presetInputs(presets);
-  // An element keeps the first reason found, so the most telling ones come first.
+  // An element keeps the first reason found, so the most specific reasons come first.
   const seeds = [
     ...typeSystemDirectives(rules),
     ...restricted(rules, roles),
@@ -114,7 +114,10 @@ function directivesPastPresets({ index }: Rules, { inputs }: ActivePresets): Rem
     .map((directive) => [directive, { rule: 'bypasses-preset' }]);
 }
 
-/** Rule 7. Type-system directives are in no view, and neither are `@defer` and `@stream`, whose parts go unfiltered. */
+/**
+ * Rule 7. Type-system directives are in no view, and neither are `@defer` and `@stream`, whose
+ * parts go unfiltered.
+ */
 function typeSystemDirectives({ index, accessDirectives }: Rules): Removal[] {
   return index.directives
     .filter(

@@ -80,6 +80,7 @@ test.each([
   ['roles:\n\u00a0\u00a0a: {}', /^policy:3: .* Replace the no-break space/],
   ['// who sees what\nroles: {}', /^policy:2: .* Start a comment with "#"/],
   ['roles: {\n  // staff\n  "a": {} }', /^policy:3: .* Start a comment with "#"/],
+  ['guards: { Query.salary: "1\u00a0== 1" }', 'Replace the no-break space'],
   ['limits: { depth: 0 }', 'limits.depth must be 1 or more.'],
   ['limits: { rate: 5/week }', 'limits.rate must be a count per second, minute, hour or day'],
   ['onHidden: ignore', 'onHidden must be "reject" or "nullify" or "audit".'],
@@ -90,6 +91,7 @@ test.each([
 test('a policy needs its version', () => {
   expect(() => viewOf(sdl, '')).toThrow('policy: The policy is empty.');
   expect(() => viewOf(sdl, 'roles: {}')).toThrow('version must be 1.');
+  expect(() => viewOf(sdl, 'version: "1"')).toThrow('version must be 1, without quotes.');
   expect(() => viewOf(sdl, 'version: 2')).toThrow('policy:1: version must be 1.');
 });
 

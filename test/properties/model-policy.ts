@@ -1,4 +1,7 @@
-/** What a policy says about one caller, read from the manual and written for plainness. It shares no code with scrim. */
+/**
+ * What a policy says about one caller, read from the manual and written for plainness. It shares no
+ * code with scrim.
+ */
 import { isObjectType, valueFromASTUntyped } from 'graphql';
 import { on } from './elements.ts';
 import { GUARDS } from './policies.ts';

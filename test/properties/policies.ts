@@ -55,7 +55,7 @@ export function drawPolicy(dice, schema) {
   );
   const ofKind = (...kinds) => elements.filter(({ kind }) => kinds.includes(kind));
   const objectFields = ofKind('field').filter(({ holder }) => isObjectType(holder));
-  const table = (most, draw) => Object.fromEntries(times(0, most, draw));
+  const table = (max, draw) => Object.fromEntries(times(0, max, draw));
 
   const blur = (name) =>
     pick([name, name, '*', `${name.slice(0, 2)}*`, `*${name.slice(-2)}`, `*${name[1]}*`]);
@@ -69,7 +69,7 @@ export function drawPolicy(dice, schema) {
     if (depth > 1 || chance(0.6)) {
       return pick(ROLES);
     }
-    const parts = (least) => times(least, 2, () => requirement(depth + 1));
+    const parts = (min) => times(min, 2, () => requirement(depth + 1));
     return chance(0.5) ? parts(0) : { all: parts(1) };
   };
   const role = (openness) => ({

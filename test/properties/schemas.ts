@@ -1,4 +1,6 @@
-/** Valid schemas. Many names are near misses of each other, so that errors come with suggestions. */
+/**
+ * Valid schemas. Many names are near misses of each other, so that errors come with suggestions.
+ */
 import { buildSchema, parseType, typeFromAST } from 'graphql';
 import { drawValue, literalOf } from './values.ts';
 

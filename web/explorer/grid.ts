@@ -15,7 +15,10 @@ const MOVES: Readonly<Record<string, readonly [rows: number, columns: number]>> 
   PageDown: [SPARE_ROWS, 0],
 };
 
-/** The matrix as a table that holds only the rows in sight, since a large schema has tens of thousands. */
+/**
+ * The matrix as a table that holds only the rows in sight, since a large schema has tens of
+ * thousands.
+ */
 export class Grid {
   readonly #scroller = find('#scroller');
   readonly #body = find('tbody');
@@ -28,10 +31,11 @@ export class Grid {
 
   constructor(onChoose: (coordinate: string, column: Column) => void) {
     this.#onChoose = onChoose;
-    this.#scroller.addEventListener(
-      'scroll',
-      () => this.#firstToDraw() !== this.#first && this.#draw(),
-    );
+    this.#scroller.addEventListener('scroll', () => {
+      if (this.#firstToDraw() !== this.#first) {
+        this.#draw();
+      }
+    });
     window.addEventListener('resize', () => this.#draw());
   }
 

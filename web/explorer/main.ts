@@ -41,7 +41,9 @@ async function load(): Promise<void> {
 function showRoles(roles: readonly string[]): void {
   const choices = roles.map((role) => {
     const onchange = (): void => {
-      if (!combined.delete(role)) {
+      if (combined.has(role)) {
+        combined.delete(role);
+      } else {
         combined.add(role);
       }
       load().catch(showFailure);
@@ -101,6 +103,6 @@ find('#legend').append(
     make('li', {}, make('span', { className: `cell ${cell}` }, sign), meaning),
   ),
 );
-// Whoever comes back from their editor sees the policy that they saved.
+// Load again on focus, so that a policy just saved in an editor shows.
 window.addEventListener('focus', () => load().catch(showFailure));
 load().catch(showFailure);

@@ -7,7 +7,9 @@ export interface Choice {
   readonly filter: string;
 }
 
-/** The positions of the rows to show. Each word of the search must match, and `*` in it is any text. */
+/**
+ * The positions of the rows to show. Each word of the search must match, and `*` in it is any text.
+ */
 export function chooseRows({ rows, columns }: Matrix, { search, kinds, filter }: Choice): number[] {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
   const globs = words.map((word) => word.split('*'));

@@ -7,13 +7,14 @@ export type Reason = Explanation & { readonly description?: string };
 export const fetchMatrix = latest<Matrix>('matrix');
 export const fetchReason = latest<Reason>('reason');
 
-/** Gives nothing for a question that a newer one has overtaken. */
-function latest<Answer>(
+/** Gives `undefined` for a request when a newer one has been sent since. */
+function latest<Body>(
   route: string,
-): (roles: RoleNames, coordinate?: string) => Promise<Answer | undefined> {
-  let asked = 0;
+): (roles: RoleNames, coordinate?: string) => Promise<Body | undefined> {
+  let sent = 0;
   return async (roles, coordinate) => {
-    const turn = ++asked;
+    sent++;
+    const number = sent;
     const query = new URLSearchParams(roles.map((role) => ['role', role]));
     if (coordinate) {
       query.set('coordinate', coordinate);
@@ -22,7 +23,7 @@ function latest<Answer>(
     if (!response.ok) {
       throw new Error(await response.text());
     }
-    const answer: Answer = await response.json();
-    return turn === asked ? answer : undefined;
+    const body: Body = await response.json();
+    return number === sent ? body : undefined;
   };
 }

@@ -12,7 +12,7 @@ interface Cancelled {
   readonly steps: readonly Step[];
 }
 
-/** The chain of the commonest slip: a field is allowed, and no field of its type is. */
+/** The reasons for the commonest mistake: a field is allowed, and no field of its type is. */
 const UNALLOWED_TYPE: readonly Step['rule'][] = ['type-hidden', 'emptied', 'not-allowed'];
 
 export function cancelledAllows(inspector: Inspector): Problem[] {
@@ -20,7 +20,7 @@ export function cancelledAllows(inspector: Inspector): Problem[] {
   const roles = namedRoles(inspector.rules);
   return [...grants].flatMap(([role, { allowed }]) => {
     const { reasons } = inspector.visibility(inspector.held([role]));
-    /** A role may be an add-on, whose allow counts beside a role that supplies the rest. */
+    /** Whether the field shows when this role is held together with the others. */
     const servesOthers = (field: Element): boolean => {
       const others = roles.filter(
         (other) => other === role || !grants.get(other)?.allowed.has(field),
@@ -85,8 +85,8 @@ function describe(role: string, pattern: Pattern, cancelled: readonly Cancelled[
       mend: `Allow fields there, as in ${example}.*, or ${pattern.isExact ? 'remove the allow' : 'list these under except'}.`,
     };
   }
-  const telling = cancelled.find(({ steps }) => steps.at(-1)?.place) ?? cancelled[0];
-  const chain = (telling?.steps ?? []).map(({ coordinate, why, place }) =>
+  const clearest = cancelled.find(({ steps }) => steps.at(-1)?.place) ?? cancelled[0];
+  const chain = (clearest?.steps ?? []).map(({ coordinate, why, place }) =>
     placed(`${coordinate}: ${why}`, place),
   );
   return { place, cause: `${start} ${what}. ${chain.join('. ')}.` };

@@ -36,7 +36,7 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
     return { findings: errors };
   }
 
-  const told = new Set(
+  const reported = new Set(
     [...strict.problems, ...rules.mistakes, ...schema.warnings].map(formatProblem),
   );
   const inspector = new Inspector(rules);
@@ -53,7 +53,7 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
     ...rules.mistakes.map((problem): Finding => ({ level: 'error', kind: 'mistake', ...problem })),
     ...warnings(
       'schema-mismatch',
-      rules.warnings.filter((problem) => !told.has(formatProblem(problem))),
+      rules.warnings.filter((problem) => !reported.has(formatProblem(problem))),
     ),
     ...warnings('role-typo', roleTypos(rules, readYaml(file))),
     ...warnings('cancelled-allow', cancelledAllows(inspector)),

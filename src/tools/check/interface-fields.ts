@@ -1,4 +1,7 @@
-/** Fields that a caller sees on one implementer, and cannot select on the interface since another lacks them. */
+/**
+ * Fields that a caller sees on one implementer, and cannot select on the interface since another
+ * lacks them.
+ */
 import type { Problem } from '../../text/problem.ts';
 import { explainHidden } from '../../view/reason.ts';
 import { grouped, listed } from '../wording.ts';

@@ -8,7 +8,7 @@ import { grouped, listed } from '../wording.ts';
 import type { Viewer } from './finding.ts';
 
 interface Mention {
-  readonly speaker: Element;
+  readonly element: Element;
   readonly part: string;
   readonly word: string;
   /** What the word may stand for. It gives something away when all of these are hidden. */
@@ -24,37 +24,37 @@ export function mentionedNames(rules: Rules, viewers: readonly Viewer[]): Proble
   const byName = grouped(rules.index.elements, ({ name }) => name);
   const leaks = rules.index.elements
     .filter(({ id }) => readers.some(({ reasons }) => !reasons[id]))
-    .flatMap((speaker) => mentionsBy(speaker, rules, byName))
+    .flatMap((element) => mentionsBy(element, rules, byName))
     .map((mention) => ({
       ...mention,
       labels: readers
         .filter(
           ({ reasons }) =>
-            !reasons[mention.speaker.id] && mention.meanings.every(({ id }) => reasons[id]),
+            !reasons[mention.element.id] && mention.meanings.every(({ id }) => reasons[id]),
         )
         .map(({ label }) => label),
     }))
     .filter(({ labels }) => labels.length > 0);
 
   return [...grouped(leaks, ({ word }) => word)].map(([word, group]) => {
-    const [{ speaker, part }] = group;
-    const others = [...new Set(group.map(({ speaker }) => speaker.coordinate))].slice(1);
+    const [{ element, part }] = group;
+    const others = [...new Set(group.map(({ element }) => element.coordinate))].slice(1);
     const callers = listed([...new Set(group.flatMap(({ labels }) => labels))], 3);
     const more = others.length > 0 ? ` It is also in the text of ${listed(others, 2)}.` : '';
     return {
-      place: placeOfNode(speaker.definition.astNode),
-      cause: `The ${part} of ${speaker.coordinate} mentions ${word}, which is hidden from ${callers}.${more}`,
+      place: placeOfNode(element.definition.astNode),
+      cause: `The ${part} of ${element.coordinate} mentions ${word}, which is hidden from ${callers}.${more}`,
       mend: 'Reword it in the schema.',
     };
   });
 }
 
 function mentionsBy(
-  speaker: Element,
+  element: Element,
   { index }: Rules,
   byName: ReadonlyMap<string, Element[]>,
 ): Mention[] {
-  const { definition, parent, type } = speaker;
+  const { definition, parent, type } = element;
   const texts = {
     description: definition.description,
     'deprecation reason':
@@ -75,16 +75,17 @@ function mentionsBy(
       return [];
     }
     const near = named.filter(
-      (other) => other.parent && [speaker, parent, type].includes(other.parent),
+      (other) => other.parent && [element, parent, type].includes(other.parent),
     );
-    // A plain word in quotes is as likely a sample value, so it counts only beside the element of that name.
+    // A plain word in quotes is as likely a sample value, so it counts only beside the element of
+    // that name.
     const isCode = CODE_LIKE.test(word) || /[`@]$/.test(before);
     return near.length > 0 || !isCode ? near : named;
   };
   return Object.entries(texts).flatMap(([part, text]) =>
     [...(text ?? '').matchAll(WORD)]
       .map(({ 0: word, index: at, input }) => ({
-        speaker,
+        element,
         part,
         word,
         meanings: meaningsOf(word, input.slice(Math.max(0, at - 5), at)),

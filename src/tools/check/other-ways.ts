@@ -1,4 +1,7 @@
-/** A guard or a preset protects one field, not its type. This finds the other fields that lead to the same objects. */
+/**
+ * A guard or a preset protects one field, not its type. This finds the other fields that lead to
+ * the same objects.
+ */
 import { isTouched } from '../../operation/presets.ts';
 import type { Place, Problem } from '../../text/problem.ts';
 import type { Element } from '../../view/elements.ts';
@@ -56,7 +59,8 @@ function bypassesFor(viewer: Viewer): Bypass[] {
     return [];
   }
 
-  // Breadth first, so that each type has its shortest open path, and then each further field that leads into it.
+  // Breadth first, so that each type has its shortest open path, and then each further field that
+  // leads into it.
   const paths = new Map<Element, string[]>(visible(roots).map((root) => [root, ['']]));
   for (const [type, [path]] of paths) {
     for (const field of visible(type.children)) {

@@ -45,7 +45,10 @@ function quotedLists({ roles, declaredRoles }: Policy): Problem[] {
     }));
 }
 
-/** Another case, one wrong letter or two swapped ones. "Did you mean" is looser, and would take auditor for editor. */
+/**
+ * Whether the names differ only in case, in one letter or in two swapped letters. "Did you mean" is
+ * too loose here: it would take auditor for editor.
+ */
 function isSlip(given: string, role: string): boolean {
   let [a, b] = [given.toLowerCase(), role.toLowerCase()];
   if (a === b) {

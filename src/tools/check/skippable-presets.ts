@@ -1,4 +1,7 @@
-/** scrim creates an omitted argument to hold a preset input field, but no input in between, and no list. */
+/**
+ * Presets on input fields that a caller can avoid. scrim creates an omitted argument to hold such a
+ * field, but does not create an omitted list or nested input.
+ */
 import { getNullableType, isListType, isNonNullType } from 'graphql';
 import type { Problem } from '../../text/problem.ts';
 import type { Element, InputValue } from '../../view/elements.ts';
@@ -41,7 +44,8 @@ function waysToOmit({ presets, reasons }: Viewer, presetType: Element): Element[
     if (kind === 'argument') {
       return isVisible(parent);
     }
-    // An input type that holds nothing but the preset is hidden, while the field that takes it is not.
+    // An input type that holds nothing but the preset is hidden, while the field that takes it is
+    // not.
     return (
       !hasPreset(parent) &&
       (isVisible(parent) || parent.users.some((user) => isVisible(user.parent)))

@@ -1,4 +1,7 @@
-/** Every way in which one caller's access differs between two policies. What cannot be proved narrower is a gain. */
+/**
+ * Every way in which one caller's access differs between two policies. What cannot be proved
+ * narrower is a gain.
+ */
 import { profileOf } from '../../gateway/snapshot/access.ts';
 import type { Condition } from '../../policy/condition.ts';
 import type { Limits, Rate } from '../../policy/limits.ts';
@@ -49,7 +52,10 @@ function sideOf(inspector: Inspector, names: RoleNames): Side {
   return { ...visibility, held, seen };
 }
 
-/** Fields are always named. Their arguments, and the members of an input or an enum, go without saying. */
+/**
+ * What only `side` sees. Each field is listed. An argument, input field or enum value is listed
+ * only when both sides see its parent.
+ */
 function onlyIn(side: Side, other: Side, effect: Change['effect']): Change[] {
   if (side.isEmpty) {
     return [];

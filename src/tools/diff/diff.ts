@@ -18,7 +18,10 @@ export interface Diff {
   readonly notes: readonly string[];
 }
 
-/** Narrowing a combination down tries each of its roles. Past this many, the wide ones are reported as they are. */
+/**
+ * Reducing a combination to the roles that matter is slow. After this many, the rest are reported
+ * with all their roles.
+ */
 const MAX_NARROWED = 20;
 
 const isGain = ({ effect }: Change): boolean => effect === 'gain';
@@ -32,11 +35,11 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
       roles.length > 1
         ? callers.filter((part) => part.roles.every((role) => roles.includes(role)))
         : [];
-    const told = new Set(parts.flatMap(({ changes }) => changes.map(keyOf)));
+    const reported = new Set(parts.flatMap(({ changes }) => changes.map(keyOf)));
     const key = JSON.stringify(roles);
     const changes = known.get(key) ?? changesFor(base, next, roles);
     known.set(key, changes);
-    return changes.filter((change) => !told.has(keyOf(change)));
+    return changes.filter((change) => !reported.has(keyOf(change)));
   };
   for (const roles of typicalCallers(next.rules, base.rules)) {
     callers.push({ roles, changes: ownChanges(roles) });

@@ -1,7 +1,8 @@
 /**
- * Roles that gain nothing alone may gain together: one allows a field, and another meets its restriction or leads to
- * its type. Trying every combination is exponential. But whoever gains gets past some obstacle of the base policy, and
- * more roles only open more. So it is enough to try, for each obstacle that changed, all the roles that it stopped.
+ * Roles that gain nothing alone may gain together: one allows a field, and another meets its
+ * restriction or leads to its type. Trying every combination is exponential. But whoever gains gets
+ * past some obstacle of the base policy, and more roles only open more. So it is enough to try, for
+ * each obstacle that changed, all the roles that it stopped.
  */
 import type { Requirement } from '../../policy/requirement.ts';
 import type { Element } from '../../view/elements.ts';
@@ -21,7 +22,9 @@ export function widestCallers(base: Inspector, next: Inspector, roles: RoleNames
   return [...stopped].map((names) => JSON.parse(names));
 }
 
-/** For each subject, its obstacles. Each is the list of the roles that do not get past it, as JSON. */
+/**
+ * The obstacles to each subject. An obstacle is given as the JSON list of the roles that it stops.
+ */
 function obstaclesOf(inspector: Inspector, roles: RoleNames): Map<string, Set<string>> {
   const { index, grants, restrictions, presets, policy } = inspector.rules;
   const held = roles.map((role) => inspector.held([role]));

@@ -22,7 +22,10 @@ export interface Explanation {
   readonly visible: boolean;
   /** The chain from the element back to the first cause. Empty when it is visible. */
   readonly because: readonly Step[];
-  /** For a visible element, what lets it be seen and what still applies. Else, what bears on the first cause. */
+  /**
+   * For a visible element, what lets it be seen and what still applies. Else, what bears on the
+   * first cause.
+   */
   readonly rules: readonly Remark[];
   /** Role sets that see it. `[]` is a signed-in caller with no role. */
   readonly seenBy: readonly RoleNames[];

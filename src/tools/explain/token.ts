@@ -15,16 +15,21 @@ export interface ReadToken {
   readonly notes: readonly string[];
 }
 
-/** Verifies a token as `serve` would. Where no issuer is set, it is only decoded, and a note says so. */
+/**
+ * Verifies a token as `serve` would. Where no issuer is set, it is only decoded, and a note says
+ * so.
+ */
 export async function readToken(
   given: string,
   settings: IdentitySettings,
-  around: IdentityDependencies,
+  dependencies: IdentityDependencies,
 ): Promise<ReadToken> {
   const token = given.trim().replace(/^(authorization: *)?bearer +/i, '');
   const canVerify =
     settings.issuer !== undefined || settings.issuers.length > 0 || settings.jwks !== undefined;
-  const credential = canVerify ? await verified(token, settings, around) : decoded(token, settings);
+  const credential = canVerify
+    ? await verified(token, settings, dependencies)
+    : decoded(token, settings);
   const notes = canVerify ? [] : ['The token is not verified, since no issuer is set.'];
   if (credential.claimedRoles.length === 0) {
     const claims = listed(Object.keys(credential.claims), 20);
@@ -44,9 +49,9 @@ export function rolesClaimOf(settings: IdentitySettings): RolesClaim {
 async function verified(
   token: string,
   settings: IdentitySettings,
-  around: IdentityDependencies,
+  dependencies: IdentityDependencies,
 ): Promise<Credential> {
-  const identity = createIdentity(settings, around);
+  const identity = createIdentity(settings, dependencies);
   try {
     return await identity.identify({
       header: (name) => (name === 'authorization' ? `Bearer ${token}` : undefined),
