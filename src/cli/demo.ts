@@ -16,7 +16,7 @@ export function define(command: Command): void {
 }
 
 async function runDemo(flags: Flags): Promise<void> {
-  // No other variable is read, so that the demo's tokens can never meet a real upstream.
+  // No other variable is read, so that the demo's tokens can never open a real upstream.
   const { SCRIM_HOST, SCRIM_PORT } = process.env;
   const address = readConfig(flags, { SCRIM_HOST, SCRIM_PORT });
   await runUntilStopped(async () => {

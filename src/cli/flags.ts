@@ -19,13 +19,13 @@ const FLAGS = {
 
 export type SharedFlag = keyof typeof FLAGS;
 
-/** What `loadRules` reads. */
+/** The flags that `loadRules` reads. */
 export const RULE_FLAGS = ['policy', 'schema', 'upstream', 'config'] as const;
-/** What `givenRoles` reads. */
+/** The flags that `requiredRoles` reads. */
 export const ROLE_FLAGS = ['roles', 'anonymous'] as const;
 export const IDENTITY_FLAGS = ['issuer', 'audience', 'jwks', 'rolesClaim'] as const;
 
-/** A repeated list adds to itself. */
+/** When one of these flags is given again, its values are joined. */
 const REPEATS: Partial<Record<SharedFlag, (text: string, previous: unknown) => unknown>> = {
   schema: (path, previous) => [previous ?? [], path].flat(),
   roles: (names, previous) => (previous === undefined ? names : `${previous},${names}`),
@@ -34,7 +34,7 @@ const REPEATS: Partial<Record<SharedFlag, (text: string, previous: unknown) => u
 export function addFlags(command: Command, ...names: readonly SharedFlag[]): Command {
   for (const name of names) {
     const [usage, description] = FLAGS[name];
-    // `--schema a.graphql b.graphql`, as a shell's glob gives it, would swallow the argument of a command that has one.
+    // A flag that takes several values would swallow the command's own argument, if it has one.
     const option = new Option(
       command.registeredArguments.length > 0 ? usage.replace('...', '') : usage,
       description,

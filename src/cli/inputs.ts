@@ -1,5 +1,4 @@
-/** Turns the shared flags, with their variables and the config file, into what commands work on. */
-
+/** Loads the config, the schema, the policy and the roles that the shared flags name. */
 import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import {
   type GivenConfig,
@@ -18,7 +17,7 @@ import { bindRules, type Rules } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
 import { printWarning } from './output.ts';
 
-/** As commander gives them to an action. */
+/** The parsed flags, as commander passes them to an action. */
 export type Flags = Readonly<JsonObject>;
 
 export function loadConfig(flags: Flags): GivenConfig {
@@ -38,7 +37,7 @@ export async function loadRules(config: GivenConfig): Promise<Rules> {
   return rules;
 }
 
-/** From the files where there are any, and else from the upstream. Its warnings are left to the caller. */
+/** Reads the schema files, or introspects the upstream if there are none. It prints no warnings. */
 export async function loadSchema(config: GivenConfig): Promise<UpstreamSchema> {
   if (config.schema.length > 0) {
     return readSchema(readSchemaFiles(config.schema));
@@ -70,7 +69,7 @@ export async function loadSchema(config: GivenConfig): Promise<UpstreamSchema> {
   }
 }
 
-/** Whom `--roles` or `--anonymous` names. */
+/** The roles from `--roles` or `--anonymous`, or from their variables when neither is given. */
 function givenRoles(flags: Flags): string[] | undefined {
   const { SCRIM_ROLES, SCRIM_ANONYMOUS = '' } = process.env;
   const hasFlag = flags.roles !== undefined || flags.anonymous !== undefined;

@@ -47,11 +47,11 @@ async function learn(flags: Flags): Promise<void> {
     printWarning(warning);
   }
 
-  const lessons = new UsageTable();
+  const usages = new UsageTable();
   for (const path of logs) {
-    await readLines(path, (line) => lessons.addLogLine(line));
+    await readLines(path, (line) => usages.addLogLine(line));
   }
-  if (logs.length > 0 && lessons.all.length === 0) {
+  if (logs.length > 0 && usages.all.length === 0) {
     const mend =
       'Serve a policy that has "onHidden: audit" at the log level info, and send it requests.';
     throw new InputError({
@@ -62,13 +62,13 @@ async function learn(flags: Flags): Promise<void> {
   }
   for (const [role, group] of grouped(folders, ({ role }) => role)) {
     for (const operation of loadOperations(group.map(({ path }) => path))) {
-      lessons.addOperation([role], operation, indexOf(schema.schema));
+      usages.addOperation([role], operation, indexOf(schema.schema));
     }
   }
 
   const roles = listFlag(flags, 'roles').flatMap(splitList);
   const only = roles.length > 0 ? [...roles, ...folders.map(({ role }) => role)] : undefined;
-  const { text, warnings } = await learnPolicy(lessons.all, schema, { base, roles: only });
+  const { text, warnings } = await learnPolicy(usages.all, schema, { base, roles: only });
   for (const warning of warnings) {
     printWarning(warning);
   }
@@ -86,7 +86,7 @@ function roleAndPath(text: string): { role: string; path: string } {
   });
 }
 
-/** A log may be larger than memory. */
+/** Streams the file, since a log may be larger than memory. */
 async function readLines(path: string, onLine: (line: string) => void): Promise<void> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let rest = '';

@@ -5,7 +5,7 @@ import { InputError } from '../text/problem.ts';
 import { printProblem } from './output.ts';
 
 interface CommandFile {
-  /** Gives the command its flags, its example and its action. A finding sets `process.exitCode` to 1. */
+  /** Adds the command's flags, example and action. An action that finds a fault exits with 1. */
   define(command: Command): void;
 }
 
@@ -27,7 +27,7 @@ const COMMANDS: Readonly<
 
 const BAD_INPUT = 2;
 
-// Before graphql-js loads: otherwise it checks for a second copy of itself in every type test.
+// This must be set before graphql-js loads, or every type test checks for a second copy of it.
 process.env.NODE_ENV ??= 'production';
 
 async function run(args: readonly string[]): Promise<void> {
@@ -45,13 +45,14 @@ async function run(args: readonly string[]): Promise<void> {
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary).description(`${summary}.`);
     if (name === asked) {
-      (await load()).define(command);
+      const { define } = await load();
+      define(command);
     }
   }
   await program.parseAsync(args, { from: 'user' });
 }
 
-// The process is left to end by itself, since `process.exit` cuts off output that a pipe has yet to take.
+// The process ends by itself, since `process.exit` would cut off output that is still in a pipe.
 try {
   await run(process.argv.slice(2));
 } catch (error) {

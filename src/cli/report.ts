@@ -52,7 +52,8 @@ function printLines(lines: readonly string[]): void {
       (text, [words, colour]) => text.replace(words, (found) => styleText(colour, found)),
       line,
     );
-  // A name from a token or a schema must not steer the terminal, or pose as a line of the report.
+  // Control characters and line breaks are removed, so that a name from a token or a schema cannot
+  // control the terminal or fake a line of the report.
   const plain = lines.map((line) => line.trimEnd().replace(/\s*\n\s*|\p{Cc}/gu, ' '));
   print((isColoured ? plain.map(coloured) : plain).join('\n'));
 }

@@ -49,7 +49,8 @@ async function token(flags: Flags): Promise<void> {
   const folder = String(flags.keys);
   const jwks = join(folder, 'jwks.json');
   const isNew = !existsSync(jwks);
-  const signed = await signToken(await keyIn(folder, jwks), claims);
+  const key = await loadOrCreateKey(folder, jwks);
+  const signed = await signToken(key, claims);
 
   if (flags.format === 'json') {
     return printJson({ token: signed, issuer, audience, jwks, claims });
@@ -63,18 +64,20 @@ async function token(flags: Flags): Promise<void> {
   print(signed);
 }
 
-async function keyIn(folder: string, jwks: string): Promise<JWK> {
+async function loadOrCreateKey(folder: string, jwks: string): Promise<JWK> {
   const path = join(folder, 'private-key.json');
   try {
     if (!existsSync(path)) {
-      if (mkdirSync(folder, { recursive: true })) {
+      const createdFolder = mkdirSync(folder, { recursive: true });
+      if (createdFolder) {
         writeFileSync(join(folder, '.gitignore'), '*\n');
       }
       writeOnce(path, await createKey(), 0o600);
     }
     const key = await readKey(readTextFile(path));
     writeOnce(jwks, publicKeySet(key), 0o644);
-    if (readTextFile(jwks).text.includes(String(key.x))) {
+    const keySet = readTextFile(jwks);
+    if (keySet.text.includes(String(key.x))) {
       return key;
     }
   } catch (error) {
@@ -96,7 +99,10 @@ async function keyIn(folder: string, jwks: string): Promise<JWK> {
   });
 }
 
-/** Never overwrites. Of two commands that start at once, one wins, and the other never sees half a file. */
+/**
+ * Writes a file unless it exists. The file appears whole, so when two commands start at once, both
+ * read the same content.
+ */
 function writeOnce(path: string, content: object, mode: number): void {
   if (existsSync(path)) {
     return;

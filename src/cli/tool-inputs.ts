@@ -9,7 +9,7 @@ import type { Rules } from '../view/rules.ts';
 import { type Flags, requiredRoles } from './inputs.ts';
 import { printWarning } from './output.ts';
 
-/** For an option that may be given several times. */
+/** Collects the values of a flag that may be given several times. */
 export function collect(value: string, previous: readonly string[] = []): string[] {
   return [...previous, value];
 }

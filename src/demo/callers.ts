@@ -19,7 +19,10 @@ const QUERY_BY_ROLE = {
   admin: '{ products { name margin } auditLog { action } }',
 };
 
-/** Makes a key, signs one token for each role, and forgets the private half. The tokens end with the process. */
+/**
+ * Makes a key pair, signs one token for each role, and discards the private key. No other process
+ * accepts the tokens.
+ */
 export async function createCallers(): Promise<{ callers: DemoCaller[]; jwks: JSONWebKeySet }> {
   const header = { alg: 'ES256' };
   const { publicKey, privateKey } = await generateKeyPair(header.alg);

@@ -15,7 +15,10 @@ export interface Demo extends RunningServer {
   readonly callers: readonly DemoCaller[];
 }
 
-/** The real server, in front of the shop. It hands a token for each role, and the explorer, to whoever asks. */
+/**
+ * Starts the real server in front of the shop. Anyone who reaches it gets the explorer, and a token
+ * for each role.
+ */
 export async function startDemo(
   { host, port }: Pick<Config, 'host' | 'port'>,
   options: Omit<ServerOptions, 'routes'> = {},

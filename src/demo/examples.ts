@@ -1,7 +1,7 @@
 /** The tabs of the demo's GraphiQL. Their lines are short enough for its editor on a laptop. */
 export const EXAMPLES: readonly string[] = [
   `# Pick a role above. The docs, completion
-# and answers all follow it.
+# and responses all follow it.
 
 query Products {
   products(filter: { maxPrice: 6000 }) {

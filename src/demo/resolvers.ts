@@ -14,8 +14,8 @@ interface OrderInput {
   readonly buyerId: string;
 }
 
-/** The most orders and audit entries that are kept, so that a demo left running stays small. */
-const KEPT = 1000;
+/** How many orders and audit entries are kept, so that a demo left running stays small. */
+const MAX_ITEMS = 1000;
 
 /** The root fields of a new shop, which lives in memory. */
 export function shopRoot(): object {
@@ -27,7 +27,8 @@ export function shopRoot(): object {
   let lastEntry = auditLog.length;
 
   function audit(action: string): void {
-    append(auditLog, { id: `entry-${++lastEntry}`, action });
+    lastEntry += 1;
+    append(auditLog, { id: `entry-${lastEntry}`, action });
   }
 
   function changeStock(product: Product, stock: number): void {
@@ -65,8 +66,9 @@ export function shopRoot(): object {
       if (quantity > product.stock) {
         throw new GraphQLError(`Only ${product.stock} are in stock.`);
       }
+      lastOrder += 1;
       const order: Order = {
-        id: `order-${++lastOrder}`,
+        id: `order-${lastOrder}`,
         buyer,
         product,
         quantity,
@@ -118,12 +120,16 @@ function find<Item extends { readonly id: string }>(items: readonly Item[], id: 
 }
 
 function append<Item>(items: Item[], item: Item): void {
-  if (items.push(item) > KEPT) {
+  items.push(item);
+  if (items.length > MAX_ITEMS) {
     items.shift();
   }
 }
 
-/** Not a generator, which could not be ended while it waits for the next event. */
+/**
+ * Yields `first`, and then each event. It is not a generator, because a generator cannot be ended
+ * while it waits for the next event.
+ */
 function startingWith(first: unknown, events: AsyncIterator<unknown[]>): AsyncIterable<unknown> {
   const pending = [first];
   return {

@@ -15,13 +15,16 @@ export interface Shop {
   close(): void;
 }
 
-/** A plain graphql-js server that trusts every request, so it listens on loopback whatever the demo's host is. */
+/**
+ * Starts a plain graphql-js server. It trusts every request, so it listens on loopback whatever the
+ * demo's host is.
+ */
 export async function startShop(): Promise<Shop> {
   const schema = buildSchema(await readFile(SHOP_SCHEMA, 'utf8'));
   const rootValue = shopRoot();
   const stream = createHandler({ schema, subscribe: (args) => subscribe({ ...args, rootValue }) });
 
-  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (request.headers.accept === 'text/event-stream') {
       return stream(request, response);
     }
@@ -35,7 +38,7 @@ export async function startShop(): Promise<Shop> {
   }
 
   const server = createServer((request, response) =>
-    answer(request, response).catch(() => response.destroy()),
+    respond(request, response).catch(() => response.destroy()),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {

@@ -3,7 +3,7 @@ import { type Demo, SHOP_POLICY } from './demo.ts';
 
 /** What `scrim demo` prints. The addresses come last, where a terminal leaves them in sight. */
 export function welcome({ url, callers }: Pick<Demo, 'url' | 'callers'>): string {
-  // A browser cannot open the address that stands for all addresses.
+  // A browser cannot open 0.0.0.0 or [::], so the loopback address is printed in their place.
   const origin = url.replace('//0.0.0.0:', '//127.0.0.1:').replace('//[::]:', '//[::1]:');
   return [
     ...callers.map((caller) => `# ${caller.name}\n${curlLine(`${origin}/graphql`, caller)}\n`),

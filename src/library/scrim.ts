@@ -27,19 +27,19 @@ const settingsFormat = z.strictObject({
   ...documentSettings,
 });
 
-/** Beside these, every key of the config file that needs no Node. */
+/** These options, and every key of the config file that does not need Node. */
 export type ScrimOptions = z.input<typeof settingsFormat> & {
   /** The policy, as YAML or JSON text. */
   readonly policy: string;
-  /** The upstream's SDL or introspection JSON. Without it, the first request introspects the upstream. */
+  /** The upstream's SDL or introspection JSON. Without it, the first request introspects. */
   readonly schema?: string;
   /** The text of each file that a setting names, such as `jwks` or `trustedDocuments`. */
   readonly files?: Readonly<Record<string, string>>;
   /** The variables that settings name for their secrets. */
   readonly env?: Readonly<Record<string, string | undefined>>;
-  /** Reaches the upstream. By default, the global one does. */
+  /** Sends the requests to the upstream. By default, the global `fetch` does. */
   readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
-  /** The address that a request comes from, for rate limits and trusted headers. Without it, there is none. */
+  /** Returns the address that a request comes from, for rate limits and trusted headers. */
   readonly peerAddress?: (request: Request) => string | undefined;
   /** By default, JSON lines on the console. */
   readonly log?: Log;
@@ -92,13 +92,26 @@ export function createScrim(options: ScrimOptions): Scrim {
     }
     return rules;
   }
-  const given = schema === undefined ? undefined : bind(readSchema([textOption('schema', schema)]));
+  let given: Rules | undefined;
+  if (schema !== undefined) {
+    given = bind(readSchema([textOption('schema', schema)]));
+  }
   let retryAt = 0;
 
-  /** Each early request loads for itself, since on workerd one cannot wait for another's work. */
+  async function loadRules(): Promise<Rules> {
+    if (given) {
+      return given;
+    }
+    return bind(await introspect(upstream, schemaHeaders));
+  }
+
+  /**
+   * Each request that comes before the schema is ready runs its own load. On workerd, a request
+   * cannot wait for a promise that another request made.
+   */
   async function load(): Promise<void> {
     try {
-      const rules = given ?? bind(await introspect(upstream, schemaHeaders));
+      const rules = await loadRules();
       if (!gateway.isReady()) {
         await gateway.load(rules);
       }

@@ -17,7 +17,7 @@ export interface ViewOptions {
 }
 
 /**
- * The schema that a caller with these roles sees, or `undefined` when no root field is left to them.
+ * The schema that a caller with these roles sees, or `undefined` when they see no root field.
  * Throws an error that names the line and the cause when the schema or the policy is bad.
  */
 export function createView({ schema, policy, roles }: ViewOptions): GraphQLSchema | undefined {

@@ -1,4 +1,4 @@
-/** The callers that the tools suppose, in place of one who brings a credential. */
+/** The callers that the tools try. They are described by role names, and have no credential. */
 import { scopesOf } from '../identity/claims.ts';
 import type { Condition } from '../policy/condition.ts';
 import type { Policy } from '../policy/policy.ts';
@@ -10,25 +10,28 @@ import { didYouMean } from '../text/suggest.ts';
 import type { Element } from '../view/elements.ts';
 import type { Rules } from '../view/rules.ts';
 
-/** The roles that a caller is given. A visitor is `['anonymous']`, and `[]` is signed in with no role. */
+/** A caller's roles. A visitor is `['anonymous']`, and `[]` is signed in with no role. */
 export type RoleNames = readonly string[];
 
 export interface SupposedCaller {
   readonly roles: ReadonlySet<string>;
-  /** Absent when nothing is known of them. */
+  /** Absent when the claims are not known. */
   readonly claims?: Readonly<JsonObject>;
 }
 
 export const ROLE_TEST = /(?:"([^"\\]*)"|'([^'\\]*)')\s+in\s+roles\b/g;
 
-/** Nested `all` and `any` multiply. */
+/** Nested requirements can be met in exponentially many ways, so only this many are tried. */
 const MAX_COMBINATIONS = 64;
 
 export function labelOf(names: RoleNames): string {
   return names.join(' + ') || 'authenticated';
 }
 
-/** The named roles, whatever their source would be, and all that follow from them and from the claims. */
+/**
+ * The roles that such a caller holds: each named role, even one with `when`, and every role that
+ * follows from those or from the claims.
+ */
 export function supposedRoles(
   policy: Policy,
   names: RoleNames,
@@ -54,7 +57,10 @@ export function conditionsOf({ roles, guards }: Policy): Condition[] {
   ];
 }
 
-/** The guards that can stop this caller. One that holds with no claims and no arguments exempts their roles. */
+/**
+ * The guards on a field that can stop a caller with these roles. A guard that is true without any
+ * claims or arguments cannot, so it is left out.
+ */
 export function bindingGuards(
   { guards }: Rules,
   held: ReadonlySet<string>,
@@ -71,7 +77,7 @@ export function rolesTestedBy({ text }: Condition): string[] {
   return [...text.matchAll(ROLE_TEST)].map(([, double, single]) => double ?? single ?? '');
 }
 
-/** Every role that some rule speaks of, but for the built-in ones. */
+/** Every role that some rule names, except the built-in ones. */
 export function namedRoles(...all: readonly Rules[]): string[] {
   const names = all.flatMap(({ roleNames, policy }) => [
     ...roleNames,
@@ -80,7 +86,7 @@ export function namedRoles(...all: readonly Rules[]): string[] {
   return [...new Set(names)].filter((name) => !BUILT_IN_ROLES.includes(name));
 }
 
-/** A visitor, a caller without roles, each role alone, and each combination that an `all` names. */
+/** A visitor, a caller without roles, each role alone, and each combination in an `all`. */
 export function typicalCallers(...all: readonly Rules[]): RoleNames[] {
   const requirements = all.flatMap(({ restrictions, policy }) => [
     ...restrictions.map(({ requirement }) => requirement),
@@ -133,7 +139,7 @@ export function fewestRoles(names: RoleNames, isEnough: (names: RoleNames) => bo
   }, names);
 }
 
-/** A misspelt role sees nothing, which looks just like a rule at work. */
+/** Reports a role that no rule names. A misspelt role sees nothing, as if a rule denied it. */
 export function unknownRole(rules: Rules, name: string): Problem | undefined {
   const known = [...namedRoles(rules), ...BUILT_IN_ROLES];
   const isQuoted = ({ text }: Condition): boolean =>

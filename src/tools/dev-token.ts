@@ -14,13 +14,13 @@ import { InputError, type TextFile } from '../text/problem.ts';
 
 const ALGORITHM = 'ES256';
 
-export interface TokenWish {
+export interface TokenOptions {
   readonly issuer: string;
   readonly audience: string;
   readonly roles: readonly string[];
   readonly rolesClaim: RolesClaim;
   readonly seconds: number;
-  /** These beat the claims that are made from the rest. */
+  /** These override the claims that are made from the other options. */
   readonly claims: Readonly<JsonObject>;
 }
 
@@ -59,7 +59,7 @@ export function claimsFor({
   rolesClaim,
   seconds,
   claims,
-}: TokenWish): JsonObject {
+}: TokenOptions): JsonObject {
   const now = Math.floor(Date.now() / 1000);
   const scopes = roles
     .filter((name) => name.startsWith('scope:'))
@@ -82,11 +82,11 @@ export async function signToken(key: JWK, claims: Readonly<JsonObject>): Promise
     .sign(await importJWK(key, ALGORITHM));
 }
 
-/** The claims from which `serve` reads just these roles. */
+/** Builds the claims from which `serve`, with this setting, reads exactly these roles. */
 function rolesAt(setting: RolesClaim, roles: readonly string[]): JsonObject {
   const [source = 'roles'] = [setting].flat();
   const { path, prefix = '', map = {} } = typeof source === 'string' ? { path: source } : source;
-  const segments = typeof path !== 'string' ? path : /[/:]/.test(path) ? [path] : path.split('.');
+  const segments = segmentsOf(path);
   const values = roles.map(
     (role) => prefix + (Object.keys(map).find((key) => `${map[key]}` === role) ?? role),
   );
@@ -103,6 +103,14 @@ function rolesAt(setting: RolesClaim, roles: readonly string[]): JsonObject {
     cause: `No value of rolesClaim gives just the role "${lost}".`,
     mend: 'Use --claims.',
   });
+}
+
+/** A name that looks like a URL or has a namespace is one key, even with dots in it. */
+function segmentsOf(path: string | readonly string[]): readonly string[] {
+  if (typeof path !== 'string') {
+    return path;
+  }
+  return /[/:]/.test(path) ? [path] : path.split('.');
 }
 
 function merged(base: Readonly<JsonObject>, over: Readonly<JsonObject>): JsonObject {

@@ -1,4 +1,4 @@
-/** Reads a client's operations from its files, where an operation and its fragments often live apart. */
+/** Reads a client's operations. An operation and its fragments may be in different files. */
 import {
   type ExecutableDefinitionNode,
   type FragmentDefinitionNode,
@@ -28,7 +28,7 @@ interface Definition {
   readonly line: number;
 }
 
-/** Takes GraphQL files and manifests of persisted documents. Type definitions among them are passed over. */
+/** Takes GraphQL files and manifests of persisted documents. Type definitions are ignored. */
 export function readOperations(files: readonly TextFile[]): ClientOperation[] {
   const manifests = files.filter(({ name }) => name.endsWith('.json'));
   const listed = manifests.flatMap((manifest) =>
@@ -53,10 +53,11 @@ function operationsIn(files: readonly TextFile[]): ClientOperation[] {
       for (const part of parts) {
         visit(part.node, {
           FragmentSpread({ name: { value } }) {
-            const fragment = names.has(value)
-              ? undefined
-              : choose(fragments.get(value) ?? [], part);
+            if (names.has(value)) {
+              return;
+            }
             names.add(value);
+            const fragment = choose(fragments.get(value) ?? [], part);
             if (fragment) {
               parts.add(fragment);
             }
@@ -86,16 +87,16 @@ function definitionsOf(file: TextFile): Definition[] {
   }
 }
 
-/** The fragment in the user's own file, or else the only one of that name. */
-function choose(candidates: readonly Definition[], user: Definition): Definition | undefined {
-  const own = candidates.find(({ file }) => file === user.file);
+/** The fragment in the same file as the definition that spreads it, or else the only one. */
+function choose(candidates: readonly Definition[], spreader: Definition): Definition | undefined {
+  const own = candidates.find(({ file }) => file === spreader.file);
   const [first] = candidates;
   const other = candidates.find(({ text }) => text !== first?.text);
   if (own || !first || !other) {
     return own ?? first;
   }
   throw new InputError({
-    place: { file: user.file.name, line: user.line },
+    place: { file: spreader.file.name, line: spreader.line },
     cause: `The fragment ${first.node.name?.value} differs between ${first.file.name} and ${other.file.name}.`,
     mend: 'Rename one, or name only the folder of one client.',
   });

@@ -12,7 +12,7 @@ const ABOUT_ACCESS = /auth(?!or(?!i[sz]))|role|permission|scope|admin|private|in
 const SECRET = /password|secret|apiKey|api_key|privateKey|private_key/i;
 const OWNER = /^(user|customer|owner|account|tenant|buyer)_?id$/i;
 const OFTEN_PUBLIC = /^(product|article|post|book)s?$/;
-/** The fields without which a page is of no use. */
+/** The fields that lead from a connection or a page to its items. */
 const WRAPPING = ['edges', 'node', 'nodes', 'items', 'pageInfo'];
 const MAX_HINTS = 12;
 const MAX_IMPLEMENTERS = 6;
@@ -50,12 +50,13 @@ export function starterPolicy(upstream: UpstreamSchema): string {
   ].join('\n');
 }
 
+/** A root field, with the patterns that make the types it returns visible. */
 function entryOf(field: Element, { roots, schema }: Index): string[] {
   const hasId = (type: Element | undefined): boolean =>
     type?.children.some(({ name }) => name === 'id') ?? false;
   const types = new Set<Element>();
   const add = ({ type }: Element): void => {
-    // A payload may return Query, and `Query.*` would open every other field along with this one.
+    // Root types are left out: a payload may return Query, and `Query.*` would open everything.
     const objects = (type ? [type, ...type.subtypes] : []).filter(
       (each) => each.kind === 'object' && !roots.includes(each),
     );
@@ -73,7 +74,7 @@ function entryOf(field: Element, { roots, schema }: Index): string[] {
     }
     const isPayload = type === field.type && field.parent?.definition === schema.getMutationType();
     for (const inner of type.children) {
-      // Of a payload's entities only the id comes along: pasting a sign-in must not open all of User.
+      // An entity in a payload gets only its id, so that allowing a sign-in does not open `User.*`.
       if (isPayload && hasId(inner.type)) {
         if (inner.type?.kind === 'object' && !roots.includes(inner.type)) {
           ids.add(`${inner.type.name}.id`);
@@ -86,7 +87,7 @@ function entryOf(field: Element, { roots, schema }: Index): string[] {
   return [field.coordinate, ...[...types].map(({ name }) => `${name}.*`), ...ids];
 }
 
-/** A directive that seems to be about access is mapped, so that what it marks starts out closed. */
+/** Maps each directive whose name suggests access control, so that what it marks starts hidden. */
 function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
   const uses = grouped(readAnnotations(index), ({ name }) => name);
   const blank = readPolicy({ name: 'policy', text: 'version: 1' });
@@ -126,7 +127,7 @@ function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
   return lines.length > 0 ? [heading, 'directives:', ...lines, ''] : [];
 }
 
-/** Each section is there with its examples commented out, so that removing a `#` is all it takes. */
+/** The other sections of a policy, each with examples that work once their `#` is removed. */
 function hintLines({ types, query }: Index): string[] {
   const fields = types.flatMap(({ kind, children }) => (kind === 'object' ? children : []));
   const secrets = fields.filter(

@@ -1,10 +1,10 @@
 import { formatPlace, type Place } from '../text/problem.ts';
 import type { Step } from '../view/reason.ts';
 
-/** As in `a, b, c and 7 more`. */
-export function listed(items: readonly string[], most = 5): string {
-  if (items.length > most) {
-    return `${items.slice(0, most).join(', ')} and ${items.length - most} more`;
+/** Joins items, as in `a, b, c and 7 more`. */
+export function listed(items: readonly string[], max = 5): string {
+  if (items.length > max) {
+    return `${items.slice(0, max).join(', ')} and ${items.length - max} more`;
   }
   return items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join('');
 }
@@ -25,7 +25,7 @@ export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${line}`);
 }
 
-/** In the order in which the keys first come. */
+/** Groups items by key. The groups are in the order in which their keys first appear. */
 export function grouped<Item, Key>(
   items: Iterable<Item>,
   keyOf: (item: Item) => Key,

@@ -79,12 +79,12 @@ describe.each([1, 2])('with %i worker(s)', (workers) => {
       .toMatchObject(Array(workers).fill({ trigger: 'signal' }));
 
     const { held, release } = hold(upstream, { open: 1 });
-    const answer = proxy.send('{ open }');
+    const response = proxy.send('{ open }');
     await expect.poll(() => held).toHaveLength(1);
     proxy.child.kill('SIGTERM');
     await expect.poll(() => proxy.logged('stopping')).toHaveLength(workers);
     release();
-    expect((await answer).data).toEqual({ open: 1 });
+    expect((await response).data).toEqual({ open: 1 });
     expect(await proxy.exited).toMatchObject({ code: 0, stderr: '' });
   });
 });

@@ -21,7 +21,7 @@ test('each command has help with an example and a JSON format', async () => {
   }
 });
 
-test('init, token and serve take a new user from an upstream to an answer', async () => {
+test('init, token and serve take a new user from an upstream to a response', async () => {
   const upstream = await startUpstream(SDL, { products: [{ name: 'Lamp' }] });
   const cwd = folder({ 'scrim.json': { upstream: upstream.url, policy: 'policy.yaml', port: 0 } });
   writeFileSync(

@@ -1,6 +1,6 @@
 const isObject = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** What `actual` lacks of `expected`, a line each. More keys, more items and another order are fine. */
+/** What `actual` lacks of `expected`, a line each. It may have more, in any order. */
 export function missing(expected, actual, path = '') {
   if (Array.isArray(expected) && Array.isArray(actual)) {
     return expected

@@ -7,9 +7,9 @@ import { startStreamingUpstream } from '../support/streaming-upstream.ts';
 import { listen } from '../support/upstream.ts';
 
 /**
- * A graphql-js server for NAME.graphql and NAME.data.json in `cwd`. In the data, `{ "$error": TEXT }`
- * is a field that fails, and `{ "$events": [...] }` is a subscription. `resolved` lists each root
- * field that ran, with its arguments.
+ * A graphql-js server for NAME.graphql and NAME.data.json in `cwd`. In the data,
+ * `{ "$error": TEXT }` is a field that fails, and `{ "$events": [...] }` is a subscription.
+ * `resolved` lists each root field that ran, with its arguments.
  */
 export async function startUpstream(cwd, { schema = 'shop', tls = false }) {
   const read = (name) => readFileSync(join(cwd, name), 'utf8');

@@ -153,7 +153,7 @@ function peerAddress(request) {
   return address;
 }
 
-/** Calls `createScrim`, and `createView` for each of `views`. The case names files for the texts. */
+/** Calls `createScrim`, and `createView` for each of `views`. The case names the files to read. */
 async function library({ schema, policy, files = [], options, views = [], requests }, world) {
   const { createScrim, createView } = load(manifest.name);
   const read = (name) => readFileSync(join(world.cwd, name), 'utf8');

@@ -64,8 +64,8 @@ test("scrim serve hands out no token, and takes none of the demo's", async () =>
   expect(page).toContain('<script type="application/json" id="options">{}</script>');
 
   const { token } = (await openDemo()).callers.at(-1);
-  const answer = await served.send('{ a }', { headers: { authorization: `Bearer ${token}` } });
-  expect(answer.status).toBe(401);
+  const response = await served.send('{ a }', { headers: { authorization: `Bearer ${token}` } });
+  expect(response.status).toBe(401);
 });
 
 test("one demo refuses another's tokens", async () => {

@@ -48,11 +48,11 @@ test('a search finds tickets for support alone', async () => {
 
 test("a buyer reads their own account and no one else's", async () => {
   const { as } = await openDemo();
-  const answer = await as(
+  const response = await as(
     'buyer',
     '{ own: account(id: "buyer-1") { name } other: account(id: "buyer-2") { name } }',
   );
-  expect(answer).toMatchObject({
+  expect(response).toMatchObject({
     data: { own: { name: 'Buyer 1' }, other: null },
     code: 'FORBIDDEN',
   });

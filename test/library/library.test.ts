@@ -40,7 +40,7 @@ test.each([
   expect((await ask()).errors[0].message).toBe('Cannot query field "salary" on type "Query".');
 });
 
-test('the handler answers 503 until the upstream gives its schema', async () => {
+test('the handler responds with 503 until the upstream gives its schema', async () => {
   const upstream = await startUpstream(sdl, { ping: 1 });
   upstream.respond = (_, response) => response.writeHead(502).end();
   const scrim = createScrim({ upstream: upstream.url, policy, log });

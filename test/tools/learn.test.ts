@@ -25,23 +25,23 @@ import {
 } from './harness.ts';
 
 function learn(byRole, schema = schemaOf(SDL), options = {}) {
-  const lessons = new UsageTable();
+  const usages = new UsageTable();
   for (const [role, text] of Object.entries(byRole)) {
     for (const operation of operationsOf({ [role]: text })) {
-      lessons.addOperation([role], operation, indexOf(schema.schema));
+      usages.addOperation([role], operation, indexOf(schema.schema));
     }
   }
-  return learnPolicy(lessons.all, schema, options);
+  return learnPolicy(usages.all, schema, options);
 }
 
 function learnFromLog(entries, options) {
-  const lessons = new UsageTable();
+  const usages = new UsageTable();
   for (const [roles, ...uses] of entries) {
-    lessons.addLogLine(
+    usages.addLogLine(
       JSON.stringify({ msg: 'audit', roles: ['everyone', 'authenticated', ...roles], uses }),
     );
   }
-  return learnPolicy(lessons.all, schemaOf(SDL), options);
+  return learnPolicy(usages.all, schemaOf(SDL), options);
 }
 
 const allows = ({ text }) =>
@@ -168,12 +168,12 @@ test("a draft from a proxy's audit log lets the same requests through, and no ot
   for (const request of requests) {
     await audited.send(...request);
   }
-  const lessons = new UsageTable();
+  const usages = new UsageTable();
   for (const entry of audited.logs) {
-    lessons.addLogLine(`scrim-1  | ${JSON.stringify(entry)}`);
+    usages.addLogLine(`scrim-1  | ${JSON.stringify(entry)}`);
   }
 
-  const { text } = await learnPolicy(lessons.all, schemaOf(SDL));
+  const { text } = await learnPolicy(usages.all, schemaOf(SDL));
   const enforced = await startProxy({ sdl: SDL, data, policy: text });
   for (const request of requests) {
     expect((await enforced.send(...request)).body.errors).toBeUndefined();

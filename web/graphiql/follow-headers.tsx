@@ -4,7 +4,7 @@ import { parseHeaders } from './headers.ts';
 
 const PAUSE_MS = 250;
 
-/** Fetches the schema again when the headers change. Any of them may be the credential, so all of them count. */
+/** Fetches the schema again when any header changes, since any of them may be the credential. */
 export function FollowHeaders(): null {
   const { introspect } = useGraphiQLActions();
   const [text] = useHeadersEditorState();

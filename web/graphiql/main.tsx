@@ -26,7 +26,7 @@ const { callers, examples }: GraphiqlOptions = JSON.parse(
 createRoot(document.getElementById('root') as HTMLElement).render(
   <GraphiQL
     transport={transportTo(new URL('graphql', location.href).href)}
-    // The collections plugin is left out: it saves headers, past the storage below.
+    // The collections plugin is left out: it saves headers without using the storage below.
     plugins={[HISTORY_PLUGIN, QUERY_BUILDER_PLUGIN]}
     visiblePlugin={DOC_EXPLORER_PLUGIN}
     storage={storageWithoutHeaders(examples ? 'scrim-examples' : 'scrim')}

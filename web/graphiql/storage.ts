@@ -1,6 +1,6 @@
 import { createLocalStorage, type Storage } from '@graphiql/toolkit';
 
-/** The history and its favourites hold each request's headers, even when GraphiQL is told not to persist them. */
+/** GraphiQL saves each request's headers under these keys, even when told not to persist them. */
 const HISTORY_KEYS = new Set(['graphiql:queries', 'graphiql:favorites']);
 
 /** Keeps tabs and history in localStorage, but no token. */

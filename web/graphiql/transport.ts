@@ -2,7 +2,10 @@ import { createTransport, type SubscriptionClient, type Transport } from '@graph
 import type { FormattedExecutionResult } from 'graphql';
 import { createClient } from 'graphql-sse';
 
-/** Sends operations by POST. Subscriptions use server-sent events, since a browser's WebSocket can send no headers. */
+/**
+ * Sends operations by POST. Subscriptions use server-sent events, since a browser's WebSocket
+ * cannot send headers.
+ */
 export function transportTo(url: string): Transport {
   return {
     url,
@@ -29,7 +32,10 @@ function eventStream(url: string, headers: Record<string, string> | undefined): 
   };
 }
 
-/** graphql-sse reports only the status of a refusal. Its body says why, so it is passed on as the one result. */
+/**
+ * graphql-sse reports only the status of a refusal. The body says why, so this turns it into a
+ * stream of one event.
+ */
 async function fetchWithRefusalAsEvent(url: string, init: RequestInit): Promise<Response> {
   const response = await fetch(url, init);
   if (!response.headers.get('content-type')?.includes('json')) {

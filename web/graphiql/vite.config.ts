@@ -5,7 +5,10 @@ import { defineConfig, type Plugin } from 'vite';
 
 const outDir = join(import.meta.dirname, '../../dist/graphiql');
 
-/** Leaves each file gzipped and nothing else, as src/node/routes/graphiql.ts expects. It makes an install a quarter the size. */
+/**
+ * Replaces each file with its gzipped form, as src/node/routes/graphiql.ts expects. This makes an
+ * install a quarter of the size.
+ */
 const gzipped: Plugin = {
   name: 'gzipped',
   closeBundle(error) {
@@ -23,7 +26,10 @@ const gzipped: Plugin = {
   },
 };
 
-/** GraphiQL's style sheet embeds its fonts in seven scripts. Latin stays, and the system's fonts serve the others. */
+/**
+ * GraphiQL's style sheet embeds fonts for seven writing systems. Only Latin is kept, and the
+ * system's fonts serve the others.
+ */
 const latinFontsOnly: Plugin = {
   name: 'latin-fonts-only',
   enforce: 'pre',
@@ -49,7 +55,7 @@ export default defineConfig({
     license: { fileName: 'graphiql/licenses.txt' },
     chunkSizeWarningLimit: 5000,
     reportCompressedSize: false,
-    // React libraries start their files with "use client", which means nothing in a bundle for the browser.
+    // React libraries start their files with "use client", which means nothing in this bundle.
     rolldownOptions: { checks: { moduleLevelDirective: false, pluginTimings: false } },
   },
 });

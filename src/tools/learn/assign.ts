@@ -10,43 +10,45 @@ import type { Usage } from './usage.ts';
 
 export interface Assignment {
   readonly allowed: ReadonlyMap<string, ReadonlySet<Element>>;
-  readonly doubts: readonly Problem[];
+  readonly warnings: readonly Problem[];
 }
 
-/** `only` keeps fields away from the roles that an issuer hands out for its own ends. */
+/**
+ * If none of a caller's roles allows a used field yet, it is added to one of them. `only` lists the
+ * roles that may get fields, to leave out those that an issuer adds for its own purposes.
+ */
 export function assignFields(
-  lessons: readonly Usage[],
+  usages: readonly Usage[],
   rules: Rules,
   only: RoleNames | undefined,
 ): Assignment {
   const { policy, index } = rules;
   const allowed = new Map<string, Set<Element>>();
   const ids = new Set<Element>();
-  const doubts: Problem[] = [];
-  const callers = lessons.map((lesson) => ({ lesson, held: heldIn(lesson, rules) }));
+  const warnings: Problem[] = [];
+  const callers = usages.map((usage) => ({ usage, held: heldIn(usage, rules) }));
   const holders = (role: string): number => callers.filter(({ held }) => held.has(role)).length;
 
-  /** The roles that say most about a caller: not inherited from another, and held by the fewest role sets. */
-  const telling = (held: ReadonlySet<string>): string[] => {
+  /** The held roles that no other held role inherits, and that the fewest role sets hold. */
+  const mostSpecific = (held: ReadonlySet<string>): string[] => {
     const own = [...held].filter(
       (role) => !BUILT_IN_ROLES.includes(role) && (only?.includes(role) ?? true),
     );
     const tops = own.filter(
       (role) => !own.some((other) => other !== role && assumedRoles(policy, [other]).has(role)),
     );
-    // A role of the policy comes before any other, and a scope, which names a client and not a person, comes last.
     const rank = (role: string): number =>
-      (rules.roleNames.has(role) ? 0 : role.startsWith('scope:') ? 2 : 1) * (callers.length + 1) +
-      holders(role);
-    const least = Math.min(...tops.map(rank));
-    return tops.filter((role) => rank(role) === least).sort();
+      tierOf(role, rules) * (callers.length + 1) + holders(role);
+    const minRank = Math.min(...tops.map(rank));
+    return tops.filter((role) => rank(role) === minRank).sort();
   };
 
+  // Callers with fewer roles go first, so that a field lands on a role that needs it by itself.
   const breadth = (held: ReadonlySet<string>): number =>
     [...held].filter((role) => BUILT_IN_ROLES.includes(role) || (only?.includes(role) ?? true))
       .length;
-  for (const { lesson, held } of callers.toSorted((a, b) => breadth(a.held) - breadth(b.held))) {
-    const used = [...lesson.coordinates].flatMap(
+  for (const { usage, held } of callers.toSorted((a, b) => breadth(a.held) - breadth(b.held))) {
+    const used = [...usage.coordinates].flatMap(
       (coordinate) => index.byCoordinate.get(coordinate) ?? [],
     );
     const needs = needsOf(used, rules);
@@ -60,25 +62,26 @@ export function assignFields(
       continue;
     }
     const builtIn = BUILT_IN_ROLES.findLast((role) => held.has(role)) ?? 'everyone';
-    const [role = builtIn, ...alike] = telling(held);
+    const [role = builtIn, ...alike] = mostSpecific(held);
     allowed.set(role, new Set([...(allowed.get(role) ?? []), ...missing]));
     const unused = needs.waysIn
       .filter((field) => missing.includes(field))
       .map(({ coordinate }) => coordinate);
     if (unused.length > 0) {
       const cause = `${role} gets ${listed(unused)} only to reach a type that a fragment names where it cannot occur.`;
-      doubts.push({ cause, mend: 'Remove that part of the fragment, and then the allow.' });
+      warnings.push({ cause, mend: 'Remove that part of the fragment, and then the allow.' });
     }
     if (alike.length > 0) {
       const cause = `Callers who hold ${listed([role, ...alike])} need fields that none of these has alone. They went to ${role}.`;
-      doubts.push({
+      warnings.push({
         cause,
         mend: 'Move them if that is wrong, or name your own roles with --roles.',
       });
     }
   }
 
-  // Whichever roles a caller combines, an interface must keep its `id`.
+  // An interface keeps `id` only if every visible implementer does. So each role that sees an
+  // implementer gets its `id`, whichever other roles the caller holds.
   const counterparts = [...ids].flatMap(({ subtypes }) => subtypes);
   for (const fields of allowed.values()) {
     const types = new Set([...fields].map(({ parent }) => parent));
@@ -88,7 +91,15 @@ export function assignFields(
       }
     }
   }
-  return { allowed, doubts };
+  return { allowed, warnings };
+}
+
+/** The policy's own roles come first. A scope comes last, since it names a client, not a person. */
+function tierOf(role: string, { roleNames }: Rules): number {
+  if (roleNames.has(role)) {
+    return 0;
+  }
+  return role.startsWith('scope:') ? 2 : 1;
 }
 
 function heldIn({ roles }: Usage, { policy }: Rules): Set<string> {

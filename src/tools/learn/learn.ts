@@ -38,22 +38,25 @@ export interface Draft {
 
 const BLANK: TextFile = { name: 'policy', text: 'version: 1\n' };
 
-/** The least that lets every lesson run. Whatever still would not, under the rules that are kept, is a warning. */
+/**
+ * Drafts the smallest allow lists under which everything that was used runs. Whatever the base
+ * policy's other rules still refuse is reported as a warning.
+ */
 export async function learnPolicy(
-  lessons: readonly Usage[],
+  usages: readonly Usage[],
   schema: UpstreamSchema,
   { base = BLANK, roles }: LearnOptions = {},
 ): Promise<Draft> {
   const rules = bindRules(schema, readPolicy(base));
-  const { allowed, doubts } = assignFields(lessons, rules, roles);
-  const count = lessons.reduce((sum, lesson) => sum + lesson.count, 0);
+  const assignment = assignFields(usages, rules, roles);
+  const count = usages.reduce((sum, usage) => sum + usage.count, 0);
   const heading = `# Drafted by scrim learn from ${counted(count, 'operation')}. Review it: it allows whatever was used.`;
-  const text = `${heading}\n${writeDraft(base.text, allowed, rules.index)}`;
+  const text = `${heading}\n${writeDraft(base.text, assignment.allowed, rules.index)}`;
 
   const inspector = new Inspector(bindRules(schema, readPolicy({ name: 'the draft', text })));
-  const warnings = [...doubts];
-  for (const lesson of lessons) {
-    warnings.push(...(await stillRefused(inspector, lesson)));
+  const warnings = [...assignment.warnings];
+  for (const usage of usages) {
+    warnings.push(...(await stillRefused(inspector, usage)));
   }
   return { text, warnings };
 }
@@ -63,7 +66,7 @@ function writeDraft(
   allowed: ReadonlyMap<string, ReadonlySet<Element>>,
   { roots }: Index,
 ): string {
-  // The ways in are what a reviewer reads first.
+  // Root fields come first in each list, since a reviewer starts with them.
   const rank = ({ parent }: Element): number =>
     parent && roots.includes(parent) ? roots.indexOf(parent) : roots.length;
   const draft = editable(base.replace(/^# Drafted by scrim learn.*\n/, ''));
@@ -97,7 +100,10 @@ function writeDraft(
   return draft.toString({ lineWidth: 120, flowCollectionPadding: false });
 }
 
-/** With its comments and digits, in block style, and with each alias written out, so that an edit has one effect. */
+/**
+ * Parses a policy for editing, and keeps its comments and long numbers. JSON becomes block style.
+ * Each YAML alias is replaced by a copy, so that an edit changes one place only.
+ */
 function editable(text: string): Document {
   const document = parseDocument(text, { intAsBigInt: true });
   const isJson = isMap(document.contents) && document.contents.flow;

@@ -1,11 +1,11 @@
-/** From what an operation names to the fields of object types that a policy must allow for it. */
+/** Works out which fields of object types a policy must allow for the names that were used. */
 import type { Element } from '../../view/elements.ts';
 import type { Rules } from '../../view/rules.ts';
 import { missingWayIn, objectsOf } from './ways-in.ts';
 
 export interface Needs {
   readonly fields: ReadonlySet<Element>;
-  /** The `id` fields of interfaces. They must be allowed on whichever implementer becomes visible, and on no other. */
+  /** The `id` fields of interfaces, to be allowed only on the implementers that become visible. */
   readonly ids: ReadonlySet<Element>;
   /** The fields that nobody used, and that are there to lead to a type which a fragment names. */
   readonly waysIn: readonly Element[];
@@ -22,7 +22,7 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
   const hasField = (type: Element): boolean =>
     type.children.some((field) => fields.has(field) || ids.has(field));
 
-  /** On an interface, a field is needed on every implementer, or their objects would turn into null. */
+  /** An interface's field is needed on every implementer, or their objects would become null. */
   const need = (field: Element): void => {
     for (const each of [field, ...field.subtypes]) {
       fields.add(each);
@@ -31,7 +31,7 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
       }
     }
   };
-  /** Where the operation picks implementers by name, as it does below `node`, the others can stay hidden. */
+  /** If the operation names implementers, as it does below `node`, the others can stay hidden. */
   const needOnNamed = (field: Element): void => {
     const isNamed =
       field.parent?.kind === 'interface' &&
@@ -43,7 +43,10 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
     }
   };
 
-  /** A type without fields is hidden, so one that is selected only by `__typename` or by fragments needs some field. */
+  /**
+   * A type without fields is hidden. So a type that is selected only by `__typename` or by
+   * fragments gets one field.
+   */
   const keepTypesVisible = (): void => {
     for (const type of types) {
       if (type.kind === 'union') {
@@ -99,7 +102,7 @@ export function needsOf(used: readonly Element[], { restrictions, index }: Rules
   };
 }
 
-/** Ranks the fields that could keep a type visible: the one that gives away least comes first. */
+/** Ranks the fields that could keep a type visible. A lower number reveals less. */
 function exposure(field: Element, restricted: ReadonlySet<Element>): number {
   if (
     [field, ...field.subtypes].some(

@@ -10,12 +10,12 @@ import type { ClientOperation } from '../operations.ts';
 export interface Usage {
   readonly roles: RoleNames;
   readonly coordinates: Set<string>;
-  /** Those from files. The log has no documents. */
+  /** The operations that were read from files. A log holds no documents. */
   readonly operations: ClientOperation[];
   count: number;
 }
 
-/** One lesson for each role set, so that a long log takes little memory. */
+/** One entry for each role set, so that a long log takes little memory. */
 export class UsageTable {
   readonly #byRoles = new Map<string, Usage>();
 
@@ -23,7 +23,10 @@ export class UsageTable {
     return [...this.#byRoles.values()];
   }
 
-  /** Passes over whatever is not an audit line. `docker compose logs` and `kubectl logs` put a prefix before each. */
+  /**
+   * Reads audit lines only. Text before the JSON is skipped, since `docker compose logs`
+   * and `kubectl logs` add a prefix.
+   */
   addLogLine(line: string): void {
     if (!line.includes('"audit"')) {
       return;
@@ -54,24 +57,25 @@ export class UsageTable {
       schema,
     );
     const coordinates = elements.map(({ coordinate }) => coordinate);
-    this.#add(roles, coordinates).operations.push(operation);
+    const usage = this.#add(roles, coordinates);
+    usage.operations.push(operation);
   }
 
   #add(given: RoleNames, coordinates: readonly string[]): Usage {
     const roles = given.toSorted();
     const key = JSON.stringify(roles);
-    const lesson = this.#byRoles.get(key) ?? {
+    const usage = this.#byRoles.get(key) ?? {
       roles,
       coordinates: new Set(),
       operations: [],
       count: 0,
     };
-    this.#byRoles.set(key, lesson);
+    this.#byRoles.set(key, usage);
     for (const coordinate of coordinates) {
-      lesson.coordinates.add(coordinate);
+      usage.coordinates.add(coordinate);
     }
-    lesson.count++;
-    return lesson;
+    usage.count++;
+    return usage;
   }
 }
 

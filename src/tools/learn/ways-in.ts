@@ -1,10 +1,13 @@
 /**
- * A shared fragment may name a type that cannot occur where it is spread. The document is valid only if that type is
- * visible, and a type is visible only if a field leads to it.
+ * A shared fragment may name a type that cannot occur where it is spread. The document is valid
+ * only if that type is visible, and a type is visible only if a field leads to it.
  */
 import type { Element, Index } from '../../view/elements.ts';
 
-/** The fields to add to `allowed` for the first of `named` that nothing leads to, by the most harmless short path. */
+/**
+ * Finds the first type of `named` that the allowed fields do not lead to, and returns a short path
+ * of fields to it. It prefers a path without root fields, and then one without `Node`.
+ */
 export function missingWayIn(
   named: readonly Element[],
   allowed: ReadonlySet<Element>,

@@ -1,4 +1,7 @@
-/** Reads a test file against a policy and a schema. Whatever names nothing is an error, since it would test nothing. */
+/**
+ * Reads a test file against a policy and a schema. A role, coordinate or operation that does not
+ * exist is an error, since the test would pass without checking anything.
+ */
 import { parsePattern } from '../../policy/pattern.ts';
 import { withDigits } from '../../policy/presets.ts';
 import type { JsonObject } from '../../text/json.ts';
@@ -14,12 +17,14 @@ import type { DryRun } from '../dry-run.ts';
 import { type ClientOperation, readOperations } from '../operations.ts';
 import { type GivenOperation, type GivenTest, policyTestFormat } from './format.ts';
 
-export interface Sight {
+/** An entry of `sees` or `doesNotSee`. */
+export interface VisibilityCheck {
   readonly place: Place;
   readonly elements: readonly Element[];
   readonly isVisible: boolean;
 }
 
+/** An operation under `runs` or `doesNotRun`. */
 export interface Run extends DryRun {
   readonly place: Place;
   readonly isAllowed: boolean;
@@ -31,11 +36,11 @@ export interface PolicyTest {
   readonly name: string;
   readonly place: Place;
   readonly caller: SupposedCaller;
-  readonly sights: readonly Sight[];
+  readonly visibilityChecks: readonly VisibilityCheck[];
   readonly runs: readonly Run[];
 }
 
-/** Gives the files at paths that the test file names. */
+/** Reads the files at the paths that the test file names. */
 export type ReadPaths = (paths: readonly string[]) => TextFile[];
 
 interface Reader {
@@ -76,7 +81,7 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
   }
   const claims = withDigits(test.claims ?? {}, [...path, 'claims'], yaml) as JsonObject;
   const caller = { roles: supposedRoles(rules.policy, names, claims), claims };
-  const sights = (key: 'sees' | 'doesNotSee'): Sight[] =>
+  const visibilityChecks = (key: 'sees' | 'doesNotSee'): VisibilityCheck[] =>
     (test[key] ?? []).map((text, index) => {
       const place = yaml.placeOf([...path, key, index]);
       return { place, elements: matches(reader, text, place), isVisible: key === 'sees' };
@@ -94,7 +99,7 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
     name: test.name ?? labelOf(names),
     place: yaml.placeOf(path),
     caller,
-    sights: [...sights('sees'), ...sights('doesNotSee')],
+    visibilityChecks: [...visibilityChecks('sees'), ...visibilityChecks('doesNotSee')],
     runs: [...runs('runs'), ...runs('doesNotRun')],
   };
 }
@@ -135,7 +140,10 @@ function readRuns(
   return chosen.map((operation) => ({ place, operation, variables, trusted, code, sends }));
 }
 
-/** YAML folds and indents a document, so each of its lines is placed at its entry. */
+/**
+ * Reads a document that is written in the test file. YAML folds and indents it, so its line numbers
+ * mean nothing there, and every error points at the entry.
+ */
 function inline(text: string, place: Place): ClientOperation[] {
   try {
     return readOperations([{ name: 'query', text }]).map((operation) => ({

@@ -5,7 +5,7 @@ import { dryRun, type Outcome, outcomeLines, verdictOf } from '../dry-run.ts';
 import { explainElement } from '../explain/element.ts';
 import type { Inspector } from '../inspector.ts';
 import { listed, placed, stepLine } from '../wording.ts';
-import type { PolicyTest, Run, Sight } from './read.ts';
+import type { PolicyTest, Run, VisibilityCheck } from './read.ts';
 
 export interface Failure extends Problem {
   readonly details: readonly string[];
@@ -20,21 +20,27 @@ export interface TestResult {
 
 /** Throws an `InputError` for an operation that would fail under any policy. */
 export async function runTest(inspector: Inspector, test: PolicyTest): Promise<TestResult> {
-  const { name, place, caller, sights, runs } = test;
-  const failures = sights.flatMap((sight) => sightFailures(inspector, caller.roles, sight));
+  const { name, place, caller, visibilityChecks, runs } = test;
+  const failures = visibilityChecks.flatMap((check) =>
+    visibilityFailures(inspector, caller.roles, check),
+  );
   for (const run of runs) {
     const outcome = await dryRun(inspector, run);
-    refuseMistake(inspector, run, outcome);
+    throwOnMistake(inspector, run, outcome);
     const cause = faultOf(run, outcome);
     if (cause) {
       failures.push({ place: run.place, cause, details: outcomeLines(outcome) });
     }
   }
-  return { name, place, expectations: sights.length + runs.length, failures };
+  return { name, place, expectations: visibilityChecks.length + runs.length, failures };
 }
 
-function sightFailures(inspector: Inspector, held: ReadonlySet<string>, sight: Sight): Failure[] {
-  const { place, elements, isVisible } = sight;
+function visibilityFailures(
+  inspector: Inspector,
+  held: ReadonlySet<string>,
+  check: VisibilityCheck,
+): Failure[] {
+  const { place, elements, isVisible } = check;
   const { reasons, isEmpty } = inspector.visibility(held);
   const wrong = elements.filter(({ id }) => (!isEmpty && !reasons[id]) !== isVisible);
   if (!wrong[0]) {
@@ -52,14 +58,14 @@ function sightFailures(inspector: Inspector, held: ReadonlySet<string>, sight: S
   ];
 }
 
-/** A typo in an operation would pass for a refusal by the policy. */
-function refuseMistake(
+/** Throws if the operation has a mistake of its own, which would look like the policy's refusal. */
+function throwOnMistake(
   { rules }: Inspector,
   { place, operation, isAllowed }: Run,
   outcome: Outcome,
 ): void {
   const { unknown, hidden, code, errors } = outcome;
-  const [told] = errors;
+  const [firstError] = errors;
   if (unknown.length > 0) {
     throw new InputError({
       place,
@@ -76,7 +82,7 @@ function refuseMistake(
   if (isInvalid || code === 'BAD_USER_INPUT') {
     throw new InputError({
       place,
-      cause: `This is refused for a fault of its own, not by the policy. ${told?.cause}`,
+      cause: `This is refused for a fault of its own, not by the policy. ${firstError?.cause}`,
     });
   }
 }
