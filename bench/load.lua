@@ -1,5 +1,6 @@
--- wrk's script. Its arguments: a file of tokens, a file with the body, how many requests in a row share a token, how
--- many share a document (0: all), the number of the first request, and the accepted encoding.
+-- wrk's script. Its arguments: a file of tokens, a file with the body, how many requests in a row
+-- share a token, how many share a document (0: all), the number of the first request, and the
+-- accepted encoding.
 local tokens, prepared = {}, {}
 local body, perToken, perDocument, count, encoding
 

@@ -25,7 +25,7 @@ import { file } from './processes.ts';
 import { printTable, ratio, whole } from './report.ts';
 import { signTokens } from './tokens.ts';
 
-/** Eight roles with one field each, so that each of their combinations has a view of its own, and a large one. */
+/** Each field has a role of its own, so that every combination of roles has its own large view. */
 const FIELDS = [
   'bio',
   'company',
@@ -58,13 +58,16 @@ function milliseconds(work: () => unknown): number {
 export async function largeSchema(upstream: CannedUpstream): Promise<void> {
   const tokens = await signTokens(1 + 2 * NEW_ROLE_SETS, rolesOf);
   const settled = tokens.slice(0, 1);
-  const scrim = await startScrim(upstream.url, file('github.graphql', github.idl), POLICY);
+  const scrim = await startScrim(upstream.url, {
+    schema: file('github.graphql', github.idl),
+    policy: POLICY,
+  });
   upstream.record(buildSchema('type Query { viewer: User } type User { login: String }'), {
     viewer: { login: 'l' },
   });
   assert.deepEqual(await ask(scrim.url, tokens[0], VIEWER), { data: { viewer: { login: 'l' } } });
   const served = buildClientSchema(
-    (await ask(scrim.url, tokens[0], INTROSPECTION)).data as IntrospectionQuery,
+    (await ask(scrim.url, tokens[0], INTROSPECTION)).data as unknown as IntrospectionQuery,
   );
   assert.deepEqual(validateSchema(served), []);
 
@@ -118,7 +121,7 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
   await scrim.stop();
 }
 
-/** Reads the answer without parsing it, which would take the load generator's core. */
+/** Reads the response without parsing it, which would take the load generator's core. */
 async function drain(url: string, token: string, body: object): Promise<void> {
   const headers = {
     'content-type': 'application/json',
@@ -130,7 +133,7 @@ async function drain(url: string, token: string, body: object): Promise<void> {
   assert.equal(response.status, 200);
 }
 
-/** The median milliseconds of scrim and of the usual three steps, in turns, for the same role sets. */
+/** The median milliseconds for a view: scrim's, and that of the usual three steps. */
 function newRoleSet(): [number, number] {
   const policy = readPolicy({ name: 'policy', text: JSON.stringify(POLICY) });
   const rules = bindRules(readSchema([{ name: 'github', text: github.idl }]), policy);

@@ -1,10 +1,13 @@
-/** How time and memory grow at ten times the input, through the library entry and without a network. */
+/** How time and memory grow at ten times the input. It calls the library, without a network. */
 import assert from 'node:assert/strict';
 import { createScrim, type Scrim } from '../../dist/index.js';
 import { median } from './load.ts';
 import { printTable, ratio } from './report.ts';
 
-/** Prepares an input of size `n`, and gives the work to time. What that returns is kept while memory is measured. */
+/**
+ * Prepares an input of size `n`, and returns the work to time. The work's result is kept while
+ * memory is measured.
+ */
 type Experiment = (n: number) => Promise<() => Promise<unknown>>;
 
 const times = (count: number, each: (n: number) => string): string =>
@@ -17,12 +20,12 @@ function schemaOf(types: number): string {
   return `type Query { start: T0 nodes: [Node!]! } interface Node { id: ID! } ${times(types, type)}`;
 }
 
-function start(schema: string, policy: object, answer = '{"data":{"start":null}}'): Scrim {
+function start(schema: string, policy: object, response = '{"data":{"start":null}}'): Scrim {
   return createScrim({
     upstream: 'http://upstream.invalid/graphql',
     schema,
     policy: JSON.stringify({ ...ALLOW_ALL, ...policy }, null, 1),
-    fetch: async () => new Response(answer, { headers: { 'content-type': 'application/json' } }),
+    fetch: async () => new Response(response, { headers: { 'content-type': 'application/json' } }),
   });
 }
 
@@ -69,7 +72,7 @@ const EXPERIMENTS: readonly [string, number, Experiment][] = [
     },
   ],
   [
-    'Filtered answer: objects in it',
+    'Filtered response: objects in it',
     10_000,
     async (n) => {
       const nodes = Array.from({ length: n }, (_, at) => ({

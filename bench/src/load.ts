@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import type { FormattedExecutionResult } from 'graphql';
 import { file, LOAD_CORE, launch } from './processes.ts';
 
 export interface Load {
@@ -16,7 +17,7 @@ export interface Load {
 export interface Outcome {
   readonly requests: number;
   readonly perSecond: number;
-  readonly bytesPerAnswer: number;
+  readonly bytesPerResponse: number;
   /** In milliseconds. */
   readonly p99: number;
 }
@@ -24,13 +25,18 @@ export interface Outcome {
 const SETTLING_MS = 800;
 const SCRIPT = fileURLToPath(new URL('../load.lua', import.meta.url));
 
-/** For each URL, so that a later run goes on to tokens and documents that this proxy has not just seen. */
+/** How many requests each URL got, so that a later run starts with new tokens and documents. */
 const sent = new Map<string, number>();
 
-export async function runLoad(url: string, load: Load, seconds: number): Promise<Outcome> {
+export async function runLoad(
+  url: string,
+  load: Load,
+  seconds: number,
+  settlingMs = SETTLING_MS,
+): Promise<Outcome> {
   const outcome = await startLoad(url, load, seconds).outcome;
   // The proxy is still at work on the requests that wrk abandoned.
-  await sleep(SETTLING_MS);
+  await sleep(settlingMs);
   return outcome;
 }
 
@@ -81,12 +87,12 @@ function readOutcome(url: string, output: string): Outcome {
   if (!requests || failures > 0) {
     throw new Error(`The load on ${url} failed:\n${output}`);
   }
-  // Beyond those that were still under way.
+  // The margin covers the requests that were still under way, which wrk does not count.
   sent.set(url, (sent.get(url) ?? 0) + requests + 200);
   return {
     requests,
     perSecond: (requests * 1e6) / microseconds,
-    bytesPerAnswer: bytes / requests,
+    bytesPerResponse: bytes / requests,
     p99,
   };
 }
@@ -95,11 +101,10 @@ export async function ask(
   url: string,
   token: string | undefined,
   body: object,
-): Promise<{ data?: unknown; errors?: unknown }> {
+): Promise<FormattedExecutionResult> {
   const headers = { 'content-type': 'application/json', authorization: `Bearer ${token}` };
-  return (await (
-    await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })
-  ).json()) as object;
+  const response = await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) });
+  return (await response.json()) as FormattedExecutionResult;
 }
 
 export function median(values: readonly number[]): number {

@@ -1,62 +1,70 @@
 import { fileURLToPath } from 'node:url';
 import { startNginxProxy } from './nginx.ts';
+import type { Options, PeerId } from './options.ts';
 import { file, PROXY_CORE, type Service, serve } from './processes.ts';
 import { ISSUER } from './tokens.ts';
 import { POLICY, SDL } from './workload.ts';
 
-export type PeerName = keyof typeof PEERS;
+export interface Peer {
+  readonly name: string;
+  /** Both scrim and a gateway check tokens, and only scrim hides anything. A proxy does neither. */
+  readonly kind: 'scrim' | 'gateway' | 'proxy';
+  /** How the column of scrim's ratio to this peer names it. Without it, there is no column. */
+  readonly ratioName?: string;
+  start(upstream: string, options: Options): Promise<Service>;
+}
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const schemaFile = file('schema.graphql', SDL);
-const node = (
+
+function startNode(
   upstream: string,
   script: string,
   args: (port: string) => string[] = () => [],
-): Promise<Service> =>
-  serve(PROXY_CORE, (port) => [process.execPath, path(script), ...args(port)], {
-    ...ISSUER,
-    UPSTREAM: upstream,
-    SCHEMA: schemaFile,
-  });
+): Promise<Service> {
+  const env = { ...ISSUER, UPSTREAM: upstream, SCHEMA: schemaFile };
+  return serve(PROXY_CORE, (port) => [process.execPath, script, ...args(port)], env);
+}
 
 /** `scrim serve` with its default settings. */
 export function startScrim(
   upstream: string,
-  schema = schemaFile,
-  policy: object = POLICY,
+  { schema = schemaFile, policy = POLICY as object, command = path('../../dist/cli/main.js') } = {},
 ): Promise<Service> {
-  return node(upstream, '../../dist/cli/main.js', (port) => [
-    ...[
-      'serve',
-      '--upstream',
-      upstream,
-      '--schema',
-      schema,
-      '--policy',
-      file('policy.json', policy),
-      '--port',
-      port,
-    ],
+  const policyFile = file('policy.json', policy);
+  return startNode(upstream, command, (port) => [
+    ...['serve', '--upstream', upstream, '--port', port],
+    ...['--schema', schema, '--policy', policyFile],
     ...['--issuer', ISSUER.ISSUER, '--audience', ISSUER.AUDIENCE, '--jwks', ISSUER.JWKS],
   ]);
 }
 
-export const PEERS = {
-  scrim: (upstream: string) => startScrim(upstream),
-  'Hive Gateway': (upstream: string) =>
-    node(upstream, '../node_modules/@graphql-hive/gateway/dist/bin.js', () => [
-      ...[
-        'proxy',
-        upstream,
-        '--schema',
-        schemaFile,
-        '--host',
-        '127.0.0.1',
-        '--config-path',
-        path('peers/hive.config.js'),
-      ],
-    ]),
-  Yoga: (upstream: string) => node(upstream, 'peers/yoga.js'),
-  'bare Node': (upstream: string) => node(upstream, 'peers/bare.js'),
-  nginx: startNginxProxy,
+function startHive(upstream: string): Promise<Service> {
+  return startNode(upstream, path('../node_modules/@graphql-hive/gateway/dist/bin.js'), () => [
+    ...['proxy', upstream, '--schema', schemaFile, '--host', '127.0.0.1'],
+    ...['--config-path', path('peers/hive.config.js')],
+  ]);
+}
+
+export const PEERS: Readonly<Record<PeerId, Peer>> = {
+  scrim: { name: 'scrim', kind: 'scrim', start: (upstream) => startScrim(upstream) },
+  baseline: {
+    name: 'baseline',
+    kind: 'scrim',
+    ratioName: 'baseline',
+    start: (upstream, { baseline }) => startScrim(upstream, { command: baseline }),
+  },
+  hive: { name: 'Hive Gateway', kind: 'gateway', ratioName: 'Hive', start: startHive },
+  yoga: {
+    name: 'Yoga',
+    kind: 'gateway',
+    start: (upstream) => startNode(upstream, path('peers/yoga.js')),
+  },
+  bare: {
+    name: 'bare Node',
+    kind: 'proxy',
+    ratioName: 'bare',
+    start: (upstream) => startNode(upstream, path('peers/bare.js')),
+  },
+  nginx: { name: 'nginx', kind: 'proxy', start: startNginxProxy },
 };

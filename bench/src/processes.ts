@@ -51,7 +51,7 @@ export function launch(
   return child;
 }
 
-/** Starts `command(port)` on a free loopback port, and waits until it answers there. */
+/** Starts `command(port)` on a free loopback port, and waits until it responds there. */
 export async function serve(
   core: string,
   command: (port: string) => readonly string[],
@@ -70,7 +70,11 @@ export async function serve(
     });
   }
   const origin = `http://127.0.0.1:${port}`;
-  for (let tries = 0; !(await fetch(`${origin}/readyz`).catch(() => undefined)); tries++) {
+  for (let tries = 0; ; tries++) {
+    const response = await fetch(`${origin}/readyz`).catch(() => undefined);
+    if (response) {
+      break;
+    }
     if (child.exitCode !== null || tries > 1200) {
       throw new Error(`${command(port).join(' ')} did not start:\n${output}`);
     }

@@ -14,7 +14,7 @@ export type Rates = ReadonlyMap<string, ReadonlyMap<string, number>>;
 /** Bars of requests a second, for each case and peer, on one scale. */
 export function chart(rates: Rates): string {
   const [left, span, row] = [120, 540, 20];
-  const most = Math.max(...[...rates.values()].flatMap((peers) => [...peers.values()]));
+  const max = Math.max(...[...rates.values()].flatMap((peers) => [...peers.values()]));
   const marks: string[] = [];
   let y = 20;
   for (const [name, peers] of rates) {
@@ -22,7 +22,7 @@ export function chart(rates: Rates): string {
     marks.push(`<text x="12" y="${y}" font-weight="bold">${name}</text>`);
     for (const [peer, rate] of peers) {
       y += row;
-      const width = Math.max(1, Math.round((span * rate) / most));
+      const width = Math.max(1, Math.round((span * rate) / max));
       marks.push(
         `<text x="${left - 8}" y="${y}" text-anchor="end">${peer}</text>`,
         `<rect x="${left}" y="${y - 12}" width="${width}" height="15" fill="${peer === 'scrim' ? '#1f6feb' : '#afb8c1'}"/>`,

@@ -9,12 +9,15 @@ import { QUERIES, rootValue, SDL, SMALL } from './workload.ts';
 
 const REQUESTS = 1_000_000;
 
-/** Memory over a million requests. Each token and each document comes ten times, so that the caches take it in. */
+/**
+ * Memory over a million requests. Each token and each document comes ten times, so that the caches
+ * take it in.
+ */
 export async function soak(upstream: CannedUpstream): Promise<void> {
   const body = { query: QUERIES.plain, variables: { first: SMALL } };
   const load = { tokens: await manyTokens(), body, requestsPerToken: 10, requestsPerDocument: 10 };
   const scrim = await startScrim(upstream.url);
-  upstream.record(buildSchema(SDL), rootValue(false));
+  upstream.record(buildSchema(SDL), rootValue());
   assert.ok((await ask(scrim.url, load.tokens[0], body)).data);
 
   const peaks = [0, 0, 0, 0, 0];

@@ -1,133 +1,115 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { buildSchema, graphql } from 'graphql';
-import { ask, type Load, median, runLoad } from './load.ts';
+import { type Case, throughputCases } from './cases.ts';
+import { median, runLoad } from './load.ts';
 import type { CannedUpstream } from './nginx.ts';
-import { PEERS, type PeerName } from './peers.ts';
+import type { Options, PeerId } from './options.ts';
+import { PEERS } from './peers.ts';
 import type { Service } from './processes.ts';
 import { chart, printTable, ratio, whole } from './report.ts';
-import { manyTokens } from './tokens.ts';
-import { LARGE, QUERIES, rootValue, SDL, SMALL } from './workload.ts';
+import { verify } from './verify.ts';
 
-export interface Options {
-  readonly rounds: number;
-  readonly seconds: number;
-  /** Where to write the chart. */
-  readonly chart?: string;
-}
+type Services = ReadonlyMap<PeerId, Service>;
+/** Each peer's figure in each round. */
+type Samples = ReadonlyMap<PeerId, readonly number[]>;
 
-interface Case extends Load {
-  readonly name: string;
-  readonly peers: readonly PeerName[];
-  readonly body: { readonly query: string; readonly variables: Record<string, unknown> };
-}
-
-const ALL = Object.keys(PEERS) as PeerName[];
-const TWO: PeerName[] = ['scrim', 'Hive Gateway'];
 /** Hive Gateway takes about this long to reach its full speed at first. */
-const FIRST_WARM_UP_SECONDS = 30;
-const WARM_UP_SECONDS = 6;
+const FIRST_GATEWAY_WARM_UP_SECONDS = 30;
+const GATEWAY_WARM_UP_SECONDS = 6;
+const WARM_UP_SECONDS = 3;
+/** The other peers finish the requests that wrk abandoned much sooner than the gateways do. */
+const SHORT_SETTLING_MS = 300;
 
 export async function throughput(upstream: CannedUpstream, options: Options): Promise<void> {
-  const many = await manyTokens();
-  const tokens = many.slice(0, 1000);
-  const body = (query: string, first: number): Case['body'] => ({ query, variables: { first } });
-  const cases: Case[] = [
-    { name: '1 KB', peers: ALL, tokens, body: body(QUERIES.plain, SMALL) },
-    { name: '100 KB', peers: ALL, tokens, body: body(QUERIES.plain, LARGE) },
-    { name: '1 KB, filtered', peers: TWO, tokens, body: body(QUERIES.filter, SMALL) },
-    { name: '100 KB, filtered', peers: TWO, tokens, body: body(QUERIES.filter, LARGE) },
-    { name: '1 KB, with a preset', peers: TWO, tokens, body: body(QUERIES.preset, SMALL) },
-    { name: 'every token new', peers: TWO, tokens: many, body: body(QUERIES.plain, SMALL) },
-    {
-      name: 'every document new',
-      peers: TWO,
-      tokens,
-      body: body(QUERIES.plain, SMALL),
-      requestsPerDocument: 1,
-    },
-  ];
-  const services = new Map<PeerName, Service>();
-  for (const name of ALL) {
-    services.set(name, await PEERS[name](upstream.url));
+  const { peers } = options;
+  const cases = await throughputCases();
+  const services = new Map<PeerId, Service>();
+  for (const id of peers) {
+    services.set(id, await PEERS[id].start(upstream.url, options));
   }
 
-  const rates = new Map<string, Map<string, number>>();
-  const rows: string[][] = [];
-  let memory: number[] = [];
+  const rates = new Map<string, Samples>();
+  let memory: Samples = new Map();
   for (const current of cases) {
-    const peers = [...services].filter(([name]) => current.peers.includes(name));
-    const warmUp = current === cases[0] ? FIRST_WARM_UP_SECONDS : WARM_UP_SECONDS;
-    const runs = new Map(peers.map(([name]) => [name, [] as number[]]));
-    for (let round = 0; round <= options.rounds; round++) {
-      for (const [name, { url }] of round % 2 ? peers : peers.toReversed()) {
-        const bytes = await verify(upstream, current, name, url);
-        const outcome = await runLoad(url, current, round === 0 ? warmUp : options.seconds);
-        assert.ok(outcome.bytesPerAnswer > bytes, `${name} gave short answers under load`);
-        if (round > 0) {
-          runs.get(name)?.push(outcome.perSecond);
-        }
-      }
-    }
-    for (const [name, values] of runs) {
-      console.error(`${current.name}, ${name}: ${values.map(whole).join('  ')}`);
-    }
-    rates.set(current.name, new Map([...runs].map(([name, values]) => [name, median(values)])));
-    // Round by round, so that a slow spell of the machine falls on both sides.
-    const against = (peer: PeerName): string =>
-      ratio(
-        median(
-          runs.get(peer)?.map((rate, round) => (runs.get('scrim')?.[round] ?? 0) / rate) ?? [],
-        ),
-        1,
-      );
-    const medians = ALL.map((name) => whole(rates.get(current.name)?.get(name)));
-    rows.push([current.name, ...medians, against('Hive Gateway'), against('bare Node')]);
-    if (current === cases[0]) {
-      memory = peers.map(([, service]) => service.memory());
+    const isFirst = current === cases[0];
+    const warmUp = warmUpSeconds(options, isFirst);
+    rates.set(current.name, await measure(upstream, current, services, warmUp, options));
+    if (isFirst) {
+      memory = new Map([...services].map(([id, service]) => [id, [service.memory()]]));
     }
   }
   for (const service of services.values()) {
     await service.stop();
   }
 
-  rows.push([
-    'Memory after the first load, MB',
-    ...memory.map(whole),
-    ratio(memory[0], memory[1]),
-    ratio(memory[0], memory[3]),
-  ]);
-  printTable(['Requests a second', ...ALL, 'scrim / Hive', 'scrim / bare'], rows);
+  printRows(peers, new Map([...rates, ['Memory after the first load, MB', memory]]));
   if (options.chart) {
-    writeFileSync(options.chart, chart(rates));
+    const bars = (samples: Samples): Map<string, number> =>
+      new Map([...samples].map(([id, values]) => [PEERS[id].name, median(values)]));
+    const groups = new Map([...rates].map(([name, samples]) => [name, bars(samples)]));
+    writeFileSync(options.chart, chart(groups));
   }
 }
 
-const schema = buildSchema(SDL);
+function warmUpSeconds({ peers, warmUpSeconds: given }: Options, isFirst: boolean): number {
+  if (given !== undefined) {
+    return given;
+  }
+  if (!peers.some((id) => PEERS[id].kind === 'gateway')) {
+    return WARM_UP_SECONDS;
+  }
+  return isFirst ? FIRST_GATEWAY_WARM_UP_SECONDS : GATEWAY_WARM_UP_SECONDS;
+}
 
-/** Cans the answer to what this peer asks upstream, and checks what it makes of it. Gives the answer's size. */
-async function verify(
+/** Requests a second. The peers take turns, in an order that is reversed each round. */
+async function measure(
   upstream: CannedUpstream,
-  { body, tokens }: Case,
-  name: PeerName,
-  url: string,
-): Promise<number> {
-  const result = await graphql({
-    schema,
-    source: body.query,
-    variableValues: body.variables,
-    rootValue: rootValue(name === 'scrim'),
-  });
-  const expected = JSON.stringify(result);
-  upstream.record(schema, rootValue(false));
-  for (const token of tokens.slice(0, 2)) {
-    assert.deepEqual(await ask(url, token, body), JSON.parse(expected), `${name} answers wrongly`);
+  current: Case,
+  services: Services,
+  warmUp: number,
+  { rounds, seconds }: Options,
+): Promise<Samples> {
+  const running = [...services].filter(([id]) => current.peers?.includes(id) ?? true);
+  const samples = new Map(running.map(([id]) => [id, [] as number[]]));
+  for (let round = 0; round <= rounds; round++) {
+    const isWarmUp = round === 0;
+    for (const [id, { url }] of round % 2 ? running : running.toReversed()) {
+      const peer = PEERS[id];
+      const bytes = await verify(upstream, current, peer, url);
+      const settling = peer.kind === 'gateway' ? undefined : SHORT_SETTLING_MS;
+      const outcome = await runLoad(url, current, isWarmUp ? warmUp : seconds, settling);
+      assert.ok(outcome.bytesPerResponse > bytes, `${peer.name} gave short responses under load`);
+      if (!isWarmUp) {
+        samples.get(id)?.push(outcome.perSecond);
+      }
+    }
   }
-  if (name !== 'bare Node' && name !== 'nginx') {
-    assert.ok(
-      !(await ask(url, `${tokens[0]?.slice(0, -8)}AAAAAAAA`, body)).data,
-      `${name} takes a forged token`,
-    );
+  for (const [id, values] of samples) {
+    console.error(`${current.name}, ${PEERS[id].name}: ${values.map(whole).join('  ')}`);
   }
-  return expected.length;
+  return samples;
+}
+
+function printRows(peers: readonly PeerId[], rows: ReadonlyMap<string, Samples>): void {
+  const compared = peers.filter((id) => PEERS[id].ratioName);
+  const head = [
+    'Requests a second',
+    ...peers.map((id) => PEERS[id].name),
+    ...compared.map((id) => `scrim / ${PEERS[id].ratioName}`),
+  ];
+  const cells = [...rows].map(([name, samples]) => [
+    name,
+    ...peers.map((id) => medianCell(samples.get(id))),
+    ...compared.map((id) => ratioCell(samples.get('scrim'), samples.get(id))),
+  ]);
+  printTable(head, cells);
+}
+
+function medianCell(values: readonly number[] | undefined): string {
+  return values ? whole(median(values)) : '';
+}
+
+/** The ratios are taken round by round, so that a slow spell of the machine falls on both sides. */
+function ratioCell(ours: readonly number[] = [], theirs: readonly number[] = []): string {
+  return ratio(median(theirs.map((value, round) => (ours[round] ?? 0) / value)), 1);
 }

@@ -31,31 +31,34 @@ export const QUERIES = {
   preset: query('catalogue', 'createdAt category { id name path } alias: name another: id'),
 };
 
-/** How many products make an answer of about 1 KB and of about 100 KB. */
+/** How many products make a response of about 1 KB and of about 100 KB. */
 export const SMALL = 3;
 export const LARGE = 290;
 
-/** Every third product has values that scrim withholds. With `filtered`, this is what its callers should get. */
-export function rootValue(filtered: boolean): object {
+/**
+ * Every third product has values that scrim withholds. With `isFiltered`, this is what its callers
+ * should get. With `hasErrors`, the rating of every hundredth product fails.
+ */
+export function rootValue({ isFiltered = false, hasErrors = false } = {}): object {
   const products = ({ first }: { first: number }): object[] =>
     Array.from({ length: first }, (_, n) => {
       const isSecret = n % 3 === 1;
+      const isWithheld = isSecret && isFiltered;
+      const status = isSecret ? 'RECALLED' : 'ON_SALE';
+      const promotion = { __typename: isSecret ? 'StaffDeal' : 'Coupon', id: `d${n}` };
       return {
         id: `p${n}`,
         name: `Product ${n}`,
         summary: 'A sturdy thing for the kitchen, in steel.',
         price: 19.95 + n,
         stock: n * 7,
-        rating: 4.5,
+        rating: hasErrors && n % 100 === 50 ? new Error('The rating is not known.') : 4.5,
         inStock: true,
         createdAt: '2026-01-02T03:04:05Z',
-        status: isSecret ? (filtered ? null : 'RECALLED') : 'ON_SALE',
+        status: isWithheld ? null : status,
         seller: { id: `s${n}`, name: `Seller ${n}`, country: 'NL', verified: true },
         category: { id: `c${n}`, name: 'Kitchen', path: '/home/kitchen' },
-        promotion:
-          isSecret && filtered
-            ? null
-            : { __typename: isSecret ? 'StaffDeal' : 'Coupon', id: `d${n}` },
+        promotion: isWithheld ? null : promotion,
       };
     });
   return { products, catalogue: products };

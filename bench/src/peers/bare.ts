@@ -22,7 +22,10 @@ createServer((request, response) => {
       {
         onConnect() {},
         onHeaders: () => true,
-        onData: (chunk) => got.push(chunk) > 0,
+        onData(chunk) {
+          got.push(chunk);
+          return true;
+        },
         onComplete() {
           const body = Buffer.concat(got);
           response

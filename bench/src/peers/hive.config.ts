@@ -11,7 +11,8 @@ export const gatewayConfig = {
     tokenVerification: { issuer, audience, algorithms: ['RS256'] },
     reject: { missingToken: true, invalidToken: true },
   },
-  // As the other proxies do. Without it, concurrent queries of different callers would share one upstream call.
+  // The other proxies pass the token on too. Without this, concurrent queries of different callers
+  // would share one upstream call.
   propagateHeaders: {
     fromClientToSubgraphs: ({ request }: { request: Request }) => ({
       authorization: request.headers.get('authorization'),

@@ -11,7 +11,9 @@ const { UPSTREAM, SCHEMA, PUBLIC_KEY, ISSUER: issuer, AUDIENCE: audience, PORT }
 const key = await importSPKI(String(PUBLIC_KEY), 'RS256');
 const executor = buildHTTPExecutor({
   endpoint: String(UPSTREAM),
-  headers: (call) => ({ authorization: call?.context?.request.headers.get('authorization') }),
+  headers: (execution) => ({
+    authorization: execution?.context?.request.headers.get('authorization'),
+  }),
 });
 
 const yoga = createYoga({

@@ -1,0 +1,55 @@
+/** The rows of the throughput table. */
+import type { Load } from './load.ts';
+import type { Writer } from './nginx.ts';
+import type { PeerId } from './options.ts';
+import { manyTokens } from './tokens.ts';
+import { LARGE, QUERIES, SMALL } from './workload.ts';
+
+export interface Case extends Load {
+  readonly name: string;
+  /** By default, every peer runs it. */
+  readonly peers?: readonly PeerId[];
+  readonly body: { readonly query: string; readonly variables: Record<string, unknown> };
+  /** How the upstream writes its response. */
+  readonly write?: Writer;
+  /** Whether a few of the upstream's fields fail. */
+  readonly hasErrors?: boolean;
+}
+
+/** As Python's `json.dumps` writes by default: a space after each comma and colon. */
+function withSpaces(value: unknown): string {
+  if (Array.isArray(value)) {
+    return `[${value.map(withSpaces).join(', ')}]`;
+  }
+  if (typeof value !== 'object' || value === null) {
+    return JSON.stringify(value);
+  }
+  const members = Object.entries(value).map(
+    ([key, member]) => `${JSON.stringify(key)}: ${withSpaces(member)}`,
+  );
+  return `{${members.join(', ')}}`;
+}
+
+const withExtensions: Writer = (result) =>
+  JSON.stringify({ ...result, extensions: { cost: { requested: 870, available: 50_000 } } });
+
+export async function throughputCases(): Promise<Case[]> {
+  const many = await manyTokens();
+  const tokens = many.slice(0, 1000);
+  const peers: PeerId[] = ['scrim', 'baseline', 'hive'];
+  const body = (query: string, first: number): Case['body'] => ({ query, variables: { first } });
+  const small = body(QUERIES.plain, SMALL);
+  const filtered = { peers, tokens, body: body(QUERIES.filter, LARGE) };
+  return [
+    { name: '1 KB', tokens, body: small },
+    { name: '100 KB', tokens, body: body(QUERIES.plain, LARGE) },
+    { name: '1 KB, filtered', peers, tokens, body: body(QUERIES.filter, SMALL) },
+    { name: '100 KB, filtered', ...filtered },
+    { name: '100 KB, filtered, with spaces', ...filtered, write: withSpaces },
+    { name: '100 KB, filtered, with errors', ...filtered, hasErrors: true },
+    { name: '100 KB, filtered, with extensions', ...filtered, write: withExtensions },
+    { name: '1 KB, with a preset', peers, tokens, body: body(QUERIES.preset, SMALL) },
+    { name: 'every token new', peers, tokens: many, body: small },
+    { name: 'every document new', peers, tokens, body: small, requestsPerDocument: 1 },
+  ];
+}
