@@ -107,7 +107,9 @@ export class EventStream implements Connection {
     }
   }
 
-  /** By the next turn of the event loop a query or a mutation has completed, and is not affected. */
+  /**
+   * By the next turn of the event loop a query or a mutation has completed, and is not affected.
+   */
   #closeSubscription(): void {
     setTimeout(() => this.#close());
   }

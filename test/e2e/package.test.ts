@@ -10,7 +10,10 @@ import { CHECKOUT, run, startUntil } from '../support/programs.ts';
 import { send } from '../support/proxy.ts';
 import { startUpstream } from '../support/upstream.ts';
 
-/** The working tree as it is now, with nothing built. Packing builds anew, which other tests must not notice. */
+/**
+ * The working tree as it is now, with nothing built. Packing builds anew, which other tests must
+ * not notice.
+ */
 async function sources() {
   const cwd = folder();
   const listed = await run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], {

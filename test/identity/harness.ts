@@ -68,7 +68,10 @@ export async function refused(attempt, status = 401) {
 
 export const now = () => Math.floor(Date.now() / 1000);
 
-/** Stops the clock, and gives the function that moves it on by some seconds. Timers and sockets stay real. */
+/**
+ * Stops the clock, and gives the function that moves it on by some seconds. Timers and sockets stay
+ * real.
+ */
 export function stopClock() {
   vi.useFakeTimers({ toFake: ['Date'], now: now() * 1000 });
   onTestFinished(() => vi.useRealTimers());
@@ -87,7 +90,7 @@ export function sign(key, header, claims = {}) {
   return new CompactSign(Buffer.from(payload)).setProtectedHeader(header).sign(key);
 }
 
-/** A service that answers with what `answer(call, response)` gives: a status, or else JSON. */
+/** A service that responses with what `answer(call, response)` gives: a status, or else JSON. */
 export async function startService(answer) {
   const server = createServer(async (request, response) => {
     const body = Buffer.concat(await request.toArray()).toString();

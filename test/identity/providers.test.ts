@@ -5,7 +5,9 @@ const TENANT = '3f1c7a52-9d0e-4b6a-8c21-5e7f0a9b4d13';
 const APP = '6b2d9e40-1a7c-4f35-b8e6-0c4a2d7f9e51';
 const CLIENT = '4mq8v1example0client9id2k7';
 
-/** `access` has the claims that the provider documents, and `id` is what differs in its ID token. */
+/**
+ * `access` has the claims that the provider documents, and `id` is what differs in its ID token.
+ */
 const SHAPES = {
   keycloak: {
     settings: { issuer: 'https://sso.example.com/realms/shop', audience: 'shop.api' },

@@ -26,7 +26,7 @@ function dial({ server }, bytes) {
   return socket;
 }
 
-/** Gives an answer that is too large for the kernel's buffers, with none of it read. */
+/** Gives a response that is too large for the kernel's buffers, with none of it read. */
 async function unreadAnswer({ url }) {
   const [response] = await once(request(url, JSON_POST).end('{"query":"{ large }"}'), 'response');
   return response;

@@ -29,7 +29,9 @@ async function launch(program, args) {
   return { child, kill };
 }
 
-/** `options` go to the server. `start` brings it back, empty, after `kill`. `cli` runs a command. */
+/**
+ * `options` go to the server. `start` brings it back, empty, after `kill`. `cli` runs a command.
+ */
 export async function startRedis(...options) {
   const port = String(await freePort());
   const cli = (...words) =>
@@ -45,8 +47,8 @@ export async function startRedis(...options) {
 }
 
 /**
- * Balances over two replicas and never retries, so that it hides no lost request. `setInRotation` does what an
- * orchestrator does when a readiness probe changes.
+ * Balances over two replicas and never retries, so that it hides no lost request. `setInRotation`
+ * does what an orchestrator does when a readiness probe changes.
  */
 export async function startNginx(origins) {
   const port = await freePort();

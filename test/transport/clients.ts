@@ -41,7 +41,10 @@ export function sseClient(url, options = {}) {
   return client;
 }
 
-/** Runs an operation on a stock client. `results` fills as they come, and `done` resolves at the end. */
+/**
+ * Runs an operation on a stock client. `results` fills as they come, and `done` resolves at the
+ * end.
+ */
 export function watch(client, request) {
   const results = [];
   let stop: () => void;
@@ -121,7 +124,10 @@ async function only(client, request) {
   return results[0];
 }
 
-/** Each way to run one operation, as `(url, request, claims) => result`. The last two need their settings on. */
+/**
+ * Each way to run one operation, as `(url, request, claims) => result`. The last two need their
+ * settings on.
+ */
 export const TRANSPORTS = {
   POST: async (url, request, claims) => (await send(url, { ...request, claims })).body,
   GET: async (url, request, claims) =>

@@ -19,7 +19,10 @@ const LIVE_POLICY = {
   guards: { 'Subscription.room': 'args.id == claims.sub' },
 };
 
-/** A proxy before an upstream whose subscriptions all read one feed. `live(n)` waits until n of them do. */
+/**
+ * A proxy before an upstream whose subscriptions all read one feed. `live(n)` waits until n of them
+ * do.
+ */
 export async function startLive({ start = startProxy, policy = LIVE_POLICY, config, save } = {}) {
   const events = feed();
   const fields = ['tick', 'item', 'alarm', 'orders', 'room'].map((name) => [

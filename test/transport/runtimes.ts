@@ -5,7 +5,10 @@ import { startServer } from '../../src/node/server.ts';
 import { createApp } from '../../src/transport/app.ts';
 import { startProxy } from '../support/proxy.ts';
 
-/** The two ways into the HTTP logic. Each takes the options of `startProxy`, and adds a `fetch` to what that gives. */
+/**
+ * The two ways into the HTTP logic. Each takes the options of `startProxy`, and adds a `fetch` to
+ * what that gives.
+ */
 export const RUNTIMES = {
   'node:http': async (options) => ({ ...(await startProxy(options)), fetch }),
 

@@ -63,7 +63,9 @@ export class SocketSession {
     this.#operations?.abandon();
   }
 
-  /** Drops a client that has stopped reading. If it reads again, it finds its mutations complete. */
+  /**
+   * Drops a client that has stopped reading. If it reads again, it finds its mutations complete.
+   */
   drop(terminate: () => void): void {
     if (this.#state === 'closed') {
       terminate();
