@@ -3,6 +3,10 @@ import type { GraphQLFormattedError } from 'graphql';
 /** Header names are in lower case. A name may repeat, as `set-cookie` does. */
 export type HeaderList = readonly (readonly [name: string, value: string])[];
 
+export function headerOf(headers: HeaderList, wanted: string): string | undefined {
+  return headers.find(([name]) => name === wanted)?.[1];
+}
+
 /** Every code of a refusal, with its usual status. Where there is none, the accepted media type decides. */
 const STATUS = {
   BAD_REQUEST: 400,
@@ -30,7 +34,7 @@ export interface RefusalOptions {
   readonly detail?: Readonly<Record<string, unknown>>;
 }
 
-/** Ends a request without data. Any layer throws it, and the transport turns it into an answer. */
+/** Ends a request without data. Any layer throws it, and the transport turns it into a response. */
 export class Refusal extends Error {
   override readonly name = 'Refusal';
   readonly code: RefusalCode;

@@ -1,72 +1,70 @@
-import { type Admitted, admit } from '../operation/admit.ts';
+/** Holds a request to the caller's view and to every rule. This calls nothing outside, so tools use it too. */
+import { authorizeOperation } from '../operation/authorize.ts';
 import type { Plan } from '../operation/plan.ts';
 import { Refusal } from '../refusal.ts';
 import { unknownHash } from './documents/documents.ts';
 import { diagnose } from './log/diagnose.ts';
 import type { FoundDocument } from './ports.ts';
-import type { GraphQLRequest } from './request.ts';
-import type { Access } from './snapshot/access.ts';
-import { planKey, type Snapshot } from './snapshot/snapshot.ts';
+import { planKeyOf } from './snapshot/snapshot.ts';
 import type { NumberedView } from './snapshot/views.ts';
+import type { AuthorizedRequest, PlannedRequest, ResolvedRequest } from './stages.ts';
 
-/** A request, with all that the gateway has looked up for it. */
-export interface ResolvedRequest {
-  readonly snapshot: Snapshot;
-  readonly access: Access;
-  readonly document: FoundDocument;
-  readonly request: GraphQLRequest;
+export function planRequest(resolved: ResolvedRequest, { id, view }: NumberedView): PlannedRequest {
+  const { snapshot, access, document, request } = resolved;
+  const { profile } = access;
+  if (!view) {
+    throw noView(access.roles.has('authenticated'));
+  }
+  if (!profile.maySendUntrusted && !document.trusted) {
+    throw notListed(document);
+  }
+
+  const planKey = planKeyOf(id, profile, document.text, request.operationName);
+  let plan: Plan;
+  try {
+    plan = snapshot.plan(planKey, view, profile, document.text, request.operationName);
+  } catch (error) {
+    if (!(error instanceof Refusal)) {
+      throw error;
+    }
+    // A stored document is someone else's, and the refusal would quote it. And for a caller who is
+    // held to the manifests, it would show that a listed document names something hidden.
+    const detail = detailOf(error, resolved);
+    throw document.stored || !profile.maySendUntrusted
+      ? notListed(document).withDetail({ ...detail, refusal: error.code })
+      : error.withDetail(detail);
+  }
+  // The response's keys would name what is missing. A manifest's keys are in the client's own code.
+  if (plan.isNullified && document.stored && !document.trusted) {
+    throw unknownHash().withDetail({ roles: [...profile.roles] });
+  }
+  return { snapshot, access, document, request, plan, planKey };
 }
 
-export interface AuthorizedRequest {
-  readonly attempt: ResolvedRequest;
-  readonly admitted: Admitted;
-  /** Names the plan, within its snapshot. */
-  readonly key: string;
+export function authorize(planned: PlannedRequest): AuthorizedRequest {
+  const { snapshot, access, document, request, plan, planKey } = planned;
+  try {
+    const operation = authorizeOperation(plan, request.variables, access);
+    return { snapshot, access, document, request, plan, planKey, operation };
+  } catch (error) {
+    throw error instanceof Refusal ? error.withDetail(detailOf(error, planned)) : error;
+  }
 }
 
-export function noView({ authenticated }: { authenticated: boolean }): Refusal {
+function detailOf({ code }: Refusal, resolved: ResolvedRequest): Record<string, unknown> {
+  const namesSomething = code === 'GRAPHQL_VALIDATION_FAILED' || code === 'BAD_USER_INPUT';
+  return { roles: [...resolved.access.profile.roles], ...(namesSomething && diagnose(resolved)) };
+}
+
+function noView(isAuthenticated: boolean): Refusal {
   const detail = { cause: "The caller's roles allow no root field." };
-  if (authenticated) {
+  if (isAuthenticated) {
     return new Refusal('FORBIDDEN', 'You have no access to this API.', { detail });
   }
   return new Refusal('UNAUTHENTICATED', 'This API needs a credential.', {
     detail,
     headers: [['www-authenticate', 'Bearer']],
   });
-}
-
-/** Holds a request to the caller's view and to every rule. It calls nothing outside, so tools use it too. */
-export function check(attempt: ResolvedRequest, { id, view }: NumberedView): AuthorizedRequest {
-  const { snapshot, access, document, request } = attempt;
-  if (!view) {
-    throw noView({ authenticated: access.roles.has('authenticated') });
-  }
-  const isLimited = !access.profile.maySendUntrusted;
-  if (isLimited && !document.trusted) {
-    throw notListed(document);
-  }
-  const key = planKey(id, access.profile, document.text, request.operationName);
-  let plan: Plan | undefined;
-  try {
-    plan = snapshot.plan(key, view, access.profile, document.text, request.operationName);
-    // The keys of its answer would name what is missing. A manifest's are in the client's own code.
-    if (plan.isNullified && document.stored && !document.trusted) {
-      throw unknownHash();
-    }
-    return { attempt, admitted: admit(plan, request.variables, access), key };
-  } catch (error) {
-    if (!(error instanceof Refusal)) {
-      throw error;
-    }
-    const namesSomething =
-      error.code === 'GRAPHQL_VALIDATION_FAILED' || error.code === 'BAD_USER_INPUT';
-    const detail = { roles: [...access.profile.roles], ...(namesSomething && diagnose(attempt)) };
-    // A stored document is someone else's, and its refusal would quote it. That a manifest lists one tells its names exist.
-    const isTelling = !plan && (document.stored || isLimited);
-    throw isTelling
-      ? notListed(document).withDetail({ ...detail, refusal: error.code })
-      : error.withDetail(detail);
-  }
 }
 
 function notListed({ stored }: FoundDocument): Refusal {

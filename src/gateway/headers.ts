@@ -1,11 +1,11 @@
 import type { Identity } from '../identity/caller.ts';
-import type { HeaderList } from '../refusal.ts';
+import { type HeaderList, headerOf } from '../refusal.ts';
 import type { RequestContext } from './request.ts';
 import type { GatewaySettings } from './settings.ts';
 
 /** Both directions pass by allow-list. */
 export interface HeaderRules {
-  toUpstream(call: RequestContext, roles: ReadonlySet<string>): Record<string, string>;
+  toUpstream(context: RequestContext, roles: ReadonlySet<string>): Record<string, string>;
   toClient(headers: HeaderList): HeaderList;
 }
 
@@ -17,11 +17,11 @@ export function headerRules(
   const passed = requestHeaders.filter((name) => !reservedHeaders.includes(name));
   const returned = new Set(responseHeaders);
   return {
-    toUpstream(call, roles) {
+    toUpstream(context, roles) {
       const headers: Record<string, string> = {};
-      const local = hopByHop(call.header('connection'));
+      const local = hopByHop(context.header('connection'));
       for (const name of passed) {
-        const value = call.header(name);
+        const value = context.header(name);
         // The credential that was checked is the one that the upstream must get.
         if (
           value !== undefined &&
@@ -31,7 +31,7 @@ export function headerRules(
         }
       }
       return reservedHeaders.length > 0
-        ? Object.assign(headers, identity.upstreamHeaders(call.caller, roles))
+        ? Object.assign(headers, identity.upstreamHeaders(context.caller, roles))
         : headers;
     },
     toClient(headers) {
@@ -40,10 +40,6 @@ export function headerRules(
       return local ? kept.filter(([name]) => !local.includes(name)) : kept;
     },
   };
-}
-
-export function headerOf(headers: HeaderList, wanted: string): string | undefined {
-  return headers.find(([name]) => name === wanted)?.[1];
 }
 
 /** The headers that a `Connection` header keeps to one hop. */

@@ -1,47 +1,56 @@
 /** What scrim answers without the upstream. */
-
-import { answerLocally, type Pace } from '../operation/introspection.ts';
-import { type LocalValues, resultText } from '../response/filter.ts';
+import { type LocalValues, localValues, type Pace } from '../operation/introspection.ts';
+import { bodyWithoutUpstream } from '../response/response.ts';
 import { stringifyJson } from '../text/json.ts';
-import type { AuthorizedRequest } from './authorize.ts';
-import type { Lane } from './lane.ts';
-import type { GraphQLResponse } from './request.ts';
+import type { Dependencies } from './dependencies.ts';
+import { filterOptions } from './forward.ts';
+import type { GraphQLResponse, RequestContext } from './request.ts';
+import type { AuthorizedRequest } from './stages.ts';
 
-export function localValues(cleared: AuthorizedRequest, lane: Lane): Promise<LocalValues> {
-  return lane((pause) => compute(cleared, pause));
+const noPause: Pace = async () => {};
+
+export function introspect(
+  { operation }: AuthorizedRequest,
+  { introspectionQueue }: Dependencies,
+): Promise<LocalValues> {
+  return introspectionQueue((pause) => localValues(operation, pause));
 }
 
-/** Introspection depends on the plan and the variables alone, so it is cached, unless a guard had a say. */
-export async function answerAlone(
-  cleared: AuthorizedRequest,
-  lane: Lane,
+/** A response with introspection is cached, and has an ETag. */
+export async function respondAlone(
+  authorized: AuthorizedRequest,
+  context: RequestContext,
+  dependencies: Dependencies,
 ): Promise<GraphQLResponse> {
-  const { filter, plan, values } = cleared.admitted;
-  const hasLocalFields = filter?.entries.some(({ source }) => source === 'local');
-  if (!hasLocalFields || plan.sites.length > 0) {
-    const local = hasLocalFields ? await localValues(cleared, lane) : undefined;
-    return { body: resultText({ data: {} }, filter, local), headers: [] };
+  const { operation, snapshot } = authorized;
+
+  async function bodyOf(pause: Pace): Promise<Uint8Array> {
+    const local = await localValues(operation, pause);
+    return bodyWithoutUpstream(operation, filterOptions(authorized, context, dependencies, local));
   }
-  const cache = cleared.attempt.snapshot.introspections;
-  const variables = stringifyJson(values);
-  const key = `${variables.length} ${variables}${cleared.key}`;
-  // An earlier job in the lane may have answered the same.
-  return cache.get(key) ?? lane(async (pause) => cache.get(key) ?? build(pause));
+
+  if (operation.variant.local.every(([{ definition }]) => definition.name === '__typename')) {
+    return { body: await bodyOf(noPause), headers: [] };
+  }
+  const cache = snapshot.introspections;
+  const key = cacheKey(authorized);
 
   async function build(pause: Pace): Promise<GraphQLResponse> {
-    const body = new TextEncoder().encode(
-      resultText({ data: {} }, filter, await compute(cleared, pause)),
-    );
-    const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', body), 0, 18);
-    const answer = { body, headers: [], etag: `"${btoa(String.fromCharCode(...digest))}"` };
-    cache.set(key, answer);
-    return answer;
+    // An earlier job in the queue may have built the same.
+    const response = cache.get(key) ?? (await withEtag(await bodyOf(pause)));
+    cache.set(key, response);
+    return response;
   }
+  return cache.get(key) ?? dependencies.introspectionQueue(build);
 }
 
-function compute(
-  { admitted: { filter, plan, values } }: AuthorizedRequest,
-  pause: Pace,
-): Promise<LocalValues> {
-  return answerLocally(filter?.entries ?? [], plan.context.view, values, pause);
+/** The claims reach such a response only through the guards, whose outcome the variant tells. */
+function cacheKey({ plan, planKey, operation }: AuthorizedRequest): string {
+  const variables = plan.variables.map(({ name }) => ({ value: operation.values[name] }));
+  return `${stringifyJson([operation.variant.key, variables])}${planKey}`;
+}
+
+async function withEtag(body: Uint8Array): Promise<GraphQLResponse> {
+  const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', body), 0, 18);
+  return { body, headers: [], etag: `"${btoa(String.fromCharCode(...digest))}"` };
 }

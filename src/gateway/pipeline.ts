@@ -1,59 +1,69 @@
-/** The one way that every operation takes, whatever its transport. `answer.ts` is the way back. */
-import type { Log } from '../log.ts';
+/** The whole way of an operation, whatever its transport. */
 import { Refusal } from '../refusal.ts';
-import { type AuthorizedRequest, check } from './authorize.ts';
+import { clientBody } from '../response/response.ts';
+import { authorize, planRequest } from './authorize.ts';
+import type { Dependencies } from './dependencies.ts';
+import { filterOptions, upstreamRequest } from './forward.ts';
+import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
 import { reportFields } from './log/report.ts';
-import type { Documents } from './ports.ts';
-import type { RateCheck } from './rate/rate.ts';
-import type { GraphQLRequest, RequestContext } from './request.ts';
-import type { Snapshot } from './snapshot/snapshot.ts';
+import type { GraphQLRequest, GraphQLResponse, RequestContext } from './request.ts';
+import type { AuthorizedRequest } from './stages.ts';
+import { Subscription } from './subscription.ts';
 
-export interface Services {
-  readonly documents: Documents;
-  readonly checkRate: RateCheck;
-  readonly log: Log;
-}
-
-/** From the request to the verdict. Nothing has gone upstream when this throws. */
-export async function clear(
+/**
+ * Throws a `Refusal` when the operation does not run. Nothing goes upstream before `onAuthorized`
+ * has returned, and a subscription starts only when it is iterated.
+ */
+export async function runPipeline(
   request: GraphQLRequest,
-  call: RequestContext,
-  snapshot: Snapshot,
-  services: Services,
-): Promise<AuthorizedRequest> {
-  const { documents, checkRate, log } = services;
-  const access = snapshot.access.of(call.caller);
-  const { rate } = access.profile.limits;
-  if (rate) {
-    await checkRate(rate, call, 1);
+  context: RequestContext,
+  dependencies: Dependencies,
+  onAuthorized?: (authorized: AuthorizedRequest) => Promise<void> | void,
+): Promise<GraphQLResponse | Subscription> {
+  const { snapshots, checkRate, documents, upstream, headers, log } = dependencies;
+  const snapshot = snapshots.current();
+  const access = snapshot.access.of(context.caller);
+  if (access.profile.limits.rate) {
+    await checkRate(access.profile.limits.rate, context, 1);
   }
-  const view = await snapshot.views.of(access.profile);
+
+  // Resolve the document, and pick the view.
   const document = await documents(request);
-  const cleared = check({ snapshot, access, document, request }, view);
-  if (call.readOnly && cleared.admitted.plan.kind === 'mutation') {
+  const view = await snapshot.views.of(access.profile);
+
+  // Plan, and authorize.
+  const planned = planRequest({ snapshot, access, document, request }, view);
+  const authorized = authorize(planned);
+  const { operation } = authorized;
+  if (context.readOnly && operation.plan.kind === 'mutation') {
     throw mutationByGet();
   }
-  if (snapshot.enforced) {
-    log.info(await audit(cleared.attempt, snapshot.enforced, call, checkRate), 'audit');
+  if (snapshot.audited) {
+    log.info(await audit(authorized, snapshot.audited, context, checkRate), 'audit');
   }
-  reportFields(log, cleared, call.id);
+  reportFields(log, authorized, context.id);
   document.keep?.();
-  return cleared;
-}
+  if (onAuthorized) {
+    await onAuthorized(authorized);
+  }
 
-/** The verdict on an open subscription after a reload. It is not counted or logged again. */
-export async function clearAgain(
-  { attempt }: AuthorizedRequest,
-  call: RequestContext,
-  snapshot: Snapshot,
-  { documents }: Services,
-): Promise<AuthorizedRequest> {
-  const { request } = attempt;
-  const access = snapshot.access.of(call.caller);
-  // A manifest may have lost the document since. A persisted query that was merely evicted goes on.
-  const document = attempt.document.trusted ? await documents(request) : attempt.document;
-  return check({ snapshot, access, document, request }, await snapshot.views.of(access.profile));
+  if (operation.plan.kind === 'subscription') {
+    return new Subscription(authorized, context, dependencies);
+  }
+  const forwarded = upstreamRequest(authorized, context, dependencies);
+  if (!forwarded) {
+    return respondAlone(authorized, context, dependencies);
+  }
+  // This comes first, so that the upstream does no work for introspection beyond its budget.
+  const hasLocal = operation.variant.local.length > 0;
+  const local = hasLocal ? await introspect(authorized, dependencies) : undefined;
+
+  // Forward, and filter.
+  const response = await upstream.send(forwarded, context);
+  const passed = headers.toClient(response.headers);
+  const options = filterOptions(authorized, context, dependencies, local);
+  return { body: clientBody(response, operation, passed, options), headers: passed };
 }
 
 function mutationByGet(): Refusal {

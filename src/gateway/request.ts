@@ -27,10 +27,10 @@ export interface RequestContext extends RequestSource, Abortable {
 /** A GraphQL result that has `data`. Its status is 200. */
 export interface GraphQLResponse {
   /** JSON, in UTF-8. */
-  readonly body: Uint8Array | string;
+  readonly body: Uint8Array;
   /** The upstream's headers that may reach the client. */
   readonly headers: HeaderList;
-  /** Set on an introspection answer, which is the same object for as long as it is cached. Has its quotes. */
+  /** With its quotes. Set for introspection, whose response is one object while it is cached. */
   readonly etag?: string;
 }
 
@@ -40,21 +40,22 @@ export interface Pipeline {
   isReady(): boolean;
   /** The request headers that decide who the caller is, for `Vary`. */
   readonly credentialHeaders: readonly string[];
-  identify(origin: RequestSource): Caller | Promise<Caller>;
+  identify(source: RequestSource): Caller | Promise<Caller>;
   /** The most bytes that this caller may send in a body or a message. */
   bodyLimit(caller: Caller): number;
   /** Runs a query or a mutation. */
-  execute(request: GraphQLRequest, call: RequestContext): Promise<GraphQLResponse>;
-  /** Checks and sends each entry on its own, under one budget. Refused entries are already in the log. */
+  execute(request: GraphQLRequest, context: RequestContext): Promise<GraphQLResponse>;
+  /** Checks and sends each entry on its own, under one budget. Refused entries are logged here. */
   executeBatch(
     requests: readonly GraphQLRequest[],
-    call: RequestContext,
+    context: RequestContext,
   ): Promise<(GraphQLResponse | Refusal)[]>;
   /**
-   * Runs any operation, and yields each result as JSON text. It rejects when the operation is refused at the start.
-   * The stream ends when `call.signal` aborts, and throws when the credential expires or a reload disallows it.
+   * Runs any operation, and yields each result as JSON text. It rejects only while nothing has gone
+   * upstream: any later failure is thrown by the stream. The stream ends when `context.signal`
+   * aborts, and throws when the credential expires or a reload refuses the operation.
    */
-  stream(request: GraphQLRequest, call: RequestContext): Promise<AsyncIterable<string>>;
-  /** Logs what was thrown under the request's id, and gives the refusal to answer with. Once for each failure. */
+  stream(request: GraphQLRequest, context: RequestContext): Promise<AsyncIterable<string>>;
+  /** Logs a failure under the request's id, and returns the refusal to send. Call it once for each. */
   report(error: unknown, id: string): Refusal;
 }

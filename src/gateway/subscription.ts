@@ -1,108 +1,156 @@
+/** Relays a subscription's events through the filter, while the credential and the rules allow it. */
 import { Refusal } from '../refusal.ts';
-import { resultText } from '../response/filter.ts';
+import { bodyWithoutUpstream, clientBody } from '../response/response.ts';
+import { SerialQueue } from '../serial-queue.ts';
 import { stringifyJson } from '../text/json.ts';
+import { atTime } from '../timer.ts';
 import type { UpstreamRequest } from '../upstream/upstream.ts';
-import { type Route, upstreamRequest } from './answer.ts';
-import type { AuthorizedRequest } from './authorize.ts';
+import { authorize, planRequest } from './authorize.ts';
+import type { Dependencies } from './dependencies.ts';
+import { filterOptions, upstreamRequest } from './forward.ts';
 import type { RequestContext } from './request.ts';
-import { readEvent } from './upstream-result.ts';
+import type { AuthorizedRequest } from './stages.ts';
 
-export interface Reloads {
-  /** Calls `listener` after each reload, and at once if `cleared` is from before the last. Gives the way to stop. */
-  watch(cleared: AuthorizedRequest, listener: () => void): () => void;
-  /** The same request under the rules of now. */
-  recheck(cleared: AuthorizedRequest, call: RequestContext): Promise<AuthorizedRequest>;
-}
+/**
+ *     connecting -> open         the upstream is asked
+ *     open -> connecting         a reload has changed what the upstream must be asked
+ *     either -> failed           the credential has expired, or a reload refuses the operation
+ *     either -> closed           the upstream has completed, or the client has left
+ */
+type State =
+  | { readonly name: 'connecting' }
+  | { readonly name: 'open'; readonly connection: AbortController }
+  | { readonly name: 'failed'; readonly error: unknown }
+  | { readonly name: 'closed' };
 
-const MAX_TIMER = 2 ** 31 - 1;
+const decoder = new TextDecoder();
 
-/** Relays a subscription's events, each through the filter, for as long as the credential and the rules allow it. */
-export async function* relay(
-  first: AuthorizedRequest,
-  call: RequestContext,
-  route: Route,
-  reloads: Reloads,
-): AsyncGenerator<string> {
-  let cleared = first;
-  let link = new AbortController();
-  let failure: unknown;
-  let rechecked: Promise<void> = Promise.resolve();
+export class Subscription implements AsyncIterable<string> {
+  readonly #context: RequestContext;
+  readonly #dependencies: Dependencies;
+  /** The checks after reloads. No event passes while one is under way. */
+  readonly #rechecks = new SerialQueue();
+  #authorized: AuthorizedRequest;
+  #state: State = { name: 'connecting' };
 
-  const requestOf = (current: AuthorizedRequest): UpstreamRequest | undefined =>
-    current.admitted.forward && upstreamRequest(current, current.admitted.forward, call, route);
-  const hangUp = (): void => link.abort();
-  const fail = (error: unknown): void => {
-    failure ??= error;
-    hangUp();
-  };
-  const unwatch = reloads.watch(first, () => {
-    rechecked = rechecked
-      .then(async () => {
-        const next = await reloads.recheck(cleared, call);
-        if (stringifyJson([requestOf(next)]) !== stringifyJson([requestOf(cleared)])) {
-          hangUp();
-        }
-        cleared = next;
-      })
-      .catch(fail);
-  });
-  /** Another reload may come while one is being checked. */
-  const settled = async (): Promise<void> => {
-    for (let awaited: unknown; awaited !== rechecked; ) {
-      awaited = rechecked;
-      await awaited;
-    }
-  };
-  const cancelExpiry = atTime(call.caller.expiresAt, () =>
-    fail(
-      new Refusal('UNAUTHENTICATED', 'The credential has expired.', {
-        headers: [['www-authenticate', 'Bearer']],
-      }),
-    ),
-  );
-  call.signal.addEventListener('abort', hangUp);
+  constructor(authorized: AuthorizedRequest, context: RequestContext, dependencies: Dependencies) {
+    this.#authorized = authorized;
+    this.#context = context;
+    this.#dependencies = dependencies;
+  }
 
-  try {
-    do {
-      await settled();
-      if (failure) {
-        throw failure;
+  async *[Symbol.asyncIterator](): AsyncGenerator<string> {
+    const stopWatching = this.#watch();
+    try {
+      await this.#rechecks.idle();
+      while (this.#state.name === 'connecting') {
+        yield* this.#relay();
+        await this.#rechecks.idle();
       }
-      if (call.signal.aborted) {
+      if (this.#state.name === 'failed') {
+        throw this.#state.error;
+      }
+    } finally {
+      this.#moveTo({ name: 'closed' });
+      stopWatching();
+    }
+  }
+
+  /** `failed` and `closed` are final. Leaving `open` closes the connection to the upstream. */
+  #moveTo(next: State): void {
+    const state = this.#state;
+    if (state.name === 'failed' || state.name === 'closed') {
+      return;
+    }
+    this.#state = next;
+    if (state.name === 'open') {
+      state.connection.abort();
+    }
+  }
+
+  /** Listens for all that can change the state. Returns a function that stops listening. */
+  #watch(): () => void {
+    const { signal, caller } = this.#context;
+    const { snapshots } = this.#dependencies;
+    const close = (): void => this.#moveTo({ name: 'closed' });
+    const fail = (error: unknown): void => this.#moveTo({ name: 'failed', error });
+    const recheck = (): void => void this.#rechecks.run(() => this.#recheck().catch(fail));
+
+    const cancelExpiry = atTime(caller.expiresAt ?? Number.POSITIVE_INFINITY, () =>
+      fail(expired()),
+    );
+    const stopRechecks = snapshots.onReplace(recheck);
+    signal.addEventListener('abort', close);
+    if (signal.aborted) {
+      close();
+    } else if (snapshots.current() !== this.#authorized.snapshot) {
+      recheck();
+    }
+    return () => {
+      cancelExpiry();
+      stopRechecks();
+      signal.removeEventListener('abort', close);
+    };
+  }
+
+  /** Yields the events of one connection to the upstream. */
+  async *#relay(): AsyncGenerator<string> {
+    const request = this.#upstreamRequest();
+    if (!request) {
+      // Its one field is denied, or skipped.
+      this.#moveTo({ name: 'closed' });
+      yield this.#eventOf(undefined);
+      return;
+    }
+    const open: State = { name: 'open', connection: new AbortController() };
+    this.#moveTo(open);
+    for await (const event of this.#dependencies.upstream.subscribe(
+      request,
+      open.connection.signal,
+    )) {
+      await this.#rechecks.idle();
+      if (this.#state !== open) {
         return;
       }
-      link = new AbortController();
-      const request = requestOf(cleared);
-      // Its one field is denied, or skipped.
-      if (!request) {
-        return yield resultText({ data: {} }, cleared.admitted.filter);
-      }
-      for await (const event of route.upstream.subscribe(request, link.signal)) {
-        await settled();
-        if (link.signal.aborted) {
-          break;
-        }
-        yield resultText(readEvent(event, cleared, route.maskErrors), cleared.admitted.filter);
-      }
-    } while (link.signal.aborted);
-  } finally {
-    hangUp();
-    unwatch();
-    cancelExpiry();
-    call.signal.removeEventListener('abort', hangUp);
+      yield this.#eventOf(event);
+    }
+    if (this.#state === open) {
+      this.#moveTo({ name: 'closed' });
+    }
+  }
+
+  #eventOf(body: Uint8Array | undefined): string {
+    const { operation } = this.#authorized;
+    const options = filterOptions(this.#authorized, this.#context, this.#dependencies);
+    const filtered = body
+      ? clientBody({ status: 200, headers: [], body }, operation, [], options)
+      : bodyWithoutUpstream(operation, options);
+    return decoder.decode(filtered);
+  }
+
+  /** Authorizes the request under the rules in force. It is not counted or logged again. */
+  async #recheck(): Promise<void> {
+    const { snapshots, documents } = this.#dependencies;
+    const { request, document: earlier } = this.#authorized;
+    const snapshot = snapshots.current();
+    const access = snapshot.access.of(this.#context.caller);
+    // A manifest may have lost the document. A persisted query goes on, even if it was evicted.
+    const document = earlier.trusted ? await documents(request) : earlier;
+    const view = await snapshot.views.of(access.profile);
+    const before = stringifyJson([this.#upstreamRequest()]);
+    this.#authorized = authorize(planRequest({ snapshot, access, document, request }, view));
+    if (stringifyJson([this.#upstreamRequest()]) !== before) {
+      this.#moveTo({ name: 'connecting' });
+    }
+  }
+
+  #upstreamRequest(): UpstreamRequest | undefined {
+    return upstreamRequest(this.#authorized, this.#context, this.#dependencies);
   }
 }
 
-function atTime(time: number | undefined, listener: () => void): () => void {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const wait = (): void => {
-    const left = (time ?? Number.POSITIVE_INFINITY) - Date.now();
-    if (left <= 0) {
-      listener();
-    } else {
-      timer = setTimeout(wait, Math.min(left, MAX_TIMER));
-    }
-  };
-  wait();
-  return () => clearTimeout(timer);
+function expired(): Refusal {
+  return new Refusal('UNAUTHENTICATED', 'The credential has expired.', {
+    headers: [['www-authenticate', 'Bearer']],
+  });
 }

@@ -1,7 +1,5 @@
 /** Estimates an operation's cost from what the view shows, so that a refusal tells nothing about hidden elements. */
 import {
-  type FieldNode,
-  type GraphQLCompositeType,
   type GraphQLField,
   type GraphQLInputType,
   type GraphQLNamedType,
@@ -13,17 +11,19 @@ import {
   isInputObjectType,
   isListType,
   isObjectType,
-  Kind,
-  type SelectionSetNode,
 } from 'graphql';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
 import type { ListSize } from '../view/costs.ts';
-import { objectTypesOf } from './analysis.ts';
 import type { PlanContext } from './context.ts';
-import type { Operation } from './parse.ts';
-import { isIncluded } from './shape.ts';
+import {
+  type FieldSelection,
+  isIncluded,
+  objectTypesOf,
+  type Selection,
+  type SelectionTree,
+} from './selections.ts';
 
 export type Estimate = (values: Readonly<JsonObject>) => number;
 
@@ -45,7 +45,7 @@ const USUAL_SLICING: ListSize = {
 
 /** A field costs its weight and its selections' cost, times its size if it is a list. */
 export function costEstimator(
-  { definition, fragments }: Operation,
+  tree: SelectionTree,
   { rules, view: { schema } }: PlanContext,
 ): Estimate {
   const { weights, listSizes } = rules.costs;
@@ -93,18 +93,17 @@ export function costEstimator(
 
   /** The weight and page of one field. Through an interface, they are the highest among the implementers. */
   const assess = (
-    node: FieldNode,
-    parent: GraphQLCompositeType,
+    selection: FieldSelection,
     values: Readonly<JsonObject>,
   ): { weight: number; page?: Page } => {
-    const given = (node.arguments ?? []).map(
+    const given = selection.arguments.map(
       ({ name, value }) => [name.value, literalValue(value, values)] as const,
     );
     const args = Object.fromEntries(given.filter(([, value]) => value !== undefined));
     let weight = 0;
     let page: Page | undefined;
-    for (const type of objectTypesOf(schema, parent)) {
-      const field = type.getFields()[node.name.value];
+    for (const type of objectTypesOf(schema, selection.parent)) {
+      const field = type.getFields()[selection.definition.name];
       if (!field) {
         continue;
       }
@@ -127,28 +126,18 @@ export function costEstimator(
 
   return (values) => {
     // Arguments may be large, and a fragment may be spread many times.
-    const assessed = new Map<FieldNode, ReturnType<typeof assess>>();
+    const assessed = new Map<FieldSelection, ReturnType<typeof assess>>();
 
-    const fieldCost = (
-      node: FieldNode,
-      parent: GraphQLCompositeType,
-      inherited: Page | undefined,
-    ): number => {
-      const field = 'getFields' in parent ? parent.getFields()[node.name.value] : undefined;
-      if (!field) {
+    const fieldCost = (selection: FieldSelection, inherited: Page | undefined): number => {
+      const field = selection.definition;
+      if (field.name.startsWith('__')) {
         return 0;
       }
-      const { weight, page } = assessed.get(node) ?? assess(node, parent, values);
-      assessed.set(node, { weight, page });
+      const { weight, page } = assessed.get(selection) ?? assess(selection, values);
+      assessed.set(selection, { weight, page });
       const isList = isListType(getNullableType(field.type));
       const isOwnPage = isList && page?.fields.length === 0;
-      const below = node.selectionSet
-        ? setCost(
-            node.selectionSet,
-            getNamedType(field.type) as GraphQLCompositeType,
-            isOwnPage ? undefined : page,
-          )
-        : 0;
+      const below = setCost(selection.selections, isOwnPage ? undefined : page);
       if (!isList) {
         return weight + below;
       }
@@ -160,39 +149,28 @@ export function costEstimator(
     };
 
     /** An object has one type, so of the fragments on different object types only the dearest counts. */
-    const setCost = (
-      set: SelectionSetNode,
-      parent: GraphQLCompositeType,
-      page: Page | undefined,
-    ): number => {
+    const setCost = (selections: readonly Selection[], page: Page | undefined): number => {
       let common = 0;
       const byType = new Map<GraphQLObjectType, number>();
-      for (const node of set.selections) {
-        if (!isIncluded(node, values)) {
+      for (const selection of selections) {
+        if (!isIncluded(selection, values)) {
           continue;
         }
-        const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node;
-        if (fragment?.kind === Kind.FIELD) {
-          common += fieldCost(fragment, parent, page);
-        } else if (fragment) {
-          const type = fragment.typeCondition
-            ? (schema.getType(fragment.typeCondition.name.value) as GraphQLCompositeType)
-            : parent;
-          const cost = setCost(fragment.selectionSet, type, page);
-          if (isObjectType(type)) {
-            byType.set(type, (byType.get(type) ?? 0) + cost);
-          } else {
-            common += cost;
-          }
+        if (selection.kind === 'field') {
+          common += fieldCost(selection, page);
+          continue;
+        }
+        const { type } = selection;
+        const cost = setCost(selection.selections, page);
+        if (isObjectType(type)) {
+          byType.set(type, (byType.get(type) ?? 0) + cost);
+        } else {
+          common += cost;
         }
       }
       return common + Math.max(0, ...byType.values());
     };
-    return setCost(
-      definition.selectionSet,
-      schema.getRootType(definition.operation) as GraphQLObjectType,
-      undefined,
-    );
+    return setCost(tree.selections, undefined);
   };
 }
 

@@ -1,153 +1,153 @@
 /**
- * Answers `__schema`, `__type`, `_service` and `_empty` from the view. graphql-js supplies the resolvers. Its executor
- * is not used, since it can neither pause, nor stop at a budget, nor keep a default's literal.
+ * Answers `__schema`, `__type`, `_service` and `_empty` from the view. graphql-js supplies the
+ * resolvers. Its executor is not used, since it cannot pause, stop at a budget or keep a default's
+ * literal.
  */
 import {
   __InputValue,
   __Schema,
-  __Type,
-  type GraphQLEnumType,
   type GraphQLObjectType,
-  type GraphQLOutputType,
   type GraphQLResolveInfo,
-  type GraphQLSchema,
   getNamedType,
   isEnumType,
-  isLeafType,
+  isObjectType,
 } from 'graphql';
 import { limitExceeded } from '../refusal.ts';
-import { type JsonObject, RawJson } from '../text/json.ts';
+import type { JsonObject } from '../text/json.ts';
 import { literalValue, printLiteral } from '../text/syntax.ts';
 import { byName, defaultLiteral, type InputValue } from '../view/elements.ts';
 import { printView } from '../view/print.ts';
 import type { View } from '../view/view.ts';
-import type { ResponseField } from './shape.ts';
+import type { AuthorizedOperation } from './authorize.ts';
+import { introspectionBudget } from './introspection-budget.ts';
+import { collectFields, type FieldGroup, selectionsBeneath } from './selections.ts';
 
 /** Lets other requests run. */
 export type Pace = () => Promise<void>;
 
+/** The JSON of the top-level fields that scrim answers itself, by response key. */
+export type LocalValues = ReadonlyMap<string, Uint8Array>;
+
 /** How much text is written between two pauses. */
 const SLICE = 40_000;
 
+/** How to answer one field, for any object that it is asked of. */
 interface Step {
   readonly label: string;
   resolve(source: unknown): unknown;
   write(value: unknown): string;
 }
 
-/** The JSON of each local field among `entries`, by response key. */
-export async function answerLocally(
-  entries: readonly ResponseField[],
-  view: View,
-  values: Readonly<JsonObject>,
+export async function localValues(
+  { plan, variant, values }: AuthorizedOperation,
   pace: Pace,
-): Promise<Map<string, RawJson>> {
+): Promise<LocalValues> {
+  const { view } = plan.context;
   const { schema } = view;
-  const budget = budgetOf(schema);
+  const root = schema.getRootType(plan.kind) ?? (schema.getQueryType() as GraphQLObjectType);
+  const budget = introspectionBudget(schema);
   let spent = 0;
   let pausedAt = 0;
 
-  const spend = (text: string): string => {
+  function spend(text: string): string {
     spent += text.length + 1;
     if (spent > budget) {
       throw limitExceeded('introspectionBytes', budget);
     }
     return text;
-  };
-  const argumentsOf = ({ node }: ResponseField): JsonObject =>
-    Object.fromEntries(
-      (node.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value, values)]),
-    );
+  }
 
-  const stepOf = (parent: GraphQLObjectType, entry: ResponseField): Step => {
-    const name = entry.node.name.value;
-    const args = argumentsOf(entry);
-    const info = { schema } as GraphQLResolveInfo;
-    let resolve = (source: unknown): unknown =>
-      parent.getFields()[name]?.resolve?.(source, args, undefined, info);
-    if (name === '__typename') {
-      resolve = () => parent.name;
-    }
-    if (parent === __Schema && name === 'types') {
-      resolve = () => Object.values(schema.getTypeMap()).sort(byName);
-    }
-    if (parent === __InputValue && name === 'defaultValue') {
-      resolve = (input) => defaultText(input as InputValue);
-    }
-    if (parent.name === '_Service' && name === 'sdl') {
-      resolve = () => sdlOf(view);
-    }
-    return { label: `"${entry.key}":`, resolve, write: writerOf(entry.type, entry) };
-  };
+  function stepsOf(group: FieldGroup, type: GraphQLObjectType): Step[] {
+    const groups = collectFields(selectionsBeneath(group), type, schema, values);
+    return groups.map((inner) => stepOf(inner, type));
+  }
 
-  const writerOf = (
-    declared: GraphQLOutputType | undefined,
-    entry: ResponseField,
-  ): Step['write'] => {
-    const type = getNamedType(declared);
+  function stepOf(group: FieldGroup, parent: GraphQLObjectType): Step {
+    const resolve = resolverOf(group, parent, view, values);
+    return { label: `"${group[0].key}":`, resolve, write: writerOf(group) };
+  }
+
+  function writerOf(group: FieldGroup): Step['write'] {
+    const type = getNamedType(group[0].definition.type);
+    const object = isObjectType(type) ? type : undefined;
+    const enumType = isEnumType(type) ? type : undefined;
     let steps: Step[] | undefined;
-    const write = (value: unknown): string => {
+    return function write(value: unknown): string {
       if (value === null || value === undefined) {
         return spend('null');
       }
       if (Array.isArray(value)) {
         return `[${value.map(write).join(spend(','))}]`;
       }
-      if (!type || isLeafType(type)) {
-        return spend(
-          JSON.stringify(isEnumType(type) ? (type as GraphQLEnumType).serialize(value) : value),
-        );
+      if (!object) {
+        return spend(JSON.stringify(enumType ? enumType.serialize(value) : value));
       }
-      steps ??= entry
-        .shape(type as GraphQLObjectType)
-        .map((inner) => stepOf(type as GraphQLObjectType, inner));
+      steps ??= stepsOf(group, object);
       let text = spend('');
       for (const step of steps) {
         text += `${text && ','}${spend(step.label)}${step.write(step.resolve(value))}`;
       }
       return `{${text}}`;
     };
-    return write;
-  };
+  }
 
-  /** The lists under `__schema` are what grows with the schema, so this pauses between their items. */
-  const writeSchema = async (entry: ResponseField): Promise<string> => {
+  /** The lists under `__schema` grow with the schema, so this pauses between their items. */
+  async function writeSchema(group: FieldGroup): Promise<string> {
     const fields: string[] = [];
-    for (const { label, resolve, write } of entry
-      .shape(__Schema)
-      .map((inner) => stepOf(__Schema, inner))) {
+    for (const { label, resolve, write } of stepsOf(group, __Schema)) {
       const value = resolve(schema);
       const items: string[] = [];
       for (const item of Array.isArray(value) ? value : [value]) {
         items.push(write(item));
-        if (spent - pausedAt < SLICE) {
-          continue;
+        if (spent - pausedAt >= SLICE) {
+          pausedAt = spent;
+          await pace();
         }
-        pausedAt = spent;
-        await pace();
       }
       fields.push(label + (Array.isArray(value) ? `[${items.join()}]` : items.join()));
     }
     return `{${fields.join()}}`;
-  };
-
-  const answers = new Map<string, RawJson>();
-  for (const entry of entries.filter(({ source }) => source === 'local')) {
-    const name = entry.node.name.value;
-    if (name === '__schema') {
-      answers.set(entry.key, new RawJson(await writeSchema(entry)));
-    }
-    if (name === '__type') {
-      answers.set(
-        entry.key,
-        new RawJson(writerOf(__Type, entry)(schema.getType(String(argumentsOf(entry).name)))),
-      );
-    }
-    if (name === '_service') {
-      answers.set(entry.key, new RawJson(writerOf(entry.type, entry)({})));
-    }
   }
-  return answers;
+
+  function writeRootField(group: FieldGroup): string {
+    const { resolve, write } = stepOf(group, root);
+    return write(resolve(undefined));
+  }
+
+  const written = new Map<string, Uint8Array>();
+  for (const group of variant.local) {
+    const [{ key, definition }] = group;
+    const json = definition.name === '__schema' ? await writeSchema(group) : writeRootField(group);
+    written.set(key, new TextEncoder().encode(json));
+  }
+  return written;
+}
+
+function resolverOf(
+  [{ definition, arguments: given }]: FieldGroup,
+  parent: GraphQLObjectType,
+  view: View,
+  values: Readonly<JsonObject>,
+): Step['resolve'] {
+  const { schema } = view;
+  const { name } = definition;
+  if (name === '_service') {
+    return () => ({});
+  }
+  if (name === 'sdl' && parent.name === '_Service') {
+    return () => sdlOf(view);
+  }
+  if (name === 'types' && parent === __Schema) {
+    return () => Object.values(schema.getTypeMap()).sort(byName);
+  }
+  if (name === 'defaultValue' && parent === __InputValue) {
+    return (input) => defaultText(input as InputValue);
+  }
+  const args = Object.fromEntries(
+    given.map(({ name, value }) => [name.value, literalValue(value, values)]),
+  );
+  const info = { schema, parentType: parent } as GraphQLResolveInfo;
+  return (source) => definition.resolve?.(source, args, undefined, info);
 }
 
 /** The arguments of the built-in directives and of introspection have a value and no literal. */
@@ -157,53 +157,9 @@ function defaultText(input: InputValue): string | undefined {
 }
 
 const sdls = new WeakMap<View, string>();
-const budgets = new WeakMap<GraphQLSchema, number>();
 
 function sdlOf(view: View): string {
   const sdl = sdls.get(view) ?? printView(view);
   sdls.set(view, sdl);
   return sdl;
-}
-
-/** About three times the view's standard introspection. Cycles among the types would else allow gigabytes. */
-function budgetOf(schema: GraphQLSchema): number {
-  type Part = {
-    name: string;
-    description?: string | null;
-    deprecationReason?: string | null;
-    args?: readonly Part[];
-  };
-  const sum = (parts: readonly Part[]): number =>
-    parts.reduce(
-      (size, part) =>
-        size +
-        300 +
-        3 * part.name.length +
-        (part.description?.length ?? 0) +
-        (part.deprecationReason?.length ?? 0) +
-        sum(part.args ?? []),
-      0,
-    );
-  let budget = budgets.get(schema);
-  if (budget !== undefined) {
-    return budget;
-  }
-  budget = 300_000 + sum(schema.getDirectives());
-  for (const type of Object.values(schema.getTypeMap())) {
-    budget += sum([type]);
-    if ('getFields' in type) {
-      budget += sum(Object.values(type.getFields()));
-    }
-    if ('getValues' in type) {
-      budget += sum(type.getValues());
-    }
-    if ('getInterfaces' in type) {
-      budget += 300 * type.getInterfaces().length;
-    }
-    if ('getTypes' in type) {
-      budget += 300 * type.getTypes().length;
-    }
-  }
-  budgets.set(schema, 3 * budget);
-  return 3 * budget;
 }

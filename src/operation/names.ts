@@ -1,30 +1,67 @@
-/** The names that scrim adds to a document. They start with a prefix that the client's text does not hold. */
-export interface PrivateNames {
+/** Names that a JavaScript server finds on every object, or that its libraries refuse as keys. */
+const RESERVED: ReadonlySet<string> = new Set([
+  ...Object.getOwnPropertyNames(Object.prototype),
+  'prototype',
+  'toJSON',
+  'then',
+]);
+
+/**
+ * Whether some server could take this name for more than a name. Yoga loses a variable that is
+ * called `__proto__`, and a gateway takes the alias `__typename` for the object's type.
+ */
+export function isUnsafeName(name: string): boolean {
+  return name.startsWith('__') || RESERVED.has(name);
+}
+
+/** The names that scrim puts in one document. Each has a prefix that the client's text lacks. */
+export class PrivateNames {
   readonly prefix: string;
   /** The alias under which scrim asks for an object's type. */
   readonly typename: string;
-  /** The alias of a response key that is asked for type by type. */
-  alias(type: string, key: string): string;
-  /** The client's response key for a key of the upstream's answer. */
-  clientKey(upstreamKey: string): string;
-}
+  readonly #substitutes = new Map<string, string>();
+  readonly #clientNames = new Map<string, string>();
+  #variables = 0;
+  #fragments = 0;
 
-export function privateNames(text: string): PrivateNames {
-  const taken = new Set(text.includes('_scrim') ? text.match(/_scrim\d*_/g) : []);
-  let prefix = '_scrim_';
-  for (let number = 1; taken.has(prefix); number++) {
-    prefix = `_scrim${number}_`;
+  constructor(text: string) {
+    const taken = new Set(text.match(/_scrim\d*_/gi)?.map((prefix) => prefix.toLowerCase()));
+    let prefix = '_scrim_';
+    for (let number = 1; taken.has(prefix); number++) {
+      prefix = `_scrim${number}_`;
+    }
+    this.prefix = prefix;
+    this.typename = `${prefix}type`;
   }
-  return {
-    prefix,
-    typename: `${prefix}type`,
-    alias: (type, key) => `${prefix}${type.length}_${type}_${key}`,
-    clientKey(upstreamKey) {
-      const [head, length] =
-        (upstreamKey.startsWith(prefix) && /^(\d+)_/.exec(upstreamKey.slice(prefix.length))) || [];
-      return head === undefined
-        ? upstreamKey
-        : upstreamKey.slice(prefix.length + head.length + Number(length) + 1);
-    },
-  };
+
+  newVariable(): string {
+    return `${this.prefix}${this.#variables++}`;
+  }
+
+  newFragment(): string {
+    return `${this.prefix}f${this.#fragments++}`;
+  }
+
+  /** A name to send in place of one of the client's. The same name always gets the same one. */
+  substitute(clientName: string): string {
+    const name = this.#substitutes.get(clientName) ?? `${this.prefix}n${this.#substitutes.size}`;
+    this.#substitutes.set(clientName, name);
+    return this.standFor(name, clientName);
+  }
+
+  /** Records that the upstream knows `clientName` as `name`, and returns `name`. */
+  standFor(name: string, clientName: string): string {
+    this.#clientNames.set(name, clientName);
+    return name;
+  }
+
+  /** The client's name for a name that the upstream uses. */
+  clientName(name: string): string {
+    return this.#clientNames.get(name) ?? name;
+  }
+
+  /** Whether the upstream knows any of the client's names by another. */
+  get hasSubstitutes(): boolean {
+    return this.#clientNames.size > 0;
+  }
 }

@@ -16,11 +16,19 @@ import {
   visit,
 } from 'graphql';
 import { fragmentsOf, type Operation } from './parse.ts';
+import { isCondition } from './selections.ts';
 
-/** The `__typename` fields that stand in for what the view lacks: each with a field's response key, or none for a fragment. */
+/**
+ * The `__typename` fields that replace what the view lacks, so that the rest can be validated. Each
+ * has the response key of the field that it replaces, or none if it replaces a fragment.
+ */
 export type Placeholders = ReadonlyMap<FieldNode, string | undefined>;
 
-/** Replaces what the view lacks, and drops the variables and fragments that only those parts used. */
+/**
+ * Replaces what the view lacks, and drops the variables and fragments that only those parts used:
+ *
+ *     query($at: Date) { name payroll(at: $at) }   ->   query { name _scrim_type: __typename }
+ */
 export function nullify(
   given: Operation,
   schema: GraphQLSchema,
@@ -32,9 +40,7 @@ export function nullify(
       kind: Kind.FIELD,
       alias: { kind: Kind.NAME, value: alias },
       name: { kind: Kind.NAME, value: '__typename' },
-      directives: directives.filter(
-        ({ name }) => name.value === 'skip' || name.value === 'include',
-      ),
+      directives: directives.filter(isCondition),
     };
     placeholders.set(node, key);
     return node;
@@ -114,7 +120,7 @@ export function nullify(
   }
   const definition = {
     ...bare,
-    // Without its root type, every field of a mutation is unavailable, and nothing is left that could change anything.
+    // When the view has no mutation type, every field is a placeholder, and a query is enough.
     operation: root ? bare.operation : OperationTypeNode.QUERY,
     variableDefinitions: given.definition.variableDefinitions?.filter(({ variable }) =>
       variables.has(variable.name.value),

@@ -7,11 +7,15 @@ import {
   type OperationDefinitionNode,
   parse,
   Source,
+  type Token,
   TokenKind,
 } from 'graphql';
 import type { Limits } from '../policy/limits.ts';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { invalidDocument } from './errors.ts';
+
+/** Deeper than any limit allows, and less deep than the parser can go. */
+const DEEP_NESTING = 500;
 
 export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 
@@ -57,8 +61,9 @@ function parseDocument(text: string, limits: Limits): DocumentNode {
   const source = new Source(text);
   try {
     const document = parse(source, { maxTokens: limits.tokens });
-    // graphql-js would scan the text once for each node of each error. Tokens know their own line and column.
+    // graphql-js scans the text for each location in each error. scrim reads them off the tokens.
     source.body = '';
+    unlinkTokens(document.loc?.startToken);
     return document;
   } catch (error) {
     if (error instanceof RangeError) {
@@ -74,12 +79,24 @@ function parseDocument(text: string, limits: Limits): DocumentNode {
   }
 }
 
+/** Tokens form a linked list, so a cached plan that keeps one literal would keep them all. */
+function unlinkTokens(first: Token | undefined): void {
+  let token: { prev: Token | null; next: Token | null } | null = first ?? null;
+  while (token) {
+    const { next }: { next: Token | null } = token;
+    token.prev = null;
+    token.next = null;
+    token = next;
+  }
+}
+
 /** The parser ran out of stack. This tells whether selections or a value nested that deeply. */
 function tooDeep(source: Source, limits: Limits): Refusal {
   const lexer = new Lexer(source);
   let isInArguments = false;
-  for (let open = 0; open < 500 && lexer.advance().kind !== TokenKind.EOF; ) {
-    const { kind } = lexer.token;
+  let open = 0;
+  while (open < DEEP_NESTING && lexer.token.kind !== TokenKind.EOF) {
+    const { kind } = lexer.advance();
     if (kind === TokenKind.PAREN_L || kind === TokenKind.PAREN_R) {
       isInArguments = kind === TokenKind.PAREN_L;
     }

@@ -9,9 +9,9 @@ import type { Preset } from '../policy/policy.ts';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, pathReader } from '../text/json.ts';
 import { formatPlace } from '../text/problem.ts';
-import { literalValue } from '../text/syntax.ts';
-import { defaultLiteral, type Element, type InputValue } from '../view/elements.ts';
+import type { Element, InputValue } from '../view/elements.ts';
 import type { ActivePresets } from '../view/presets.ts';
+import { defaultValue } from './input-values.ts';
 import { plainInput } from './variables.ts';
 
 type Claims = Readonly<JsonObject>;
@@ -20,7 +20,7 @@ export function isTouched(input: Element, { byElement, inputs }: ActivePresets):
   return byElement.has(input) || (input.type !== undefined && inputs.has(input.type));
 }
 
-/** The value that the upstream gets for `argument`, where the caller gave `given` (undefined when omitted). */
+/** The value that the upstream gets for `argument`. `given` is the caller's, if they gave one. */
 export function presetArgument(
   argument: Element,
   given: unknown,
@@ -43,10 +43,9 @@ export function presetArgument(
   return value;
 }
 
-/** The upstream would apply the default of an omitted input, and no preset would be in it. */
+/** scrim applies an omitted input's default itself, so that the presets are filled into it. */
 function orDefault(given: unknown, input: Element): unknown {
-  const literal = given === undefined ? defaultLiteral(input.definition) : undefined;
-  return literal ? literalValue(literal) : given;
+  return given === undefined ? defaultValue(input.definition as InputValue) : given;
 }
 
 function forced(

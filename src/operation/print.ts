@@ -1,38 +1,103 @@
-import type { Part, Template } from './rewrite.ts';
+/** Prints the document that the upstream gets. */
+import type { OperationTypeNode } from 'graphql';
+import type { InlineLiteral } from './inline-literals.ts';
 import type { RuledField } from './ruled-fields.ts';
 
-/** The document for the upstream, and the variables that it declares. */
-export interface Forward {
-  readonly query: string;
-  readonly variables: readonly string[];
+/** A field, a fragment or a spread, printed up to its selections. */
+export interface Part {
+  readonly head: string;
+  /** The arguments that presets touch, with their variables. They stand after `head`. */
+  readonly derived?: ReadonlyMap<string, string>;
+  /** What follows those arguments. */
+  readonly tail?: string;
+  /** The variables in `head` and `tail`. */
+  readonly variables?: readonly string[];
+  readonly children?: readonly Part[];
+  /** For a spread, the fragment's definition. */
+  readonly fragment?: Part;
+  /** The part is left out of a request in which this fails. */
+  readonly ruled?: RuledField;
+  /** The same selection type by type, which takes this part's place when any of them is left out. */
+  readonly copies?: readonly Part[];
 }
 
-/** Leaves out the denied fields, and every variable and fragment that is then unused. */
+export interface Declaration {
+  /** The key of its value in the request's values. */
+  readonly name: string;
+  readonly upstreamName: string;
+  /** With its default and its directives. */
+  readonly type: string;
+}
+
+export interface Template {
+  readonly kind: OperationTypeNode;
+  readonly operationName: string | undefined;
+  readonly declarations: readonly Declaration[];
+  /** Its head has the operation's directives. */
+  readonly root: Part;
+  /** Takes the place of a selection set that is left empty. */
+  readonly filler: string;
+}
+
+export interface UpstreamDocument {
+  readonly query: string;
+  readonly operationName: string | undefined;
+  readonly variables: readonly Declaration[];
+}
+
+/**
+ * Leaves out the `omitted` fields, and every variable and fragment that is then unused. `literals`
+ * has what to write in place of some variables that carry presets.
+ */
 export function printTemplate(
-  { keyword, declarations, root, filler }: Template,
-  denied: ReadonlySet<RuledField>,
-): Forward {
+  { kind, operationName, declarations, root, filler }: Template,
+  omitted: ReadonlySet<RuledField> = new Set(),
+  literals: ReadonlyMap<string, InlineLiteral> = new Map(),
+): UpstreamDocument {
   const used = new Set<string>();
   const fragments = new Set<Part>();
-  const print = ({ head, variables = [], children, fragment }: Part): string => {
-    for (const name of variables) {
+  const isOmitted = ({ ruled }: Part): boolean => ruled !== undefined && omitted.has(ruled);
+
+  function printAll(parts: readonly Part[]): string {
+    const chosen =
+      omitted.size === 0
+        ? parts
+        : parts
+            .flatMap((part) => (part.copies?.some(isOmitted) ? part.copies : part))
+            .filter((part) => !isOmitted(part));
+    return chosen.map(print).join(' ') || filler;
+  }
+
+  function print({ head, derived, tail, variables, children, fragment }: Part): string {
+    for (const name of variables ?? []) {
       used.add(name);
     }
     if (fragment) {
       fragments.add(fragment);
     }
-    if (!children) {
-      return head;
+    const start = derived ? `${head}${[...derived].map(printDerived).join(' ')}${tail}` : head;
+    return children ? `${start}{${printAll(children)}}` : start;
+  }
+
+  function printDerived([argument, variable]: readonly [string, string]): string {
+    const literal = literals.get(variable);
+    for (const { name } of literal?.variables ?? [{ name: variable }]) {
+      used.add(name);
     }
-    const kept = children.filter(({ site }) => !site || !denied.has(site));
-    return `${head}{${kept.map(print).join(' ') || filler}}`;
-  };
+    return `${argument}:${literal?.text ?? `$${variable}`}`;
+  }
+
   const texts = [print(root)];
   for (const fragment of fragments) {
     texts.push(print(fragment));
   }
-  const variables = [...declarations.keys()].filter((name) => used.has(name));
-  const declared =
-    variables.length > 0 ? `(${variables.map((name) => declarations.get(name)).join(' ')})` : '';
-  return { query: [keyword, declared, texts.join(' ')].join(''), variables };
+  const inLiterals = [...literals.values()]
+    .flatMap((literal) => literal.variables)
+    .map(({ name, type }) => ({ name, upstreamName: name, type: String(type) }));
+  const variables = [...declarations, ...inLiterals].filter(({ name }) => used.has(name));
+  const declared = variables.map(({ upstreamName, type }) => `$${upstreamName}:${type}`).join(' ');
+  const keyword = operationName ? `${kind} ${operationName}` : kind;
+  // `join` gives one flat string, where `+` would keep every piece alive.
+  const query = [keyword, declared && `(${declared})`, texts.join(' ')].join('');
+  return { query, operationName, variables };
 }

@@ -1,216 +1,250 @@
-/** Turns a checked operation into what the upstream is asked. Nothing of the client's text survives but its syntax tree. */
+/** Turns an analysed operation into a template of what the upstream is asked. */
 import {
   type ArgumentNode,
   type DirectiveNode,
-  type FieldNode,
+  type GraphQLArgument,
   type GraphQLCompositeType,
-  type GraphQLObjectType,
   getNamedType,
   isAbstractType,
   isObjectType,
-  isUnionType,
-  Kind,
-  type SelectionNode,
-  type SelectionSetNode,
+  type OperationDefinitionNode,
 } from 'graphql';
 import { printLiteral } from '../text/syntax.ts';
 import type { InputValue } from '../view/elements.ts';
-import { type OperationAnalysis, objectTypesOf, responseKey } from './analysis.ts';
-import type { PlanContext } from './context.ts';
+import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
-import type { PrivateNames } from './names.ts';
-import type { Placeholders } from './nullify.ts';
-import type { Operation } from './parse.ts';
-import type { RuledField, RuledFields } from './ruled-fields.ts';
+import { isUnsafeName } from './names.ts';
+import type { Declaration, Part, Template } from './print.ts';
+import type { RuledField } from './ruled-fields.ts';
+import type { ScalarLiterals } from './scalar-literals.ts';
+import {
+  type FieldSelection,
+  type FragmentSelection,
+  objectTypesOf,
+  type Selection,
+} from './selections.ts';
 import type { Variable } from './variables.ts';
 
-/** A field, a fragment or a spread, printed up to its selections. */
-export interface Part {
-  readonly head: string;
-  /** The variables in `head`. */
-  readonly variables?: readonly string[];
-  readonly children?: readonly Part[];
-  /** For a spread, the fragment's definition. */
-  readonly fragment?: Part;
-  /** The field is left out of a request in which this site is denied. */
-  readonly site?: RuledField;
+/** Some servers skip their own checks, or answer from a cache, when an operation has such a name. */
+const INTROSPECTION_NAME = /introspection/i;
+
+/** Printed text, and the client's or scrim's variables in it. */
+interface Printed {
+  readonly text: string;
+  readonly variables: readonly string[];
 }
 
-export interface Template {
-  /** As in `query Name`. */
-  readonly keyword: string;
-  /** The text that declares each variable. */
-  readonly declarations: ReadonlyMap<string, string>;
-  /** Its head has the operation's directives. */
-  readonly root: Part;
-  /** Takes the place of a selection set that is left empty. */
-  readonly filler: string;
-}
+const NOTHING: Printed = { text: '', variables: [] };
 
-/** A valid operation, and all that is known about it. */
-export interface Checked {
-  readonly operation: Operation;
-  readonly variables: readonly Variable[];
-  readonly placeholders: Placeholders;
-  readonly survey: OperationAnalysis;
-  readonly sites: RuledFields;
-  readonly names: PrivateNames;
-  readonly context: PlanContext;
-}
-
-export function rewrite({
-  operation,
-  variables: declared,
-  placeholders,
-  survey,
-  sites,
-  names,
-  context,
-}: Checked): Template {
+export function rewrite(
+  definition: OperationDefinitionNode,
+  variables: readonly Variable[],
+  scalarLiterals: ScalarLiterals,
+  { tree, context, names, keys, ruledFields, local, unchecked }: OperationAnalysis,
+): Template {
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
+  const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
   const fragments = new Map<string, Part>();
   const spend = expansionBudget(context.limits);
-  let generated = 0;
 
-  const typeNamed = (name: string): GraphQLCompositeType =>
-    schema.getType(name) as GraphQLCompositeType;
-  const spreadOf = (type: GraphQLCompositeType, children: readonly Part[]): Part => {
-    const name = `${names.prefix}f${generated++}`;
-    return { head: `...${name}`, fragment: { head: `fragment ${name} on ${type.name}`, children } };
-  };
-
-  const copyFor = (type: string, part: Part): Part => {
-    spend(type.length + part.head.length + 8);
-    return { head: `...on ${type}`, children: [part] };
-  };
-
-  const selections = (set: SelectionSetNode, parent: GraphQLCompositeType): Part[] =>
-    set.selections.flatMap((node) => {
-      if (node.kind === Kind.FIELD) {
-        return placeholders.has(node) || survey.local.has(node) ? [] : field(node, parent);
-      }
-      if (node.kind === Kind.FRAGMENT_SPREAD) {
-        return { ...headed(`...${node.name.value}`, node), fragment: fragment(node.name.value) };
-      }
-      const condition = node.typeCondition?.name.value;
-      const children = selections(node.selectionSet, condition ? typeNamed(condition) : parent);
-      return { ...headed(condition ? `...on ${condition}` : '...', node), children };
-    });
-
-  const fragment = (name: string): Part | undefined => {
-    const node = operation.fragments.get(name);
-    if (node && !fragments.has(name)) {
-      const type = typeNamed(node.typeCondition.name.value);
-      fragments.set(name, {
-        ...headed(`fragment ${name} on ${type.name}`, node),
-        children: selections(node.selectionSet, type),
-      });
-    }
-    return fragments.get(name);
-  };
-
-  const field = (node: FieldNode, parent: GraphQLCompositeType): Part[] => {
-    const key = responseKey(node);
-    const definition = isUnionType(parent) ? undefined : parent.getFields()[node.name.value];
-    const type = getNamedType(definition?.type) as GraphQLCompositeType;
-    const children = node.selectionSet && subselections(node, node.selectionSet, type);
-    if (!definition || !survey.split.has(key)) {
-      return [call(node, key, sites.at(parent.name, node), children)];
-    }
-    // Implementers may differ in nullability, so each needs an alias of its own. They share one copy of the selections.
-    const shared = children && [spreadOf(type, children)];
-    return objectTypesOf(schema, parent).map(({ name }) =>
-      copyFor(name, call(node, names.alias(name, key), sites.at(name, node), shared)),
+  function partsOf(selections: readonly Selection[]): Part[] {
+    return selections.flatMap((selection) =>
+      selection.kind === 'field' ? fieldParts(selection) : fragmentPart(selection),
     );
-  };
+  }
 
-  const subselections = (
-    node: FieldNode,
-    set: SelectionSetNode,
-    type: GraphQLCompositeType,
-  ): Part[] => {
-    const children = selections(set, type);
-    if (!isAbstractType(type) || !survey.filtered.has(node)) {
+  function fragmentPart(fragment: FragmentSelection): Part {
+    const { type, directives, selections, definition } = fragment;
+    if (!definition) {
+      const start = fragment.hasTypeCondition ? `...on ${type.name}` : '...';
+      return { ...withDirectives(start, directives), children: partsOf(selections) };
+    }
+    const name = isUnsafeName(definition.name)
+      ? names.substitute(definition.name)
+      : definition.name;
+    const part = fragments.get(name) ?? {
+      ...withDirectives(`fragment ${name} on ${type.name}`, definition.directives),
+      children: partsOf(selections),
+    };
+    fragments.set(name, part);
+    return { ...withDirectives(`...${name}`, directives), fragment: part };
+  }
+
+  function fieldParts(field: FieldSelection): Part[] {
+    if (field.placeholder || local.has(field)) {
+      return [];
+    }
+    const children = field.selections.length > 0 ? childrenOf(field) : undefined;
+    const ruled = ruledFields.of(field);
+    if (ruled.size > 0 && !isObjectType(field.parent)) {
+      return partsByType(field, children);
+    }
+    return [{ ...call(field, field.parent, children), ruled: ruled.get(field.parent) }];
+  }
+
+  /**
+   * An interface's field whose implementers have rules. It is sent as the client wrote it while
+   * every guard holds. Otherwise it is asked of the allowed types alone, and a type with a preset
+   * gets a call of its own:
+   *
+   *     size   ->   ...on Bag { ...f } ...on Box { alias: size(unit: $_scrim_0) }
+   *                 fragment f on Node { size }
+   */
+  function partsByType(field: FieldSelection, children: readonly Part[] | undefined): Part[] {
+    const ruled = ruledFields.of(field);
+    const hasPresets = [...ruled.values()].some(({ derived }) => derived.size > 0);
+    const type = getNamedType(field.definition.type) as GraphQLCompositeType;
+    const shared = children && hasPresets ? [spreadOf(type, children)] : children;
+    const common = call(field, field.parent, shared);
+    const spread = spreadOf(field.parent, [common]);
+    const copies = objectTypesOf(schema, field.parent).map((object) => {
+      const own = ruled.get(object);
+      const part = own?.derived.size ? call(field, object, shared) : spread;
+      return { ...onType(object, part), ruled: own };
+    });
+    return hasPresets ? copies : [{ ...common, copies }];
+  }
+
+  /**
+   * The filter needs the type of each object behind an interface or a union. Where some possible
+   * type is hidden, its resolvers must not run, so the selections apply to the visible types alone:
+   *
+   *     node { id }   ->   node { _scrim_type: __typename ...on Bag { ...f } ...on Box { ...f } }
+   *                        fragment f on Node { id }
+   */
+  function childrenOf(field: FieldSelection): Part[] {
+    const children = partsOf(field.selections);
+    const type = getNamedType(field.definition.type);
+    if (!isAbstractType(type) || (!context.isEnforced && unchecked.has(field))) {
       return children;
     }
-    if (!survey.gated.has(node) || set.selections.every(sparesHiddenTypes)) {
-      return [typename, ...children];
+    if (hasHiddenTypes(field, context) && !field.selections.every(sparesHiddenTypes)) {
+      const spread = spreadOf(type, children);
+      return [typename, ...schema.getPossibleTypes(type).map((object) => onType(object, spread))];
     }
-    // The upstream must not run the resolvers of a hidden type, so the selections apply to the visible types alone.
-    const spread = spreadOf(type, children);
-    return [typename, ...schema.getPossibleTypes(type).map(({ name }) => copyFor(name, spread))];
-  };
-
-  const sparesHiddenTypes = (node: SelectionNode): boolean => {
-    if (node.kind === Kind.FIELD) {
-      return node.name.value === '__typename';
-    }
-    const condition = (
-      node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node
-    )?.typeCondition;
-    return condition !== undefined && isObjectType(typeNamed(condition.name.value));
-  };
-
-  const { definition } = operation;
-  const children = selections(
-    definition.selectionSet,
-    schema.getRootType(definition.operation) as GraphQLObjectType,
-  );
-  const declarations = new Map<string, string>();
-  definition.variableDefinitions?.forEach((node, at) => {
-    const name = node.variable.name.value;
-    const initial = node.defaultValue ? `=${printLiteral(node.defaultValue)}` : '';
-    declarations.set(name, headed(`$${name}:${declared[at]?.type}${initial}`, node).head);
-  });
-  for (const { derived } of sites.all) {
-    for (const [argument, name] of derived) {
-      declarations.set(name, `$${name}:${(argument.definition as InputValue).type}`);
-    }
+    return field.selections.some(alwaysAsksType) ? children : [typename, ...children];
   }
-  const keyword = definition.name
-    ? `${definition.operation} ${definition.name.value}`
-    : definition.operation;
+
+  function spreadOf(type: GraphQLCompositeType, children: readonly Part[]): Part {
+    const name = names.newFragment();
+    return { head: `...${name}`, fragment: { head: `fragment ${name} on ${type.name}`, children } };
+  }
+
+  function onType({ name }: GraphQLCompositeType, part: Part): Part {
+    spend(name.length + part.head.length + (part.tail?.length ?? 0) + 8);
+    return { head: `...on ${name}`, children: [part] };
+  }
+
+  function call(
+    field: FieldSelection,
+    type: GraphQLCompositeType,
+    children?: readonly Part[],
+  ): Part {
+    const { name, args } = field.definition;
+    const key = keys.on(field, type);
+    const start = key === name ? name : `${key}:${name}`;
+    const derived = derivedArguments(ruledFields.of(field).get(type));
+    const kept = field.arguments.filter((argument) => !derived.has(argument.name.value));
+    const given = printArguments(kept, args);
+    const directives = printDirectives(field.directives);
+    const variables = [...given.variables, ...directives.variables];
+    if (derived.size === 0) {
+      return { head: start + parenthesized(given.text) + directives.text, variables, children };
+    }
+    const head = `${start}(${given.text}${given.text && ' '}`;
+    return { head, derived, tail: `)${directives.text}`, variables, children };
+  }
+
+  function withDirectives(start: string, directives: readonly DirectiveNode[] = []): Part {
+    const { text, variables } = printDirectives(directives);
+    return { head: start + text, variables };
+  }
+
+  function printDirectives(directives: readonly DirectiveNode[]): Printed {
+    if (directives.length === 0) {
+      return NOTHING;
+    }
+    const printed = directives.map(({ name, arguments: args = [] }) => {
+      const { text, variables } = printArguments(args, schema.getDirective(name.value)?.args ?? []);
+      return { text: ` @${name.value}${parenthesized(text)}`, variables };
+    });
+    return {
+      text: printed.map(({ text }) => text).join(''),
+      variables: printed.flatMap(({ variables }) => variables),
+    };
+  }
+
+  function printArguments(
+    nodes: readonly ArgumentNode[],
+    definitions: readonly GraphQLArgument[],
+  ): Printed {
+    if (nodes.length === 0) {
+      return NOTHING;
+    }
+    const variables: string[] = [];
+    function use(name: string): string {
+      variables.push(name);
+      return upstreamNames.get(name) ?? name;
+    }
+    const printed = scalarLiterals
+      .rewrite(nodes, definitions)
+      .map(({ name, value }) => `${name.value}:${printLiteral(value, use)}`);
+    return { text: printed.join(' '), variables };
+  }
+
+  function declarations(): Declaration[] {
+    const clients = (definition.variableDefinitions ?? []).map((node, at) => {
+      const { name, upstreamName, type } = variables[at] as Variable;
+      const initial = node.defaultValue ? `=${printLiteral(node.defaultValue)}` : '';
+      const { text } = printDirectives(node.directives ?? []);
+      return { name, upstreamName, type: `${type}${initial}${text}` };
+    });
+    const embedded = scalarLiterals.embedded.map(({ name, scalar }) => ownVariable(name, scalar));
+    const derived = ruledFields.all.flatMap((ruled) =>
+      [...ruled.derived].map(([{ definition }, name]) =>
+        ownVariable(name, (definition as InputValue).type),
+      ),
+    );
+    return [...clients, ...embedded, ...derived];
+  }
+
+  const name = definition.name?.value;
+  const isUnsafe = name !== undefined && (isUnsafeName(name) || INTROSPECTION_NAME.test(name));
+  const root = { ...withDirectives('', definition.directives), children: partsOf(tree.selections) };
   return {
-    keyword,
-    declarations,
-    root: { ...headed('', definition), children },
+    kind: definition.operation,
+    operationName: isUnsafe ? names.substitute(name) : name,
+    root,
+    declarations: declarations(),
     filler: typename.head,
   };
 }
 
-function call(
-  node: FieldNode,
-  key: string,
-  site: RuledField | undefined,
-  children: readonly Part[] | undefined,
-): Part {
-  const args = new Map(node.arguments?.map((argument) => [argument.name.value, argument]));
-  for (const [{ name }, variable] of site?.derived ?? []) {
-    const value = { kind: Kind.VARIABLE, name: { kind: Kind.NAME, value: variable } } as const;
-    args.set(name, { kind: Kind.ARGUMENT, name: { kind: Kind.NAME, value: name }, value });
-  }
-  const name = node.name.value;
-  const { head, variables } = headed(key === name ? name : `${key}:${name}`, {
-    arguments: [...args.values()],
-    directives: node.directives,
-  });
-  return { head, variables, site, children };
+function ownVariable(name: string, type: InputValue['type']): Declaration {
+  return { name, upstreamName: name, type: String(type) };
 }
 
-/** `start`, followed by the node's arguments and directives. */
-function headed(
-  start: string,
-  node: { arguments?: readonly ArgumentNode[]; directives?: readonly DirectiveNode[] },
-): Part {
-  const variables: string[] = [];
-  const list = (args: readonly ArgumentNode[] = []): string =>
-    args.length === 0
-      ? ''
-      : `(${args.map(({ name, value }) => `${name.value}:${printLiteral(value, (used) => variables.push(used))}`).join(' ')})`;
-  let head = start + list(node.arguments);
-  for (const directive of node.directives ?? []) {
-    head += ` @${directive.name.value}${list(directive.arguments)}`;
-  }
-  return { head, variables };
+function derivedArguments(ruled: RuledField | undefined): ReadonlyMap<string, string> {
+  return new Map([...(ruled?.derived ?? [])].map(([{ name }, variable]) => [name, variable]));
+}
+
+function parenthesized(text: string): string {
+  return text && `(${text})`;
+}
+
+function sparesHiddenTypes(selection: Selection): boolean {
+  return selection.kind === 'field'
+    ? selection.definition.name === '__typename'
+    : isObjectType(selection.type);
+}
+
+function alwaysAsksType(selection: Selection): boolean {
+  return (
+    selection.kind === 'field' &&
+    selection.key === '__typename' &&
+    selection.definition.name === '__typename' &&
+    selection.directives.length === 0 &&
+    !selection.placeholder
+  );
 }

@@ -1,18 +1,21 @@
-import type { FieldNode, ValueNode } from 'graphql';
-import type { Condition, Facts } from '../policy/condition.ts';
+/** Finds the fields that presets and guards apply to. */
+import { type GraphQLCompositeType, isObjectType, type ValueNode } from 'graphql';
+import type { Condition } from '../policy/condition.ts';
 import { sortValueNode } from '../text/graphql-internals.ts';
-import type { JsonObject } from '../text/json.ts';
-import { literalValue, printLiteral } from '../text/syntax.ts';
+import { printLiteral } from '../text/syntax.ts';
 import type { Element } from '../view/elements.ts';
 import { isFederationField } from '../view/rules.ts';
 import type { PlanContext } from './context.ts';
-import { checkRepresentations } from './entities.ts';
-import { expansionBudget, spendOn } from './expansion.ts';
-import { failedGuard } from './guards.ts';
-import { isTouched, presetArgument } from './presets.ts';
+import { expansionBudget } from './expansion.ts';
+import type { PrivateNames } from './names.ts';
+import { isTouched } from './presets.ts';
+import type { ScalarLiterals } from './scalar-literals.ts';
+import { covers, type FieldSelection } from './selections.ts';
 
-/** A field of an object type with one set of arguments, where each request needs a look at their values. */
+/** A field of an object type with one set of arguments, whose values each request must check. */
 export interface RuledField {
+  /** Its position in `RuledFields.all`. */
+  readonly id: number;
   readonly field: Element;
   readonly literals: ReadonlyMap<string, ValueNode>;
   /** The arguments that presets touch, each with the variable that carries it. */
@@ -21,116 +24,95 @@ export interface RuledField {
   readonly takesRepresentations: boolean;
 }
 
+type ByType = ReadonlyMap<GraphQLCompositeType, RuledField>;
+
 export interface RuledFields {
   readonly all: readonly RuledField[];
-  /** Selections that merge get the same site, and so the same variables: they must merge upstream too. */
-  at(type: string, node: FieldNode): RuledField | undefined;
+  /**
+   * By object type: a selection on an interface has one for each implementer that has a rule.
+   * Selections that merge get the same one, and so the same variables, and merge upstream too.
+   */
+  of(selection: FieldSelection): ByType;
 }
 
-/** What the caller brings to presets and guards. */
-export interface Asker {
-  readonly claims: Readonly<JsonObject>;
-  facts(): Facts;
-}
+const NONE: ByType = new Map();
 
-export interface Denial {
-  readonly site: RuledField;
-  readonly guard: Condition;
-}
+/** About what one copy of a field adds to the document, beside the name of its type. */
+const COPY_BYTES = 24;
 
-export function createSites({ rules, presets }: PlanContext, prefix: string): RuledFields {
-  const isEnforcing = rules.policy.onHidden !== 'audit';
+export function findRuledFields(
+  selections: readonly FieldSelection[],
+  scalarLiterals: ScalarLiterals,
+  names: PrivateNames,
+  { rules, presets, view: { schema }, limits, isEnforced }: PlanContext,
+): RuledFields {
   const all: RuledField[] = [];
+  const bySelection = new Map<FieldSelection, ByType>();
   const byArguments = new Map<string, Map<Element, RuledField>>();
-  const byNode = new Map<FieldNode, Map<Element, RuledField>>();
-  let variables = 0;
+  const spend = expansionBudget(limits);
 
-  /** The sites with the same arguments as `node`. They may be long, so they are printed and looked up once. */
-  const sitesLike = (node: FieldNode): Map<Element, RuledField> => {
-    const known = byNode.get(node);
-    if (known) {
-      return known;
-    }
-    const printed = (node.arguments ?? [])
-      .map(({ name, value }) => `${name.value}:${printLiteral(sortValueNode(value))}`)
+  const isFederation = (field: Element, name: string): boolean =>
+    isEnforced && field.name === name && isFederationField(field, rules.index);
+
+  /** scrim answers `_service` in one piece, so a guard on its `sdl` guards all of it. */
+  function guardsOf(field: Element): readonly Condition[] {
+    const inner = isFederation(field, '_service') ? (field.type?.children ?? []) : [];
+    return [field, ...inner].flatMap((element) => rules.guards.get(element) ?? []);
+  }
+
+  function hasRule(field: Element): boolean {
+    return (
+      rules.guards.has(field) ||
+      field.children.some((argument) => isTouched(argument, presets)) ||
+      isFederation(field, '_entities') ||
+      (isFederation(field, '_service') && guardsOf(field).length > 0)
+    );
+  }
+
+  function create(field: Element, literals: RuledField['literals']): RuledField {
+    const touched = field.children.filter((argument) => isTouched(argument, presets));
+    const ruled = {
+      id: all.length,
+      field,
+      literals,
+      derived: new Map(touched.map((argument) => [argument, names.newVariable()])),
+      guards: guardsOf(field),
+      takesRepresentations: isFederation(field, '_entities'),
+    };
+    all.push(ruled);
+    return ruled;
+  }
+
+  function byTypeOf(selection: FieldSelection, fields: readonly Element[]): ByType {
+    const given = scalarLiterals.rewrite(selection.arguments, selection.definition.args);
+    const literals = new Map(given.map(({ name, value }) => [name.value, value]));
+    const printed = [...literals]
+      .map(([name, value]) => `${name}:${printLiteral(sortValueNode(value))}`)
       .sort()
       .join();
-    const like = byArguments.get(printed) ?? new Map<Element, RuledField>();
-    byArguments.set(printed, like);
-    byNode.set(node, like);
-    return like;
-  };
+    const alike = byArguments.get(printed) ?? new Map<Element, RuledField>();
+    byArguments.set(printed, alike);
 
-  return {
-    all,
-    at(type, node) {
-      const field = isEnforcing
-        ? rules.index.byCoordinate.get(`${type}.${node.name.value}`)
-        : undefined;
-      if (!field) {
-        return undefined;
+    const byType = new Map<GraphQLCompositeType, RuledField>();
+    for (const field of fields) {
+      const type = schema.getType(field.parent?.name ?? '');
+      if (isObjectType(type) && covers(schema, selection.parent, type)) {
+        spend(type.name.length + COPY_BYTES);
+        const ruled = alike.get(field) ?? create(field, literals);
+        alike.set(field, ruled);
+        byType.set(type, ruled);
       }
-      const touched = field.children.filter((argument) => isTouched(argument, presets));
-      const guards = rules.guards.get(field) ?? [];
-      const takesRepresentations =
-        field.name === '_entities' && isFederationField(field, rules.index);
-      if (touched.length === 0 && guards.length === 0 && !takesRepresentations) {
-        return undefined;
-      }
-
-      const known = sitesLike(node).get(field);
-      if (known) {
-        return known;
-      }
-      const site = {
-        field,
-        literals: new Map(node.arguments?.map(({ name, value }) => [name.value, value])),
-        derived: new Map(touched.map((argument) => [argument, `${prefix}${variables++}`])),
-        guards,
-        takesRepresentations,
-      };
-      sitesLike(node).set(field, site);
-      all.push(site);
-      return site;
-    },
-  };
-}
-
-/** Adds the derived variables to `values`, and gives the sites whose guards fail. */
-export function visitSites(
-  sites: readonly RuledField[],
-  values: JsonObject,
-  { presets, view, limits }: PlanContext,
-  asker: Asker,
-): Denial[] {
-  const denials: Denial[] = [];
-  if (sites.length === 0) {
-    return denials;
+    }
+    return byType;
   }
-  const spend = expansionBudget(limits);
-  const calls = sites.map((site) => {
-    const args: JsonObject = Object.create(null);
-    for (const [name, literal] of site.literals) {
-      args[name] = literalValue(literal, values);
-    }
-    spendOn(args, spend);
-    return { site, args };
-  });
-  for (const { site, args } of calls) {
-    if (site.takesRepresentations) {
-      checkRepresentations(args.representations, view.schema);
-    }
-    for (const [argument, variable] of site.derived) {
-      args[argument.name] = presetArgument(argument, args[argument.name], presets, asker.claims);
-      values[variable] = args[argument.name];
-    }
-    const guard =
-      site.guards.length > 0
-        ? failedGuard(site.field, site.guards, args, asker.facts())
-        : undefined;
-    if (guard) {
-      denials.push({ site, guard });
+
+  for (const selection of selections) {
+    const { parent, definition } = selection;
+    const element = rules.index.byCoordinate.get(`${parent.name}.${definition.name}`);
+    const fields = element ? [element, ...element.subtypes].filter(hasRule) : [];
+    if (fields.length > 0) {
+      bySelection.set(selection, byTypeOf(selection, fields));
     }
   }
-  return denials;
+  return { all, of: (selection) => bySelection.get(selection) ?? NONE };
 }

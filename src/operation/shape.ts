@@ -1,137 +1,210 @@
-/** The client's selections as they apply to each object type: the outline of the answer that the client expects. */
+/** What the filter must know of a response: for each value, what to check and what to add. */
 import {
-  type FieldNode,
+  type GraphQLAbstractType,
   type GraphQLObjectType,
   type GraphQLOutputType,
+  type GraphQLSchema,
+  getNullableType,
   isAbstractType,
-  Kind,
-  type SelectionNode,
-  type SelectionSetNode,
+  isEnumType,
+  isListType,
+  isNonNullType,
+  isObjectType,
+  type SourceLocation,
 } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
-import { literalValue } from '../text/syntax.ts';
-import { responseKey } from './analysis.ts';
-import type { Checked } from './rewrite.ts';
+import type { OperationAnalysis } from './analysis.ts';
+import type { CallerFacts } from './apply-rules.ts';
 import type { RuledField } from './ruled-fields.ts';
+import {
+  collectFields,
+  definitionOf,
+  type FieldGroup,
+  type FieldSelection,
+  type Selection,
+  selectionsBeneath,
+} from './selections.ts';
 
-/** One key of one object in the answer. */
+/** A value that the view knows by a name: an enum's value, or the type of an object. */
+interface Named {
+  readonly typeName: string;
+  /** Whether the schema that scrim has loaded has this name there, visible or not. */
+  isKnown(name: string): boolean;
+}
+
+export type ValueShape = { readonly isNonNull: boolean } & (
+  | { readonly kind: 'unchecked' }
+  | { readonly kind: 'list'; readonly item: ValueShape }
+  | { readonly kind: 'object'; shape(): ObjectShape }
+  | ({ readonly kind: 'enum'; isVisible(name: string): boolean } & Named)
+  | ({ readonly kind: 'abstract'; shapeOf(name: string): ObjectShape | undefined } & Named)
+);
+
+/** One key of one object in the response. */
 export interface ResponseField {
   readonly key: string;
   readonly upstreamKey: string;
-  /** A `copied` value is the upstream's as it is. A `filtered` one is checked first. */
-  readonly source: 'copied' | 'filtered' | 'typename' | 'local' | 'denied' | 'unavailable';
-  readonly node: FieldNode;
-  readonly type: GraphQLOutputType | undefined;
-  readonly shape: Shape;
+  readonly coordinate: string;
+  /** Its position among the object's fields, in the client's order. */
+  readonly position: number;
+  readonly source: 'upstream' | 'local' | 'denied' | 'unavailable';
+  readonly value: ValueShape;
+  /** A router matches `_entities` to its representations by position, so no item may be dropped. */
+  readonly keepsPositions: boolean;
+  readonly locations: readonly SourceLocation[];
 }
 
-/** Gives the entries for an object of one type, in the client's order. Each list is worked out once. */
-export type Shape = (type: GraphQLObjectType) => readonly ResponseField[];
-
-export function isIncluded(
-  { directives = [] }: SelectionNode,
-  values: Readonly<JsonObject>,
-): boolean {
-  return directives.every(({ name, arguments: args }) => {
-    if (name.value !== 'skip' && name.value !== 'include') {
-      return true;
-    }
-    const isTrue = args?.[0] !== undefined && literalValue(args[0].value, values) === true;
-    return isTrue === (name.value === 'include');
-  });
+/** A decision on an object, which the filter takes at the object's end. */
+export interface ObjectCheck {
+  /** The upstream's keys whose values it reads. */
+  readonly keys: ReadonlySet<string>;
+  holds(values: Readonly<JsonObject>, caller: CallerFacts): boolean;
 }
 
-/** `conditions` holds the variables of `@skip` and `@include`. */
-export function shapeOf(
-  checked: Checked,
-  conditions: Readonly<JsonObject>,
-  denied: ReadonlySet<RuledField>,
-): Shape {
-  const { operation, placeholders, survey, sites, names } = checked;
-  const { schema } = checked.context.view;
+export interface ObjectShape {
+  readonly typeName: string;
+  readonly upstreamFields: readonly ResponseField[];
+  readonly byUpstreamKey: ReadonlyMap<string, ResponseField>;
+  /** The fields that the filter writes. */
+  readonly ownFields: readonly ResponseField[];
+  /** Whether a non-null field of it is denied. */
+  readonly isAlwaysNull: boolean;
+  readonly check?: ObjectCheck;
+}
 
-  const collect = (
-    sets: readonly SelectionSetNode[],
+export const UNCHECKED: ValueShape = { kind: 'unchecked', isNonNull: false };
+
+/** The outcome of `@skip`, `@include` and the rules for one request. */
+export interface Choices {
+  readonly conditions: Readonly<JsonObject>;
+  readonly omitted: ReadonlySet<RuledField>;
+}
+
+/** The shape of the root object. Those beneath it are worked out when a response first has them. */
+export function rootShape(
+  analysis: OperationAnalysis,
+  { conditions, omitted }: Choices,
+): ObjectShape {
+  const { tree, keys, ruledFields, local, context } = analysis;
+  const { schema } = context.view;
+  const upstream = context.rules.index.schema;
+
+  function objectShape(selections: readonly Selection[], type: GraphQLObjectType): ObjectShape {
+    const groups = collectFields(selections, type, schema, conditions);
+    const fields = groups.map((group, position) => responseField(group, position, type));
+    return shapeOfFields(type.name, fields);
+  }
+
+  function responseField(
+    all: FieldGroup,
+    position: number,
     type: GraphQLObjectType,
-  ): Map<string, FieldNode[]> => {
-    const fields = new Map<string, FieldNode[]>();
-    const spread = new Set<unknown>();
-    const add = ({ selections }: SelectionSetNode): void => {
-      for (const node of selections) {
-        if (!isIncluded(node, conditions)) {
-          continue;
-        }
-        if (node.kind === Kind.FIELD) {
-          const key = placeholders.has(node) ? placeholders.get(node) : responseKey(node);
-          if (key !== undefined && !fields.get(key)?.push(node)) {
-            fields.set(key, [node]);
-          }
-          continue;
-        }
-        const fragment =
-          node.kind === Kind.FRAGMENT_SPREAD ? operation.fragments.get(node.name.value) : node;
-        if (!fragment || spread.has(fragment)) {
-          continue;
-        }
-        spread.add(fragment);
-        const condition = fragment.typeCondition
-          ? schema.getType(fragment.typeCondition.name.value)
-          : type;
-        if (
-          condition === type ||
-          (isAbstractType(condition) && schema.isSubType(condition, type))
-        ) {
-          add(fragment.selectionSet);
-        }
-      }
+  ): ResponseField {
+    const group = all.filter(({ placeholder }) => !placeholder);
+    const field = group[0] ?? all[0];
+    const definition = definitionOf(type, field.definition.name);
+    const source = sourceOf(field, type);
+    const isChecked =
+      source === 'upstream' && !group.every((merged) => isUnchecked(merged, analysis, omitted));
+    return {
+      key: field.key,
+      upstreamKey: keys.on(field, type),
+      coordinate: `${type.name}.${definition.name}`,
+      position,
+      source,
+      value: isChecked
+        ? valueShape(definition.type, selectionsBeneath(group))
+        : { kind: 'unchecked', isNonNull: !field.placeholder && isNonNullType(definition.type) },
+      keepsPositions: definition.name === '_entities',
+      locations: field.locations,
     };
-    sets.forEach(add);
-    return fields;
-  };
+  }
 
-  const sourceOf = (
-    nodes: readonly FieldNode[],
-    type: GraphQLObjectType,
-  ): ResponseField['source'] => {
-    const [node] = nodes;
-    if (!node) {
+  function sourceOf(field: FieldSelection, type: GraphQLObjectType): ResponseField['source'] {
+    const ruled = ruledFields.of(field).get(type);
+    if (field.placeholder) {
       return 'unavailable';
     }
-    if (node.name.value === '__typename') {
-      return 'typename';
-    }
-    if (survey.local.has(node)) {
-      return 'local';
-    }
-    const site = denied.size > 0 ? sites.at(type.name, node) : undefined;
-    if (site && denied.has(site)) {
+    if (ruled && omitted.has(ruled)) {
       return 'denied';
     }
-    return nodes.some((merged) => survey.filtered.has(merged)) ? 'filtered' : 'copied';
-  };
+    return local.has(field) ? 'local' : 'upstream';
+  }
 
-  const shape = (sets: readonly SelectionSetNode[]): Shape => {
-    const byType = new Map<GraphQLObjectType, ResponseField[]>();
-    return (type) => {
-      const known = byType.get(type);
-      if (known) {
-        return known;
+  function valueShape(declared: GraphQLOutputType, selections: readonly Selection[]): ValueShape {
+    const isNonNull = isNonNullType(declared);
+    const type = getNullableType(declared);
+    if (isListType(type)) {
+      return { kind: 'list', isNonNull, item: valueShape(type.ofType, selections) };
+    }
+    if (isObjectType(type)) {
+      return { kind: 'object', isNonNull, shape: once(() => objectShape(selections, type)) };
+    }
+    const whole = upstream.getType(type.name);
+    if (isAbstractType(type)) {
+      const isKnown = (name: string): boolean =>
+        possibleType(upstream, whole as GraphQLAbstractType, name) !== undefined;
+      const shapeOf = shapesByName(type, selections);
+      return { kind: 'abstract', isNonNull, typeName: type.name, isKnown, shapeOf };
+    }
+    if (isEnumType(type) && isEnumType(whole) && context.isEnforced) {
+      const isKnown = (name: string): boolean => whole.getValue(name) !== undefined;
+      const isVisible = (name: string): boolean => type.getValue(name) !== undefined;
+      return { kind: 'enum', isNonNull, typeName: type.name, isKnown, isVisible };
+    }
+    return { kind: 'unchecked', isNonNull };
+  }
+
+  function shapesByName(
+    abstract: GraphQLAbstractType,
+    selections: readonly Selection[],
+  ): (name: string) => ObjectShape | undefined {
+    const shapes = new Map<string, ObjectShape>();
+    return (name) => {
+      const type = shapes.has(name) ? undefined : possibleType(schema, abstract, name);
+      if (type) {
+        shapes.set(name, objectShape(selections, type));
       }
-      const entries = [...collect(sets, type)].map(([key, all]): ResponseField => {
-        const nodes = all.filter((node) => !placeholders.has(node));
-        const node = nodes[0] ?? (all[0] as FieldNode);
-        return {
-          key,
-          upstreamKey: survey.split.has(key) ? names.alias(type.name, key) : key,
-          source: sourceOf(nodes, type),
-          node,
-          type: type.getFields()[node.name.value]?.type,
-          shape: shape(nodes.flatMap(({ selectionSet }) => selectionSet ?? [])),
-        };
-      });
-      byType.set(type, entries);
-      return entries;
+      return shapes.get(name);
     };
+  }
+
+  return objectShape(tree.selections, tree.root);
+}
+
+export function shapeOfFields(typeName: string, fields: readonly ResponseField[]): ObjectShape {
+  const upstreamFields = fields.filter(({ source }) => source === 'upstream');
+  return {
+    typeName,
+    upstreamFields,
+    byUpstreamKey: new Map(upstreamFields.map((field) => [field.upstreamKey, field])),
+    ownFields: fields.filter(({ source }) => source !== 'upstream'),
+    isAlwaysNull: fields.some(({ source, value }) => source === 'denied' && value.isNonNull),
   };
-  return shape([operation.definition.selectionSet]);
+}
+
+/** Whether the field's value can go to the client as the upstream wrote it. */
+export function isUnchecked(
+  field: FieldSelection,
+  { unchecked, withRules }: OperationAnalysis,
+  omitted: ReadonlySet<RuledField>,
+): boolean {
+  return unchecked.has(field) && (omitted.size === 0 || !withRules.has(field));
+}
+
+function possibleType(
+  schema: GraphQLSchema,
+  abstract: GraphQLAbstractType,
+  name: string,
+): GraphQLObjectType | undefined {
+  const type = schema.getType(name);
+  return isObjectType(type) && schema.isSubType(abstract, type) ? type : undefined;
+}
+
+function once<Value>(compute: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    value ??= compute();
+    return value;
+  };
 }

@@ -4,20 +4,21 @@ import {
   type GraphQLInputType,
   type GraphQLSchema,
   isNonNullType,
-  Kind,
-  type SelectionSetNode,
+  type OperationDefinitionNode,
   type SourceLocation,
   typeFromAST,
 } from 'graphql';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
-import { literalValue } from '../text/syntax.ts';
 import type { PlanContext } from './context.ts';
 import { locationsOf, MAX_ERRORS, withoutSuggestion } from './errors.ts';
-import type { Operation } from './parse.ts';
+import { inputValue } from './input-values.ts';
+import { isUnsafeName, type PrivateNames } from './names.ts';
 
 export interface Variable {
   readonly name: string;
+  /** The same, unless the upstream could misread it. */
+  readonly upstreamName: string;
   readonly type: GraphQLInputType;
   readonly defaultValue: unknown;
   /** Whether `@skip` or `@include` reads it. */
@@ -28,39 +29,32 @@ export interface Variable {
 /** No built-in scalar, enum or input object takes a symbol, so a file fits a custom scalar alone. */
 const FILE = Symbol('file');
 
-export function declaredVariables(operation: Operation, schema: GraphQLSchema): Variable[] {
-  const { variableDefinitions = [] } = operation.definition;
-  const conditions = variableDefinitions.length > 0 ? conditionsOf(operation) : undefined;
-  return variableDefinitions.map((node) => ({
-    name: node.variable.name.value,
-    type: typeFromAST(schema, node.type) as GraphQLInputType,
-    defaultValue: node.defaultValue && literalValue(node.defaultValue),
-    isCondition: conditions?.has(node.variable.name.value) ?? false,
-    locations: locationsOf([node]),
-  }));
+export function declaredVariables(
+  { variableDefinitions = [] }: OperationDefinitionNode,
+  conditions: ReadonlySet<string>,
+  schema: GraphQLSchema,
+  names: PrivateNames,
+): Variable[] {
+  // Some servers match names without regard to case or underscores.
+  const spellings = new Set<string>();
+  return variableDefinitions.map((node) => {
+    const name = node.variable.name.value;
+    const type = typeFromAST(schema, node.type) as GraphQLInputType;
+    const spelling = name.replaceAll('_', '').toLowerCase();
+    const isAmbiguous = spellings.has(spelling) || spelling.startsWith('scrim');
+    spellings.add(spelling);
+    return {
+      name,
+      upstreamName: isUnsafeName(name) || isAmbiguous ? names.substitute(name) : name,
+      type,
+      defaultValue: node.defaultValue && inputValue(node.defaultValue, type),
+      isCondition: conditions.has(name),
+      locations: locationsOf([node]),
+    };
+  });
 }
 
-/** The variables that `@skip` and `@include` read, in the fragments that the operation uses too. */
-function conditionsOf({ definition, fragments }: Operation): Set<string> {
-  const names = new Set<string>();
-  const sets = new Set<SelectionSetNode | undefined>([definition.selectionSet]);
-  for (const set of sets) {
-    for (const node of set?.selections ?? []) {
-      sets.add(
-        (node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node)?.selectionSet,
-      );
-      for (const { name, arguments: args } of node.directives ?? []) {
-        const value = args?.[0]?.value;
-        if ((name.value === 'skip' || name.value === 'include') && value?.kind === Kind.VARIABLE) {
-          names.add(value.name.value);
-        }
-      }
-    }
-  }
-  return names;
-}
-
-/** Checks the declared variables against the view. Gives their values as they came, with defaults for the missing. */
+/** Checks the variables against the view. Returns them as they came, with defaults filled in. */
 export function checkVariables(
   declared: readonly Variable[],
   given: Readonly<JsonObject>,
@@ -79,7 +73,7 @@ export function checkVariables(
       }
     };
     const value = own(given, name);
-    // With a default it may be nullable. Upstreams then fail in their own ways, some with no result at all.
+    // A condition that has a default may be declared nullable. Each server fails differently on null.
     if (value === null && isCondition) {
       report('must not be null, since @skip or @include reads it.');
     } else if (value !== undefined) {
@@ -87,9 +81,8 @@ export function checkVariables(
         plainInput(value, context.limits.inputDepth),
         type,
         (path, _, { message }) => {
-          report(
-            `got an invalid value${path.length > 0 ? ` at "${[name, ...path].join('.')}"` : ''}: ${clip(message)}`,
-          );
+          const place = path.length > 0 ? ` at "${[name, ...path].join('.')}"` : '';
+          report(`got an invalid value${place}: ${clip(message)}`);
         },
       );
     } else if (defaultValue === undefined && isNonNullType(type)) {
@@ -108,7 +101,7 @@ export function checkVariables(
 /** A copy that graphql-js can check: plain numbers, and objects without inherited keys. */
 export function plainInput(
   value: unknown,
-  mostDepth = Number.POSITIVE_INFINITY,
+  maxDepth = Number.POSITIVE_INFINITY,
   depth = 0,
 ): unknown {
   if (typeof value !== 'object' || value === null) {
@@ -120,15 +113,15 @@ export function plainInput(
   if (!Array.isArray(value) && !isJsonObject(value)) {
     return FILE;
   }
-  if (depth >= mostDepth) {
-    throw limitExceeded('inputDepth', mostDepth);
+  if (depth >= maxDepth) {
+    throw limitExceeded('inputDepth', maxDepth);
   }
   if (Array.isArray(value)) {
-    return value.map((item) => plainInput(item, mostDepth, depth + 1));
+    return value.map((item) => plainInput(item, maxDepth, depth + 1));
   }
   const copy: JsonObject = Object.create(null);
   for (const key of Object.keys(value)) {
-    copy[key] = plainInput(value[key], mostDepth, depth + 1);
+    copy[key] = plainInput(value[key], maxDepth, depth + 1);
   }
   return copy;
 }

@@ -1,68 +1,146 @@
-import type { GraphQLFormattedError } from 'graphql';
+import { IntList } from './int-list.ts';
 
-export type ResultError = GraphQLFormattedError;
-type Path = readonly (string | number)[];
+export type Path = readonly (string | number)[];
 
-/** Follows the response filter's work, and keeps the errors' paths true to the answer that it builds. */
+/** Each recorded position is four integers in the list of its depth. */
+const STEP = 0;
+const FIRST_CHILD = 1;
+const IS_WITHHELD = 2;
+/** How many items its list has lost, up to and with this one. */
+const DROPPED = 3;
+const WIDTH = 4;
+
+/**
+ * Follows the filter through a response and records what it withholds, so that the errors can be
+ * put right afterwards, wherever they stand. All paths here are the upstream's.
+ *
+ * The record is a tree of the withheld positions and their ancestors. It is kept as one list of
+ * integers for each depth, since a large response may have millions of them.
+ */
 export class ErrorPaths {
-  readonly #upstream: readonly ResultError[];
-  readonly #added: ResultError[] = [];
-  readonly #withheld = new Set<string>();
-  /** The positions that each list has lost, in rising order. */
-  readonly #dropped = new Map<string, number[]>();
+  readonly #path: (string | number)[];
+  /** How many steps of `#path` are in the record. Each is the last of its depth. */
+  #recorded = 0;
+  readonly #depths: IntList[] = [];
+  /** A key is stored as a negative number, and a list index as itself. */
+  readonly #keys = new Map<string, number>();
 
-  constructor(upstream: readonly ResultError[]) {
-    this.#upstream = upstream;
+  constructor(start: Path) {
+    this.#path = [...start];
   }
 
-  /** The upstream's errors at and beneath `path` go with the value. */
-  withhold(path: Path): void {
-    if (this.#upstream.length > 0) {
-      this.#withheld.add(keyOf(path));
+  get current(): Path {
+    return [...this.#path];
+  }
+
+  get hasWithheld(): boolean {
+    return this.#depths.length > 0;
+  }
+
+  enter(step: string | number): void {
+    this.#path.push(step);
+  }
+
+  leave(): void {
+    this.#path.pop();
+    this.#recorded = Math.min(this.#recorded, this.#path.length);
+  }
+
+  /** The errors at and beneath the current position go with its value. */
+  withhold(): void {
+    while (this.#recorded < this.#path.length) {
+      this.#record(this.#recorded++);
+    }
+    const list = this.#listAt(Math.max(0, this.#path.length - 1));
+    if (this.#path.length > 0) {
+      list.set(list.length - WIDTH + IS_WITHHELD, 1);
     }
   }
 
-  /** The list item at `path` is gone, so the later ones move up. */
-  drop(path: Path): void {
-    const list = keyOf(path.slice(0, -1));
-    const position = Number(path.at(-1));
-    if (!this.#dropped.get(list)?.push(position)) {
-      this.#dropped.set(list, [position]);
+  /** The current item, which is withheld, also leaves its list. The later ones move up. */
+  drop(): void {
+    const list = this.#listAt(this.#path.length - 1);
+    const at = list.length - WIDTH + DROPPED;
+    list.set(at, list.get(at) + 1);
+  }
+
+  /** The path with its indexes as the client sees them, and whether it leads into a withheld value. */
+  follow(path: Path): { path: Path; isWithheld: boolean } {
+    const moved = [...path];
+    let from = 0;
+    let to = this.#depths[0]?.length ?? 0;
+    for (let depth = 0; depth < path.length && from < to; depth++) {
+      const list = this.#listAt(depth);
+      const step = this.#stored(path[depth] as string | number);
+      const at = step >= 0 ? lastUpTo(list, from, to, step) : find(list, from, to, step);
+      const isFound = at >= from && list.get(at + STEP) === step;
+      if (isFound && list.get(at + IS_WITHHELD) === 1) {
+        return { path: moved, isWithheld: true };
+      }
+      if (step >= 0 && at >= from) {
+        const index = step - list.get(at + DROPPED);
+        moved[depth] = typeof path[depth] === 'string' ? String(index) : index;
+      }
+      if (!isFound) {
+        break;
+      }
+      const isLast = at + WIDTH === list.length;
+      from = list.get(at + FIRST_CHILD);
+      to = isLast ? (this.#depths[depth + 1]?.length ?? 0) : list.get(at + WIDTH + FIRST_CHILD);
+    }
+    return { path: moved, isWithheld: false };
+  }
+
+  #record(depth: number): void {
+    const step = this.#path[depth] as string | number;
+    if (typeof step === 'string' && !this.#keys.has(step)) {
+      this.#keys.set(step, -1 - this.#keys.size);
+    }
+    const list = this.#listAt(depth);
+    const parents = this.#depths[depth - 1];
+    const firstSibling = parents ? parents.get(parents.length - WIDTH + FIRST_CHILD) : 0;
+    const dropped = list.length > firstSibling ? list.get(list.length - WIDTH + DROPPED) : 0;
+    list.push(typeof step === 'string' ? (this.#keys.get(step) as number) : step);
+    list.push(this.#depths[depth + 1]?.length ?? 0);
+    list.push(0);
+    list.push(dropped);
+  }
+
+  /** Some servers write an index as a string. A key that is not recorded gives NaN. */
+  #stored(step: string | number): number {
+    if (typeof step === 'number') {
+      return step >= 0 ? step : Number.NaN;
+    }
+    return this.#keys.get(step) ?? (/^\d+$/.test(step) ? Number(step) : Number.NaN);
+  }
+
+  #listAt(depth: number): IntList {
+    this.#depths[depth] ??= new IntList();
+    return this.#depths[depth];
+  }
+}
+
+/** Among siblings, the offset of the one with this step, or else -1. */
+function find(list: IntList, from: number, to: number, step: number): number {
+  for (let at = from; at < to && !Number.isNaN(step); at += WIDTH) {
+    if (list.get(at + STEP) === step) {
+      return at;
     }
   }
-
-  /** Adds an error of scrim's own. Its path is in the upstream's terms, like all the others. */
-  add(error: ResultError): void {
-    this.#added.push(error);
-  }
-
-  forClient(clientKey: (upstreamKey: string) => string): ResultError[] {
-    const isWithheld = ({ path = [] }: ResultError): boolean =>
-      this.#withheld.size > 0 &&
-      path.some((_, at) => this.#withheld.has(keyOf(path.slice(0, at + 1))));
-    const translate = (step: string | number, at: number, path: Path): string | number =>
-      typeof step === 'string'
-        ? clientKey(step)
-        : step - countBelow(this.#dropped.get(keyOf(path.slice(0, at))) ?? [], step);
-    return [...this.#upstream.filter((error) => !isWithheld(error)), ...this.#added].map((error) =>
-      error.path ? { ...error, path: error.path.map(translate) } : error,
-    );
-  }
+  return -1;
 }
 
-function keyOf(path: Path): string {
-  return path.join('.');
-}
-
-function countBelow(rising: readonly number[], limit: number): number {
-  let [low, high] = [0, rising.length];
+/** Among a list's items, the offset of the last one with at most this index. Below `from` if none. */
+function lastUpTo(list: IntList, from: number, to: number, index: number): number {
+  let low = from / WIDTH;
+  let high = to / WIDTH;
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((rising[middle] ?? limit) < limit) {
+    if (list.get(middle * WIDTH + STEP) <= index) {
       low = middle + 1;
     } else {
       high = middle;
     }
   }
-  return low;
+  return (low - 1) * WIDTH;
 }

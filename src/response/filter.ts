@@ -1,185 +1,120 @@
-/** The response filter: rebuilds the upstream's answer in the client's shape, without anything hidden. */
-import {
-  type GraphQLAbstractType,
-  GraphQLEnumType,
-  GraphQLList,
-  GraphQLNonNull,
-  GraphQLObjectType,
-  type GraphQLOutputType,
-  GraphQLScalarType,
-} from 'graphql';
-import { locationsOf } from '../operation/errors.ts';
-import type { Variant } from '../operation/plan.ts';
-import type { ResponseField } from '../operation/shape.ts';
-import { isJsonObject, type JsonObject, own, stringifyJson } from '../text/json.ts';
-import { ErrorPaths, type ResultError } from './error-paths.ts';
+/**
+ * The response filter: from the bytes that the upstream sent to those that the client gets. It
+ * copies what it keeps and edits only what it must, so spaces, key order and digits stay, and a
+ * response in which nothing hidden occurs does not show that it was filtered.
+ */
+import type { ResponsePlan } from '../operation/variants.ts';
+import { CLOSE_OBJECT, JsonReader, OPEN_LIST, OPEN_OBJECT } from '../text/json-reader.ts';
+import { DataFilter, type DataOptions } from './data.ts';
+import { Edits } from './edits.ts';
+import { Items } from './items.ts';
+import { UpstreamErrors } from './upstream-errors.ts';
 
-/** A GraphQL result whose execution has begun. */
-export interface Result {
-  readonly data: Readonly<JsonObject> | null;
-  readonly errors?: readonly ResultError[];
-  readonly extensions?: unknown;
+export interface FilterOptions extends DataOptions {
+  readonly maskErrors: boolean;
 }
 
-/** The value is hidden. Its holder decides what takes its place. */
-const WITHHELD = Symbol('withheld');
-/** A non-null field below became null, which has its error already. */
-const NULLED = Symbol('nulled');
+/** scrim may add this much to a response, beside its local values and twice the response's size. */
+const MAX_ADDED_BYTES = 4 * 1024 * 1024;
 
-/** The values of the top-level fields that scrim answers itself, by response key. */
-export type LocalValues = ReadonlyMap<string, unknown>;
-
-/** The JSON that the client gets. */
-export function resultText(result: Result, filter: Variant['filter'], local?: LocalValues): string {
-  return stringifyJson(filter ? filterResult(result, filter, local) : result);
+/** What the pass over a response found at its top level. */
+interface Outline {
+  /** Where the value of `data` ends. */
+  readonly dataEnd: number;
+  readonly isDataNull: boolean;
+  readonly hasErrors: boolean;
+  /** Whether it has `extensions`, or any other key beside `data` and a list of `errors`. */
+  readonly hasOthers: boolean;
 }
 
-function filterResult(
-  result: Result,
-  filter: NonNullable<Variant['filter']>,
-  local: LocalValues | undefined,
-): Result {
-  const { names, context } = filter.checked;
-  const { schema } = context.view;
-  const paths = new ErrorPaths(result.errors ?? []);
-  const path: (string | number)[] = [];
-  let hasWithheld = false;
+/**
+ * Returns undefined when `body` is JSON but not the result of an execution. Throws `MalformedJson`
+ * when it is not JSON.
+ */
+export function filterResponse(
+  body: Uint8Array,
+  plan: ResponsePlan,
+  options: FilterOptions,
+): Uint8Array | undefined {
+  const maxAddedBytes = addedBytesLimit(body, options);
+  const json = new JsonReader(body);
+  const dataEdits = new Edits(maxAddedBytes);
+  const data = new DataFilter(json, dataEdits, plan.names.typename, options);
+  const outline = readOutline(json, () => data.value(plan.shape));
+  if (!outline) {
+    return undefined;
+  }
+  // The rest may describe what was withheld, as a trace does.
+  const dropsOthers = outline.hasOthers && (options.maskErrors || data.paths.hasWithheld);
+  if (!outline.hasErrors && !dropsOthers && data.errors.count === 0) {
+    return outline.isDataNull ? undefined : dataEdits.applyTo(body);
+  }
 
-  const withhold = (): typeof WITHHELD => {
-    hasWithheld = true;
-    paths.withhold(path);
-    return WITHHELD;
-  };
-  const fail = (message: string, { node }: ResponseField, code?: string): void => {
-    const locations = locationsOf([node]);
-    paths.add({
-      message,
-      ...(locations.length > 0 && { locations }),
-      path: [...path],
-      ...(code && { extensions: { code } }),
-    });
-  };
-
-  /** Gives what stands in a field or a list item. */
-  const place = (value: unknown, type: GraphQLOutputType, entry: ResponseField): unknown => {
-    const isNonNull = type instanceof GraphQLNonNull;
-    const checked = value === null ? null : check(value, isNonNull ? type.ofType : type, entry);
-    return typeof checked === 'symbol' && !isNonNull ? null : checked;
-  };
-
-  const check = (value: unknown, type: GraphQLOutputType, entry: ResponseField): unknown => {
-    if (type instanceof GraphQLList) {
-      return Array.isArray(value) ? list(value, type.ofType, entry) : withhold();
-    }
-    if (type instanceof GraphQLScalarType) {
-      return value;
-    }
-    if (type instanceof GraphQLEnumType) {
-      return typeof value === 'string' && type.getValue(value) ? value : withhold();
-    }
-    if (!isJsonObject(value)) {
-      return withhold();
-    }
-    if (type instanceof GraphQLObjectType) {
-      return object(value, type, entry.shape(type));
-    }
-    const actual = schema.getType(String(value[names.typename]));
-    const isVisible =
-      actual instanceof GraphQLObjectType && schema.isSubType(type as GraphQLAbstractType, actual);
-    return isVisible ? object(value, actual, entry.shape(actual)) : withhold();
-  };
-
-  const list = (
-    items: readonly unknown[],
-    type: GraphQLOutputType,
-    entry: ResponseField,
-  ): unknown => {
-    // A router matches the entities to its representations by position.
-    const mayDrop = entry.node.name.value !== '_entities';
-    const kept: unknown[] = [];
-    let isNulled = false;
-    for (let at = 0; at < items.length; at++) {
-      path.push(at);
-      const item = place(items[at], type, entry);
-      if (item === WITHHELD && mayDrop) {
-        paths.drop(path);
-      } else if (kept.push(item) && typeof item === 'symbol') {
-        isNulled = true;
+  // The errors depend on what the data lost, and may stand before it. So they are edited in a
+  // second walk over the top level, which jumps over the data.
+  const top = new JsonReader(body);
+  const edits = new Edits(maxAddedBytes);
+  const errors = new UpstreamErrors(top, edits, data.paths, plan.names, options.maskErrors);
+  let added = data.errors.print(data.paths, plan.names, options.maskErrors);
+  const hasAdded = added !== '';
+  for (const members = new Items(top, edits); members.next(); ) {
+    const key = top.key();
+    if (key === 'data') {
+      if (hasAdded && !outline.hasErrors) {
+        members.insertBefore(`"errors":[${added}]`);
       }
-      if (item === WITHHELD && !mayDrop) {
-        fail(`Cannot return null for an item of "${entry.key}".`, entry);
+      edits.append(dataEdits);
+      top.at = outline.dataEnd;
+    } else if (key === 'errors' && top.peek() === OPEN_LIST) {
+      const isEmptied = errors.edit(added);
+      added = '';
+      if (isEmptied) {
+        members.drop();
       }
-      path.pop();
-    }
-    return isNulled ? NULLED : kept;
-  };
-
-  const object = (
-    given: Readonly<JsonObject>,
-    type: GraphQLObjectType,
-    entries: readonly ResponseField[],
-  ): unknown => {
-    const built: JsonObject = {};
-    let isNulled = false;
-    for (const entry of entries) {
-      const value =
-        entry.source === 'copied'
-          ? (own(given, entry.upstreamKey) ?? null)
-          : field(given, type, entry);
-      // The walk goes on, since errors beneath later hidden values must go too.
-      if (typeof value === 'symbol') {
-        isNulled = true;
-      } else if (entry.key === '__proto__') {
-        Object.defineProperty(built, entry.key, { value, enumerable: true });
-      } else {
-        built[entry.key] = value;
+    } else {
+      top.skip();
+      if (dropsOthers || (key === 'errors' && hasAdded)) {
+        members.drop();
       }
     }
-    return isNulled ? NULLED : built;
-  };
+  }
+  // Some servers send `data: null` with validation errors. An error of execution has a path.
+  const isExecution = !outline.isDataNull || (errors.count > 0 && errors.withPath === errors.count);
+  return isExecution ? edits.applyTo(body) : undefined;
+}
 
-  const field = (
-    given: Readonly<JsonObject>,
-    parent: GraphQLObjectType,
-    entry: ResponseField,
-  ): unknown => {
-    const { source, type, key } = entry;
-    if (source === 'typename') {
-      return parent.name;
+/** Passes the whole response. Returns undefined unless it has one `data`, an object or null. */
+function readOutline(json: JsonReader, filterData: () => void): Outline | undefined {
+  const outline = { dataEnd: -1, isDataNull: false, hasErrors: false, hasOthers: false };
+  if (json.peek() !== OPEN_OBJECT) {
+    json.skip();
+    return undefined;
+  }
+  for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
+    const key = json.takeKey('data') ? 'data' : json.key();
+    if (key !== 'data') {
+      const isErrors = key === 'errors' && json.peek() === OPEN_LIST;
+      outline.hasErrors ||= isErrors;
+      outline.hasOthers ||= !isErrors;
+      json.skip();
+      continue;
     }
-    if (source === 'local') {
-      return local?.get(key) ?? null;
+    outline.isDataNull = json.isNull();
+    if (outline.dataEnd >= 0 || !(outline.isDataNull || json.peek() === OPEN_OBJECT)) {
+      return undefined;
     }
-    path.push(entry.upstreamKey);
-    let value: unknown = null;
-    if (source === 'filtered' && type) {
-      value = place(own(given, entry.upstreamKey) ?? null, type, entry);
-    }
-    if (source === 'unavailable') {
-      fail(`The field "${key}" is not available.`, entry, 'FIELD_UNAVAILABLE');
-    }
-    if (source === 'denied') {
-      fail(`You may not access "${key}".`, entry, 'FORBIDDEN');
-      if (type instanceof GraphQLNonNull) {
-        value = NULLED;
-      }
-    }
-    if (value === WITHHELD) {
-      fail(
-        `Cannot return null for non-nullable field ${parent.name}.${entry.node.name.value}.`,
-        entry,
-      );
-    }
-    path.pop();
-    return value;
-  };
+    filterData();
+    outline.dataEnd = json.at;
+  }
+  json.finish();
+  return outline.dataEnd < 0 ? undefined : outline;
+}
 
-  const built = result.data && object(result.data, filter.type, filter.entries);
-  const errors = paths.forClient(names.clientKey);
-  return {
-    data: built === NULLED ? null : (built as Result['data']),
-    errors: errors.length > 0 ? errors : undefined,
-    // They may describe what was withheld, as a trace does.
-    extensions: hasWithheld ? undefined : result.extensions,
-  };
+/** Denied fields under many aliases, in many rows, would else turn kilobytes into gigabytes. */
+function addedBytesLimit(body: Uint8Array, { local }: FilterOptions): number {
+  let limit = MAX_ADDED_BYTES + 2 * body.length;
+  for (const value of local?.values() ?? []) {
+    limit += value.length;
+  }
+  return limit;
 }

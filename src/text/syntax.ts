@@ -30,12 +30,11 @@ export function literalValue(node: ValueNode, variables: Readonly<JsonObject> = 
   }
 }
 
-/** A literal on one line. `onVariable` hears of each variable in it. */
-export function printLiteral(node: ValueNode, onVariable?: (name: string) => void): string {
+/** A literal on one line. `onVariable` is given each variable, and returns the name to print. */
+export function printLiteral(node: ValueNode, onVariable?: (name: string) => string): string {
   switch (node.kind) {
     case Kind.VARIABLE:
-      onVariable?.(node.name.value);
-      return `$${node.name.value}`;
+      return `$${onVariable?.(node.name.value) ?? node.name.value}`;
     case Kind.NULL:
       return 'null';
     case Kind.STRING:

@@ -1,10 +1,10 @@
 /** Puts an operation through the gateway's own checks, with no server and no upstream. */
 import { isNonNullType } from 'graphql';
-import { check, noView, type ResolvedRequest } from '../gateway/authorize.ts';
+import { authorize, planRequest } from '../gateway/authorize.ts';
 import { usesIn } from '../gateway/log/diagnose.ts';
 import { Access } from '../gateway/snapshot/access.ts';
-import { planKey } from '../gateway/snapshot/snapshot.ts';
-import type { Admitted } from '../operation/admit.ts';
+import type { ResolvedRequest } from '../gateway/stages.ts';
+import type { AuthorizedOperation } from '../operation/authorize.ts';
 import type { Plan } from '../operation/plan.ts';
 import { Refusal } from '../refusal.ts';
 import { type JsonObject, stringifyJson } from '../text/json.ts';
@@ -44,46 +44,39 @@ export interface Outcome {
 
 const MAX_SHOWN = 5;
 
-export async function dryRun(inspector: Inspector, trial: DryRun): Promise<Outcome> {
+export async function dryRun(inspector: Inspector, run: DryRun): Promise<Outcome> {
   const { snapshot } = inspector;
-  const { operation, caller, variables, trusted } = trial;
+  const { operation, caller, variables, trusted } = run;
   const access = new Access(
     caller.claims ?? {},
     caller.roles,
     snapshot.access.profileFor(caller.roles),
   );
   const document = { text: operation.text, trusted, stored: false };
-  const attempt: ResolvedRequest = { snapshot, access, document, request: { variables } };
-  const numbered = await snapshot.views.of(access.profile);
-  const { elements, unknown } = usesIn(attempt);
+  const resolved: ResolvedRequest = { snapshot, access, document, request: { variables } };
+  const view = await snapshot.views.of(access.profile);
+  const { elements, unknown } = usesIn(resolved);
   const { reasons } = inspector.visibility(caller.roles);
   // The arguments of a hidden field add nothing.
-  const isTelling = ({ id, kind }: Element): boolean =>
+  const isWorthShowing = ({ id, kind }: Element): boolean =>
     reasons[id] !== undefined && !(kind === 'argument' && reasons[id].rule === 'parent-hidden');
   const outcome: Outcome = {
     operation: operation.name,
     place: operation.placeOf(1),
     verdict: 'runs',
     errors: [],
-    hidden: elements.filter(isTelling).map((element) => explainHidden(reasons, element)),
+    hidden: elements.filter(isWorthShowing).map((element) => explainHidden(reasons, element)),
     unknown,
     sent: [],
     unjudged: [],
   };
   try {
-    if (variables === undefined && (trusted || access.profile.maySendUntrusted)) {
-      if (!numbered.view) {
-        throw noView({ authenticated: caller.roles.has('authenticated') });
-      }
-      const key = planKey(numbered.id, access.profile, operation.text);
-      const plan = snapshot.plan(key, numbered.view, access.profile, operation.text, undefined);
-      const unjudged = lackingValues(plan, caller);
-      if (unjudged.length > 0) {
-        return { ...outcome, ...ofPlan(plan), unjudged };
-      }
+    const planned = planRequest(resolved, view);
+    const unjudged = variables === undefined ? lackingValues(planned.plan, caller) : [];
+    if (unjudged.length > 0) {
+      return { ...outcome, ...ofPlan(planned.plan), unjudged };
     }
-    const { admitted } = check(attempt, numbered);
-    return { ...outcome, ...ofPlan(admitted.plan), ...ofAdmitted(admitted) };
+    return { ...outcome, ...ofPlan(planned.plan), ...ofAuthorized(authorize(planned).operation) };
   } catch (error) {
     if (!(error instanceof Refusal)) {
       throw error;
@@ -98,14 +91,14 @@ export async function dryRun(inspector: Inspector, trial: DryRun): Promise<Outco
   }
 }
 
-function lackingValues({ variables, sites }: Plan, { claims }: SupposedCaller): string[] {
+function lackingValues({ variables, ruledFields }: Plan, { claims }: SupposedCaller): string[] {
   const required = variables.filter(
     ({ type, defaultValue }) => isNonNullType(type) && defaultValue === undefined,
   );
   if (required.length === 0 && claims !== undefined) {
     return [];
   }
-  const rules = sites.flatMap(({ field, guards, derived }) => [
+  const rules = ruledFields.flatMap(({ field, guards, derived }) => [
     ...guards.map(({ place }) => placed(`the guard on ${field.coordinate}`, place)),
     ...[...derived.keys()].map(({ coordinate }) => `the preset on ${coordinate}`),
   ]);
@@ -116,16 +109,15 @@ function ofPlan({ isNullified }: Plan): Partial<Outcome> {
   return isNullified ? { verdict: 'partly', code: 'FIELD_UNAVAILABLE' } : {};
 }
 
-function ofAdmitted({ plan, values, denials }: Admitted): Partial<Outcome> {
-  const sent = plan.sites
-    .filter((site) => !denials.some((denial) => denial.site === site))
-    .flatMap(({ derived }) =>
-      [...derived].map(([{ coordinate }, name]) => ({ coordinate, value: values[name] })),
-    )
+function ofAuthorized({ plan, values, denials }: AuthorizedOperation): Partial<Outcome> {
+  // A field that is left out has no values.
+  const sent = plan.ruledFields
+    .flatMap(({ derived }) => [...derived])
+    .map(([{ coordinate }, name]) => ({ coordinate, value: values[name] }))
     .filter(({ value }) => value !== undefined);
-  const errors = denials.map(({ site, guard }) => ({
+  const errors = denials.map(({ ruled, guard }) => ({
     place: guard.place,
-    cause: `The guard on ${site.field.coordinate} is false: ${guard.text}`,
+    cause: `The guard on ${ruled.field.coordinate} is false: ${guard.text}`,
   }));
   return errors.length > 0 ? { verdict: 'partly', code: 'FORBIDDEN', errors, sent } : { sent };
 }

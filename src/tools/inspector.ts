@@ -17,9 +17,9 @@ export class Inspector {
 
   constructor(rules: Rules) {
     const served = new Snapshot(rules);
-    this.snapshot = served.enforced ?? served;
+    this.snapshot = served.audited ?? served;
     this.rules = this.snapshot.rules;
-    this.isAudit = served.enforced !== undefined;
+    this.isAudit = served.audited !== undefined;
   }
 
   /** What a reader of any result must know. */

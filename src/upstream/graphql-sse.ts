@@ -1,7 +1,8 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import { membersOf, OPEN_LIST } from '../text/json-reader.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
-import { isLarger, readMessage } from './message.ts';
+import { isLarger } from './message.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
 import { type Fetch, fetchPost, readBody } from './web-post.ts';
@@ -13,7 +14,7 @@ export async function* subscribeOverSse(
   request: UpstreamRequest,
   maxBytes: number,
   signal: AbortSignal,
-): AsyncGenerator<unknown> {
+): AsyncGenerator<Uint8Array> {
   const headers = {
     ...endToEndHeaders(request),
     accept: 'text/event-stream',
@@ -35,8 +36,8 @@ export async function* subscribeOverSse(
     if (event !== 'next') {
       continue;
     }
-    const result = readMessage(data);
-    if (!result) {
+    const result = new TextEncoder().encode(data);
+    if (!membersOf(result, [])) {
       throw upstreamFailed('An event of the stream is not a JSON object.');
     }
     yield result;
@@ -45,10 +46,11 @@ export async function* subscribeOverSse(
 }
 
 /** A server may refuse an operation before it starts a stream. */
-async function plainResult(response: Response, maxBytes: number): Promise<unknown> {
-  const result = readMessage(new TextDecoder().decode(await readBody(response, maxBytes)));
-  if (response.status < 500 && Array.isArray(result?.errors)) {
-    return result;
+async function plainResult(response: Response, maxBytes: number): Promise<Uint8Array> {
+  const body = await readBody(response, maxBytes);
+  const errors = membersOf(body, ['errors'])?.get('errors');
+  if (response.status < 500 && errors?.[0] === OPEN_LIST) {
+    return body;
   }
   throw upstreamFailed(`The answer has the status ${response.status} and is not an event stream.`);
 }

@@ -2,6 +2,8 @@
  * The client's side of graphql-ws, for one operation. The library's own client is not used, since it queues without
  * bound for a slow reader and rounds large numbers.
  */
+import { concat } from '../text/bytes.ts';
+import { OPEN_LIST } from '../text/json-reader.ts';
 import { upstreamFailed, upstreamTimedOut } from './failure.ts';
 import { readMessage } from './message.ts';
 import { MessageQueue } from './message-queue.ts';
@@ -33,7 +35,7 @@ export async function* subscribeOverSocket(
   request: UpstreamRequest,
   timeoutSeconds: number,
   signal: AbortSignal,
-): AsyncGenerator<unknown> {
+): AsyncGenerator<Uint8Array> {
   const inbox = new MessageQueue();
   const headers = endToEndHeaders(request);
   let send: ((message: string) => void) | undefined;
@@ -56,17 +58,17 @@ export async function* subscribeOverSocket(
   let subscribed = false;
   try {
     for (;;) {
-      const { type, payload } = readMessage(await inbox.take()) ?? {};
+      const { type, payload } = readMessage(await inbox.take());
       if (type === 'ping') {
         send?.('{"type":"pong"}');
       } else if (type === 'connection_ack' && !subscribed) {
         subscribed = true;
         clearTimeout(timer);
         send?.(`{"id":"1","type":"subscribe","payload":${operationJson(request)}}`);
-      } else if (type === 'next' && subscribed) {
+      } else if (type === 'next' && subscribed && payload) {
         yield payload;
-      } else if (type === 'error' && subscribed) {
-        return yield { errors: [payload].flat() };
+      } else if (type === 'error' && subscribed && payload) {
+        return yield errorsResult(payload);
       } else if (type === 'complete' && subscribed) {
         return;
       } else if (type !== 'pong') {
@@ -76,4 +78,11 @@ export async function* subscribeOverSocket(
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** The protocol asks for a list of errors, and some servers send just one. */
+function errorsResult(payload: Uint8Array): Uint8Array {
+  const [open, close] = payload[0] === OPEN_LIST ? ['{"errors":', '}'] : ['{"errors":[', ']}'];
+  const encoder = new TextEncoder();
+  return concat([encoder.encode(open), payload, encoder.encode(close)]);
 }

@@ -1,16 +1,16 @@
-import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
+import { membersOf } from '../text/json-reader.ts';
 
-/** The JSON object in `text`, if it is one. The parser's error is dropped, since it quotes a caller's data. */
-export function readMessage(text: string): JsonObject | undefined {
-  try {
-    const message = parseJson(text);
-    return isJsonObject(message) ? message : undefined;
-  } catch {
-    return undefined;
-  }
+const encoder = new TextEncoder();
+const decoder = new TextDecoder();
+
+/** A socket's message. Its payload stays as it was written, for the response filter. */
+export function readMessage(text: string): { type?: unknown; payload?: Uint8Array } {
+  const members = membersOf(encoder.encode(text), ['type', 'payload']);
+  const type = members?.get('type');
+  return { type: type && JSON.parse(decoder.decode(type)), payload: members?.get('payload') };
 }
 
-/** Whether `text` takes more than `bytes` in UTF-8, where a character of a string takes at most three. */
+/** Whether `text` takes more than `bytes` in UTF-8, where one of its characters takes at most three. */
 export function isLarger(text: string, bytes: number): boolean {
-  return text.length * 3 > bytes && new TextEncoder().encode(text).length > bytes;
+  return text.length * 3 > bytes && encoder.encode(text).length > bytes;
 }

@@ -87,11 +87,9 @@ describe('the client gets', () => {
     expect((await send('{ order }')).text).toBe(body);
   });
 
-  test('every digit through the filter', async () => {
+  test('the same bytes through the filter, where nothing hidden occurs', async () => {
     const { send } = await answering(body);
-    expect((await send('{ phase order }')).text).toBe(
-      '{"data":{"phase":"LIVE","order":"x"},"extensions":{"n":1.10}}',
-    );
+    expect((await send('{ phase order }')).text).toBe(body);
   });
 
   test('each cookie, and no other header that is not listed', async () => {

@@ -11,6 +11,7 @@ import {
 import { expect, test } from 'vitest';
 import { runs, tally } from './dice.ts';
 import { modelAnswer } from './model-answer.ts';
+import { PLAIN_SERVER, withSortedKeys } from './servers.ts';
 import { missesDefault, scrimOf, upstreamOf } from './upstream.ts';
 import { about, worlds } from './worlds.ts';
 
@@ -77,14 +78,17 @@ function checkForwarded({ received, resolved, refusal, body }, model, world, cal
     forwards: resolved.length > 0,
     presets: resolved.some(hasPreset),
     fills: received.some(({ query }) => /\$_scrim_\d/.test(query)),
-    splits: received.some(({ query }) => /_scrim_\d+_\w+:/.test(query)),
+    splits: received.some(({ query }) => /0_scrim_\w+:/.test(query)),
     spares: received.some(({ query }) => /\{\.\.\._scrim_f/.test(query)),
     denies: body.errors?.some(({ path, extensions }) => path && extensions?.code === 'FORBIDDEN'),
   };
 }
 
-const withoutIntrospection = (data) =>
-  JSON.stringify(data, (key, value) => (key.startsWith('meta') ? null : value));
+/** As text, so that the order of the keys counts, unless the upstream has one of its own. */
+const withoutIntrospection = (data, { server }) =>
+  JSON.stringify(server.sortsKeys ? withSortedKeys(data) : data, (key, value) =>
+    key.startsWith('meta') ? null : value,
+  );
 const valueAt = (data, path) => path.reduce((holder, key) => holder?.[key], data);
 
 /** Property 5. Gives what the case covered. */
@@ -110,7 +114,7 @@ function checkAnswer({ seen: { text }, body, refusal }, model, world, caller, re
     return;
   }
   expect(model.isUnfillable).toBe(false);
-  expect(withoutIntrospection(body.data)).toBe(withoutIntrospection(model.data));
+  expect(withoutIntrospection(body.data, world)).toBe(withoutIntrospection(model.data, world));
 
   // The exception: beneath a null, an error's path counts the items of a list as the upstream does, hidden ones too.
   const isShown = ({ path }) => valueAt(body.data, path.slice(0, -1));
@@ -154,9 +158,15 @@ test("5. with everything allowed, scrim's answer equals the upstream's", async (
   const seen = tally();
   await forEachAnswer(
     { callers: 1, requests: 20, isOpen: true },
-    10,
-    ({ body, refusal }, world, caller, request) => {
-      const direct = JSON.parse(JSON.stringify(upstreamOf(world.schema).run(request)));
+    14,
+    async ({ body, refusal }, world, caller, request) => {
+      // Yoga misreads some names of variables, so for those graphql-js says what is right.
+      const server = /\$(__proto__|constructor|toString)/.test(request.query)
+        ? PLAIN_SERVER
+        : world.server;
+      const direct = JSON.parse(
+        JSON.stringify(await upstreamOf(world.schema, server).run(request)),
+      );
       seen.count({ answers: !refusal, fails: !refusal && body.errors, refuses: refusal });
       if (refusal) {
         // The exceptions: nested introspection, a null condition, and what is in no view, such as an unused type.
@@ -171,7 +181,7 @@ test("5. with everything allowed, scrim's answer equals the upstream's", async (
           JSON.stringify(body),
         ).not.toEqual([]);
       }
-      expect(withoutIntrospection(body.data)).toBe(withoutIntrospection(direct.data));
+      expect(withoutIntrospection(body.data, world)).toBe(withoutIntrospection(direct.data, world));
       const errors = direct.errors
         ?.filter(({ path }) => !path[0].startsWith('meta'))
         .map(({ locations, ...rest }) => rest);

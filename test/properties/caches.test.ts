@@ -113,7 +113,7 @@ test.each([
     const property = fc.asyncProperty(drawn(draw), async (history) => {
       const known = new Set();
       for (const { world, visits } of history) {
-        upstream = upstreamOf(world.schema);
+        upstream = upstreamOf(world.schema, world.server);
         save(warm.settings.schema[0], world.sdl);
         save(warm.settings.policy, world.policy);
         await warm.server.reload();

@@ -46,11 +46,11 @@ test('where presets meet, the one on an input field wins, and is sent as it is',
   expect((await send('{ one }')).data).toEqual({ one: '{"range":{"min":2}}' });
 });
 
-test("an interface's default that a guarded implementer lacks must be given", async () => {
+test("an interface's default that an implementer with a preset lacks must be given", async () => {
   const { send } = await startProxy({
-    sdl: 'interface Node { size(unit: Int! = 1): Int } type Box implements Node { size(unit: Int!): Int } type Query { node: Node }',
+    sdl: 'interface Node { size(unit: Int! = 1): Int } type Box implements Node { size(unit: Int!, org: ID): Int } type Query { node: Node }',
     data: { node: { __typename: 'Box', size: 3 } },
-    policy: { ...ALLOW_ALL, guards: { 'Box.size': 'true' } },
+    policy: { ...ALLOW_ALL, presets: { 'Box.size(org:)': { claim: 'sub' } } },
   });
   expect((await send('{ node { size } }')).code).toBe('UPSTREAM_FAILED');
   expect((await send('{ node { size(unit: 1) } }')).data).toEqual({ node: { size: 3 } });

@@ -55,7 +55,7 @@ function nullified(document, view) {
 
 /**
  * Gives `data`, with introspection left out, and every error and resolver call that may occur: a server may stop early
- * where a null is on its way up. `isUnfillable` tells whether some field in the document has a preset that cannot be
+ * where a null is on its way up. `isUnfillable` tells whether some field that could run has a preset that cannot be
  * filled in, and `hasNullArgument` whether a variable that has a default brings null to where none may be.
  */
 export function modelAnswer({ schema }, caller, { query, variables }) {
@@ -64,37 +64,44 @@ export function modelAnswer({ schema }, caller, { query, variables }) {
   const [operation, ...rest] = document.definitions;
   const fragments = Object.fromEntries(rest.map((node) => [node.name.value, node]));
   const coerce = (node) => getVariableValues(view, [node], variables).coerced;
-  const values = Object.assign({}, ...operation.variableDefinitions.map(coerce));
+  const values = Object.assign(Object.create(null), ...operation.variableDefinitions.map(coerce));
   const model = { errors: [], calls: [], withheld: 0, isUnfillable: false, hasNullArgument: false };
 
   function argumentsOf(type, node) {
     const given = getArgumentValues(type.getFields()[node.name.value], node, values);
     return upstreamArguments(byCoordinate.get(`${type}.${node.name.value}`), given, caller);
   }
-  const info = new TypeInfo(view);
-  function Field(node) {
-    const parent = info.getParentType();
-    if (node.name.value.startsWith('_') || parent.name.startsWith('__')) {
-      return;
-    }
-    for (const type of isAbstractType(parent) ? view.getPossibleTypes(parent) : [parent]) {
+  function collect(type, nodes) {
+    const selections = nodes.flatMap(({ selectionSet }) => selectionSet.selections);
+    const set = { ...nodes[0].selectionSet, selections };
+    return type ? [...collectFields(view, fragments, values, type, set)] : [];
+  }
+
+  /** Goes to each field that could run, whatever the data. */
+  function fillPresets(type, nodes) {
+    for (const [, all] of collect(type, nodes)) {
+      const merged = all.filter(({ name }) => !name.value.startsWith('_'));
+      const element = merged[0] && byCoordinate.get(`${type}.${merged[0].name.value}`);
       try {
-        argumentsOf(type, node);
+        if (!element || !caller.guardsHold(element, argumentsOf(type, merged[0]))) {
+          continue;
+        }
       } catch (error) {
         if (error instanceof TypeError) {
           throw error;
         }
         model[error instanceof Unfillable ? 'isUnfillable' : 'hasNullArgument'] = true;
+        continue;
+      }
+      const inner = view.getType(element.type);
+      const types = isAbstractType(inner) ? view.getPossibleTypes(inner) : [inner];
+      for (const object of types.filter(isCompositeType)) {
+        fillPresets(object, merged);
       }
     }
   }
-  const used = new Set([operation]);
-  const FragmentSpread = ({ name }) => void used.add(fragments[name.value]);
-  for (const node of used) {
-    if (node) {
-      visit(node, visitWithTypeInfo(info, { Field, FragmentSpread }));
-    }
-  }
+  const root = view.getRootType(operation.operation) ?? view.getQueryType();
+  fillPresets(root, [operation]);
 
   const fail = (path, code) => model.errors.push({ path, code }) && FAILED;
 
@@ -146,11 +153,7 @@ export function modelAnswer({ schema }, caller, { query, variables }) {
   }
 
   function object(source, type, nodes, path) {
-    const selections = nodes.flatMap(({ selectionSet }) => selectionSet.selections);
-    const fields = type
-      ? collectFields(view, fragments, values, type, { ...nodes[0].selectionSet, selections })
-      : [];
-    const entries = [...fields].map(([key, merged]) => [
+    const entries = collect(type, nodes).map(([key, merged]) => [
       key,
       field(source, type, merged, [...path, key]),
     ]);
@@ -160,11 +163,6 @@ export function modelAnswer({ schema }, caller, { query, variables }) {
   if (model.isUnfillable || model.hasNullArgument) {
     return model;
   }
-  const data = object(
-    undefined,
-    view.getRootType(operation.operation) ?? view.getQueryType(),
-    [operation],
-    [],
-  );
+  const data = object(undefined, root, [operation], []);
   return { ...model, data: data === FAILED ? null : data };
 }

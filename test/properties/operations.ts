@@ -20,8 +20,12 @@ const ALIASES = [
   'constructor',
   '__proto__',
   '_scrim_type',
-  '_scrim_4_Book_id',
+  'id00_scrim_Book',
+  'id0',
+  '__typename',
 ];
+/** Names of variables and fragments that a server might misread. */
+const AWKWARD_NAMES = ['__proto__', 'constructor', 'toString', '_scrim_0', 'V0'];
 const TYPE_DETAIL = `name kind possibleTypes { name } interfaces { name } enumValues { name } inputFields { name defaultValue }
   fields(includeDeprecated: true) { name description args { name defaultValue } type { name ofType { name } } }`;
 
@@ -32,8 +36,12 @@ export function drawRequest(dice, schema, upstream) {
   const fragments = [];
   const keys = new Map();
 
+  const nameBeside = (others, usual) => {
+    const name = chance(0.1) ? pick(AWKWARD_NAMES) : usual;
+    return others.some((other) => other.name === name) ? usual : name;
+  };
   const declare = (type, value) => {
-    const name = chance(0.03) ? `_scrim_${declared.length}` : `v${declared.length}`;
+    const name = nameBeside(declared, `v${declared.length}`);
     const initial = chance(0.25) ? ` = ${literalOf(drawValue(dice, type), type)}` : '';
     const loose = initial && chance(0.5) ? getNullableType(type) : type;
     const isOptional = initial || !isNonNullType(type);
@@ -101,7 +109,7 @@ export function drawRequest(dice, schema, upstream) {
     if (chance(0.6)) {
       return `...${type === parent ? '' : ` on ${type}`}${directivesAt('INLINE_FRAGMENT')}${body}`;
     }
-    fragments.push({ name: `F${fragments.length}`, type, body });
+    fragments.push({ name: nameBeside(fragments, `F${fragments.length}`), type, body });
     return `...${fragments.at(-1).name}`;
   };
   const introspection = () => {

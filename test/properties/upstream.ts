@@ -1,7 +1,6 @@
-/** A graphql-js upstream in this process, and a scrim in front of it. */
+/** An upstream in this process, and a scrim in front of it. */
 import {
   getNullableType,
-  graphqlSync,
   isAbstractType,
   isEnumType,
   isListType,
@@ -13,6 +12,7 @@ import {
 } from 'graphql';
 import { createScrim } from '../../src/index.ts';
 import { AUDIENCE, ISSUER, JWKS, token } from '../support/issuer.ts';
+import { execute, PLAIN_SERVER, write } from './servers.ts';
 
 function hash(text) {
   let sum = 2166136261;
@@ -54,8 +54,11 @@ export function dataOf(schema, parent, name, { trail = '' } = {}) {
   return value(parent.getFields()[name].type, `${trail}/${name}`);
 }
 
-/** `received` holds each request, and `resolved` each call of a resolver. A subscription has one event. */
-export function upstreamOf(schema) {
+/**
+ * `received` holds each request, and `resolved` each call of a resolver. A subscription has one
+ * event. `fieldValue` gives a field's value.
+ */
+export function upstreamOf(schema, server = PLAIN_SERVER, fieldValue = dataOf) {
   const received = [];
   const resolved = [];
   function run({ query, variables, operationName }) {
@@ -65,27 +68,18 @@ export function upstreamOf(schema) {
         coordinate: `${parentType}.${fieldName}`,
         args: JSON.parse(JSON.stringify(args)),
       });
-      return dataOf(schema, parentType, fieldName, source);
+      return fieldValue(schema, parentType, fieldName, source);
     };
-    try {
-      return graphqlSync({
-        schema,
-        source: query,
-        variableValues: variables,
-        operationName,
-        fieldResolver,
-      });
-    } catch (error) {
-      // Its validation throws on a variable in the @skip of a subscription's root field.
-      return { errors: [error] };
-    }
+    const request = { query, variableValues: variables, operationName };
+    return execute(server, { schema, fieldResolver, ...request });
   }
   async function fetch(_, { headers, body }) {
-    const result = run(JSON.parse(body));
+    const text = write(server, await run(JSON.parse(body)));
     if (headers.get('accept') !== 'text/event-stream') {
-      return Response.json(result);
+      return new Response(text, { headers: { 'content-type': 'application/json' } });
     }
-    const events = `event: next\ndata: ${JSON.stringify(result)}\n\nevent: complete\ndata:\n\n`;
+    const data = text.replaceAll('\n', '\ndata: ');
+    const events = `event: next\ndata: ${data}\n\nevent: complete\ndata:\n\n`;
     return new Response(events, { headers: { 'content-type': 'text/event-stream' } });
   }
   return { received, resolved, run, fetch };
@@ -99,8 +93,8 @@ export const SETTINGS = {
 const SILENT = { info() {}, warn() {}, error: (fields) => console.error(fields) };
 
 /** Gives `ask(claims, request)`. Its answer also has what the upstream `received` and `resolved` for it. */
-export function scrimOf({ sdl, schema, policy }) {
-  const { fetch, received, resolved } = upstreamOf(schema);
+export function scrimOf({ sdl, schema, policy, server, fieldValue }) {
+  const { fetch, received, resolved } = upstreamOf(schema, server, fieldValue);
   const upstream = 'http://upstream.test/graphql';
   const options = {
     ...SETTINGS,
@@ -151,7 +145,7 @@ export async function ask(fetch, url, claims, { query, variables }) {
  * caller relies on it, and scrim asks type by type. The upstream then refuses the document, and runs nothing.
  */
 export function missesDefault({ schema, elements }, { received: [sent], resolved, refusal }) {
-  if (!refusal || !sent || resolved.length > 0 || !/_scrim\d*_\d+_\w+:/.test(sent.query)) {
+  if (!refusal || !sent || resolved.length > 0 || !/0_scrim\d*_\w+:/.test(sent.query)) {
     return false;
   }
   const hasDefaultAbove = ({ holder, owner, definition: { name } }) =>

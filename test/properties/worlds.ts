@@ -9,6 +9,7 @@ import { hiddenBy, sdlWithout } from './model-view.ts';
 import { drawRequest, misspell } from './operations.ts';
 import { drawCaller, drawPolicy } from './policies.ts';
 import { drawSchema } from './schemas.ts';
+import { drawServer } from './servers.ts';
 
 /** `faulty` is the share of requests that are made to miss the view. An open world's policy allows everything. */
 export const worlds = (options) => drawn((dice) => drawWorld(dice, options));
@@ -69,12 +70,14 @@ export function drawWorld(
     };
   }
 
-  const text = `\n${sdl}\n${JSON.stringify(policy)}\n`;
+  const server = drawServer(dice);
+  const text = `\n${sdl}\n${JSON.stringify(policy)}\n${JSON.stringify(server)}\n`;
   return {
     sdl,
     schema,
     elements,
     policy,
+    server,
     callers: dice.times(callers, callers, caller),
     [fc.toStringMethod]: () => text,
   };

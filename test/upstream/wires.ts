@@ -2,6 +2,7 @@ import { WebSocket } from 'undici';
 import { onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
 import { createPoolUpstream } from '../../src/node/upstream/pool.ts';
+import { parseJson } from '../../src/text/json.ts';
 import { checkShape } from '../../src/text/shape.ts';
 import { createFetchUpstream } from '../../src/upstream/fetch.ts';
 import { upstreamSettings } from '../../src/upstream/settings.ts';
@@ -41,7 +42,7 @@ export const failureOf = (promise) =>
 export async function collect(results) {
   const all = [];
   for await (const result of results) {
-    all.push(result);
+    all.push(parseJson(new TextDecoder().decode(result)));
   }
   return all;
 }

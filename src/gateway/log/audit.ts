@@ -1,62 +1,51 @@
 import { Refusal } from '../../refusal.ts';
-import { check, type ResolvedRequest } from '../authorize.ts';
+import { authorize, planRequest } from '../authorize.ts';
 import type { RateCheck } from '../rate/rate.ts';
 import type { RequestContext } from '../request.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
+import type { ResolvedRequest } from '../stages.ts';
 import { diagnose, usesIn } from './diagnose.ts';
 import { deniedFields } from './report.ts';
 
-export const AUDIT_WARNING =
-  'AUDIT MODE: the policy is NOT enforced. Every caller sees and reaches the whole schema.';
-
 /**
- * The log entry for one request in audit mode: what it uses, from which `scrim learn` drafts a policy, and what the
- * policy would have done.
+ * The log entry for one request in audit mode. It tells what the request uses, from which
+ * `scrim learn` drafts a policy, and what the policy would have done.
  */
 export async function audit(
-  served: ResolvedRequest,
-  enforced: Snapshot,
-  call: RequestContext,
+  { document, request }: ResolvedRequest,
+  snapshot: Snapshot,
+  context: RequestContext,
   checkRate: RateCheck,
 ): Promise<object> {
-  const access = enforced.access.of(call.caller);
-  const attempt = { ...served, snapshot: enforced, access };
-  const uses = usesIn(attempt);
+  const access = snapshot.access.of(context.caller);
+  const resolved = { snapshot, access, document, request };
+  const uses = usesIn(resolved);
   const entry = {
-    id: call.id,
+    id: context.id,
     roles: [...access.roles],
     uses: uses.elements.map(({ coordinate }) => coordinate),
-    hidden: diagnose(attempt, uses).hidden,
+    hidden: diagnose(resolved, uses).hidden,
   };
   try {
     const { rate } = access.profile.limits;
     if (rate) {
-      await checkRate(rate, call, 1);
+      await checkRate(rate, context, 1);
     }
-    const { plan, denials, filter } = check(
-      attempt,
-      await enforced.views.of(access.profile),
-    ).admitted;
-    const presets = plan.sites.flatMap(({ derived }) =>
-      [...derived.keys()].map(({ coordinate }) => coordinate),
-    );
+    const view = await snapshot.views.of(access.profile);
+    const { plan, denials, variant } = authorize(planRequest(resolved, view)).operation;
+    const presets = plan.ruledFields.flatMap(({ derived }) => [...derived.keys()]);
     return {
       ...entry,
       would: 'run',
       denied: deniedFields(denials),
-      presets,
-      filtered: filter !== undefined,
+      presets: presets.map(({ coordinate }) => coordinate),
+      filtered: !variant.response.mayPassUnread,
     };
   } catch (error) {
     if (!(error instanceof Refusal)) {
       throw error;
     }
-    return {
-      ...error.detail,
-      ...entry,
-      would: 'refuse',
-      code: error.code,
-      limit: error.errors[0]?.extensions?.limit,
-    };
+    const limit = error.errors[0]?.extensions?.limit;
+    return { ...error.detail, ...entry, would: 'refuse', code: error.code, limit };
   }
 }

@@ -3,7 +3,7 @@ import { type Uses, usesOf } from '../../operation/uses.ts';
 import { Refusal } from '../../refusal.ts';
 import { formatPlace } from '../../text/problem.ts';
 import { explainHidden } from '../../view/reason.ts';
-import type { ResolvedRequest } from '../authorize.ts';
+import type { ResolvedRequest } from '../stages.ts';
 
 /** Why a name is hidden. The last step of `because` is the first cause, and `rule` and `at` are that step's. */
 export interface HiddenName {
@@ -21,8 +21,8 @@ export interface Diagnosis {
 
 const MAX_NAMES = 20;
 
-export function diagnose(attempt: ResolvedRequest, uses: Uses = usesIn(attempt)): Diagnosis {
-  const { snapshot, access } = attempt;
+export function diagnose(resolved: ResolvedRequest, uses: Uses = usesIn(resolved)): Diagnosis {
+  const { snapshot, access } = resolved;
   const reasons =
     uses.elements.length > 0 ? snapshot.views.visibilityOf(access.profile).reasons : [];
   const hidden = uses.elements

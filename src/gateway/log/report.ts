@@ -1,9 +1,9 @@
 /** What the operator's log is told about refusals. */
 import type { Log } from '../../log.ts';
-import type { Denial } from '../../operation/ruled-fields.ts';
+import type { Denial } from '../../operation/authorize.ts';
 import { Refusal, type RefusalCode } from '../../refusal.ts';
 import { formatPlace } from '../../text/problem.ts';
-import type { AuthorizedRequest } from '../authorize.ts';
+import type { AuthorizedRequest } from '../stages.ts';
 import { diagnose } from './diagnose.ts';
 
 /** Their messages quote the caller's values. */
@@ -12,6 +12,8 @@ const QUOTING: readonly RefusalCode[] = [
   'GRAPHQL_VALIDATION_FAILED',
   'BAD_USER_INPUT',
 ];
+
+const MAX_DENIALS = 20;
 
 export function report(log: Log, error: unknown, id: string): Refusal {
   if (!(error instanceof Refusal)) {
@@ -36,26 +38,23 @@ export function report(log: Log, error: unknown, id: string): Refusal {
 }
 
 /** Logs the fields that are refused while the rest of the operation runs. */
-export function reportFields(
-  log: Log,
-  { attempt, admitted: { plan, denials } }: AuthorizedRequest,
-  id: string,
-): void {
+export function reportFields(log: Log, authorized: AuthorizedRequest, id: string): void {
+  const { plan, denials } = authorized.operation;
   if (denials.length === 0 && !plan.isNullified) {
     return;
   }
-  const roles = [...attempt.access.profile.roles];
+  const roles = [...authorized.access.profile.roles];
   if (denials.length > 0) {
     log.info({ id, code: 'FORBIDDEN', roles, denied: deniedFields(denials) }, 'field refused');
   }
   if (plan.isNullified) {
-    log.info({ id, code: 'FIELD_UNAVAILABLE', roles, ...diagnose(attempt) }, 'field refused');
+    log.info({ id, code: 'FIELD_UNAVAILABLE', roles, ...diagnose(authorized) }, 'field refused');
   }
 }
 
 export function deniedFields(denials: readonly Denial[]): { coordinate: string; guard: string }[] {
-  return denials.slice(0, 20).map(({ site, guard }) => ({
-    coordinate: site.field.coordinate,
+  return denials.slice(0, MAX_DENIALS).map(({ ruled, guard }) => ({
+    coordinate: ruled.field.coordinate,
     guard: formatPlace(guard.place),
   }));
 }

@@ -4,16 +4,17 @@ import { Refusal } from '../../refusal.ts';
 import type { RateLimiter } from '../ports.ts';
 import type { RequestContext } from '../request.ts';
 
-export type RateCheck = (rate: Rate, call: RequestContext, operations: number) => Promise<void>;
+export type RateCheck = (rate: Rate, context: RequestContext, operations: number) => Promise<void>;
 
 /** Counts by subject, and else by address. Callers with neither share one count. */
 export function rateCheck(
   limiter: RateLimiter,
-  addressOf: (origin: RequestSource) => string | undefined,
+  addressOf: (source: RequestSource) => string | undefined,
 ): RateCheck {
-  return async (rate, call, operations) => {
-    const { subject } = call.caller;
-    const key = subject === undefined ? `address:${addressOf(call) ?? ''}` : `subject:${subject}`;
+  return async (rate, context, operations) => {
+    const { subject } = context.caller;
+    const key =
+      subject === undefined ? `address:${addressOf(context) ?? ''}` : `subject:${subject}`;
     const wait = await limiter(key, rate, operations);
     if (wait <= 0) {
       return;

@@ -1,15 +1,15 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../identity/caller.ts';
-import type { Asker } from '../../operation/ruled-fields.ts';
+import type { CallerFacts } from '../../operation/apply-rules.ts';
 import { celValue, type Facts } from '../../policy/condition.ts';
 import { type Limits, mostGenerous } from '../../policy/limits.ts';
 import { holds } from '../../policy/requirement.ts';
 import { heldRoles } from '../../policy/roles.ts';
 import type { JsonObject } from '../../text/json.ts';
-import { type ActivePresets, activePresets, NO_PRESETS } from '../../view/presets.ts';
+import { type ActivePresets, activePresets } from '../../view/presets.ts';
 import type { Rules } from '../../view/rules.ts';
 
-/** What the policy gives to one role set, short of its view. */
+/** All that the policy gives to one role set, except its view. */
 export interface Profile {
   /** Only the roles that some rule names. */
   readonly roles: ReadonlySet<string>;
@@ -18,11 +18,11 @@ export interface Profile {
   readonly mayIntrospect: boolean;
   readonly maySendUntrusted: boolean;
   /** Equal for profiles that can share plans, given the same view. */
-  readonly terms: string;
+  readonly planKey: string;
 }
 
 /** One caller under one policy. */
-export class Access implements Asker {
+export class Access implements CallerFacts {
   readonly claims: Readonly<JsonObject>;
   readonly roles: ReadonlySet<string>;
   readonly profile: Profile;
@@ -41,23 +41,18 @@ export class Access implements Asker {
 }
 
 export function profileOf({ policy, presets: table }: Rules, roles: ReadonlySet<string>): Profile {
-  const isAudit = policy.onHidden === 'audit';
-  const own = mostGenerous(
-    policy.limits,
-    [...roles].map((name) => policy.roles.get(name)?.limits ?? {}),
-  );
-  // The size limits protect scrim itself, so audit mode keeps them.
-  const limits = isAudit ? { ...own, cost: undefined, rate: undefined } : own;
-  const presets = isAudit ? NO_PRESETS : activePresets(policy.presets, table, roles);
-  const mayIntrospect = isAudit || holds(policy.introspection, roles);
+  const ofRoles = [...roles].map((name) => policy.roles.get(name)?.limits ?? {});
+  const limits = mostGenerous(policy.limits, ofRoles);
+  const presets = activePresets(policy.presets, table, roles);
+  const mayIntrospect = holds(policy.introspection, roles);
   const { bodyBytes, tokens, depth, aliases, fields, inputDepth, cost } = limits;
   return {
     roles,
     limits,
     presets,
     mayIntrospect,
-    maySendUntrusted: isAudit || holds(policy.untrustedDocuments, roles),
-    terms: [
+    maySendUntrusted: holds(policy.untrustedDocuments, roles),
+    planKey: [
       presets.key,
       Number(mayIntrospect),
       bodyBytes,

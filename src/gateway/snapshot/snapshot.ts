@@ -4,9 +4,11 @@ import { type Plan, planOperation } from '../../operation/plan.ts';
 import { assumedRoles } from '../../policy/roles.ts';
 import type { Rules } from '../../view/rules.ts';
 import type { View } from '../../view/view.ts';
-import { createLane } from '../lane.ts';
+import { createJobQueue } from '../job-queue.ts';
+import { DriftLog } from '../log/drift.ts';
 import type { GraphQLResponse } from '../request.ts';
 import { AccessCache, type Profile } from './access.ts';
+import { auditMode } from './audit-mode.ts';
 import { ViewCache } from './views.ts';
 
 /** Warming every role of a very large policy would hold up a reload, and evict what it built. */
@@ -14,32 +16,33 @@ const MAX_WARMED = 50;
 
 /** A schema, a policy and every cache that depends on them. A reload swaps it whole. */
 export class Snapshot {
+  /** The rules as the operator wrote them, and those that requests are held to. */
+  readonly configured: Rules;
   readonly rules: Rules;
+  readonly drift = new DriftLog();
   readonly access: AccessCache;
   readonly views: ViewCache;
-  /** By `planKey` and the variables. */
+  /** By plan, variant and variables. */
   readonly introspections = new LRUCache<string, GraphQLResponse>({
     max: 200,
     maxSize: 64 * 2 ** 20,
     sizeCalculation: ({ body }, key) => body.length + 2 * key.length,
   });
   /** In audit mode, the same policy as it would be enforced. */
-  readonly enforced: Snapshot | undefined;
+  readonly audited: Snapshot | undefined;
   readonly #plans = new LRUCache<string, Plan>({
     max: 2000,
     maxSize: 32 * 2 ** 20,
     sizeCalculation: ({ bytes }) => bytes,
   });
 
-  constructor(rules: Rules, pace?: Pace) {
-    this.rules = rules;
-    this.access = new AccessCache(rules);
-    this.views = new ViewCache(rules, createLane(pace), (view) => this.#forgetPlans(view));
-    const { policy } = rules;
-    this.enforced =
-      policy.onHidden === 'audit'
-        ? new Snapshot({ ...rules, policy: { ...policy, onHidden: 'reject' } }, pace)
-        : undefined;
+  constructor(configured: Rules, pace?: Pace) {
+    const audit = auditMode(configured);
+    this.configured = configured;
+    this.rules = audit?.served ?? configured;
+    this.audited = audit && new Snapshot(audit.audited, pace);
+    this.access = new AccessCache(this.rules);
+    this.views = new ViewCache(this.rules, createJobQueue(pace), (view) => this.#forgetPlans(view));
   }
 
   /** Builds the views of a visitor, of a caller without roles, and of each declared role alone. */
@@ -51,7 +54,7 @@ export class Snapshot {
     }
   }
 
-  /** `key` is from `planKey`. */
+  /** `key` is from `planKeyOf`. */
   plan(
     key: string,
     view: View,
@@ -67,6 +70,7 @@ export class Snapshot {
         presets,
         limits,
         mayIntrospect,
+        isEnforced: this.audited === undefined,
       });
       this.#plans.set(key, plan);
     }
@@ -82,7 +86,7 @@ export class Snapshot {
     };
   }
 
-  /** Or the plans would keep an evicted view in memory. */
+  /** Its plans would keep an evicted view in memory. */
   #forgetPlans(view: View): void {
     for (const [key, plan] of [...this.#plans.entries()]) {
       if (plan.context.view === view) {
@@ -92,11 +96,11 @@ export class Snapshot {
   }
 }
 
-export function planKey(
+export function planKeyOf(
   viewId: number,
-  { terms }: Profile,
+  { planKey }: Profile,
   text: string,
   operationName = '',
 ): string {
-  return `${viewId} ${terms} ${operationName.length} ${operationName}${text}`;
+  return `${viewId} ${planKey} ${operationName.length} ${operationName}${text}`;
 }

@@ -1,16 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { Rules } from '../../view/rules.ts';
 import { buildView, type View } from '../../view/view.ts';
-import {
-  decideVisibility,
-  fullVisibility,
-  type Visibility,
-  visibilityKey,
-} from '../../view/visibility.ts';
-import type { Lane } from '../lane.ts';
+import { decideVisibility, type Visibility, visibilityKey } from '../../view/visibility.ts';
+import type { JobQueue } from '../job-queue.ts';
 import type { Profile } from './access.ts';
 
-/** A view under a number of its own, for the keys of other caches. With no root field left, there is no view. */
+/** `id` stands for the view in other caches' keys. There is no view when no root field is left. */
 export interface NumberedView {
   readonly id: number;
   readonly view: View | undefined;
@@ -21,15 +16,15 @@ const BYTES_PER_ELEMENT = 250;
 /** Views by what they show: role sets that see the same share one. */
 export class ViewCache {
   readonly #rules: Rules;
-  readonly #lane: Lane;
+  readonly #queue: JobQueue;
   readonly #views: LRUCache<string, NumberedView>;
   readonly #keys = new WeakMap<Profile, string>();
   readonly #visibilities = new LRUCache<Profile, Visibility>({ max: 16 });
   #count = 0;
 
-  constructor(rules: Rules, lane: Lane, onEvict: (view: View) => void) {
+  constructor(rules: Rules, queue: JobQueue, onEvict: (view: View) => void) {
     this.#rules = rules;
-    this.#lane = lane;
+    this.#queue = queue;
     this.#views = new LRUCache({
       max: 500,
       maxSize: 256 * 2 ** 20,
@@ -45,8 +40,8 @@ export class ViewCache {
   of(profile: Profile): NumberedView | Promise<NumberedView> {
     return (
       this.#cached(profile) ??
-      this.#lane(async (pause) => {
-        // An earlier job in the lane may have built it.
+      this.#queue(async (pause) => {
+        // An earlier job in the queue may have built it.
         const cached = this.#cached(profile);
         if (cached) {
           return cached;
@@ -58,14 +53,10 @@ export class ViewCache {
     );
   }
 
-  /** With the reasons of this very role set, which a shared view cannot tell. */
+  /** Role sets that share a view may have different reasons for what it hides. */
   visibilityOf(profile: Profile): Visibility {
-    const rules = this.#rules;
     const visibility =
-      this.#visibilities.get(profile) ??
-      (rules.policy.onHidden === 'audit'
-        ? fullVisibility(rules)
-        : decideVisibility(rules, profile.roles));
+      this.#visibilities.get(profile) ?? decideVisibility(this.#rules, profile.roles);
     this.#visibilities.set(profile, visibility);
     return visibility;
   }

@@ -51,7 +51,6 @@ test('elsewhere non-null, the null propagates with an error that names nothing h
     errors: [
       {
         message: 'Cannot return null for non-nullable field Box.item.',
-        locations: [{ line: 1, column: 9 }],
         path: ['box', 'i'],
       },
     ],

@@ -1,0 +1,129 @@
+/** The checks that depend on the request: its variables, its cost, and the presets and guards. */
+import type { Condition } from '../policy/condition.ts';
+import { limitExceeded, Refusal } from '../refusal.ts';
+import { type JsonObject, own } from '../text/json.ts';
+import type { InputValue } from '../view/elements.ts';
+import { applyRules, type CallerFacts, type Failure } from './apply-rules.ts';
+import { type InlineLiteral, inlineLiteral } from './inline-literals.ts';
+import { coerced, holdsCustomScalar } from './input-values.ts';
+import type { Plan } from './plan.ts';
+import type { RuledField } from './ruled-fields.ts';
+import { checkVariables } from './variables.ts';
+import type { Variant } from './variants.ts';
+
+/** A field that would have run, and the guard that is false for it. */
+export interface Denial {
+  readonly ruled: RuledField;
+  readonly guard: Condition;
+}
+
+/** The body of the request to the upstream. */
+export interface UpstreamOperation {
+  readonly query: string;
+  readonly operationName: string | undefined;
+  readonly variables: Readonly<JsonObject> | undefined;
+}
+
+/** One request under a plan, which may run. */
+export interface AuthorizedOperation {
+  readonly plan: Plan;
+  readonly variant: Variant;
+  /** The client's variables with their defaults, and scrim's own. */
+  readonly values: Readonly<JsonObject>;
+  /** Zero when no cost limit applies. */
+  readonly cost: number;
+  readonly denials: readonly Denial[];
+  /** Absent when scrim answers alone. */
+  readonly upstream: UpstreamOperation | undefined;
+}
+
+const NO_FAILURES: ReadonlyMap<RuledField, Failure> = new Map();
+const NOTHING_OMITTED: ReadonlySet<RuledField> = new Set();
+
+export function authorizeOperation(
+  plan: Plan,
+  given: Readonly<JsonObject> = {},
+  caller: CallerFacts,
+): AuthorizedOperation {
+  const { context, ruledFields } = plan;
+  const values = checkVariables(plan.variables, given, context);
+  const cost = plan.cost?.(values) ?? 0;
+  if (context.limits.cost !== undefined && cost > context.limits.cost) {
+    throw limitExceeded('cost', context.limits.cost, { detail: { cost } });
+  }
+  for (const { name, source } of plan.embeddedVariables) {
+    values[name] = coerced(values[source.name], source.type);
+  }
+
+  const failures =
+    ruledFields.length > 0 ? applyRules(ruledFields, values, context, caller) : NO_FAILURES;
+  const omitted = failures.size > 0 ? new Set(failures.keys()) : NOTHING_OMITTED;
+  const variant = plan.variants.of(values, omitted);
+  const denials: Denial[] = [];
+  for (const [ruled, failure] of failures) {
+    // A field that would not have run is just left out.
+    if (!variant.missed.has(ruled)) {
+      continue;
+    }
+    if (failure instanceof Refusal) {
+      throw failure;
+    }
+    denials.push({ ruled, guard: failure });
+  }
+  const upstream = upstreamOperation(plan, variant, given, values);
+  return { plan, variant, values, cost, denials, upstream };
+}
+
+function upstreamOperation(
+  plan: Plan,
+  variant: Variant,
+  given: Readonly<JsonObject>,
+  values: JsonObject,
+): UpstreamOperation | undefined {
+  if (!variant.document) {
+    return undefined;
+  }
+  const literals = inlineLiterals(plan.ruledFields, values);
+  const document = (literals && variant.documentWith?.(literals)) ?? variant.document;
+  const { prefix } = variant.response.names;
+  let variables: JsonObject | undefined;
+  for (const { name, upstreamName } of document.variables) {
+    // A default stays in the document, since as JSON a long number could lose digits.
+    const value = name.startsWith(prefix) ? values[name] : own(given, name);
+    variables ??= Object.create(null) as JsonObject;
+    if (value !== undefined) {
+      variables[upstreamName] = value;
+    }
+  }
+  return { query: document.query, operationName: document.operationName, variables };
+}
+
+/** Adds the variables within the literals to `values`. Nearly every request has none. */
+function inlineLiterals(
+  ruledFields: readonly RuledField[],
+  values: JsonObject,
+): Map<string, InlineLiteral> | undefined {
+  let literals: Map<string, InlineLiteral> | undefined;
+  for (const { derived } of ruledFields) {
+    for (const [{ definition }, variable] of derived) {
+      const literal = inlineLiteral(variable, values[variable], (definition as InputValue).type);
+      if (!literal) {
+        continue;
+      }
+      literals ??= new Map();
+      literals.set(variable, literal);
+      for (const { name, value } of literal.variables) {
+        values[name] = value;
+      }
+    }
+  }
+  return literals;
+}
+
+/** Whether the caller gave a value of a custom scalar. Only the view is consulted. */
+export function passesCustomScalar({ plan, values }: AuthorizedOperation): boolean {
+  return (
+    plan.hasCustomScalar ||
+    plan.variables.some(({ name, type }) => holdsCustomScalar(values[name], type))
+  );
+}

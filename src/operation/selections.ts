@@ -1,0 +1,231 @@
+/**
+ * A valid operation's selections, with their types and fragments looked up. Every step after
+ * validation reads this tree and not the document.
+ */
+import {
+  type ArgumentNode,
+  type DirectiveNode,
+  type FieldNode,
+  type GraphQLCompositeType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+  getNamedType,
+  isAbstractType,
+  Kind,
+  SchemaMetaFieldDef,
+  type SelectionNode,
+  type SelectionSetNode,
+  type SourceLocation,
+  TypeMetaFieldDef,
+  TypeNameMetaFieldDef,
+} from 'graphql';
+import type { JsonObject } from '../text/json.ts';
+import { literalValue } from '../text/syntax.ts';
+import { locationsOf } from './errors.ts';
+import type { Operation } from './parse.ts';
+
+export type FieldDefinition = GraphQLField<unknown, unknown>;
+
+export interface FieldSelection {
+  readonly kind: 'field';
+  /** The client's response key. */
+  readonly key: string;
+  readonly parent: GraphQLCompositeType;
+  readonly definition: FieldDefinition;
+  readonly arguments: readonly ArgumentNode[];
+  readonly directives: readonly DirectiveNode[];
+  /** Empty for a leaf. */
+  readonly selections: readonly Selection[];
+  readonly locations: readonly SourceLocation[];
+  /** Set when it stands for a field or a fragment that the view lacks. */
+  readonly placeholder: 'field' | 'fragment' | undefined;
+}
+
+/** An inline fragment, or a spread. All spreads of one fragment share its `selections`. */
+export interface FragmentSelection {
+  readonly kind: 'fragment';
+  readonly type: GraphQLCompositeType;
+  readonly hasTypeCondition: boolean;
+  readonly directives: readonly DirectiveNode[];
+  readonly selections: readonly Selection[];
+  /** Present for a spread. */
+  readonly definition?: { readonly name: string; readonly directives: readonly DirectiveNode[] };
+}
+
+export type Selection = FieldSelection | FragmentSelection;
+
+export interface SelectionTree {
+  readonly root: GraphQLObjectType;
+  readonly selections: readonly Selection[];
+  /** Every field once, each after the fields beneath it. */
+  readonly fields: readonly FieldSelection[];
+  /** The variables that `@skip` and `@include` read. */
+  readonly conditions: ReadonlySet<string>;
+}
+
+const META_FIELDS = new Map<string, FieldDefinition>(
+  [SchemaMetaFieldDef, TypeMetaFieldDef, TypeNameMetaFieldDef].map((field) => [field.name, field]),
+);
+const NONE: readonly never[] = [];
+
+export function selectionTree(
+  { definition, fragments }: Operation,
+  placeholders: ReadonlyMap<FieldNode, string | undefined>,
+  schema: GraphQLSchema,
+): SelectionTree {
+  const fields: FieldSelection[] = [];
+  const conditions = new Set<string>();
+  const resolved = new Map<SelectionSetNode, Selection[]>();
+
+  function selectionsOf(set: SelectionSetNode, parent: GraphQLCompositeType): Selection[] {
+    return set.selections.map((node) => {
+      for (const { arguments: [condition] = [] } of node.directives?.filter(isCondition) ?? NONE) {
+        if (condition?.value.kind === Kind.VARIABLE) {
+          conditions.add(condition.value.name.value);
+        }
+      }
+      return node.kind === Kind.FIELD ? fieldOf(node, parent) : fragmentOf(node, parent);
+    });
+  }
+
+  function fieldOf(node: FieldNode, parent: GraphQLCompositeType): FieldSelection {
+    const definition = definitionOf(parent, node.name.value);
+    const type = getNamedType(definition.type) as GraphQLCompositeType;
+    const replacedKey = placeholders.get(node);
+    const replaced = replacedKey === undefined ? 'fragment' : 'field';
+    const field: FieldSelection = {
+      kind: 'field',
+      key: replacedKey ?? (node.alias ?? node.name).value,
+      parent,
+      definition,
+      arguments: node.arguments?.length ? node.arguments : NONE,
+      directives: node.directives?.length ? node.directives : NONE,
+      selections: node.selectionSet ? selectionsOf(node.selectionSet, type) : NONE,
+      locations: locationsOf([node]),
+      placeholder: placeholders.has(node) ? replaced : undefined,
+    };
+    fields.push(field);
+    return field;
+  }
+
+  function fragmentOf(
+    node: Exclude<SelectionNode, FieldNode>,
+    parent: GraphQLCompositeType,
+  ): FragmentSelection {
+    const named = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : undefined;
+    const { typeCondition, selectionSet } =
+      named ?? (node as typeof node & { kind: Kind.INLINE_FRAGMENT });
+    const type = typeCondition
+      ? (schema.getType(typeCondition.name.value) as GraphQLCompositeType)
+      : parent;
+    const selections = resolved.get(selectionSet) ?? selectionsOf(selectionSet, type);
+    resolved.set(selectionSet, selections);
+    return {
+      kind: 'fragment',
+      type,
+      hasTypeCondition: typeCondition !== undefined,
+      directives: node.directives ?? NONE,
+      selections,
+      definition: named && { name: named.name.value, directives: named.directives ?? NONE },
+    };
+  }
+
+  const root = schema.getRootType(definition.operation) as GraphQLObjectType;
+  return { root, selections: selectionsOf(definition.selectionSet, root), fields, conditions };
+}
+
+/** The field of that name, which validation has shown to exist. */
+export function definitionOf(type: GraphQLCompositeType, name: string): FieldDefinition {
+  return (
+    META_FIELDS.get(name) ?? ((type as GraphQLObjectType).getFields()[name] as FieldDefinition)
+  );
+}
+
+/** The fields among `selections` and in their fragments, leaving out what `applies` rejects. */
+export function fieldsIn(
+  selections: readonly Selection[],
+  applies: (selection: Selection) => boolean = () => true,
+): FieldSelection[] {
+  const fields: FieldSelection[] = [];
+  let entered: Set<readonly Selection[]> | undefined;
+  function add(list: readonly Selection[]): void {
+    for (const selection of list) {
+      if (!applies(selection)) {
+        continue;
+      }
+      if (selection.kind === 'field') {
+        fields.push(selection);
+      } else if (!entered?.has(selection.selections)) {
+        entered ??= new Set();
+        entered.add(selection.selections);
+        add(selection.selections);
+      }
+    }
+  }
+  add(selections);
+  return fields;
+}
+
+/** The selections that an object's field gets, merged from all that have its response key. */
+export type FieldGroup = readonly [FieldSelection, ...FieldSelection[]];
+
+/** The specification's CollectFields: the fields that run on an object of `type`, in order. */
+export function collectFields(
+  selections: readonly Selection[],
+  type: GraphQLObjectType,
+  schema: GraphQLSchema,
+  values: Readonly<JsonObject>,
+): FieldGroup[] {
+  const applies = (selection: Selection): boolean =>
+    isIncluded(selection, values) &&
+    (selection.kind === 'field'
+      ? selection.placeholder !== 'fragment'
+      : covers(schema, selection.type, type));
+  const groups = new Map<string, [FieldSelection, ...FieldSelection[]]>();
+  for (const field of fieldsIn(selections, applies)) {
+    const group = groups.get(field.key);
+    if (group) {
+      group.push(field);
+    } else {
+      groups.set(field.key, [field]);
+    }
+  }
+  return [...groups.values()];
+}
+
+export function selectionsBeneath(group: readonly FieldSelection[]): Selection[] {
+  return group.flatMap(({ selections }) => selections);
+}
+
+/** Whether `@skip` and `@include` let the selection run. */
+export function isIncluded({ directives }: Selection, values: Readonly<JsonObject>): boolean {
+  return directives.every((directive) => {
+    const condition = isCondition(directive) ? directive.arguments?.[0] : undefined;
+    if (!condition) {
+      return true;
+    }
+    const isTrue = literalValue(condition.value, values) === true;
+    return directive.name.value === 'include' ? isTrue : !isTrue;
+  });
+}
+
+export function isCondition({ name }: DirectiveNode): boolean {
+  return name.value === 'skip' || name.value === 'include';
+}
+
+/** Whether an object of the type `object` is a `type`. */
+export function covers(
+  schema: GraphQLSchema,
+  type: GraphQLCompositeType,
+  object: GraphQLObjectType,
+): boolean {
+  return type === object || (isAbstractType(type) && schema.isSubType(type, object));
+}
+
+export function objectTypesOf(
+  schema: GraphQLSchema,
+  type: GraphQLCompositeType,
+): readonly GraphQLObjectType[] {
+  return isAbstractType(type) ? schema.getPossibleTypes(type) : [type];
+}

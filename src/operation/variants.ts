@@ -1,0 +1,199 @@
+/** The part of a plan that depends on `@skip`, `@include` and the fields whose rules fail. */
+import {
+  type GraphQLCompositeType,
+  type GraphQLObjectType,
+  getNamedType,
+  OperationTypeNode,
+} from 'graphql';
+import type { JsonObject } from '../text/json.ts';
+import type { OperationAnalysis } from './analysis.ts';
+import type { InlineLiteral } from './inline-literals.ts';
+import type { PrivateNames } from './names.ts';
+import { printTemplate, type Template, type UpstreamDocument } from './print.ts';
+import type { RuledField } from './ruled-fields.ts';
+import {
+  collectFields,
+  definitionOf,
+  type FieldGroup,
+  fieldsIn,
+  objectTypesOf,
+  type Selection,
+} from './selections.ts';
+import {
+  type Choices,
+  isUnchecked,
+  type ObjectShape,
+  rootShape,
+  shapeOfFields,
+  UNCHECKED,
+  type ValueShape,
+} from './shape.ts';
+
+/** What to do with the upstream's response. */
+export interface ResponsePlan {
+  /** The shape of `data`. */
+  readonly shape: ValueShape;
+  readonly names: PrivateNames;
+  /** True only when `data` is known to need no check and no edit. */
+  readonly mayPassUnread: boolean;
+}
+
+export interface Variant {
+  /** Tells it from the other variants of its plan. */
+  readonly key: string;
+  /** What the upstream is asked. Absent when scrim answers alone. */
+  readonly document: UpstreamDocument | undefined;
+  /** The same, with literals in place of some variables that carry presets. */
+  documentWith?(literals: ReadonlyMap<string, InlineLiteral>): UpstreamDocument;
+  /** The top-level fields that scrim answers itself. */
+  readonly local: readonly FieldGroup[];
+  /** The omitted fields that would have run. The rest are skipped, or beneath one of these. */
+  readonly missed: ReadonlySet<RuledField>;
+  readonly response: ResponsePlan;
+}
+
+export interface Variants {
+  of(values: Readonly<JsonObject>, omitted: ReadonlySet<RuledField>): Variant;
+  /** Whether there is just one, which needs neither the selections nor the template any more. */
+  readonly isConstant: boolean;
+  /** The length of the document with nothing left out. */
+  readonly documentLength: number;
+}
+
+const MAX_VARIANTS = 8;
+const NONE: ReadonlySet<RuledField> = new Set();
+
+export function planVariants(analysis: OperationAnalysis, template: Template): Variants {
+  const { tree, ruledFields, names } = analysis;
+  const whole = printTemplate(template);
+  const isConstant =
+    ruledFields.all.length === 0 &&
+    template.kind !== OperationTypeNode.SUBSCRIPTION &&
+    needsNoCheck(analysis, NONE);
+  if (isConstant) {
+    const response = { shape: UNCHECKED, names, mayPassUnread: true };
+    return constant(whole, response);
+  }
+
+  const cache = new Map<string, Variant>();
+  function of(values: Readonly<JsonObject>, omitted: ReadonlySet<RuledField>): Variant {
+    let key = '';
+    for (const name of tree.conditions) {
+      key += values[name] === true ? 't' : 'f';
+    }
+    for (const { id } of omitted) {
+      key += ` ${id}`;
+    }
+    let variant = cache.get(key);
+    if (!variant) {
+      const conditions = [...tree.conditions].map((name) => [name, values[name] === true]);
+      const choices = { conditions: Object.fromEntries(conditions), omitted };
+      variant = planVariant(key, analysis, choices, template, whole);
+      if (cache.size >= MAX_VARIANTS) {
+        cache.clear();
+      }
+      cache.set(key, variant);
+    }
+    return variant;
+  }
+  return { of, isConstant, documentLength: whole.query.length };
+}
+
+/** A function of its own, so that the closure holds nothing else. */
+function constant(document: UpstreamDocument, response: ResponsePlan): Variants {
+  const variant = { key: '', document, local: [], missed: NONE, response };
+  return { of: () => variant, isConstant: true, documentLength: document.query.length };
+}
+
+function planVariant(
+  key: string,
+  analysis: OperationAnalysis,
+  choices: Choices,
+  template: Template,
+  whole: UpstreamDocument,
+): Variant {
+  const { tree, context, names } = analysis;
+  const { omitted, conditions } = choices;
+  const groups = collectFields(tree.selections, tree.root, context.view.schema, conditions);
+  const forwardedRoot = rootShape(analysis, choices);
+  const isForwarded = needsUpstream(forwardedRoot, template.kind);
+  const root = isForwarded ? forwardedRoot : answeredAlone(forwardedRoot);
+  const mayPassUnread = isForwarded && needsNoCheck(analysis, omitted);
+  const shape: ValueShape = { kind: 'object', isNonNull: false, shape: () => root };
+  let document: UpstreamDocument | undefined;
+  if (isForwarded) {
+    document = omitted.size > 0 ? printTemplate(template, omitted) : whole;
+  }
+  return {
+    key,
+    document,
+    documentWith: (literals) => printTemplate(template, omitted, literals),
+    local: root.ownFields
+      .filter(({ source }) => source === 'local')
+      .map(({ position }) => groups[position] as FieldGroup),
+    missed: omitted.size > 0 ? missedFields(analysis, choices) : NONE,
+    response: { shape: mayPassUnread ? UNCHECKED : shape, names, mayPassUnread },
+  };
+}
+
+function needsNoCheck(analysis: OperationAnalysis, omitted: ReadonlySet<RuledField>): boolean {
+  return fieldsIn(analysis.tree.selections).every((field) => isUnchecked(field, analysis, omitted));
+}
+
+/**
+ * This must not depend on what is hidden. So an operation whose fields are all skipped, or that
+ * asks only for `__typename`, goes upstream like any other.
+ */
+function needsUpstream(
+  { upstreamFields, ownFields }: ObjectShape,
+  kind: OperationTypeNode,
+): boolean {
+  if (ownFields.length > 0) {
+    return upstreamFields.some(({ coordinate }) => !coordinate.endsWith('.__typename'));
+  }
+  // A subscription without a field is not valid.
+  return upstreamFields.length > 0 || kind !== OperationTypeNode.SUBSCRIPTION;
+}
+
+/** All that is left for the upstream is `__typename`, which scrim knows too. */
+function answeredAlone({ typeName, upstreamFields, ownFields }: ObjectShape): ObjectShape {
+  const typenames = upstreamFields.map((field) => ({ ...field, source: 'local' as const }));
+  const fields = [...ownFields, ...typenames].sort((a, b) => a.position - b.position);
+  return shapeOfFields(typeName, fields);
+}
+
+function missedFields(
+  analysis: OperationAnalysis,
+  { conditions, omitted }: Choices,
+): Set<RuledField> {
+  const { tree, context, ruledFields, withRules } = analysis;
+  const { schema } = context.view;
+  const missed = new Set<RuledField>();
+  const visited = new Map<readonly Selection[], Set<GraphQLCompositeType>>();
+
+  function visit(selections: readonly Selection[], declared: GraphQLCompositeType): void {
+    const types = visited.get(selections) ?? new Set();
+    if (types.has(declared) || missed.size === omitted.size) {
+      return;
+    }
+    visited.set(selections, types.add(declared));
+    for (const type of objectTypesOf(schema, declared)) {
+      visitObject(selections, type);
+    }
+  }
+
+  function visitObject(selections: readonly Selection[], type: GraphQLObjectType): void {
+    for (const field of collectFields(selections, type, schema, conditions).flat()) {
+      const ruled = ruledFields.of(field).get(type);
+      if (ruled && omitted.has(ruled)) {
+        missed.add(ruled);
+      } else if (withRules.has(field) && field.selections.length > 0) {
+        const { type: declared } = definitionOf(type, field.definition.name);
+        visit(field.selections, getNamedType(declared) as GraphQLCompositeType);
+      }
+    }
+  }
+
+  visit(tree.selections, tree.root);
+  return missed;
+}

@@ -1,0 +1,75 @@
+/** The errors that scrim adds to a response. */
+import type { PrivateNames } from '../operation/names.ts';
+import type { ResponseField } from '../operation/shape.ts';
+import type { ErrorPaths, Path } from './error-paths.ts';
+
+export const MASKED_MESSAGE = 'The upstream reported an error.';
+
+/** One denied field can stand in every row of a long list. */
+const MAX_ERRORS = 100;
+const MAX_BYTES = 256 * 1024;
+const TOO_MANY = JSON.stringify({
+  message: 'More fields are null, and their errors are left out.',
+});
+
+export class AddedErrors {
+  /** With those past the limit, which are not kept. */
+  #count = 0;
+  readonly #errors: { readonly field: ResponseField; readonly path: Path }[] = [];
+
+  get count(): number {
+    return this.#count;
+  }
+
+  /** The field is null because it is denied or unavailable, or because its value is withheld. */
+  add(field: ResponseField, paths: ErrorPaths): void {
+    this.#count++;
+    if (this.#count <= MAX_ERRORS) {
+      this.#errors.push({ field, path: paths.current });
+    }
+  }
+
+  /** Forgets all but the first `count`. */
+  rollBack(count: number): void {
+    if (count < this.#count) {
+      this.#count = count;
+      this.#errors.length = Math.min(count, MAX_ERRORS);
+    }
+  }
+
+  /** Their JSON, joined by commas. It is ASCII, as all names in GraphQL are. */
+  print(paths: ErrorPaths, names: PrivateNames, maskErrors: boolean): string {
+    const texts: string[] = [];
+    let size = 0;
+    for (const { field, path } of this.#errors) {
+      if (size > MAX_BYTES) {
+        break;
+      }
+      const text = JSON.stringify(
+        errorOf(field, clientPath(paths.follow(path).path, names), maskErrors),
+      );
+      texts.push(text);
+      size += text.length;
+    }
+    return (texts.length < this.#count ? [...texts, TOO_MANY] : texts).join();
+  }
+}
+
+export function clientPath(path: Path, names: PrivateNames): Path {
+  return path.map((step) => (typeof step === 'string' ? names.clientName(step) : step));
+}
+
+function errorOf(field: ResponseField, path: Path, maskErrors: boolean): object {
+  const { source, key, coordinate, locations } = field;
+  if (source === 'denied') {
+    const message = `You may not access "${key}".`;
+    return { message, locations, path, extensions: { code: 'FORBIDDEN' } };
+  }
+  if (source === 'unavailable') {
+    const message = `The field "${key}" is not available.`;
+    return { message, path, extensions: { code: 'FIELD_UNAVAILABLE' } };
+  }
+  // This is what a client gets when a graphql-js upstream finds a null there itself.
+  const message = `Cannot return null for non-nullable field ${coordinate}.`;
+  return { message: maskErrors ? MASKED_MESSAGE : message, path };
+}

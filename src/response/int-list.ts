@@ -1,0 +1,24 @@
+/** A growing list of 32-bit integers, which takes a third of an array's memory, and none on the heap. */
+export class IntList {
+  /** Setting it lower drops the last ones. */
+  length = 0;
+  /** V8 allocates a typed array of this size several times faster than a larger one. */
+  #values = new Int32Array(16);
+
+  push(value: number): void {
+    if (this.length === this.#values.length) {
+      const larger = new Int32Array(Math.max(1024, 2 * this.length));
+      larger.set(this.#values);
+      this.#values = larger;
+    }
+    this.#values[this.length++] = value;
+  }
+
+  get(index: number): number {
+    return this.#values[index] as number;
+  }
+
+  set(index: number, value: number): void {
+    this.#values[index] = value;
+  }
+}

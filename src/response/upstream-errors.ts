@@ -1,0 +1,156 @@
+/** Edits the upstream's list of errors. Each keeps its `message`, `path` and `extensions`. */
+import type { PrivateNames } from '../operation/names.ts';
+import { type JsonReader, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-reader.ts';
+import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
+import type { Edits } from './edits.ts';
+import type { ErrorPaths, Path } from './error-paths.ts';
+import { Items } from './items.ts';
+
+const MASKED = JSON.stringify(MASKED_MESSAGE);
+const MAX_PATH_STEPS = 2000;
+const ESCAPE_OR_WORD = /\\u.{4}|\\.|\w+/g;
+
+export class UpstreamErrors {
+  /** How many errors the upstream sent, and how many of them have a path. */
+  count = 0;
+  withPath = 0;
+  readonly #json: JsonReader;
+  readonly #edits: Edits;
+  readonly #paths: ErrorPaths;
+  readonly #names: PrivateNames;
+  readonly #isMasked: boolean;
+
+  constructor(
+    json: JsonReader,
+    edits: Edits,
+    paths: ErrorPaths,
+    names: PrivateNames,
+    isMasked: boolean,
+  ) {
+    this.#json = json;
+    this.#edits = edits;
+    this.#paths = paths;
+    this.#names = names;
+    this.#isMasked = isMasked;
+  }
+
+  /** Passes the list, and puts scrim's own errors at its end. Returns whether it was emptied. */
+  edit(added: string): boolean {
+    const items = new Items(this.#json, this.#edits);
+    let hasDropped = false;
+    while (items.next()) {
+      const isKept = this.#editError();
+      if (!isKept) {
+        items.drop();
+        hasDropped = true;
+      }
+    }
+    if (added) {
+      items.append(added);
+    }
+    return hasDropped && !items.hasKept;
+  }
+
+  /** Returns false for what is no error, and for an error that goes with a withheld value. */
+  #editError(): boolean {
+    const json = this.#json;
+    if (json.peek() !== OPEN_OBJECT) {
+      json.skip();
+      return false;
+    }
+    const members = new Items(json, this.#edits);
+    let hasMessage = false;
+    let place: 'none' | 'shown' | 'withheld' = 'none';
+    while (members.next()) {
+      const key = json.key();
+      if (key === 'message' && json.peek() === QUOTE) {
+        this.#editMessage();
+        hasMessage = true;
+      } else if (key === 'path' && json.peek() === OPEN_LIST && place === 'none') {
+        place = this.#editPath(members);
+      } else if (key === 'extensions' && json.peek() === OPEN_OBJECT && !this.#isMasked) {
+        json.skip();
+      } else {
+        // Its `locations`, above all, are in a document that the client never saw.
+        json.skip();
+        members.drop();
+      }
+    }
+    if (!hasMessage) {
+      members.append(`"message":${MASKED}`);
+    }
+    this.count++;
+    this.withPath += place === 'none' ? 0 : 1;
+    return place !== 'withheld';
+  }
+
+  #editMessage(): void {
+    const json = this.#json;
+    const start = json.at;
+    if (this.#isMasked) {
+      json.skip();
+      this.#edits.replace(start, json.at, MASKED);
+    } else if (this.#names.hasSubstitutes) {
+      this.#restoreNames(start);
+    } else {
+      json.skip();
+    }
+  }
+
+  /** A message may quote a path or a variable, as graphql-java's do. */
+  #restoreNames(start: number): void {
+    const names = this.#names;
+    // As ASCII it has one character for each byte, so its offsets are the response's.
+    const ascii = this.#json.slice().map((byte) => (byte < 0x80 ? byte : 0));
+    const text = new TextDecoder().decode(ascii);
+    if (!text.includes(names.prefix)) {
+      return;
+    }
+    for (const { 0: word, index } of text.matchAll(ESCAPE_OR_WORD)) {
+      if (names.clientName(word) !== word) {
+        this.#edits.replace(start + index, start + index + word.length, names.clientName(word));
+      }
+    }
+  }
+
+  #editPath(members: Items): 'none' | 'shown' | 'withheld' {
+    const json = this.#json;
+    const start = json.at;
+    const given: unknown[] = JSON.parse(json.text());
+    if (!isPath(given)) {
+      members.drop();
+      return 'none';
+    }
+    const followed = this.#paths.follow(given);
+    if (followed.isWithheld) {
+      return 'withheld';
+    }
+    this.#replaceSteps(start, given, clientPath(followed.path, this.#names));
+    return 'shown';
+  }
+
+  /** Step by step, so that the spaces between them stay. */
+  #replaceSteps(start: number, given: Path, path: Path): void {
+    const json = this.#json;
+    if (path.every((step, at) => step === given[at])) {
+      return;
+    }
+    json.at = start;
+    const steps = new Items(json, this.#edits);
+    for (let at = 0; steps.next(); at++) {
+      const from = json.at;
+      json.skip();
+      if (path[at] !== given[at]) {
+        this.#edits.replace(from, json.at, JSON.stringify(path[at]));
+      }
+    }
+  }
+}
+
+function isPath(steps: readonly unknown[]): steps is Path {
+  return (
+    steps.length > 0 &&
+    steps.length < MAX_PATH_STEPS &&
+    steps.every((step) => typeof step === 'string' || typeof step === 'number')
+  );
+}

@@ -1,0 +1,65 @@
+/** The ways in which real servers differ: how they execute, and how they write their JSON. */
+import { normalizedExecutor } from '@graphql-tools/executor';
+import { executeSync, parse, validate } from 'graphql';
+
+const EXECUTORS = {
+  'graphql-js': executeSync,
+  // A subscription is run as a query, which gives its one event.
+  Yoga: (args) =>
+    args.document.definitions[0].operation === 'subscription'
+      ? executeSync(args)
+      : normalizedExecutor(args),
+};
+
+const STRING_OR_SEPARATOR = /"(?:[^"\\]|\\.)*"|[,:]/g;
+
+export const FORMATS = {
+  compact: (json) => JSON.stringify(json),
+  python: (json) =>
+    JSON.stringify(json).replace(STRING_OR_SEPARATOR, (token) =>
+      token.length === 1 ? `${token} ` : token,
+    ),
+  indented: (json) => `${JSON.stringify(json, null, 2)}\n`,
+};
+
+export const PLAIN_SERVER = {
+  executor: 'graphql-js',
+  format: 'compact',
+  sortsKeys: false,
+  hasExtensions: false,
+};
+
+export const drawServer = ({ pick, chance }) => ({
+  executor: pick(Object.keys(EXECUTORS)),
+  format: pick(Object.keys(FORMATS)),
+  sortsKeys: chance(0.4),
+  hasExtensions: chance(0.4),
+});
+
+export function withSortedKeys(json) {
+  if (typeof json !== 'object' || json === null) {
+    return json;
+  }
+  if (Array.isArray(json)) {
+    return json.map(withSortedKeys);
+  }
+  const keys = Object.keys(json).sort();
+  return Object.fromEntries(keys.map((key) => [key, withSortedKeys(json[key])]));
+}
+
+export function execute({ executor }, { query, ...args }) {
+  try {
+    const document = parse(query);
+    const errors = validate(args.schema, document);
+    return errors.length > 0 ? { errors } : EXECUTORS[executor]({ ...args, document });
+  } catch (error) {
+    // Validation throws on a variable in the @skip of a subscription's root field.
+    return { errors: [error] };
+  }
+}
+
+export function write({ format, sortsKeys, hasExtensions }, result) {
+  const extensions = hasExtensions ? { cost: { requested: 1 } } : undefined;
+  const json = JSON.parse(JSON.stringify({ ...result, extensions }));
+  return FORMATS[format](sortsKeys ? withSortedKeys(json) : json);
+}
