@@ -35,21 +35,30 @@ export interface Condition {
 /** Throws an `InputError` for text that is not a CEL condition. */
 export function compileCondition(text: string, place: Place, use: Use): Condition {
   const { written, rewritten } = environmentsFor(use);
-  const invalid = (cause: string): InputError =>
-    new InputError({
-      place,
-      cause: `The condition ${JSON.stringify(text)} ${cause}.`,
-      mend: cause.includes('\u00a0')
-        ? NO_BREAK_SPACE
-        : `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
-    });
-  const syntax = parseCondition(written, () => text, invalid).ast;
-  const evaluate = parseCondition(rewritten, () => rewrite(syntax), invalid);
+  const syntax = parseCondition(text, place, use, written);
+  const never: Condition = { text, place, syntax, holds: () => false };
   const patterns = new Map<string, RE2JS>();
-  const condition: Condition = {
-    text,
-    place,
-    syntax,
+  for (const pattern of literalPatterns(syntax)) {
+    try {
+      patterns.set(pattern, compilePattern(pattern));
+    } catch (error) {
+      const detail = messageOf(error).replace('error parsing regexp: ', '');
+      return neverTrue(never, {
+        cause: `the pattern ${JSON.stringify(pattern)} is not RE2 (${detail})`,
+        mend: 'RE2 has no look-ahead, look-behind or back-reference. Join several matches with && and ! instead.',
+      });
+    }
+  }
+  let evaluate: ParseResult;
+  try {
+    evaluate = parseChecked(rewritten, rewrite(syntax));
+  } catch (error) {
+    // cel-js does not check the arguments of a method on a claim, as in `claims.sub.matches(1)`.
+    const detail = firstLine(error).replace('Runtime.', '');
+    return neverTrue(never, { cause: `it is not valid (${detail})` });
+  }
+  return {
+    ...never,
     holds({ claims, roles, args }, budget = new Budget()) {
       try {
         const result = evaluate({ claims, roles, args, [RUNTIME]: new Runtime(patterns, budget) });
@@ -59,18 +68,6 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
       }
     },
   };
-  for (const pattern of literalPatterns(syntax)) {
-    try {
-      patterns.set(pattern, compilePattern(pattern));
-    } catch (error) {
-      const detail = messageOf(error).replace('error parsing regexp: ', '');
-      return neverTrue(condition, {
-        cause: `the pattern ${JSON.stringify(pattern)} is not RE2 (${detail})`,
-        mend: 'RE2 has no look-ahead, look-behind or back-reference. Join several matches with && and ! instead.',
-      });
-    }
-  }
-  return condition;
 }
 
 /**
@@ -95,16 +92,18 @@ export function neverTrue(condition: Condition, { cause, mend }: Problem): Condi
   };
 }
 
-/** `source` is a function because printing a very deep tree can overflow the stack too. */
-function parseCondition(
-  environment: Environment,
-  source: () => string,
-  invalid: (cause: string) => InputError,
-): ParseResult {
-  const firstLine = (error: unknown): string => messageOf(error).split('\n', 1).join('');
+function parseCondition(text: string, place: Place, use: Use, environment: Environment): ASTNode {
+  const invalid = (cause: string): InputError =>
+    new InputError({
+      place,
+      cause: `The condition ${JSON.stringify(text)} ${cause}.`,
+      mend: cause.includes('\u00a0')
+        ? NO_BREAK_SPACE
+        : `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
+    });
   let parsed: ParseResult;
   try {
-    parsed = environment.parse(source());
+    parsed = environment.parse(text);
   } catch (error) {
     throw invalid(`cannot be read: ${firstLine(error)}`);
   }
@@ -115,7 +114,20 @@ function parseCondition(
   if (type !== 'bool' && type !== 'dyn') {
     throw invalid(`gives ${type}`);
   }
+  return parsed.ast;
+}
+
+function parseChecked(environment: Environment, text: string): ParseResult {
+  const parsed = environment.parse(text);
+  const { error } = parsed.check();
+  if (error) {
+    throw error;
+  }
   return parsed;
+}
+
+function firstLine(error: unknown): string {
+  return messageOf(error).split('\n', 1).join('');
 }
 
 /** JSON as CEL sees it. Whole numbers are exact, and objects are maps, so no key is special. */

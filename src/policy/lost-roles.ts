@@ -27,7 +27,7 @@ export function withoutLostRoles(guard: Condition, lost: ReadonlySet<string>): C
   const positive = positiveTests(guard.syntax);
   for (const node of nodesOf(guard.syntax)) {
     const readsRoles = childrenOf(node).some(({ op, args }) => op === 'id' && args === 'roles');
-    const isSafe = (node.op === 'in' || node.op === 'rcall') && positive.includes(node);
+    const isSafe = (node.op === 'in' || node.op === 'rcall') && positive.has(node);
     const tested = node.op === 'in' ? stringOf(node.args[0]) : undefined;
     const role = [...lost].find((name) => tested === undefined || name === tested);
     if (readsRoles && !isSafe && role !== undefined) {

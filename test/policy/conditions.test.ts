@@ -116,6 +116,12 @@ test.each([
   expect(outcome(text, { a: { b: [1, 2] } })).toBe(true);
 });
 
+test('a method with an argument of the wrong type is a mistake, and does not stop the start', () => {
+  const { mistake, holds } = compile('true || claims.sub.matches(1)');
+  expect(mistake.cause).toContain("no matching overload for 'matches(dyn, int)'");
+  expect(holds(factsOf())).toBe(false);
+});
+
 describe('work is bounded', () => {
   const numbers = (length) => Array.from({ length }, (_, index) => index);
 

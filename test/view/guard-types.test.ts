@@ -91,6 +91,11 @@ test.each([
   expect(errorsOf({ 'Query.orders': guard })).toEqual([]);
 });
 
+test('a long chain of comparisons fits', () => {
+  const guard = Array.from({ length: 1500 }, (_, id) => `args.buyerId == "${id}"`).join(' || ');
+  expect(errorsOf({ 'Query.orders': guard })).toEqual([]);
+});
+
 test('such a guard warns at the start, and is false as a whole', async () => {
   const guards = { 'Query.orders': 'true || !has(args.buyerID)' };
   const { send, logs, upstream } = await startProxy({ sdl, policy: { ...ALLOW_ALL, guards } });

@@ -59,25 +59,34 @@ export function testedRoles(root: ASTNode): string[] {
  * The comparisons and searches that can only keep a caller out by finding no match. `a == b` is
  * one, and so is `!(a != b)`.
  */
-export function positiveTests(node: ASTNode, isPositive = true): ASTNode[] {
+export function positiveTests(root: ASTNode): Set<ASTNode> {
+  const tests = new Set<ASTNode>();
+  // Whether each node, by being true, makes the root true and not false.
+  const signs = new Map([[root, true]]);
+  for (const [node, isPositive] of signs) {
+    const isSearch = node.op === 'rcall' && node.args[0] === 'exists';
+    const isMatch = node.op === '==' || node.op === 'in' || isSearch;
+    if (isPositive ? isMatch : node.op === '!=') {
+      tests.add(node);
+    }
+    for (const part of logicalParts(node)) {
+      signs.set(part, node.op === '!_' ? !isPositive : isPositive);
+    }
+  }
+  return tests;
+}
+
+/** The parts whose truth carries over to the node. */
+function logicalParts(node: ASTNode): readonly ASTNode[] {
   switch (node.op) {
-    case '==':
-    case 'in':
-    case '!=':
-      return isPositive === (node.op !== '!=') ? [node] : [];
     case '!_':
-      return positiveTests(node.args, !isPositive);
     case '&&':
     case '||':
-      return node.args.flatMap((child) => positiveTests(child, isPositive));
+      return childrenOf(node);
     case '?:':
-      return node.args.slice(1).flatMap((child) => positiveTests(child, isPositive));
-    case 'rcall': {
-      const [name, , args] = node.args;
-      const body = ['all', 'exists', 'bind'].includes(name) ? args.slice(-1) : [];
-      const own = name === 'exists' && isPositive ? [node] : [];
-      return [...own, ...body.flatMap((child) => positiveTests(child, isPositive))];
-    }
+      return node.args.slice(1);
+    case 'rcall':
+      return ['all', 'exists', 'bind'].includes(node.args[0]) ? node.args[2].slice(-1) : [];
     default:
       return [];
   }

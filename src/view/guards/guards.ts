@@ -42,19 +42,30 @@ function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Ele
   if (condition.mistake || !readsArguments) {
     return new Map();
   }
-  const groups = groupsOf(condition, fields);
+  const falseOnAll = (problem: Problem): Map<Element, Condition> => {
+    const broken = neverTrue(condition, problem);
+    return new Map(fields.map((field) => [field, broken]));
+  };
+  let groups: Group[];
+  try {
+    groups = groupsOf(condition, fields);
+  } catch (error) {
+    if (error instanceof RangeError) {
+      return falseOnAll({ cause: 'it nests too deeply to be checked', mend: 'Shorten it.' });
+    }
+    throw error;
+  }
   const verdicts = groups.flatMap((group) => group.verdicts);
   const fitting = new Set(verdicts.filter(({ misfit }) => !misfit).map(({ key }) => key));
   const first = verdicts.find(({ key }) => !fitting.has(key));
   if (first) {
     const misfits = verdicts.filter(({ key }) => key === first.key).flatMap(misfitOf);
-    const broken = neverTrue(condition, describe(misfits, fields.length > 1));
-    return new Map(fields.map((field) => [field, broken]));
+    return falseOnAll(describe(misfits, fields.length > 1));
   }
 
   const positive = positiveTests(condition.syntax);
   const opens = ({ misfit, node }: Verdict): boolean =>
-    misfit?.kind === 'never-equal' && !positive.includes(node);
+    misfit?.kind === 'never-equal' && !positive.has(node);
   return new Map(
     groups.flatMap((group) => {
       const misfits = group.verdicts.filter(opens).flatMap(misfitOf);
