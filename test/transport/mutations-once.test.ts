@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startProxy } from '../support/proxy.ts';
 import { startUpstream } from '../support/upstream.ts';
-import { bearer, sseClient, watch, wsClient } from './clients.ts';
+import { bearer, codeOf, sseClient, watch, wsClient } from './clients.ts';
 
 const sdl = 'type Query { hello: String } type Mutation { save: String }';
 const SAVE = { query: 'mutation { save }' };
@@ -74,15 +74,30 @@ describe.each(Object.entries(CLIENTS))('over %s', (_, clientOf) => {
   /** A token is accepted for 30 s past its `exp`, so this one lasts for 2 to 3 s. */
   const expiring = () => ({ exp: Math.ceil(Date.now() / 1000) - 28 });
 
-  test.each([[200, SAVED]])(
-    "the upstream's %i comes through after the token has expired",
-    async (status, body) => {
-      const { respond, outcome } = await startMutation({ claims: expiring });
-      await sleep(3200);
-      respond(body, status);
-      expect((await outcome()).map(Object.keys)).toEqual([Object.keys(body)]);
-    },
-  );
+  test.each([
+    ['breaks the connection', ({ response }) => response.destroy()],
+    ['responds with 502', ({ response }) => response.writeHead(502).end('Bad Gateway')],
+    ['responds with no JSON', ({ response }) => response.end('<html>')],
+  ])('an upstream that %s gives one error', async (_, fail) => {
+    const mutation = await startMutation();
+    fail(mutation);
+    expect((await mutation.outcome()).map(codeOf)).toEqual(['UPSTREAM_FAILED']);
+  });
+
+  test('an upstream that times out gives one error', async () => {
+    const { outcome } = await startMutation({ config: { upstreamTimeoutSeconds: 1 } });
+    expect((await outcome()).map(codeOf)).toEqual(['UPSTREAM_TIMEOUT']);
+  });
+
+  test.each([
+    [200, SAVED],
+    [401, { errors: [{ message: 'The token has expired.' }] }],
+  ])("the upstream's %i comes through after the token has expired", async (status, body) => {
+    const { respond, outcome } = await startMutation({ claims: expiring });
+    await sleep(3200);
+    respond(body, status);
+    expect((await outcome()).map(Object.keys)).toEqual([Object.keys(body)]);
+  });
 
   test('a shutdown that cannot wait for the upstream gives one error', async () => {
     const { server, outcome } = await startMutation({ config: { shutdownTimeoutSeconds: 0.1 } });
