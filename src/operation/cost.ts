@@ -1,22 +1,20 @@
-/** Estimates an operation's cost from what the view shows, so that a refusal tells nothing about hidden elements. */
+/**
+ * Estimates an operation's cost. It reads only what the view shows, so that a refusal tells
+ * nothing about hidden elements.
+ */
 import {
-  type GraphQLField,
-  type GraphQLInputType,
-  type GraphQLNamedType,
   type GraphQLObjectType,
-  getNamedType,
-  getNullableType,
-  isAbstractType,
-  isCompositeType,
-  isInputObjectType,
+  type GraphQLType,
   isListType,
   isObjectType,
+  isWrappingType,
+  type OperationDefinitionNode,
 } from 'graphql';
-import { Refusal } from '../refusal.ts';
-import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
-import { literalValue } from '../text/syntax.ts';
-import type { ListSize } from '../view/costs.ts';
+import type { JsonObject } from '../text/json.ts';
+import { USUAL_SLICING } from '../view/list-size.ts';
 import type { PlanContext } from './context.ts';
+import { type Page, pagesBelow, pagesOf, sizeOf } from './cost-sizes.ts';
+import { argumentValues, Weights } from './cost-weights.ts';
 import {
   type FieldSelection,
   isIncluded,
@@ -27,203 +25,107 @@ import {
 
 export type Estimate = (values: Readonly<JsonObject>) => number;
 
-type Field = GraphQLField<unknown, unknown>;
-
-/** A page size that a connection passes down to its lists: to `fields`, or to all when that is empty. */
-interface Page {
-  readonly size: number;
-  readonly fields: readonly string[];
+/** What a field's own arguments and directives decide. */
+interface Assessment {
+  readonly weight: number;
+  readonly pages: readonly Page[];
 }
 
-const UNSIZED_LIST = 10;
-const USUAL_SLICING: ListSize = {
-  assumedSize: undefined,
-  slicingArguments: [['first'], ['last'], ['limit']],
-  sizedFields: [],
-  requireOneSlicingArgument: false,
-};
+/** The state of one estimate. */
+interface Estimation {
+  readonly context: PlanContext;
+  readonly values: Readonly<JsonObject>;
+  readonly weights: Weights;
+  /** Arguments may be large, and a fragment may be spread many times. */
+  readonly assessments: Map<FieldSelection, Assessment>;
+}
 
-/** A field costs its weight and its selections' cost, times its size if it is a list. */
+/** `operation` brings the directives that stand outside the selections. */
 export function costEstimator(
   tree: SelectionTree,
-  { rules, view: { schema } }: PlanContext,
+  context: PlanContext,
+  operation?: OperationDefinitionNode,
 ): Estimate {
-  const { weights, listSizes } = rules.costs;
-  const ofElement = <Value>(
-    table: ReadonlyMap<unknown, Value>,
-    coordinate: string,
-  ): Value | undefined =>
-    table.size > 0 ? table.get(rules.index.byCoordinate.get(coordinate)) : undefined;
-
-  const typeWeight = (type: GraphQLNamedType): number => {
-    const weight = ofElement(weights, type.name);
-    if (weight !== undefined || !isAbstractType(type) || weights.size === 0) {
-      return weight ?? Number(isCompositeType(type));
-    }
-    return Math.max(0, ...schema.getPossibleTypes(type).map(typeWeight));
-  };
-  // One large variable may be used thousands of times.
-  const weighed = new WeakMap<object, number>();
-  const inputWeight = (value: unknown, type: GraphQLInputType): number => {
-    const named = getNamedType(type);
-    if (
-      weights.size === 0 ||
-      !isInputObjectType(named) ||
-      typeof value !== 'object' ||
-      value === null
-    ) {
-      return 0;
-    }
-    const weight =
-      weighed.get(value) ??
-      Object.entries(value).reduce((sum, [name, inner]) => {
-        if (Array.isArray(value)) {
-          return sum + inputWeight(inner, named);
-        }
-        const field = named.getFields()[name];
-        return (
-          sum +
-          (ofElement(weights, `${named.name}.${name}`) ?? 0) +
-          (field ? inputWeight(inner, field.type) : 0)
-        );
-      }, 0);
-    weighed.set(value, weight);
-    return weight;
-  };
-
-  /** The weight and page of one field. Through an interface, they are the highest among the implementers. */
-  const assess = (
-    selection: FieldSelection,
-    values: Readonly<JsonObject>,
-  ): { weight: number; page?: Page } => {
-    const given = selection.arguments.map(
-      ({ name, value }) => [name.value, literalValue(value, values)] as const,
-    );
-    const args = Object.fromEntries(given.filter(([, value]) => value !== undefined));
-    let weight = 0;
-    let page: Page | undefined;
-    for (const type of objectTypesOf(schema, selection.parent)) {
-      const field = type.getFields()[selection.definition.name];
-      if (!field) {
-        continue;
-      }
-      const coordinate = `${type.name}.${field.name}`;
-      let sum = ofElement(weights, coordinate) ?? typeWeight(getNamedType(field.type));
-      for (const { name, type: input } of field.args) {
-        if (own(args, name) !== undefined) {
-          sum +=
-            (ofElement(weights, `${coordinate}(${name}:)`) ?? 0) + inputWeight(args[name], input);
-        }
-      }
-      const asked = pageOf(field, args, ofElement(listSizes, coordinate) ?? USUAL_SLICING);
-      weight = Math.max(weight, sum);
-      if (asked && asked.size >= (page?.size ?? 0)) {
-        page = asked;
-      }
-    }
-    return { weight, page };
-  };
-
+  const directives = [operation, ...(operation?.variableDefinitions ?? [])].flatMap(
+    (node) => node?.directives ?? [],
+  );
   return (values) => {
-    // Arguments may be large, and a fragment may be spread many times.
-    const assessed = new Map<FieldSelection, ReturnType<typeof assess>>();
-
-    const fieldCost = (selection: FieldSelection, inherited: Page | undefined): number => {
-      const field = selection.definition;
-      if (field.name.startsWith('__')) {
-        return 0;
-      }
-      const { weight, page } = assessed.get(selection) ?? assess(selection, values);
-      assessed.set(selection, { weight, page });
-      const isList = isListType(getNullableType(field.type));
-      const isOwnPage = isList && page?.fields.length === 0;
-      const below = setCost(selection.selections, isOwnPage ? undefined : page);
-      if (!isList) {
-        return weight + below;
-      }
-      const isPaged =
-        inherited && (inherited.fields.length === 0 || inherited.fields.includes(field.name));
-      const size = isOwnPage ? page.size : isPaged ? inherited.size : UNSIZED_LIST;
-      // Not left to the product: zero times an overflow is no number, and would pass every limit.
-      return size === 0 || weight + below === 0 ? 0 : size * (weight + below);
-    };
-
-    /** An object has one type, so of the fragments on different object types only the dearest counts. */
-    const setCost = (selections: readonly Selection[], page: Page | undefined): number => {
-      let common = 0;
-      const byType = new Map<GraphQLObjectType, number>();
-      for (const selection of selections) {
-        if (!isIncluded(selection, values)) {
-          continue;
-        }
-        if (selection.kind === 'field') {
-          common += fieldCost(selection, page);
-          continue;
-        }
-        const { type } = selection;
-        const cost = setCost(selection.selections, page);
-        if (isObjectType(type)) {
-          byType.set(type, (byType.get(type) ?? 0) + cost);
-        } else {
-          common += cost;
-        }
-      }
-      return common + Math.max(0, ...byType.values());
-    };
-    return setCost(tree.selections, undefined);
+    const weights = new Weights(context, values);
+    const estimation = { context, values, weights, assessments: new Map() };
+    return weights.ofDirectives(directives) + selectionsCost(tree.selections, [], estimation);
   };
 }
 
-function pageOf(field: Field, args: Readonly<JsonObject>, listSize: ListSize): Page | undefined {
-  const { assumedSize, sizedFields: fields, requireOneSlicingArgument } = listSize;
-  const slices = listSize.slicingArguments.flatMap((path) => sliceAt(path, field.args, args));
-  const sizes = slices.flatMap(({ size }) => size ?? []);
-  if (sizes.some((size) => size < 0)) {
-    // Some upstreams take a negative size for no limit.
-    throw new Refusal('BAD_USER_INPUT', `The page size of "${field.name}" must not be negative.`);
+/** An object has one type, so of the fragments on different object types only the highest counts. */
+function selectionsCost(
+  selections: readonly Selection[],
+  pages: readonly Page[],
+  estimation: Estimation,
+): number {
+  const { values, weights } = estimation;
+  let common = 0;
+  const byType = new Map<GraphQLObjectType, number>();
+  for (const selection of selections) {
+    if (!isIncluded(selection, values)) {
+      continue;
+    }
+    if (selection.kind === 'field') {
+      common += fieldCost(selection, pages, estimation);
+      continue;
+    }
+    const { type, directives, definition } = selection;
+    const cost =
+      weights.ofDirectives(directives) +
+      weights.ofDirectives(definition?.directives ?? []) +
+      selectionsCost(selection.selections, pages, estimation);
+    if (isObjectType(type)) {
+      byType.set(type, (byType.get(type) ?? 0) + cost);
+    } else {
+      common += cost;
+    }
   }
-  if (
-    requireOneSlicingArgument &&
-    assumedSize === undefined &&
-    slices.length > 0 &&
-    sizes.length === 0
-  ) {
-    throw new Refusal(
-      'BAD_USER_INPUT',
-      `The field "${field.name}" needs a page size: ${slices.map(({ name }) => name).join(' or ')}.`,
-    );
-  }
-  const size = sizes.length > 0 ? Math.max(...sizes) : assumedSize;
-  return size === undefined ? undefined : { size, fields };
+  return common + Math.max(0, ...byType.values());
 }
 
-type Inputs = readonly { name: string; type: GraphQLInputType; defaultValue: unknown }[];
+/** A field costs its weight and its selections' cost, times its size for each level of list. */
+function fieldCost(
+  selection: FieldSelection,
+  inherited: readonly Page[],
+  estimation: Estimation,
+): number {
+  const { name, type } = selection.definition;
+  if (name.startsWith('__')) {
+    return estimation.weights.ofDirectives(selection.directives);
+  }
+  const assessment = estimation.assessments.get(selection) ?? assess(selection, estimation);
+  estimation.assessments.set(selection, assessment);
+  const levels = listLevels(type);
+  const field = { name, isList: levels > 0, own: assessment.pages, inherited };
+  const each =
+    assessment.weight + selectionsCost(selection.selections, pagesBelow(field), estimation);
+  const count = levels > 0 ? sizeOf(field) ** levels : 1;
+  // Zero times Infinity is NaN, which would pass every limit.
+  return count === 0 || each === 0 ? 0 : count * each;
+}
 
-/** The size at a path of inputs. Empty when the view has no such input. */
-function sliceAt(
-  [name, ...rest]: readonly string[],
-  inputs: Inputs,
-  given: unknown,
-): { name: string; size?: number }[] {
-  const input = inputs.find((candidate) => candidate.name === name);
-  if (!input) {
-    return [];
-  }
-  const stated = isJsonObject(given) ? own(given, input.name) : undefined;
-  const value = stated === undefined ? input.defaultValue : stated;
-  if (rest.length > 0) {
-    const type = getNullableType(input.type);
-    const inner = isInputObjectType(type)
-      ? sliceAt(rest, Object.values(type.getFields()), value)
-      : [];
-    return inner.map((slice) => ({ ...slice, name: `${input.name}.${slice.name}` }));
-  }
-  if (Array.isArray(value)) {
-    return [{ name: input.name, size: value.length }];
-  }
-  const size =
-    ['number', 'string'].includes(typeof value) || value instanceof RawJson
-      ? Number(value instanceof RawJson ? value.text : value)
-      : Number.NaN;
-  return [{ name: input.name, size: Number.isNaN(size) ? undefined : size }];
+/** Through an interface, the weight and the sizes are the highest among the implementers. */
+function assess(selection: FieldSelection, { context, values, weights }: Estimation): Assessment {
+  const { rules, view } = context;
+  const args = argumentValues(selection.arguments, values);
+  const fields = objectTypesOf(view.schema, selection.parent).flatMap((type) => {
+    const field = type.getFields()[selection.definition.name];
+    const coordinate = `${type.name}.${selection.definition.name}`;
+    const element = rules.index.byCoordinate.get(coordinate);
+    const listSize = (element && rules.costs.listSizes.get(element)) ?? USUAL_SLICING;
+    return field ? [{ field, coordinate, listSize }] : [];
+  });
+  const ofFields = fields.map(({ field, coordinate }) => weights.ofField(coordinate, field, args));
+  return {
+    weight: Math.max(0, ...ofFields) + weights.ofDirectives(selection.directives),
+    pages: pagesOf(fields, args),
+  };
+}
+
+function listLevels(type: GraphQLType): number {
+  return isWrappingType(type) ? Number(isListType(type)) + listLevels(type.ofType) : 0;
 }
