@@ -13,7 +13,7 @@ const fails = (message) => () => {
   throw new Error(message);
 };
 
-/** Asks twice, since JSON without spaces is edited as bytes, and any other is parsed. */
+/** Asks twice: the upstream indents its second response. */
 async function run(data, query, options) {
   const { send, upstream } = await startProxy({ sdl, policy, data });
   const compact = await send(query, options);

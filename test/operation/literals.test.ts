@@ -1,0 +1,73 @@
+/** A literal means to the upstream what it would have meant without scrim. */
+import { print } from 'graphql';
+import { expect, test } from 'vitest';
+import { ALLOW_ALL, hide } from '../support/policies.ts';
+import { startProxy } from '../support/proxy.ts';
+
+const LONG = '9007199254740993';
+
+/** `Big` keeps every digit of a literal. In JSON, JavaScript has rounded them before it can look. */
+async function withPreset() {
+  const sdl = `scalar Big
+    input One @oneOf { big: Big  name: String }
+    input In { id: ID  ids: [ID!]  big: Big  bigs: [Big]  one: One  name: String  tenant: ID }
+    type Query { put(i: In): String  usual(i: In = { id: ${LONG} }): String  id(id: ID): ID }`;
+  const echo = ({ i }) => JSON.stringify(i);
+  const proxy = await startProxy({
+    sdl,
+    data: { put: echo, usual: echo, id: ({ id }) => id },
+    policy: { ...ALLOW_ALL, presets: { 'In.tenant': { claim: 'sub' } } },
+  });
+  proxy.upstream.schema.getType('Big').parseLiteral = print;
+  return proxy;
+}
+
+test.each([
+  ['an ID', `{ put(i: { id: ${LONG} }) }`, { id: LONG }],
+  ['a list of IDs', `{ put(i: { ids: [1, ${LONG}] }) }`, { ids: ['1', LONG] }],
+  ["a variable's default", `query($i: In = { id: ${LONG} }) { put(i: $i) }`, { id: LONG }],
+  ["an argument's default", '{ put: usual }', { id: LONG }],
+  ['a custom scalar', `{ put(i: { big: ${LONG}, name: "a" }) }`, { big: LONG, name: 'a' }],
+  ['a decimal', '{ put(i: { big: 1.10 }) }', { big: '1.10' }],
+  ['one value for a list', `{ put(i: { bigs: ${LONG} }) }`, { bigs: [LONG] }],
+  ['a list with a null', `{ put(i: { bigs: [null, ${LONG}] }) }`, { bigs: [null, LONG] }],
+  ['a @oneOf member', `{ put(i: { one: { big: ${LONG} } }) }`, { one: { big: LONG } }],
+  ['a scalar that is an object', `{ put(i: { big: { a: [${LONG}, "\\""] } }) }`, { big: `{a: [${LONG}, "\\""]}` }],
+  ["a scalar's default", `query($b: Big = ${LONG}) { put(i: { big: $b }) }`, { big: LONG }],
+])('beside a preset, a long number stays whole in %s', async (_, query, expected) => {
+  const { send, upstream } = await withPreset();
+  expect(JSON.parse((await send(query)).data.put)).toEqual({ ...expected, tenant: 'u1' });
+  expect(upstream.calls[0].query).not.toContain('u1');
+});
+
+test("a variable's default stays whole with no preset near", async () => {
+  const { send } = await withPreset();
+  expect((await send(`query($id: ID = ${LONG}) { id(id: $id) }`)).data).toEqual({ id: LONG });
+});
+
+const SECRET_DEFAULT = `scalar JSON  directive @note(j: JSON) on FIELD
+  input In { a: ID  shown: Int = 1  flag: String = "s3"  inner: In }  input Box { j: JSON }
+  type Query { echo(j: JSON, box: Box): JSON  put(i: In): String }`;
+
+test.each([
+  ['an argument', 'query($i: In) { echo(j: { k: $i }) }', { a: 7 }, { a: '7', shown: 1 }],
+  ['an input field', 'query($i: In) { echo(box: { j: { k: $i } }) }', {}, { shown: 1 }],
+  ['a list', 'query($i: [In]) { echo(j: { k: $i }) }', {}, [{ shown: 1 }]],
+  ['its default', 'query($i: In = { inner: {} }) { echo(j: { k: $i }) }', undefined, { shown: 1, inner: { shown: 1 } }],
+])("a typed variable in a scalar's literal has only the view's fields: %s", async (_, query, i, k) => {
+  const { send } = await startProxy({
+    sdl: SECRET_DEFAULT,
+    data: { echo: ({ j, box }) => j ?? box.j },
+    policy: hide('In.flag'),
+  });
+  expect((await send(query, { variables: { i } })).data).toEqual({ echo: { k } });
+});
+
+test("so has one in a directive's argument, while its other uses stay as they are", async () => {
+  const { send, upstream } = await startProxy({ sdl: SECRET_DEFAULT, policy: hide('In.flag') });
+  await send('query($i: In) { put(i: $i) @note(j: [$i]) }', { variables: { i: {} } });
+  expect(upstream.calls[0]).toMatchObject({
+    query: 'query($i:In $_scrim_0:JSON){put(i:$i) @note(j:[$_scrim_0])}',
+    variables: { i: {}, _scrim_0: { shown: 1 } },
+  });
+});
