@@ -1,5 +1,5 @@
 import type { OperationTypeNode } from 'graphql';
-import { analyse } from './analysis.ts';
+import { analyse, type OperationAnalysis } from './analysis.ts';
 import type { PlanContext } from './context.ts';
 import { costEstimator, type Estimate } from './cost.ts';
 import { measure, type Size } from './measure.ts';
@@ -58,7 +58,7 @@ export function planOperation(
   const cost = limits.cost === undefined ? undefined : costEstimator(tree, context);
 
   const keepsTree = !variants.isConstant || cost !== undefined;
-  const treeBytes = keepsTree ? 400 * size.tokens + 500 * size.fields : 0;
+  const treeBytes = keepsTree ? treeSize(analysis, size) : 0;
   return {
     context,
     kind: parsed.definition.operation,
@@ -73,4 +73,10 @@ export function planOperation(
     cost,
     bytes: 1000 + treeBytes + 2 * text.length + variants.documentLength * (keepsTree ? 20 : 2),
   };
+}
+
+/** A field of an interface has a part in the template for each implementer that has a rule. */
+function treeSize({ tree, ruledFields }: OperationAnalysis, { tokens, fields }: Size): number {
+  const copies = tree.fields.reduce((count, field) => count + ruledFields.of(field).size, 0);
+  return 400 * tokens + 500 * fields + 400 * copies;
 }

@@ -37,8 +37,8 @@ export interface RuledFields {
 
 const NONE: ByType = new Map();
 
-/** About what one copy of a field adds to the document, beside the name of its type. */
-const COPY_BYTES = 24;
+/** What each pair of a selection and a type counts toward `expandedBytes`. */
+const PAIR_BYTES = 16;
 
 export function findRuledFields(
   selections: readonly FieldSelection[],
@@ -97,7 +97,7 @@ export function findRuledFields(
     for (const field of fields) {
       const type = schema.getType(field.parent?.name ?? '');
       if (isObjectType(type) && covers(schema, selection.parent, type)) {
-        spend(type.name.length + COPY_BYTES);
+        spend(PAIR_BYTES);
         const ruled = alike.get(field) ?? create(field, literals);
         alike.set(field, ruled);
         byType.set(type, ruled);

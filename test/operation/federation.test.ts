@@ -60,14 +60,17 @@ test('a literal representation is checked too', async () => {
   ).toBe('BAD_USER_INPUT');
 });
 
-test.each(['Query._service', '_Service.sdl'])('a guard on %s holds, also after another caller was served', async (guarded) => {
-  const guards = { [guarded]: '"router" in roles' };
-  const { send, upstream } = await startProxy({ sdl, policy: { ...policy, guards } });
-  const allowed = await send('{ _service { sdl } }', { claims: { roles: ['router'] } });
-  expect(allowed.data._service.sdl).toContain('type User');
-  const denied = await send('{ _service { sdl } }');
-  expect([denied.code, denied.data, upstream.calls]).toEqual(['FORBIDDEN', null, []]);
-});
+test.each(['Query._service', '_Service.sdl'])(
+  'a guard on %s holds, also after another caller was served',
+  async (guarded) => {
+    const guards = { [guarded]: '"router" in roles' };
+    const { send, upstream } = await startProxy({ sdl, policy: { ...policy, guards } });
+    const allowed = await send('{ _service { sdl } }', { claims: { roles: ['router'] } });
+    expect(allowed.data._service.sdl).toContain('type User');
+    const denied = await send('{ _service { sdl } }');
+    expect([denied.code, denied.data, upstream.calls]).toEqual(['FORBIDDEN', null, []]);
+  },
+);
 
 test("an interface of Query is no way around the checks of federation's fields", async () => {
   const fields = '_service: _Service! _entities(representations: [_Any!]!): [_Entity]!';

@@ -1,12 +1,10 @@
 /** Presets and guards on the implementers of an interface. */
-import { readFileSync } from 'node:fs';
+import { schema as github } from '@octokit/graphql-schema';
 import { graphqlSync } from 'graphql';
 import { expect, test } from 'vitest';
 import { withSortedKeys } from '../properties/servers.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
-
-const GITHUB = new URL('../../node_modules/@octokit/graphql-schema/schema.graphql', import.meta.url);
 
 test("a guard on GitHub's Node.id leaves the document valid upstream, whether or not it holds", async () => {
   const nodes = [
@@ -14,9 +12,12 @@ test("a guard on GitHub's Node.id leaves the document valid upstream, whether or
     { __typename: 'Issue', id: 'i' },
   ];
   const { send, upstream } = await startProxy({
-    sdl: readFileSync(GITHUB, 'utf8'),
+    sdl: github.idl,
     data: { nodes },
-    policy: { ...ALLOW_ALL, guards: { 'Node.id': 'claims.level > 0', 'Issue.id': 'claims.level > 1' } },
+    policy: {
+      ...ALLOW_ALL,
+      guards: { 'Node.id': 'claims.level > 0', 'Issue.id': 'claims.level > 1' },
+    },
   });
   const names = Array.from({ length: 80 }, (_, at) => `F${at}`);
   const query = `query{nodes(ids:[]){__typename ${names.map((name) => `...${name}`).join(' ')}}} ${names
@@ -56,8 +57,14 @@ test.each([
 });
 
 test('an implementer that cannot occur there needs no claim', async () => {
-  const { send } = await startProxy({ sdl: sdl('(org: ID)'), data: { bag: items[1] }, policy: PRESET });
-  expect((await send('{ bag { ... on Item { size } } }')).body).toEqual({ data: { bag: { size: 1 } } });
+  const { send } = await startProxy({
+    sdl: sdl('(org: ID)'),
+    data: { bag: items[1] },
+    policy: PRESET,
+  });
+  expect((await send('{ bag { ... on Item { size } } }')).body).toEqual({
+    data: { bag: { size: 1 } },
+  });
   expect((await send('{ items { size } }')).code).toBe('FORBIDDEN');
 });
 

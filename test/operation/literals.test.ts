@@ -32,7 +32,11 @@ test.each([
   ['one value for a list', `{ put(i: { bigs: ${LONG} }) }`, { bigs: [LONG] }],
   ['a list with a null', `{ put(i: { bigs: [null, ${LONG}] }) }`, { bigs: [null, LONG] }],
   ['a @oneOf member', `{ put(i: { one: { big: ${LONG} } }) }`, { one: { big: LONG } }],
-  ['a scalar that is an object', `{ put(i: { big: { a: [${LONG}, "\\""] } }) }`, { big: `{a: [${LONG}, "\\""]}` }],
+  [
+    'a scalar that is an object',
+    `{ put(i: { big: { a: [${LONG}, "\\""] } }) }`,
+    { big: `{a: [${LONG}, "\\""]}` },
+  ],
   ["a scalar's default", `query($b: Big = ${LONG}) { put(i: { big: $b }) }`, { big: LONG }],
 ])('beside a preset, a long number stays whole in %s', async (_, query, expected) => {
   const { send, upstream } = await withPreset();
@@ -53,21 +57,29 @@ test.each([
   ['an argument', 'query($i: In) { echo(j: { k: $i }) }', { a: 7 }, { a: '7', shown: 1 }],
   ['an input field', 'query($i: In) { echo(box: { j: { k: $i } }) }', {}, { shown: 1 }],
   ['a list', 'query($i: [In]) { echo(j: { k: $i }) }', {}, [{ shown: 1 }]],
-  ['its default', 'query($i: In = { inner: {} }) { echo(j: { k: $i }) }', undefined, { shown: 1, inner: { shown: 1 } }],
-])("a typed variable in a scalar's literal has only the view's fields: %s", async (_, query, i, k) => {
-  const { send } = await startProxy({
-    sdl: SECRET_DEFAULT,
-    data: { echo: ({ j, box }) => j ?? box.j },
-    policy: hide('In.flag'),
-  });
-  expect((await send(query, { variables: { i } })).data).toEqual({ echo: { k } });
-});
+  [
+    'its default',
+    'query($i: In = { inner: {} }) { echo(j: { k: $i }) }',
+    undefined,
+    { shown: 1, inner: { shown: 1 } },
+  ],
+])(
+  "a typed variable in a scalar's literal has only the view's fields: %s",
+  async (_, query, i, k) => {
+    const { send } = await startProxy({
+      sdl: SECRET_DEFAULT,
+      data: { echo: ({ j, box }) => j ?? box.j },
+      policy: hide('In.flag'),
+    });
+    expect((await send(query, { variables: { i } })).data).toEqual({ echo: { k } });
+  },
+);
 
 test("so has one in a directive's argument, while its other uses stay as they are", async () => {
   const { send, upstream } = await startProxy({ sdl: SECRET_DEFAULT, policy: hide('In.flag') });
-  await send('query($i: In) { put(i: $i) @note(j: [$i]) }', { variables: { i: {} } });
+  await send('query($i: In) { put(i: $i) @note(j: { k: $i }) }', { variables: { i: {} } });
   expect(upstream.calls[0]).toMatchObject({
-    query: 'query($i:In $_scrim_0:JSON){put(i:$i) @note(j:[$_scrim_0])}',
+    query: 'query($i:In $_scrim_0:JSON){put(i:$i) @note(j:{k: $_scrim_0})}',
     variables: { i: {}, _scrim_0: { shown: 1 } },
   });
 });

@@ -53,7 +53,8 @@ test.each(NAMES)('%s as an alias, a fragment and an operation stays with scrim',
 
 test("the schema's own names, and ordinary ones, are sent as they are", async () => {
   const { send, upstream } = await beforeYoga(ALLOW_ALL);
-  const query = 'query Mine($_id:ID){_o:orders(owner:$_id) post{...F}} fragment F on Post{constructor}';
+  const query =
+    'query Mine($_id:ID){_o:orders(owner:$_id) post{...F}} fragment F on Post{constructor}';
   await send(query, { variables: { _id: 1 } });
   expect(JSON.parse(upstream.calls[0].text)).toEqual({
     query,
@@ -64,7 +65,8 @@ test("the schema's own names, and ordinary ones, are sent as they are", async ()
 
 test('variables that differ only in case or underscores get names that differ in more', async () => {
   const { send, upstream } = await beforeYoga(ALLOW_ALL);
-  const query = 'query($userId: ID, $user_id: ID) { a: orders(owner: $userId) b: orders(owner: $user_id) }';
+  const query =
+    'query($userId: ID, $user_id: ID) { a: orders(owner: $userId) b: orders(owner: $user_id) }';
   const { data } = await send(query, { variables: { userId: 1, user_id: 2 } });
   expect(data).toEqual({ a: 'of 1', b: 'of 2' });
   expect(upstream.calls[0].variables).toEqual({ userId: 1, _scrim_n0: 2 });

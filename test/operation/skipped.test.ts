@@ -37,7 +37,9 @@ test('a field beneath a denied one needs no claim', async () => {
 
 test('a skipped field whose guard is false is neither sent nor logged', async () => {
   const { send, upstream, logs } = await start();
-  expect((await send('{ a vault @skip(if: true) { __typename } }')).body).toEqual({ data: { a: 1 } });
+  expect((await send('{ a vault @skip(if: true) { __typename } }')).body).toEqual({
+    data: { a: 1 },
+  });
   expect(upstream.calls[0].query).toBe('query{a}');
   expect(logs.filter(({ message }) => message === 'field refused')).toEqual([]);
 });

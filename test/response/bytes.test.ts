@@ -10,8 +10,10 @@ const sdl = `type Query { rows: [Row!]  item: Item  top: Stage!  text: String  a
   interface Item { next: Item }  type Post implements Item { next: Item }  type Memo implements Item { next: Item }`;
 const policy = { ...hide('Stage.HELD', 'Memo'), guards: { 'Row.stock': 'false' } };
 
-const respondWith = (body, type = 'application/json') => (_, response) =>
-  response.setHeader('content-type', type).end(body);
+const respondWith =
+  (body, type = 'application/json') =>
+  (_, response) =>
+    response.setHeader('content-type', type).end(body);
 
 async function through(query, body, { type, config, ...more } = {}) {
   const { send, upstream, logs } = await startProxy({ sdl, policy, config, ...more });
@@ -60,13 +62,16 @@ test.each([
   expect((await through(query, body)).text).toBe(expected);
 });
 
-test.each([false, true])('a withheld non-null value looks like a null from graphql-js (maskErrors: %s)', async (maskErrors) => {
-  async function textFor(top) {
-    const { send } = await startProxy({ sdl, policy, data: { top }, config: { maskErrors } });
-    return (await send('{ top }')).text;
-  }
-  expect(await textFor('HELD')).toBe(await textFor(null));
-});
+test.each([false, true])(
+  'a withheld non-null value looks like a null from graphql-js (maskErrors: %s)',
+  async (maskErrors) => {
+    async function textFor(top) {
+      const { send } = await startProxy({ sdl, policy, data: { top }, config: { maskErrors } });
+      return (await send('{ top }')).text;
+    }
+    expect(await textFor('HELD')).toBe(await textFor(null));
+  },
+);
 
 describe.each(['{ text }', '{ text top }'])('what is not JSON is a 502, for %s', (query) => {
   test.each([
@@ -111,7 +116,9 @@ describe('a declared charset', () => {
   });
 
   test('that is unknown is a 502, which the log explains', async () => {
-    const { status, logs } = await through('{ text }', json, { type: 'application/json;charset=x' });
+    const { status, logs } = await through('{ text }', json, {
+      type: 'application/json;charset=x',
+    });
     expect([status, logs.at(-1).cause]).toEqual([502, expect.stringContaining('charset=x')]);
   });
 });
@@ -129,7 +136,10 @@ describe('what scrim adds', () => {
   test('has a limit on its bytes', async () => {
     const aliases = Array.from({ length: 1000 }, (_, at) => `x${at}: stock`).join(' ');
     const { body } = await through(`{ rows { ${aliases} } }`, rows(1000));
-    expect(body.errors[0].extensions).toMatchObject({ code: 'LIMIT_EXCEEDED', limit: 'addedBytes' });
+    expect(body.errors[0].extensions).toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+      limit: 'addedBytes',
+    });
   });
 });
 
@@ -145,7 +155,8 @@ test('20 MB of floats, withheld values and errors fit a heap of 128 MB', async (
   const list = (count, item) => Array(count).fill(item).join();
   const row = (stage) => `{"stage":${stage},"xs":[${list(12, '10.0')}]}`;
   const errors = list(50_000, '{"message":"No","path":["rows",7,"xs"],"extensions":{"n":10.0}}');
-  const bodyWith = (stage) => `{"data":{"rows":[${list(200_000, row(stage))}]},"errors":[${errors}]}`;
+  const bodyWith = (stage) =>
+    `{"data":{"rows":[${list(200_000, row(stage))}]},"errors":[${errors}]}`;
   const upstream = await startUpstream(sdl);
   upstream.respond = respondWith(bodyWith('"HELD"'));
   const env = { NODE_OPTIONS: '--max-old-space-size=128' };

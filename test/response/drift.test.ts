@@ -22,20 +22,46 @@ async function start(policy, more = []) {
 }
 
 test.each([
-  ['an implementer', '{ nodes { name } }', { nodes: [null, { name: 'Pan' }, null] }, 'Node', 'Payslip'],
-  ['one whose type is asked', '{ nodes { name __typename } }', { nodes: [null, product, null] }, 'Node', 'Payslip'],
-  ['a union member', '{ found { ... on Node { name } } }', { found: [{ name: 'Pan' }] }, 'Found', 'Payslip'],
+  [
+    'an implementer',
+    '{ nodes { name } }',
+    { nodes: [null, { name: 'Pan' }, null] },
+    'Node',
+    'Payslip',
+  ],
+  [
+    'one whose type is asked',
+    '{ nodes { name __typename } }',
+    { nodes: [null, product, null] },
+    'Node',
+    'Payslip',
+  ],
+  [
+    'a union member',
+    '{ found { ... on Node { name } } }',
+    { found: [{ name: 'Pan' }] },
+    'Found',
+    'Payslip',
+  ],
   ['an enum value', '{ stages }', { stages: [null, 'OPEN'] }, 'Stage', 'FRAUD'],
-])('%s is withheld though nothing is hidden, and logged once', async (_, query, data, coordinate, found) => {
-  const { send, drift } = await start(ALLOW_ALL);
-  expect((await send(query)).body).toEqual({ data });
-  expect((await send(query)).body).toEqual({ data });
-  expect(drift()).toMatchObject([{ level: 'warn', coordinate, found }]);
-});
+])(
+  '%s is withheld though nothing is hidden, and logged once',
+  async (_, query, data, coordinate, found) => {
+    const { send, drift } = await start(ALLOW_ALL);
+    expect((await send(query)).body).toEqual({ data });
+    expect((await send(query)).body).toEqual({ data });
+    expect(drift()).toMatchObject([{ level: 'warn', coordinate, found }]);
+  },
+);
 
 test('a hidden type is no drift', async () => {
   const { send, drift } = await start(hide('Memo'), [{ __typename: 'Memo' }]);
-  expect((await send('{ nodes { name } }')).data.nodes).toEqual([null, { name: 'Pan' }, null, null]);
+  expect((await send('{ nodes { name } }')).data.nodes).toEqual([
+    null,
+    { name: 'Pan' },
+    null,
+    null,
+  ]);
   expect(drift()).toMatchObject([{ found: 'Payslip' }]);
 });
 

@@ -4,9 +4,18 @@ import { PrivateNames } from '../../src/operation/names.ts';
 import { shapeOfFields, UNCHECKED } from '../../src/operation/shape.ts';
 import { filterResponse } from '../../src/response/filter.ts';
 
-const field = (key, value = UNCHECKED, source = 'upstream') => ({ key, upstreamKey: key, source, value, locations: [] });
+const field = (key, value = UNCHECKED, source = 'upstream') => ({
+  key,
+  upstreamKey: key,
+  source,
+  value,
+  locations: [],
+});
 const objectOf = (fields, check) => {
-  const shape = shapeOfFields('T', fields.map((it, position) => ({ ...it, position })));
+  const shape = shapeOfFields(
+    'T',
+    fields.map((it, position) => ({ ...it, position })),
+  );
   return { kind: 'object', isNonNull: true, shape: () => ({ ...shape, check }) };
 };
 
@@ -20,13 +29,18 @@ const shape = objectOf([field('orders', { kind: 'list', isNonNull: false, item: 
 function filter(result, sub, path) {
   const plan = { shape, names: new PrivateNames(''), mayPassUnread: false };
   const body = new TextEncoder().encode(JSON.stringify(result));
-  const filtered = filterResponse(body, plan, { caller: { claims: { sub } }, maskErrors: false, path });
+  const filtered = filterResponse(body, plan, {
+    caller: { claims: { sub } },
+    maskErrors: false,
+    path,
+  });
   const { data, errors } = JSON.parse(new TextDecoder().decode(filtered));
   return { data, errors: errors.map(({ message, path }) => `${path.join('.')} ${message}`) };
 }
 
 const orders = ['u1', 'u2'].map((id, at) => ({ id: at, _scrim_buyer: { id } }));
-const errorsAt = (...start) => orders.map(({ id }) => ({ message: `of ${id}`, path: [...start, 'orders', id, 'id'] }));
+const errorsAt = (...start) =>
+  orders.map(({ id }) => ({ message: `of ${id}`, path: [...start, 'orders', id, 'id'] }));
 
 test.each([
   ['u1', 0],
