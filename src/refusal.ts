@@ -7,7 +7,10 @@ export function headerOf(headers: HeaderList, wanted: string): string | undefine
   return headers.find(([name]) => name === wanted)?.[1];
 }
 
-/** Every code of a refusal, with its usual status. Where there is none, the accepted media type decides. */
+/**
+ * Every code of a refusal, with its usual status. Where there is none, the accepted media type
+ * decides.
+ */
 const STATUS = {
   BAD_REQUEST: 400,
   GRAPHQL_PARSE_FAILED: undefined,

@@ -1,4 +1,4 @@
-/** Holds a request to the caller's view and to every rule. This calls nothing outside, so tools use it too. */
+/** Checks a request against the caller's view and every rule. The tools use this too. */
 import { authorizeOperation } from '../operation/authorize.ts';
 import type { Plan } from '../operation/plan.ts';
 import { Refusal } from '../refusal.ts';

@@ -12,7 +12,10 @@ export interface FoundDocument {
   keep?(): void;
 }
 
-/** Finds the text that a request names, or throws a `Refusal`. A plain `query` is returned without a promise. */
+/**
+ * Finds the text that a request names, or throws a `Refusal`. A plain `query` is returned without a
+ * promise.
+ */
 export type Documents = (request: GraphQLRequest) => FoundDocument | Promise<FoundDocument>;
 
 /** Holds persisted queries by their SHA-256. It may forget any of them, and never fails. */
@@ -21,5 +24,5 @@ export interface DocumentStore {
   set(hash: string, text: string): void;
 }
 
-/** Counts `requests` against `key`. Gives 0 when they are within the rate, and else the seconds to wait. */
+/** Counts `requests` against `key`. Returns the seconds to wait, or 0 within the rate. */
 export type RateLimiter = (key: string, rate: Rate, requests: number) => Promise<number>;

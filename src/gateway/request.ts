@@ -56,6 +56,8 @@ export interface Pipeline {
    * aborts, and throws when the credential expires or a reload refuses the operation.
    */
   stream(request: GraphQLRequest, context: RequestContext): Promise<AsyncIterable<string>>;
-  /** Logs a failure under the request's id, and returns the refusal to send. Call it once for each. */
+  /**
+   * Logs a failure under the request's id, and returns the refusal to send. Call it once for each.
+   */
   report(error: unknown, id: string): Refusal;
 }

@@ -4,7 +4,7 @@ import { z } from 'zod';
 const NEVER_PASSED =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|host|expect|accept|accept-encoding|content-(type|length|encoding)|sec-websocket-.*)$/i;
 
-/** scrim sets these on its answers, so that no cache or other site gets one caller's answer. */
+/** scrim sets these on its responses, so that no cache or other site gets one caller's response. */
 const SET_BY_SCRIM =
   /^(.*cache-control|surrogate-control|x-accel-.*|expires|vary|etag|access-control-.*|x-request-id)$/i;
 

@@ -1,4 +1,6 @@
-/** Relays a subscription's events through the filter, while the credential and the rules allow it. */
+/**
+ * Relays a subscription's events through the filter, while the credential and the rules allow it.
+ */
 import { Refusal } from '../refusal.ts';
 import { bodyWithoutUpstream, clientBody } from '../response/response.ts';
 import { SerialQueue } from '../serial-queue.ts';

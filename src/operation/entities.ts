@@ -9,7 +9,7 @@ import {
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, own } from '../text/json.ts';
 
-/** `_Any` takes any JSON, so this holds the representations of `_entities` to the view's types and fields. */
+/** `_Any` takes any JSON, so this checks the representations of `_entities` against the view. */
 export function checkRepresentations(representations: unknown, schema: GraphQLSchema): void {
   const misfit = (message: string): Refusal =>
     new Refusal('BAD_USER_INPUT', `A representation ${message}.`);

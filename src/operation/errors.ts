@@ -25,7 +25,9 @@ export function invalidDocument(message: string, node?: ASTNode): Refusal {
   ]);
 }
 
-/** For callers who may not introspect: suggestions would let them rebuild the schema by guessing. */
+/**
+ * For callers who may not introspect: suggestions would let them rebuild the schema by guessing.
+ */
 export function withoutSuggestion(message: string): string {
   // A message quotes the caller's text, so a search from its start could take quadratic time.
   const at = message.lastIndexOf(' Did you mean');

@@ -3,8 +3,9 @@ import { limitExceeded } from '../refusal.ts';
 import { isJsonObject, RawJson } from '../text/json.ts';
 
 /**
- * scrim copies a field for each implementer, and a variable for each field that has a preset or a guard. Without a
- * bound, a request that is within every other limit could grow to gigabytes. Gives the way to count such a copy.
+ * scrim copies a field for each implementer, and a variable for each field that has a preset or a
+ * guard. Without a bound, a request that is within every other limit could grow to gigabytes. The
+ * function that this returns counts a copy, and throws past the bound.
  */
 export function expansionBudget({ bodyBytes }: Limits): (bytes: number) => void {
   const budget = 2 * Math.max(bodyBytes, DEFAULT_LIMITS.bodyBytes);
@@ -17,10 +18,15 @@ export function expansionBudget({ bodyBytes }: Limits): (bytes: number) => void 
   };
 }
 
-/** An object is copied, filled in and checked, which is far more work than its two braces suggest. */
+/**
+ * An object is copied, filled in and checked, which is far more work than its two braces suggest.
+ */
 const OBJECT_BYTES = 40;
 
-/** Counts about the length of `value` as JSON, part by part, since one variable may stand in it many times. */
+/**
+ * Counts about the length of `value` as JSON, part by part, since one variable may stand in it many
+ * times.
+ */
 export function spendOn(value: unknown, spend: (bytes: number) => void): void {
   const text = value instanceof RawJson ? value.text : value;
   spend(typeof text === 'string' ? text.length + 2 : 2);

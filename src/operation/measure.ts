@@ -17,7 +17,10 @@ export interface Size {
   readonly aliases: number;
 }
 
-/** A selection set with its fragments inlined. `nesting` counts fragments as levels too, and `spreads` counts them. */
+/**
+ * A selection set with its fragments inlined. `nesting` counts fragments as levels too, and
+ * `spreads` counts them.
+ */
 interface Tally {
   depth: number;
   nesting: number;

@@ -9,8 +9,9 @@ interface Handler {
 type Bound = readonly [handler: Handler, rule: { skipping?: ASTNode }];
 
 /**
- * Several validation rules as one. graphql-js joins them by asking each rule about each of some fifty kinds of node,
- * for every document, which is over a third of the work of planning a small one. This reads only the kinds they name.
+ * Several validation rules as one. graphql-js joins them by asking each rule about each of some
+ * fifty kinds of node, for every document, which is over a third of the work of planning a small
+ * one. This reads only the kinds they name.
  */
 export function asOneRule(rules: readonly ValidationRule[]): ValidationRule {
   return (context) => {
@@ -24,9 +25,7 @@ export function asOneRule(rules: readonly ValidationRule[]): ValidationRule {
       }
       for (const [kind, given] of Object.entries(visitor)) {
         const bound: Bound = [typeof given === 'function' ? { enter: given } : given, state];
-        if (!byKind.get(kind)?.push(bound)) {
-          byKind.set(kind, [bound]);
-        }
+        byKind.set(kind, [...(byKind.get(kind) ?? []), bound]);
       }
     }
     for (const list of byKind.values()) {
@@ -36,9 +35,11 @@ export function asOneRule(rules: readonly ValidationRule[]): ValidationRule {
     return {
       enter(node, key, parent, path, ancestors) {
         for (const [{ enter }, rule] of byKind.get(node.kind) ?? forAll) {
-          if (!rule.skipping && enter?.(node, key, parent, path, ancestors) === false) {
-            rule.skipping = node;
+          if (rule.skipping) {
+            continue;
           }
+          const result = enter?.(node, key, parent, path, ancestors);
+          rule.skipping = result === false ? node : undefined;
         }
       },
       leave(node, key, parent, path, ancestors) {

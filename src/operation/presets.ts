@@ -1,4 +1,6 @@
-/** Computes the arguments that presets touch. Each goes upstream whole, as a variable of its own. */
+/**
+ * Computes the arguments that presets touch. Each goes upstream whole, as a variable of its own.
+ */
 import {
   coerceInputValue,
   type GraphQLInputType,

@@ -17,7 +17,9 @@ export interface Part {
   readonly fragment?: Part;
   /** The part is left out of a request in which this fails. */
   readonly ruled?: RuledField;
-  /** The same selection type by type, which takes this part's place when any of them is left out. */
+  /**
+   * The same selection type by type, which takes this part's place when any of them is left out.
+   */
   readonly copies?: readonly Part[];
 }
 

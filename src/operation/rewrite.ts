@@ -25,7 +25,9 @@ import {
 } from './selections.ts';
 import type { Variable } from './variables.ts';
 
-/** Some servers skip their own checks, or answer from a cache, when an operation has such a name. */
+/**
+ * Some servers skip their own checks, or answer from a cache, when an operation has such a name.
+ */
 const INTROSPECTION_NAME = /introspection/i;
 
 /** Printed text, and the client's or scrim's variables in it. */

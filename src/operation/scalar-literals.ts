@@ -3,7 +3,8 @@
  * a custom scalar's literal, that value is just data, which a resolver may return or store. So
  * scrim coerces such a variable by the view, and sends the result as a value of the scalar:
  *
- *     query($i: In) { echo(j: { k: $i }) }   ->   query($_scrim_0: JSON) { echo(j: { k: $_scrim_0 }) }
+ *     query($i: In) { echo(j: { k: $i }) }
+ *     ->   query($_scrim_0: JSON) { echo(j: { k: $_scrim_0 }) }
  */
 import {
   type ArgumentNode,

@@ -18,7 +18,10 @@ import type { Operation } from './parse.ts';
 /** What an operation names, as the upstream's whole schema sees it. For the operator alone. */
 export interface Uses {
   readonly elements: readonly Element[];
-  /** The coordinates that the schema lacks. `?` stands for a name from a variable's value, which is never logged. */
+  /**
+   * The coordinates that the schema lacks. `?` stands for a name from a variable's value, which is
+   * never logged.
+   */
   readonly unknown: readonly string[];
 }
 

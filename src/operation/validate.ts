@@ -5,10 +5,10 @@ import { formatError, invalidDocument, MAX_ERRORS, withoutSuggestion } from './e
 import { asOneRule } from './one-rule.ts';
 import type { Operation } from './parse.ts';
 
-/** That rule takes exponential time on some fragments. Introspection has a budget for its answer in its place. */
+/** The rule on introspection's depth takes exponential time, so a budget in bytes replaces it. */
 const RULES = [asOneRule(specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule))];
 
-/** Only the view is consulted, so a hidden name gets the very answer of a name that never existed. */
+/** Only the view is consulted, so a hidden name gets the same errors as an unknown one. */
 export function validateOperation(
   { document, definition }: Operation,
   { view, mayIntrospect, limits }: PlanContext,

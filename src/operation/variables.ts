@@ -26,7 +26,7 @@ export interface Variable {
   readonly locations: readonly SourceLocation[];
 }
 
-/** No built-in scalar, enum or input object takes a symbol, so a file fits a custom scalar alone. */
+/** Stands for an uploaded file in validation. Only a custom scalar accepts a symbol. */
 const FILE = Symbol('file');
 
 export function declaredVariables(
@@ -73,7 +73,8 @@ export function checkVariables(
       }
     };
     const value = own(given, name);
-    // A condition that has a default may be declared nullable. Each server fails differently on null.
+    // A condition that has a default may be declared nullable. Each server fails differently on
+    // null.
     if (value === null && isCondition) {
       report('must not be null, since @skip or @include reads it.');
     } else if (value !== undefined) {

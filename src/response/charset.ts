@@ -2,8 +2,8 @@ const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
 const UTF_8 = /^utf-?8$/i;
 
 /**
- * The body in UTF-8 without a byte-order mark, whatever charset its `Content-Type` declares. Returns
- * undefined when the charset is unknown, or the body is not in it.
+ * The body in UTF-8 without a byte-order mark, whatever charset its `Content-Type` declares.
+ * Returns undefined when the charset is unknown, or the body is not in it.
  */
 export function asUtf8(body: Uint8Array, contentType: string): Uint8Array | undefined {
   const charset = CHARSET.exec(contentType)?.[1];

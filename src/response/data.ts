@@ -15,7 +15,9 @@ export interface DataOptions {
   /** Where the data stands in the whole response. By default, at its root. */
   readonly path?: Path;
   readonly local?: LocalValues;
-  /** Told of a value that does not fit the schema that scrim has loaded, and its name if it has one. */
+  /**
+   * Told of a value that does not fit the schema that scrim has loaded, and its name if it has one.
+   */
   readonly onDrift?: (typeName: string, name: string | undefined) => void;
 }
 
@@ -43,7 +45,7 @@ export class DataFilter {
     this.#options = options;
   }
 
-  /** Passes one value. It makes a nullable one null if it must, and leaves any other to its holder. */
+  /** Passes one value. A nullable one that must go becomes null, and counts as kept. */
   value(shape: ValueShape, field?: ResponseField): Verdict {
     const json = this.#json;
     if (shape.kind === 'unchecked' || json.isNull()) {

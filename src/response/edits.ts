@@ -60,8 +60,8 @@ export class Edits {
     if (this.count === 0) {
       return bytes;
     }
-    // The text is copied once, and its pieces then move left, which allocates nothing. It starts far
-    // enough to the right that no insert can overwrite a piece that has not moved yet.
+    // The text is copied once, and its pieces then move left, which allocates nothing. It starts
+    // far enough to the right that no insert can overwrite a piece that has not moved yet.
     const room = this.#addedBytes;
     const edited = new Uint8Array(room + bytes.length);
     edited.set(bytes, room);

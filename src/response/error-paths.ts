@@ -64,7 +64,9 @@ export class ErrorPaths {
     list.set(at, list.get(at) + 1);
   }
 
-  /** The path with its indexes as the client sees them, and whether it leads into a withheld value. */
+  /**
+   * The path with its indexes as the client sees them, and whether it leads into a withheld value.
+   */
   follow(path: Path): { path: Path; isWithheld: boolean } {
     const moved = [...path];
     let from = 0;
@@ -130,7 +132,9 @@ function find(list: IntList, from: number, to: number, step: number): number {
   return -1;
 }
 
-/** Among a list's items, the offset of the last one with at most this index. Below `from` if none. */
+/**
+ * Among a list's items, the offset of the last one with at most this index. Below `from` if none.
+ */
 function lastUpTo(list: IntList, from: number, to: number, index: number): number {
   let low = from / WIDTH;
   let high = to / WIDTH;

@@ -1,4 +1,4 @@
-/** A growing list of 32-bit integers, which takes a third of an array's memory, and none on the heap. */
+/** A growing list of 32-bit integers. It is half the size of an array, and off the heap. */
 export class IntList {
   /** Setting it lower drops the last ones. */
   length = 0;

@@ -63,7 +63,9 @@ function firstErrors(body: Uint8Array): JsonObject[] {
   return errors;
 }
 
-/** A message may quote a value of the caller's. If the operation has any, only the code is logged. */
+/**
+ * A message may quote a value of the caller's. If the operation has any, only the code is logged.
+ */
 function loggable({ message, extensions }: JsonObject, { upstream }: AuthorizedOperation): object {
   const code = isJsonObject(extensions)
     ? (extensions.code ?? extensions.classification)

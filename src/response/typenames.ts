@@ -23,7 +23,9 @@ export class Typenames {
   /** By the offset of the object, for those that start before `#json.at`. */
   #passed: Map<number, string> | undefined;
 
-  /** `alias` is the key under which scrim asks for a type. No client can take it, or `__typename`. */
+  /**
+   * `alias` is the key under which scrim asks for a type. No client can take it, or `__typename`.
+   */
   constructor(bytes: Uint8Array, alias: string) {
     this.#json = new JsonReader(bytes, 0);
     this.#alias = alias;

@@ -18,7 +18,9 @@ export function isLargePlainData(body: Uint8Array): boolean {
   );
 }
 
-/** Looks only behind each bracket: the search for one byte is native, and far faster than a loop. */
+/**
+ * Looks only behind each bracket: the search for one byte is native, and far faster than a loop.
+ */
 function includes(body: Uint8Array, text: Uint8Array): boolean {
   const bracket = text[text.length - 1] ?? 0;
   for (let at = body.indexOf(bracket); at >= 0; at = body.indexOf(bracket, at + 1)) {

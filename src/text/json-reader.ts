@@ -72,7 +72,9 @@ export class JsonReader {
     this.at = skipValue(this.bytes, this.at, 0);
   }
 
-  /** Enters the object or list that `peek` has shown. Returns false, and leaves it, if it is empty. */
+  /**
+   * Enters the object or list that `peek` has shown. Returns false, and leaves it, if it is empty.
+   */
   enter(close: number): boolean {
     const at = skipSpace(this.bytes, this.at + 1);
     const isEmpty = this.bytes[at] === close;
@@ -80,7 +82,9 @@ export class JsonReader {
     return !isEmpty;
   }
 
-  /** Moves from a value's end to the next key or item. Returns false, and leaves, if there is none. */
+  /**
+   * Moves from a value's end to the next key or item. Returns false, and leaves, if there is none.
+   */
   advance(close: number): boolean {
     const { bytes } = this;
     const at = skipSpace(bytes, this.at);

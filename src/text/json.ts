@@ -1,11 +1,12 @@
 /**
- * JSON with every digit intact. The native parser and printer do the work; a number that they would change
- * (9007199254740993, 1.10, 1e3) crosses them as a marked string and is a `RawJson` in between.
+ * JSON with every digit intact. The native parser and printer do the work; a number that they would
+ * change (9007199254740993, 1.10, 1e3) crosses them as a marked string and is a `RawJson` in
+ * between.
  */
 
 export type JsonObject = Record<string, unknown>;
 
-/** Where a value can start: a long number, or one with a trailing zero or an exponent, a tiny one, or -0. */
+/** Finds numbers that parsing may change: long or tiny ones, -0, a final zero, an exponent. */
 const SUSPECT =
   /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
@@ -14,7 +15,10 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 let met: string[] | undefined;
 let secret: string | undefined;
 
-/** No input can forge this, since no output shows it. Made on first use: workerd has no randomness at start. */
+/**
+ * A secret prefix, which no input can forge. It is made on first use, since workerd has no random
+ * numbers while a module loads.
+ */
 function marker(): string {
   secret ??= crypto.randomUUID();
   return secret;
@@ -106,12 +110,18 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return prototype === Object.prototype || prototype === null;
 }
 
-/** Reads a key that someone else chose, so that `constructor` or `__proto__` finds nothing inherited. */
+/**
+ * Reads a key that someone else chose, so that `constructor` or `__proto__` finds nothing
+ * inherited.
+ */
 export function own(object: Readonly<JsonObject>, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 
-/** A text is a literal key first, and then a dotted path: claims are often named by URLs, which have dots. */
+/**
+ * A text is a literal key first, and then a dotted path: claims are often named by URLs, which have
+ * dots.
+ */
 export function pathReader(
   path: string | readonly string[],
 ): (object: Readonly<JsonObject>) => unknown {

@@ -7,7 +7,10 @@ export function placeOfNode(node: ASTNode | null | undefined): Place | undefined
   return node?.loc && { file: node.loc.source.name, line: node.loc.startToken.line };
 }
 
-/** The JSON for a literal, with every digit. A variable that is not given is left out, as GraphQL prescribes. */
+/**
+ * The JSON for a literal, with every digit. A variable that is not given is left out, as GraphQL
+ * prescribes.
+ */
 export function literalValue(node: ValueNode, variables: Readonly<JsonObject> = {}): unknown {
   switch (node.kind) {
     case Kind.VARIABLE:
@@ -48,7 +51,10 @@ export function printLiteral(node: ValueNode, onVariable?: (name: string) => str
   }
 }
 
-/** Never a block string, and with every character escaped that some parser takes for the end of a line. */
+/**
+ * Never a block string, and with every character escaped that some parser takes for the end of a
+ * line.
+ */
 export function printString(text: string): string {
   return JSON.stringify(text).replace(
     /[\u007f-\u009f\u2028\u2029\ufeff]/g,

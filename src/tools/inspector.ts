@@ -8,7 +8,10 @@ import { type RoleNames, supposedRoles } from './callers.ts';
 const AUDIT_NOTE =
   'The policy has "onHidden: audit", so serve enforces none of it. This is as if it did.';
 
-/** A policy on a schema, ready for questions about many callers. Audit mode is looked through, as if enforced. */
+/**
+ * A policy on a schema, ready for questions about many callers. A policy in audit mode is judged as
+ * if it were enforced.
+ */
 export class Inspector {
   readonly rules: Rules;
   readonly snapshot: Snapshot;

@@ -1,4 +1,6 @@
-/** How a wire fails. The caller learns only that it did; the cause, which may name an address, is for the log. */
+/**
+ * The failures of a call to the upstream. Their causes may name an address, and go only to the log.
+ */
 import { Refusal } from '../refusal.ts';
 import { messageOf } from '../text/problem.ts';
 
@@ -19,12 +21,15 @@ export function responseTooLarge(bytes: number): Refusal {
   return upstreamFailed(`The answer is larger than upstreamAnswerBytes (${bytes}).`);
 }
 
-/** Nobody reads this answer. It has nginx's status for the case, and a code that does not blame the upstream. */
+/** Only the log and the metrics see this. 499 is nginx's status for a client that has left. */
 export function clientLeft(): Refusal {
   return new Refusal('BAD_REQUEST', 'The client left before the answer came.', { status: 499 });
 }
 
-/** A refusal stays as it is: a file that is too large is the client's fault. `fetch` hides its reason in `cause`. */
+/**
+ * A refusal stays as it is: a file that is too large is the client's fault. `fetch` hides its
+ * reason in `cause`.
+ */
 export function asRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) {
     return error;

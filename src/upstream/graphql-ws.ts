@@ -1,6 +1,6 @@
 /**
- * The client's side of graphql-ws, for one operation. The library's own client is not used, since it queues without
- * bound for a slow reader and rounds large numbers.
+ * The client's side of graphql-ws, for one operation. The library's own client is not used, since
+ * it queues without bound for a slow reader and rounds large numbers.
  */
 import { concat } from '../text/bytes.ts';
 import { OPEN_LIST } from '../text/json-reader.ts';
@@ -16,7 +16,7 @@ export interface Dialing {
   readonly url: string;
   readonly headers: Record<string, string>;
   /** Gets each message, and then the failure or the closing of the socket. */
-  readonly inbox: MessageQueue;
+  readonly queue: MessageQueue;
   /** Closes the socket, open or not yet. */
   readonly signal: AbortSignal;
   onOpen(send: (message: string) => void): void;
@@ -36,7 +36,7 @@ export async function* subscribeOverSocket(
   timeoutSeconds: number,
   signal: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const inbox = new MessageQueue();
+  const queue = new MessageQueue();
   const headers = endToEndHeaders(request);
   let send: ((message: string) => void) | undefined;
   const onOpen: Dialing['onOpen'] = (opened) => {
@@ -49,16 +49,16 @@ export async function* subscribeOverSocket(
     );
   };
   const timer = setTimeout(
-    () => inbox.fail(upstreamTimedOut(timeoutSeconds)),
+    () => queue.fail(upstreamTimedOut(timeoutSeconds)),
     timeoutSeconds * 1000,
   );
-  signal.addEventListener('abort', () => inbox.fail(signal.reason));
-  dial({ url, headers, inbox, signal, onOpen }).catch((error: unknown) => inbox.fail(error));
+  signal.addEventListener('abort', () => queue.fail(signal.reason));
+  dial({ url, headers, queue, signal, onOpen }).catch((error: unknown) => queue.fail(error));
 
   let subscribed = false;
   try {
     for (;;) {
-      const { type, payload } = readMessage(await inbox.take());
+      const { type, payload } = readMessage(await queue.take());
       if (type === 'ping') {
         send?.('{"type":"pong"}');
       } else if (type === 'connection_ack' && !subscribed) {

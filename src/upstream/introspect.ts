@@ -9,7 +9,10 @@ import type { Upstream } from './upstream.ts';
 
 const PLACE = { file: 'the upstream' };
 
-/** What the upstream's own introspection types offer. graphql-java allows one `__type` in an operation. */
+/**
+ * What the upstream's own introspection types offer. graphql-java allows one `__type` in an
+ * operation.
+ */
 const OFFERS =
   '{ __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }';
 
@@ -19,7 +22,10 @@ interface Offers {
   };
 }
 
-/** Loads the upstream's schema. It fails with a `Refusal` when trying again may help, and else with an `InputError`. */
+/**
+ * Loads the upstream's schema. It fails with a `Refusal` when trying again may help, and else with
+ * an `InputError`.
+ */
 export async function introspect(
   upstream: Upstream,
   headers: Readonly<Record<string, string>> = {},

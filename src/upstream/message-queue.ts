@@ -1,6 +1,11 @@
-/** Holds a socket's messages until they are read. The socket watches `size`, and so keeps it bounded. */
+/**
+ * Holds a socket's messages until they are read. The socket watches `size`, and so keeps it
+ * bounded.
+ */
 export class MessageQueue {
-  /** The characters that wait. Each message counts a little more, so that empty ones cannot pile up. */
+  /**
+   * The characters that wait. Each message counts a little more, so that empty ones cannot pile up.
+   */
   size = 0;
   /** Called when the reader has caught up. */
   onEmpty: (() => void) | undefined;

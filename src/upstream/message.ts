@@ -10,7 +10,9 @@ export function readMessage(text: string): { type?: unknown; payload?: Uint8Arra
   return { type: type && JSON.parse(decoder.decode(type)), payload: members?.get('payload') };
 }
 
-/** Whether `text` takes more than `bytes` in UTF-8, where one of its characters takes at most three. */
+/**
+ * Whether `text` takes more than `bytes` in UTF-8, where one of its characters takes at most three.
+ */
 export function isLarger(text: string, bytes: number): boolean {
   return text.length * 3 > bytes && encoder.encode(text).length > bytes;
 }

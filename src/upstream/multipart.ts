@@ -1,4 +1,7 @@
-/** Writes a request by the GraphQL multipart request spec. The map and the parts' names are scrim's own. */
+/**
+ * Writes a request by the GraphQL multipart request spec. The map and the parts' names are scrim's
+ * own.
+ */
 import { Refusal } from '../refusal.ts';
 import { isJsonObject } from '../text/json.ts';
 import { FilePlaceholder, type UploadedFile } from './upload.ts';
@@ -12,7 +15,10 @@ const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+(?:; ?[\w-]+=(?:[\w.+-]+|"[\w .,+-]*"))*$
 /** What could end a quoted name, or its header, in some parser. */
 const NOT_QUOTABLE = /["\\\p{Cc}\u2028\u2029]/gu;
 
-/** Gives nothing when no variable holds a file. The body reads `files` only as fast as it is read itself. */
+/**
+ * Gives nothing when no variable holds a file. The body reads `files` only as fast as it is read
+ * itself.
+ */
 export function encodeMultipart(
   operations: string,
   variables: unknown,

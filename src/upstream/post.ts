@@ -35,7 +35,9 @@ const PREFLIGHT = {
   'x-graphql-yoga-csrf': '1',
 };
 
-/** Whether the header describes the connection or the body, so that only the wire can know its value. */
+/**
+ * Whether the header describes the connection or the body, and so is set when the request is sent.
+ */
 export function isWireHeader(name: string): boolean {
   return WIRE_HEADERS.has(name);
 }
@@ -69,7 +71,7 @@ export function encodePost(request: UpstreamRequest): Post {
   return { headers, body: json };
 }
 
-/** Whether an answer's header still holds for its body once that is decompressed. */
+/** Whether a response's header still holds for its body once that is decompressed. */
 export function outlivesDecoding(name: string): boolean {
   return name !== 'content-encoding' && name !== 'content-length';
 }

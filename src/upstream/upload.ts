@@ -1,4 +1,7 @@
-/** Stands in the variables where a file of a multipart request belongs. In JSON it is null, as that spec asks. */
+/**
+ * Stands in the variables where a file of a multipart request belongs. In JSON it is null, as that
+ * spec asks.
+ */
 export class FilePlaceholder {
   /** The name of the file's part in the client's request. */
   readonly key: string;
@@ -12,7 +15,9 @@ export class FilePlaceholder {
   }
 }
 
-/** One file as it streams in. Its content is read, or skipped, before the next file is asked for. */
+/**
+ * One file as it streams in. Its content is read, or skipped, before the next file is asked for.
+ */
 export interface UploadedFile {
   readonly key: string;
   readonly filename: string;

@@ -13,28 +13,32 @@ export interface UpstreamRequest {
   readonly files?: AsyncIterable<UploadedFile>;
 }
 
-/** Whatever the upstream answered, whole and decompressed. The gateway judges it. */
+/** Whatever the upstream sent, whole and decompressed. */
 export interface UpstreamResponse {
   readonly status: number;
   readonly headers: HeaderList;
   readonly body: Uint8Array;
 }
 
-/** Tells that the client has left. Making a signal is costly, so it is read only for work that takes a while. */
+/**
+ * Tells that the client has left. Making a signal is costly, so it is read only for work that takes
+ * a while.
+ */
 export interface Abortable {
   readonly signal: AbortSignal;
 }
 
 /**
- * A wire to the upstream. It never retries, and fails with `UPSTREAM_FAILED` or `UPSTREAM_TIMEOUT`, or with a refusal
- * that blames the client when that leaves or sends a bad file.
+ * A client of the upstream. It never retries, and fails with `UPSTREAM_FAILED` or
+ * `UPSTREAM_TIMEOUT`, or with a refusal that blames the client when that leaves or sends a bad
+ * file.
  */
 export interface Upstream {
   send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse>;
   /**
-   * Yields each result as the upstream wrote it, over a connection of its own. The upstream's refusal
-   * of the operation is a last result with `errors` and no `data`. When `signal` aborts, the
-   * connection closes and the iteration ends.
+   * Yields each result as the upstream wrote it, over a connection of its own. The upstream's
+   * refusal of the operation is a last result with `errors` and no `data`. When `signal` aborts,
+   * the connection closes and the iteration ends.
    */
   subscribe(request: UpstreamRequest, signal: AbortSignal): AsyncIterable<Uint8Array>;
 }

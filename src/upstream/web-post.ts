@@ -4,7 +4,9 @@ import type { Post } from './post.ts';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
-/** A redirect is an answer like any other. Following it would send the caller's token elsewhere. */
+/**
+ * A redirect is a response like any other. Following it would send the caller's token elsewhere.
+ */
 export function fetchPost(
   fetch: Fetch,
   url: string,

@@ -3,7 +3,10 @@ import { type Dial, type Dialing, SUBPROTOCOL, socketClosed } from './graphql-ws
 import { isLarger } from './message.ts';
 import { type Fetch, webHeaders } from './web-post.ts';
 
-/** A web socket cannot be paused, so a subscription fails when its reader is this many characters behind. */
+/**
+ * A web socket cannot be paused, so a subscription fails when its reader is this many characters
+ * behind.
+ */
 const BACKLOG = 4 * 1024 * 1024;
 
 interface Socket {
@@ -24,7 +27,10 @@ interface Runtime {
   ) => Socket;
 }
 
-/** No standard puts headers on an upgrade. workerd does it through `fetch`, and the others by an option. */
+/**
+ * No standard puts headers on an upgrade. workerd does it through `fetch`, and the others by an
+ * option.
+ */
 export function webDialer(fetch: Fetch, maxBytes: number): Dial {
   return async (dialing) => {
     const { WebSocketPair, WebSocket } = globalThis as Runtime;
@@ -59,10 +65,10 @@ async function upgrade(fetch: Fetch, { url, headers, signal }: Dialing): Promise
   return webSocket;
 }
 
-function attach(socket: Socket, { inbox, signal }: Dialing, maxBytes: number): void {
+function attach(socket: Socket, { queue, signal }: Dialing, maxBytes: number): void {
   const close = (): void => socket.close(1000);
   const fail = (error: Error): void => {
-    inbox.fail(error);
+    queue.fail(error);
     signal.removeEventListener('abort', close);
     close();
   };
@@ -70,14 +76,14 @@ function attach(socket: Socket, { inbox, signal }: Dialing, maxBytes: number): v
     const message = String(data);
     if (isLarger(message, maxBytes)) {
       fail(responseTooLarge(maxBytes));
-    } else if (inbox.size > BACKLOG) {
+    } else if (queue.size > BACKLOG) {
       fail(upstreamFailed('The upstream sends events faster than the client reads them.'));
     } else {
-      inbox.put(message);
+      queue.put(message);
     }
   });
-  socket.addEventListener('error', () => inbox.fail(upstreamFailed('The WebSocket failed.')));
-  socket.addEventListener('close', ({ code = 1006 }) => inbox.fail(socketClosed(code)));
+  socket.addEventListener('error', () => queue.fail(upstreamFailed('The WebSocket failed.')));
+  socket.addEventListener('close', ({ code = 1006 }) => queue.fail(socketClosed(code)));
   if (signal.aborted) {
     close();
   } else {

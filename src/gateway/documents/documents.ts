@@ -32,7 +32,7 @@ export function unknownHash(): Refusal {
   return new Refusal('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound');
 }
 
-/** Finds a request's document: in the request itself, in a manifest, or among the persisted queries. */
+/** Finds a request's document: in the request, in a manifest, or among the persisted queries. */
 export function createDocuments(settings: DocumentSettings, sources: DocumentSources): Documents {
   const byId = readManifests(sources.manifests);
   const trusted = new Set(byId.values());
@@ -52,7 +52,8 @@ export function createDocuments(settings: DocumentSettings, sources: DocumentSou
   }
 
   async function recall(id: string): Promise<FoundDocument> {
-    // With a manifest, an unknown id must answer like a document that does not fit the caller's view.
+    // With a manifest, an unknown id gets the same refusal as a document that names something
+    // hidden.
     if (!store && byId.size === 0) {
       throw new Refusal('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported');
     }

@@ -5,7 +5,9 @@ const APOLLO_FORMAT = 'apollo-persisted-query-manifest';
 const PREFIX = 'sha256:';
 const FORMATS = `A manifest is Apollo's, or maps each id to a document, as Relay's and GraphQL Code Generator's do.`;
 
-/** Clients and manifests differ in whether a hash has the prefix that GraphQL over HTTP gives it. */
+/**
+ * Clients and manifests differ in whether a hash has the prefix that GraphQL over HTTP gives it.
+ */
 export function bareId(id: string): string {
   return id.startsWith(PREFIX) ? id.slice(PREFIX.length) : id;
 }

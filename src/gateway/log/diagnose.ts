@@ -5,7 +5,10 @@ import { formatPlace } from '../../text/problem.ts';
 import { explainHidden } from '../../view/reason.ts';
 import type { ResolvedRequest } from '../stages.ts';
 
-/** Why a name is hidden. The last step of `because` is the first cause, and `rule` and `at` are that step's. */
+/**
+ * Why a name is hidden. The last step of `because` is the first cause, and `rule` and `at` are that
+ * step's.
+ */
 export interface HiddenName {
   readonly coordinate: string;
   readonly rule: string;

@@ -7,7 +7,9 @@ const NAME = /^\w{1,200}$/;
 export class DriftLog {
   readonly #reported = new Set<string>();
 
-  /** `coordinate` is the interface, union or enum that lacks `name`, or the field that is misshapen. */
+  /**
+   * `coordinate` is the interface, union or enum that lacks `name`, or the field that is misshapen.
+   */
   report(log: Log, id: string, coordinate: string, name: string | undefined): void {
     // What is no name may be anyone's data.
     const found = name !== undefined && NAME.test(name) ? name : '?';

@@ -7,7 +7,7 @@ const MAX_KEY_CHARACTERS = 10_000_000;
 
 type Counter = Pick<RateLimiterMemory, 'penalty'>;
 
-/** A counter is built with a rate, but serves every rate: each call names its window and is judged here. */
+/** The library demands a rate for each counter. It is not used: each call brings its own. */
 export const ANY_RATE = { points: 1, duration: 1 };
 
 /** Counts in fixed windows, each of which opens with its first request. */
@@ -22,7 +22,10 @@ export function rateLimiterOver(counter: Counter): RateLimiter {
   };
 }
 
-/** Counts within this process. When it is full, the caller that has been quiet for longest is forgotten. */
+/**
+ * Counts within this process. When it is full, the caller that has been quiet for longest is
+ * forgotten.
+ */
 export function createMemoryRateLimiter(): RateLimiter {
   const counter = new RateLimiterMemory(ANY_RATE);
   const recent = new LRUCache<string, true>({

@@ -12,7 +12,7 @@ const PROBE_AFTER_MS = 60_000;
 const CLOSE_WITHIN_MS = 1000;
 
 export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: number): Dial {
-  return async ({ url, headers, inbox, signal, onOpen }) => {
+  return async ({ url, headers, queue, signal, onOpen }) => {
     const { WebSocket } = await import('ws');
     if (signal.aborted) {
       return;
@@ -23,18 +23,18 @@ export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: n
     socket.on('upgrade', (response) => response.socket.setKeepAlive(true, PROBE_AFTER_MS));
     socket.on('open', () => onOpen((message) => socket.send(message)));
     socket.on('message', (data) => {
-      inbox.put(data.toString());
-      if (inbox.size > BACKLOG && !signal.aborted) {
+      queue.put(data.toString());
+      if (queue.size > BACKLOG && !signal.aborted) {
         socket.pause();
       }
     });
-    inbox.onEmpty = () => socket.resume();
+    queue.onEmpty = () => socket.resume();
     socket.on('error', (error: NodeJS.ErrnoException) =>
-      inbox.fail(
+      queue.fail(
         error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? responseTooLarge(maxBytes) : error,
       ),
     );
-    socket.on('close', (code) => inbox.fail(socketClosed(code)));
+    socket.on('close', (code) => queue.fail(socketClosed(code)));
     signal.addEventListener('abort', () => {
       socket.resume();
       socket.close(1000);
