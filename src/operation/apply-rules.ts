@@ -1,4 +1,5 @@
 /** Applies presets and guards to one request's ruled fields. */
+import { Budget } from '../policy/cel/budget.ts';
 import type { Condition, Facts } from '../policy/condition.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
@@ -37,8 +38,9 @@ export function applyRules(
   });
 
   const failures = new Map<RuledField, Failure>();
+  const budget = new Budget();
   for (const { ruled, args } of calls) {
-    const failure = applyTo(ruled, args, context, caller);
+    const failure = applyTo(ruled, args, context, caller, budget);
     if (failure) {
       failures.set(ruled, failure);
       continue;
@@ -69,6 +71,7 @@ function applyTo(
   args: JsonObject,
   { presets, view }: PlanContext,
   caller: CallerFacts,
+  budget: Budget,
 ): Failure | undefined {
   try {
     if (takesRepresentations) {
@@ -83,5 +86,5 @@ function applyTo(
     }
     throw error;
   }
-  return guards.length > 0 ? failedGuard(field, guards, args, caller.facts()) : undefined;
+  return guards.length > 0 ? failedGuard(field, guards, args, caller.facts(), budget) : undefined;
 }

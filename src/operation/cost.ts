@@ -44,10 +44,10 @@ interface Estimation {
 export function costEstimator(
   tree: SelectionTree,
   context: PlanContext,
-  operation?: OperationDefinitionNode,
+  operation: OperationDefinitionNode,
 ): Estimate {
-  const directives = [operation, ...(operation?.variableDefinitions ?? [])].flatMap(
-    (node) => node?.directives ?? [],
+  const directives = [operation, ...(operation.variableDefinitions ?? [])].flatMap(
+    (node) => node.directives ?? [],
   );
   return (values) => {
     const weights = new Weights(context, values);

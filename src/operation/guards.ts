@@ -14,7 +14,7 @@ export function failedGuard(
   guards: readonly Condition[],
   given: Readonly<JsonObject>,
   facts: Facts,
-  budget?: Budget,
+  budget: Budget,
 ): Condition | undefined {
   let args: unknown;
   try {

@@ -55,7 +55,8 @@ export function planOperation(
   const analysis = analyse(tree, scalarLiterals, names, context);
   const template = rewrite(operation.definition, variables, scalarLiterals, analysis);
   const variants = planVariants(analysis, template);
-  const cost = limits.cost === undefined ? undefined : costEstimator(tree, context);
+  const cost =
+    limits.cost === undefined ? undefined : costEstimator(tree, context, operation.definition);
 
   const keepsTree = !variants.isConstant || cost !== undefined;
   const treeBytes = keepsTree ? treeSize(analysis, size) : 0;

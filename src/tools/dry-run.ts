@@ -74,7 +74,7 @@ export async function dryRun(inspector: Inspector, run: DryRun): Promise<Outcome
     const planned = planRequest(resolved, view);
     const unjudged = variables === undefined ? lackingValues(planned.plan, caller) : [];
     if (unjudged.length > 0) {
-      return { ...outcome, ...ofPlan(planned.plan), unjudged };
+      return { ...outcome, ...ofPlan(planned.plan), ...ofMistakes(planned.plan), unjudged };
     }
     return { ...outcome, ...ofPlan(planned.plan), ...ofAuthorized(authorize(planned).operation) };
   } catch (error) {
@@ -99,7 +99,9 @@ function lackingValues({ variables, ruledFields }: Plan, { claims }: SupposedCal
     return [];
   }
   const rules = ruledFields.flatMap(({ field, guards, derived }) => [
-    ...guards.map(({ place }) => placed(`the guard on ${field.coordinate}`, place)),
+    ...guards
+      .filter(({ mistake }) => !mistake)
+      .map(({ place }) => placed(`the guard on ${field.coordinate}`, place)),
     ...[...derived.keys()].map(({ coordinate }) => `the preset on ${coordinate}`),
   ]);
   return [...required.map(({ name }) => `$${name}`), ...new Set(rules)];
@@ -107,6 +109,14 @@ function lackingValues({ variables, ruledFields }: Plan, { claims }: SupposedCal
 
 function ofPlan({ isNullified }: Plan): Partial<Outcome> {
   return isNullified ? { verdict: 'partly', code: 'FIELD_UNAVAILABLE' } : {};
+}
+
+/** A guard with a mistake is false whatever the values are. */
+function ofMistakes({ ruledFields }: Plan): Partial<Outcome> {
+  const errors = [
+    ...new Set(ruledFields.flatMap(({ guards }) => guards.flatMap(({ mistake }) => mistake ?? []))),
+  ];
+  return errors.length > 0 ? { verdict: 'partly', code: 'FORBIDDEN', errors } : {};
 }
 
 function ofAuthorized({ plan, values, denials }: AuthorizedOperation): Partial<Outcome> {

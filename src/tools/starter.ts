@@ -2,13 +2,13 @@
 import { readPolicy } from '../policy/policy.ts';
 import { InputError } from '../text/problem.ts';
 import { isAccessDirective } from '../view/access-directives.ts';
+import { looksLikeAccessRule } from '../view/access-names.ts';
 import { readAnnotations } from '../view/annotations.ts';
 import { type Element, type Index, indexOf } from '../view/elements.ts';
 import { bindRules, isFederationField } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
 import { grouped } from './wording.ts';
 
-const ABOUT_ACCESS = /auth(?!or(?!i[sz]))|role|permission|scope|admin|private|internal/i;
 const SECRET = /password|secret|apiKey|api_key|privateKey|private_key/i;
 const OWNER = /^(user|customer|owner|account|tenant|buyer)_?id$/i;
 const OFTEN_PUBLIC = /^(product|article|post|book)s?$/;
@@ -93,7 +93,12 @@ function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
   const blank = readPolicy({ name: 'policy', text: 'version: 1' });
   const isStandard = (name: string): boolean =>
     isAccessDirective(blank, uses.get(name)?.[0].standardName ?? name);
-  const names = [...uses.keys()].filter((name) => isStandard(name) || ABOUT_ACCESS.test(name));
+  const argumentsOf = (name: string): string[] => [
+    ...new Set(uses.get(name)?.flatMap(({ args }) => Object.keys(args))),
+  ];
+  const names = [...uses.keys()].filter(
+    (name) => isStandard(name) || looksLikeAccessRule(name, argumentsOf(name)),
+  );
 
   const binds = (name: string, mapping: string | undefined): boolean => {
     const entries = names.flatMap((other) => {
@@ -117,7 +122,7 @@ function directiveLines(upstream: UpstreamSchema, index: Index): string[] {
     if (isStandard(name) && binds(name, undefined)) {
       return [];
     }
-    const [argument, ...others] = new Set(uses.get(name)?.flatMap(({ args }) => Object.keys(args)));
+    const [argument, ...others] = argumentsOf(name);
     const byArgument = `{ argument: ${argument}, match: all }`;
     const namesRoles = others.length === 0 && /role|requires|permission/i.test(argument ?? '');
     return [`  ${name}: ${namesRoles && binds(name, byArgument) ? byArgument : FOR_ADMINS}`];

@@ -101,6 +101,11 @@ test.each([
      fragment F on Query @translate(to: "b") { ... @translate(to: "c") { item { id } } }`,
     16,
   ],
+  [
+    'and on the operation and its variables',
+    'query ($n: Int @translate(to: "a")) @translate(to: "b") { items(first: $n) { id } }',
+    20,
+  ],
   ['a negative size is refused', '{ items(first: -1) { id } }', 'BAD_USER_INPUT'],
   ['a missing slicing argument is refused', '{ sliced { id } }', 'BAD_USER_INPUT'],
 ])('%s', async (_, query, cost) => {

@@ -113,6 +113,13 @@ test('all guards that match must hold', async () => {
   });
 });
 
+test('the guards of one request share a budget', async () => {
+  const { send } = await start({ 'Query.list': 'args.ids.all(id, id != "")' });
+  const query = 'query ($ids: [ID]) { a: list(ids: $ids) b: list(ids: $ids, first: 1) }';
+  const variables = { ids: Array(150_000).fill('1') };
+  expect((await send(query, { variables })).data).toEqual({ a: 1, b: null });
+});
+
 test('a guard sees the presets', async () => {
   const { send } = await start(
     { 'Query.list': 'args.first == 3' },

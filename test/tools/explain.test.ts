@@ -33,6 +33,12 @@ test('a guard with a mistake is shown as never true, even to a role that it exem
   const outcome = await dryRun(inspector, { operation, caller, trusted: true });
   expect(outcomeLines(outcome)).toEqual([expect.stringContaining(reason)]);
 
+  const [open] = operationsOf({ 'a.graphql': 'query ($id: ID!) { user(id: $id) { name } }' });
+  expect(await dryRun(inspector, { operation: open, caller, trusted: true })).toMatchObject({
+    verdict: 'partly',
+    errors: [{ cause: expect.stringContaining(reason) }],
+  });
+
   const { rows, columns } = await matrixOf(inspector, ['support'], async () => {});
   expect(columns[0].cells[rows.findIndex(([name]) => name === 'Query.user')]).toBe('x');
 });

@@ -49,6 +49,15 @@ const allows = ({ text }) =>
     Object.entries(parseYaml(text).roles).map(([name, role]) => [name, role?.allow]),
   );
 
+test.each([
+  ['Sales, EMEA', 'version: 1'],
+  ['Sales, EMEA', '{ "version": 1, "roles": { "Sales, EMEA": {} } }'],
+  ['007', 'version: 1\nroles:\n  "007": {}'],
+])('the role %s keeps its name in a draft from %j', async (role, text) => {
+  const draft = await learn({ [role]: '{ me { name } }' }, undefined, { base: policyFile(text) });
+  expect([allows(draft), draft.warnings]).toEqual([{ [role]: ['Query.me', 'User.name'] }, []]);
+});
+
 test('each role gets what it used, less what everyone has', async () => {
   const draft = await learn({
     user: '{ me { name } products { name } }',

@@ -33,10 +33,12 @@ test('each line of its catalogue, pasted into an allow list, shows that root fie
 test('directives that seem to be about access are mapped, so that the start does not fail and nothing is open', () => {
   const schema = schemaOf(`type Query {
     a: Int @auth(requires: ADMIN) b: Int @hasPermission(level: 3) c: Int @author(name: "x") d: Int @authenticated
+    e: Int @can(ability: "view") f: Int @skipAuth
   }`);
   const starter = starterPolicy(schema);
   expect(parse(starter).directives).toEqual({
     auth: { argument: 'requires', match: 'all' },
+    can: { requires: 'admin' },
     hasPermission: { requires: 'admin' },
   });
   expect(

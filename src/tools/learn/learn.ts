@@ -82,7 +82,7 @@ function writeDraft(
   const roles = blockAt(draft, 'roles');
   for (const { key, value } of roles.items) {
     if (isScalar(key)) {
-      key.value = String(key.value);
+      key.value = key.source ?? String(key.value);
     }
     if (isMap(value)) {
       for (const list of ['allow', 'except']) {
@@ -95,10 +95,16 @@ function writeDraft(
     list.items = [...fields]
       .sort((a, b) => rank(a) - rank(b) || a.id - b.id)
       .map(({ coordinate }) => new Scalar(coordinate));
+    if (role.includes(',') && !roles.has(role)) {
+      roles.set(Object.assign(new Scalar(role), { type: Scalar.QUOTE_DOUBLE }), new YAMLMap());
+    }
     blockAt(roles, role).set('allow', list);
   }
   return draft.toString({ lineWidth: 120, flowCollectionPadding: false });
 }
+
+/** In a policy, quotes say that such text is one role or a fixed value. */
+const NEEDS_QUOTES = /,|^claims[.[]|^\$/;
 
 /**
  * Parses a policy for editing, and keeps its comments and long numbers. JSON becomes block style.
@@ -116,7 +122,7 @@ function editable(text: string): Document {
       node.anchor = undefined;
       if (isJson && isCollection(node)) {
         node.flow = false;
-      } else if (isJson && isScalar(node)) {
+      } else if (isJson && isScalar(node) && !NEEDS_QUOTES.test(String(node.value))) {
         node.type = undefined;
       }
     },
