@@ -53,7 +53,8 @@ export interface Pipeline {
   /**
    * Runs any operation, and yields each result as JSON text. It rejects only while nothing has gone
    * upstream: any later failure is thrown by the stream. The stream ends when `context.signal`
-   * aborts, and throws when the credential expires or a reload refuses the operation.
+   * aborts, and throws when the credential expires or a reload refuses the operation. For a query
+   * or a mutation it resolves only once the response is there, which the transports rely on.
    */
   stream(request: GraphQLRequest, context: RequestContext): Promise<AsyncIterable<string>>;
   /**

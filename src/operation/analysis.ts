@@ -8,6 +8,7 @@ import {
 } from 'graphql';
 import { Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
+import { locationsOf } from './errors.ts';
 import type { PrivateNames } from './names.ts';
 import { type ResponseKeys, responseKeys } from './response-keys.ts';
 import { findRuledFields, type RuledFields } from './ruled-fields.ts';
@@ -48,7 +49,7 @@ export function analyse(
   }
 
   for (const field of tree.fields) {
-    const beneath = fieldsIn(field.selections);
+    const beneath = field.selections.length > 0 ? fieldsIn(field.selections) : [];
     if (needsNoCheck(field) && beneath.every((inner) => unchecked.has(inner))) {
       unchecked.add(field);
     }
@@ -79,7 +80,8 @@ function isLocal({ definition, parent }: FieldSelection, context: PlanContext): 
 
 function refuseNested(local: FieldSelection | undefined): void {
   if (local) {
-    const { definition, locations } = local;
+    const { definition } = local;
+    const locations = locationsOf([local]);
     const message = `The field "${definition.name}" can be selected only at the top level of a query.`;
     throw new Refusal('GRAPHQL_VALIDATION_FAILED', [{ message, locations }]);
   }

@@ -56,7 +56,9 @@ export function costEstimator(
   };
 }
 
-/** An object has one type, so of the fragments on different object types only the highest counts. */
+/**
+ * An object has one type, so of the fragments on different object types only the highest counts.
+ */
 function selectionsCost(
   selections: readonly Selection[],
   pages: readonly Page[],

@@ -3,7 +3,7 @@ import { Refusal } from '../refusal.ts';
 
 export const MAX_ERRORS = 20;
 
-export function locationsOf(nodes: readonly ASTNode[] = []): SourceLocation[] {
+export function locationsOf(nodes: readonly Pick<ASTNode, 'loc'>[] = []): SourceLocation[] {
   return nodes
     .slice(0, MAX_ERRORS)
     .flatMap(({ loc }) =>

@@ -1,3 +1,5 @@
+import { type JsonKey, jsonKey } from '../text/json-reader.ts';
+
 /** Names that a JavaScript server finds on every object, or that its libraries refuse as keys. */
 const RESERVED: ReadonlySet<string> = new Set([
   ...Object.getOwnPropertyNames(Object.prototype),
@@ -19,6 +21,7 @@ export class PrivateNames {
   readonly prefix: string;
   /** The alias under which scrim asks for an object's type. */
   readonly typename: string;
+  readonly typenameJson: JsonKey;
   readonly #substitutes = new Map<string, string>();
   readonly #clientNames = new Map<string, string>();
   #variables = 0;
@@ -32,6 +35,7 @@ export class PrivateNames {
     }
     this.prefix = prefix;
     this.typename = `${prefix}type`;
+    this.typenameJson = jsonKey(this.typename);
   }
 
   newVariable(): string {

@@ -35,9 +35,9 @@ export function responseKeys(
   );
   const hasAlias = (field: FieldSelection, type: GraphQLCompositeType): boolean =>
     onInterfaces.has(field.key) && Boolean(ruledFields.of(field).get(type)?.derived.size);
-  const aliased = new Set(
-    fields.filter((field) => [...ruledFields.of(field).keys()].some((on) => hasAlias(field, on))),
-  );
+  const hasAnyAlias = (field: FieldSelection): boolean =>
+    [...ruledFields.of(field).keys()].some((type) => hasAlias(field, type));
+  const aliased = new Set(ruledFields.all.length > 0 ? fields.filter(hasAnyAlias) : []);
 
   // For each aliased key without its final zeros, the fewest zeros that it has.
   const fewestZeros = new Map<string, number>();

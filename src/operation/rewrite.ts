@@ -51,38 +51,41 @@ export function rewrite(
   const spend = expansionBudget(context.limits);
 
   function partsOf(selections: readonly Selection[]): Part[] {
-    return selections.flatMap((selection) =>
-      selection.kind === 'field' ? fieldParts(selection) : fragmentPart(selection),
-    );
+    const parts: Part[] = [];
+    for (const selection of selections) {
+      if (selection.kind === 'fragment') {
+        parts.push(fragmentPart(selection));
+      } else if (!selection.placeholder && !local.has(selection)) {
+        parts.push(...fieldParts(selection));
+      }
+    }
+    return parts;
   }
 
   function fragmentPart(fragment: FragmentSelection): Part {
     const { type, directives, selections, definition } = fragment;
     if (!definition) {
       const start = fragment.hasTypeCondition ? `...on ${type.name}` : '...';
-      return { ...withDirectives(start, directives), children: partsOf(selections) };
+      return withDirectives(start, directives, partsOf(selections));
     }
     const name = isUnsafeName(definition.name)
       ? names.substitute(definition.name)
       : definition.name;
-    const part = fragments.get(name) ?? {
-      ...withDirectives(`fragment ${name} on ${type.name}`, definition.directives),
-      children: partsOf(selections),
-    };
+    const head = `fragment ${name} on ${type.name}`;
+    const part =
+      fragments.get(name) ?? withDirectives(head, definition.directives, partsOf(selections));
     fragments.set(name, part);
     return { ...withDirectives(`...${name}`, directives), fragment: part };
   }
 
   function fieldParts(field: FieldSelection): Part[] {
-    if (field.placeholder || local.has(field)) {
-      return [];
-    }
     const children = field.selections.length > 0 ? childrenOf(field) : undefined;
     const ruled = ruledFields.of(field);
     if (ruled.size > 0 && !isObjectType(field.parent)) {
       return partsByType(field, children);
     }
-    return [{ ...call(field, field.parent, children), ruled: ruled.get(field.parent) }];
+    const part = call(field, field.parent, children);
+    return [ruled.size > 0 ? { ...part, ruled: ruled.get(field.parent) } : part];
   }
 
   /**
@@ -147,20 +150,24 @@ export function rewrite(
     const key = keys.on(field, type);
     const start = key === name ? name : `${key}:${name}`;
     const derived = derivedArguments(ruledFields.of(field).get(type));
-    const kept = field.arguments.filter((argument) => !derived.has(argument.name.value));
+    const kept = field.arguments.filter((argument) => !derived?.has(argument.name.value));
     const given = printArguments(kept, args);
     const directives = printDirectives(field.directives);
-    const variables = [...given.variables, ...directives.variables];
-    if (derived.size === 0) {
+    const variables = given.variables.concat(directives.variables);
+    if (!derived) {
       return { head: start + parenthesized(given.text) + directives.text, variables, children };
     }
     const head = `${start}(${given.text}${given.text && ' '}`;
     return { head, derived, tail: `)${directives.text}`, variables, children };
   }
 
-  function withDirectives(start: string, directives: readonly DirectiveNode[] = []): Part {
+  function withDirectives(
+    start: string,
+    directives: readonly DirectiveNode[] = [],
+    children?: readonly Part[],
+  ): Part {
     const { text, variables } = printDirectives(directives);
-    return { head: start + text, variables };
+    return { head: start + text, variables, children };
   }
 
   function printDirectives(directives: readonly DirectiveNode[]): Printed {
@@ -213,7 +220,7 @@ export function rewrite(
 
   const name = definition.name?.value;
   const isUnsafe = name !== undefined && (isUnsafeName(name) || INTROSPECTION_NAME.test(name));
-  const root = { ...withDirectives('', definition.directives), children: partsOf(tree.selections) };
+  const root = withDirectives('', definition.directives, partsOf(tree.selections));
   return {
     kind: definition.operation,
     operationName: isUnsafe ? names.substitute(name) : name,
@@ -227,8 +234,10 @@ function ownVariable(name: string, type: InputValue['type']): Declaration {
   return { name, upstreamName: name, type: String(type) };
 }
 
-function derivedArguments(ruled: RuledField | undefined): ReadonlyMap<string, string> {
-  return new Map([...(ruled?.derived ?? [])].map(([{ name }, variable]) => [name, variable]));
+function derivedArguments(ruled: RuledField | undefined): Part['derived'] {
+  return ruled?.derived.size
+    ? new Map([...ruled.derived].map(([{ name }, variable]) => [name, variable]))
+    : undefined;
 }
 
 function parenthesized(text: string): string {

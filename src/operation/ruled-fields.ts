@@ -109,8 +109,8 @@ export function findRuledFields(
   for (const selection of selections) {
     const { parent, definition } = selection;
     const element = rules.index.byCoordinate.get(`${parent.name}.${definition.name}`);
-    const fields = element ? [element, ...element.subtypes].filter(hasRule) : [];
-    if (fields.length > 0) {
+    if (element && (hasRule(element) || element.subtypes.some(hasRule))) {
+      const fields = [element, ...element.subtypes].filter(hasRule);
       bySelection.set(selection, byTypeOf(selection, fields));
     }
   }

@@ -13,16 +13,15 @@ import {
   getNamedType,
   isAbstractType,
   Kind,
+  type Location,
   SchemaMetaFieldDef,
   type SelectionNode,
   type SelectionSetNode,
-  type SourceLocation,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
 } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
-import { locationsOf } from './errors.ts';
 import type { Operation } from './parse.ts';
 
 export type FieldDefinition = GraphQLField<unknown, unknown>;
@@ -37,7 +36,7 @@ export interface FieldSelection {
   readonly directives: readonly DirectiveNode[];
   /** Empty for a leaf. */
   readonly selections: readonly Selection[];
-  readonly locations: readonly SourceLocation[];
+  readonly loc: Location | undefined;
   /** Set when it stands for a field or a fragment that the view lacks. */
   readonly placeholder: 'field' | 'fragment' | undefined;
 }
@@ -80,9 +79,10 @@ export function selectionTree(
 
   function selectionsOf(set: SelectionSetNode, parent: GraphQLCompositeType): Selection[] {
     return set.selections.map((node) => {
-      for (const { arguments: [condition] = [] } of node.directives?.filter(isCondition) ?? NONE) {
-        if (condition?.value.kind === Kind.VARIABLE) {
-          conditions.add(condition.value.name.value);
+      for (const directive of node.directives ?? NONE) {
+        const condition = isCondition(directive) ? directive.arguments?.[0]?.value : undefined;
+        if (condition?.kind === Kind.VARIABLE) {
+          conditions.add(condition.name.value);
         }
       }
       return node.kind === Kind.FIELD ? fieldOf(node, parent) : fragmentOf(node, parent);
@@ -102,7 +102,7 @@ export function selectionTree(
       arguments: node.arguments?.length ? node.arguments : NONE,
       directives: node.directives?.length ? node.directives : NONE,
       selections: node.selectionSet ? selectionsOf(node.selectionSet, type) : NONE,
-      locations: locationsOf([node]),
+      loc: node.loc,
       placeholder: placeholders.has(node) ? replaced : undefined,
     };
     fields.push(field);

@@ -10,9 +10,10 @@ import {
   isListType,
   isNonNullType,
   isObjectType,
-  type SourceLocation,
+  type Location,
 } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
+import { type JsonKey, jsonKey } from '../text/json-reader.ts';
 import type { OperationAnalysis } from './analysis.ts';
 import type { CallerFacts } from './apply-rules.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -44,14 +45,19 @@ export type ValueShape = { readonly isNonNull: boolean } & (
 export interface ResponseField {
   readonly key: string;
   readonly upstreamKey: string;
+  readonly upstreamKeyJson: JsonKey;
   readonly coordinate: string;
   /** Its position among the object's fields, in the client's order. */
   readonly position: number;
   readonly source: 'upstream' | 'local' | 'denied' | 'unavailable';
+  /** `UNCHECKED`, unless the value comes from the upstream and needs a check. */
   readonly value: ValueShape;
+  readonly isNonNull: boolean;
+  /** Whether its key and its value pass unread. `__typename` never does. */
+  readonly isPlain: boolean;
   /** A router matches `_entities` to its representations by position, so no item may be dropped. */
   readonly keepsPositions: boolean;
-  readonly locations: readonly SourceLocation[];
+  readonly loc: Location | undefined;
 }
 
 /** A decision on an object, which the filter takes at the object's end. */
@@ -104,19 +110,21 @@ export function rootShape(
     const field = group[0] ?? all[0];
     const definition = definitionOf(type, field.definition.name);
     const source = sourceOf(field, type);
+    const upstreamKey = keys.on(field, type);
     const isChecked =
       source === 'upstream' && !group.every((merged) => isUnchecked(merged, analysis, omitted));
     return {
       key: field.key,
-      upstreamKey: keys.on(field, type),
+      upstreamKey,
+      upstreamKeyJson: jsonKey(upstreamKey),
       coordinate: `${type.name}.${definition.name}`,
       position,
       source,
-      value: isChecked
-        ? valueShape(definition.type, selectionsBeneath(group))
-        : { kind: 'unchecked', isNonNull: !field.placeholder && isNonNullType(definition.type) },
+      value: isChecked ? valueShape(definition.type, selectionsBeneath(group)) : UNCHECKED,
+      isNonNull: isNonNullType(definition.type),
+      isPlain: !isChecked && upstreamKey === field.key && field.key !== '__typename',
       keepsPositions: definition.name === '_entities',
-      locations: field.locations,
+      loc: field.loc,
     };
   }
 
@@ -179,7 +187,7 @@ export function shapeOfFields(typeName: string, fields: readonly ResponseField[]
     upstreamFields,
     byUpstreamKey: new Map(upstreamFields.map((field) => [field.upstreamKey, field])),
     ownFields: fields.filter(({ source }) => source !== 'upstream'),
-    isAlwaysNull: fields.some(({ source, value }) => source === 'denied' && value.isNonNull),
+    isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
   };
 }
 

@@ -1,4 +1,5 @@
 /** The errors that scrim adds to a response. */
+import { locationsOf } from '../operation/errors.ts';
 import type { PrivateNames } from '../operation/names.ts';
 import type { ResponseField } from '../operation/shape.ts';
 import type { ErrorPaths, Path } from './error-paths.ts';
@@ -60,10 +61,10 @@ export function clientPath(path: Path, names: PrivateNames): Path {
 }
 
 function errorOf(field: ResponseField, path: Path, maskErrors: boolean): object {
-  const { source, key, coordinate, locations } = field;
+  const { source, key, coordinate } = field;
   if (source === 'denied') {
     const message = `You may not access "${key}".`;
-    return { message, locations, path, extensions: { code: 'FORBIDDEN' } };
+    return { message, locations: locationsOf([field]), path, extensions: { code: 'FORBIDDEN' } };
   }
   if (source === 'unavailable') {
     const message = `The field "${key}" is not available.`;

@@ -1,9 +1,16 @@
 /** Filters a response's `data` in one pass, by the shape that the plan gives it. */
 import type { CallerFacts } from '../operation/apply-rules.ts';
 import type { LocalValues } from '../operation/introspection.ts';
-import type { ObjectShape, ResponseField, ValueShape } from '../operation/shape.ts';
+import type { PrivateNames } from '../operation/names.ts';
+import {
+  type ObjectShape,
+  type ResponseField,
+  UNCHECKED,
+  type ValueShape,
+} from '../operation/shape.ts';
 import { type JsonObject, parseJson } from '../text/json.ts';
-import { JsonReader, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-reader.ts';
+import { JsonReader } from '../text/json-reader.ts';
+import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
 import { AddedErrors } from './added-errors.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths, type Path } from './error-paths.ts';
@@ -37,11 +44,11 @@ export class DataFilter {
   readonly #typenames: Typenames;
   readonly #options: DataOptions;
 
-  constructor(json: JsonReader, edits: Edits, typenameAlias: string, options: DataOptions) {
+  constructor(json: JsonReader, edits: Edits, names: PrivateNames, options: DataOptions) {
     this.paths = new ErrorPaths(options.path ?? []);
     this.#json = json;
     this.#edits = edits;
-    this.#typenames = new Typenames(json.bytes, typenameAlias);
+    this.#typenames = new Typenames(json, names);
     this.#options = options;
   }
 
@@ -99,7 +106,7 @@ export class DataFilter {
   }
 
   #abstract(shape: ShapeOf<'abstract'>): Verdict {
-    const name = this.#typenames.of(this.#json.at);
+    const name = this.#typenames.find();
     const object = name === undefined ? undefined : shape.shapeOf(name);
     if (object) {
       return this.#object(object, true);
@@ -146,9 +153,14 @@ export class DataFilter {
     let written = 0;
 
     while (members.next()) {
+      const isAlias = isAbstract && this.#typenames.passAlias();
+      if (isAlias) {
+        members.drop();
+        continue;
+      }
       // Most servers keep the order of the document, which saves looking up the key.
       const expected = inOrder < upstreamFields.length ? upstreamFields[inOrder] : undefined;
-      const isExpected = expected !== undefined && json.takeKey(expected.upstreamKey);
+      const isExpected = expected !== undefined && json.takeKey(expected.upstreamKeyJson);
       const key = isExpected ? expected.upstreamKey : json.key();
       const field = isExpected ? expected : shape.byUpstreamKey.get(key);
       inOrder += isExpected ? 1 : 0;
@@ -173,6 +185,9 @@ export class DataFilter {
       }
       const verdict = this.#member(field, members);
       isNulled ||= verdict !== 'kept';
+      if (ownFields.length === 0 && !check) {
+        inOrder = this.#skipPlainMembers(upstreamFields, inOrder);
+      }
     }
     for (; written < ownFields.length; written++) {
       members.append(...this.#ownMember(ownFields[written] as ResponseField));
@@ -184,11 +199,28 @@ export class DataFilter {
     return isNulled ? 'nulled' : 'kept';
   }
 
+  /**
+   * The fast way over the members that follow a kept one, as long as they are in order and need no
+   * edit. Returns the index of the field that is expected after them.
+   */
+  #skipPlainMembers(fields: readonly ResponseField[], from: number): number {
+    const json = this.#json;
+    for (let next = from; next < fields.length; next++) {
+      const { isPlain, upstreamKeyJson } = fields[next] as ResponseField;
+      const isTaken = isPlain && json.takeNextKey(upstreamKeyJson);
+      if (!isTaken) {
+        return next;
+      }
+      json.skip();
+    }
+    return fields.length;
+  }
+
   #member(field: ResponseField, members: Items): Verdict {
     if (field.key !== field.upstreamKey) {
       members.renameKey(field.key);
     }
-    if (field.value.kind === 'unchecked') {
+    if (field.value === UNCHECKED) {
       this.#json.skip();
       return 'kept';
     }

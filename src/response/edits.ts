@@ -55,16 +55,19 @@ export class Edits {
     });
   }
 
-  /** Returns `bytes` itself when there is no edit. */
+  /** Works in place, on `bytes` itself, unless an insert would overwrite what follows it. */
   applyTo(bytes: Uint8Array): Uint8Array {
     if (this.count === 0) {
       return bytes;
     }
-    // The text is copied once, and its pieces then move left, which allocates nothing. It starts
-    // far enough to the right that no insert can overwrite a piece that has not moved yet.
-    const room = this.#addedBytes;
-    const edited = new Uint8Array(room + bytes.length);
-    edited.set(bytes, room);
+    // The pieces that are kept only ever move left. Where inserts need room, they start in a copy
+    // that stands that much further right.
+    const room = this.#roomNeeded();
+    let edited = bytes;
+    if (room > 0) {
+      edited = new Uint8Array(room + bytes.length);
+      edited.set(bytes, room);
+    }
     let from = 0;
     let size = 0;
     for (let at = 0; at < this.count; at++) {
@@ -75,6 +78,18 @@ export class Edits {
     }
     edited.copyWithin(size, room + from);
     return edited.subarray(0, size + bytes.length - from);
+  }
+
+  /** The most by which the edits up to some point make the text longer. */
+  #roomNeeded(): number {
+    let growth = 0;
+    let room = 0;
+    for (let at = 0; at < this.count; at++) {
+      const replaced = this.#ranges.get(2 * at + 1) - this.#ranges.get(2 * at);
+      growth += (this.#inserts[at] as Insert).length - replaced;
+      room = Math.max(room, growth);
+    }
+    return room;
   }
 }
 

@@ -18,7 +18,9 @@ const WIDTH = 4;
  * integers for each depth, since a large response may have millions of them.
  */
 export class ErrorPaths {
+  /** The current position is its first `#depth` steps. Overwriting is faster than push and pop. */
   readonly #path: (string | number)[];
+  #depth: number;
   /** How many steps of `#path` are in the record. Each is the last of its depth. */
   #recorded = 0;
   readonly #depths: IntList[] = [];
@@ -27,10 +29,11 @@ export class ErrorPaths {
 
   constructor(start: Path) {
     this.#path = [...start];
+    this.#depth = start.length;
   }
 
   get current(): Path {
-    return [...this.#path];
+    return this.#path.slice(0, this.#depth);
   }
 
   get hasWithheld(): boolean {
@@ -38,28 +41,28 @@ export class ErrorPaths {
   }
 
   enter(step: string | number): void {
-    this.#path.push(step);
+    this.#path[this.#depth++] = step;
   }
 
   leave(): void {
-    this.#path.pop();
-    this.#recorded = Math.min(this.#recorded, this.#path.length);
+    this.#depth--;
+    this.#recorded = Math.min(this.#recorded, this.#depth);
   }
 
   /** The errors at and beneath the current position go with its value. */
   withhold(): void {
-    while (this.#recorded < this.#path.length) {
+    while (this.#recorded < this.#depth) {
       this.#record(this.#recorded++);
     }
-    const list = this.#listAt(Math.max(0, this.#path.length - 1));
-    if (this.#path.length > 0) {
+    const list = this.#listAt(Math.max(0, this.#depth - 1));
+    if (this.#depth > 0) {
       list.set(list.length - WIDTH + IS_WITHHELD, 1);
     }
   }
 
   /** The current item, which is withheld, also leaves its list. The later ones move up. */
   drop(): void {
-    const list = this.#listAt(this.#path.length - 1);
+    const list = this.#listAt(this.#depth - 1);
     const at = list.length - WIDTH + DROPPED;
     list.set(at, list.get(at) + 1);
   }

@@ -4,7 +4,8 @@
  * response in which nothing hidden occurs does not show that it was filtered.
  */
 import type { ResponsePlan } from '../operation/variants.ts';
-import { CLOSE_OBJECT, JsonReader, OPEN_LIST, OPEN_OBJECT } from '../text/json-reader.ts';
+import { JsonReader, jsonKey } from '../text/json-reader.ts';
+import { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } from '../text/json-scan.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
 import { Items } from './items.ts';
@@ -16,6 +17,8 @@ export interface FilterOptions extends DataOptions {
 
 /** scrim may add this much to a response, beside its local values and twice the response's size. */
 const MAX_ADDED_BYTES = 4 * 1024 * 1024;
+
+const DATA = jsonKey('data');
 
 /** What the pass over a response found at its top level. */
 interface Outline {
@@ -29,7 +32,7 @@ interface Outline {
 
 /**
  * Returns undefined when `body` is JSON but not the result of an execution. Throws `MalformedJson`
- * when it is not JSON.
+ * when it is not JSON. The result may be written over `body`.
  */
 export function filterResponse(
   body: Uint8Array,
@@ -39,7 +42,7 @@ export function filterResponse(
   const maxAddedBytes = addedBytesLimit(body, options);
   const json = new JsonReader(body);
   const dataEdits = new Edits(maxAddedBytes);
-  const data = new DataFilter(json, dataEdits, plan.names.typename, options);
+  const data = new DataFilter(json, dataEdits, plan.names, options);
   const outline = readOutline(json, () => data.value(plan.shape));
   if (!outline) {
     return undefined;
@@ -91,7 +94,7 @@ function readOutline(json: JsonReader, filterData: () => void): Outline | undefi
     return undefined;
   }
   for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-    const key = json.takeKey('data') ? 'data' : json.key();
+    const key = json.takeKey(DATA) ? 'data' : json.key();
     if (key !== 'data') {
       const isErrors = key === 'errors' && json.peek() === OPEN_LIST;
       outline.hasErrors ||= isErrors;

@@ -1,10 +1,5 @@
-import {
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  type JsonReader,
-  OPEN_LIST,
-  QUOTE,
-} from '../text/json-reader.ts';
+import type { JsonReader } from '../text/json-reader.ts';
+import { CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, QUOTE } from '../text/json-scan.ts';
 import type { Edits, Insert } from './edits.ts';
 
 /**

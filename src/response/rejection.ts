@@ -5,7 +5,8 @@
 import { type AuthorizedOperation, passesCustomScalar } from '../operation/authorize.ts';
 import { type HeaderList, headerOf, Refusal, type RefusalCode } from '../refusal.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
-import { CLOSE_LIST, JsonReader, membersOf, OPEN_LIST, OPEN_OBJECT } from '../text/json-reader.ts';
+import { JsonReader, membersOf } from '../text/json-reader.ts';
+import { CLOSE_LIST, OPEN_LIST, OPEN_OBJECT } from '../text/json-scan.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 
 const MAX_LOGGED_ERRORS = 5;

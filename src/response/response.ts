@@ -1,14 +1,12 @@
 /** From what the upstream sent to the body that the client gets. */
 import type { AuthorizedOperation } from '../operation/authorize.ts';
 import { type HeaderList, headerOf } from '../refusal.ts';
-import { MalformedJson } from '../text/json-reader.ts';
+import { MalformedJson } from '../text/json-scan.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { asUtf8 } from './charset.ts';
 import { type FilterOptions, filterResponse } from './filter.ts';
 import { rejection } from './rejection.ts';
 import { isLargePlainData } from './unread.ts';
-
-const NO_DATA = new TextEncoder().encode('{"data":{}}');
 
 /**
  * Throws a `Refusal` unless the response is the result of an execution. `passed` has the upstream's
@@ -51,5 +49,6 @@ export function bodyWithoutUpstream(
   { variant }: AuthorizedOperation,
   options: FilterOptions,
 ): Uint8Array {
-  return filterResponse(NO_DATA, variant.response, options) as Uint8Array;
+  const noData = new TextEncoder().encode('{"data":{}}');
+  return filterResponse(noData, variant.response, options) as Uint8Array;
 }

@@ -1,14 +1,15 @@
+import type { PrivateNames } from '../operation/names.ts';
+import type { JsonReader } from '../text/json-reader.ts';
 import {
   BACKSLASH,
   CLOSE_LIST,
   CLOSE_OBJECT,
-  JsonReader,
   MAX_DEPTH,
   MalformedJson,
   OPEN_LIST,
   OPEN_OBJECT,
   QUOTE,
-} from '../text/json-reader.ts';
+} from '../text/json-scan.ts';
 
 const UNDERSCORE = 0x5f;
 
@@ -19,46 +20,58 @@ const UNDERSCORE = 0x5f;
  */
 export class Typenames {
   readonly #json: JsonReader;
-  readonly #alias: string;
-  /** By the offset of the object, for those that start before `#json.at`. */
+  readonly #names: PrivateNames;
+  /** Where the last search ended, and the types of the objects that it passed, by their offsets. */
+  #searchEnd = 0;
   #passed: Map<number, string> | undefined;
+  /** Where the member starts that ended the last search, if scrim had asked for it. */
+  #aliasStart = -1;
 
-  /**
-   * `alias` is the key under which scrim asks for a type. No client can take it, or `__typename`.
-   */
-  constructor(bytes: Uint8Array, alias: string) {
-    this.#json = new JsonReader(bytes, 0);
-    this.#alias = alias;
+  constructor(json: JsonReader, names: PrivateNames) {
+    this.#json = json;
+    this.#names = names;
   }
 
+  /** No client can use either of these keys for another field. */
   isTypeKey(key: string): boolean {
-    return key === this.#alias || key === '__typename';
+    return key === '__typename' || key === this.#names.typename;
   }
 
-  /** The type of the object at `start`. Offsets must be asked in rising order. */
-  of(start: number): string | undefined {
+  /** The type of the object that comes next. The reader stays where it is. */
+  find(): string | undefined {
     const json = this.#json;
-    if (start < json.at) {
+    const start = json.at;
+    if (start < this.#searchEnd) {
       return this.#passed?.get(start);
     }
     this.#passed = undefined;
+    const name = this.#search();
+    this.#searchEnd = json.at;
     json.at = start;
+    return name;
+  }
+
+  /** Passes the next member if it is the one under scrim's alias that `find` has just read. */
+  passAlias(): boolean {
+    const isNext = this.#json.at === this.#aliasStart;
+    if (isNext) {
+      this.#json.at = this.#searchEnd;
+    }
+    return isNext;
+  }
+
+  #search(): string | undefined {
+    const json = this.#json;
+    this.#aliasStart = -1;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-      const name = this.#readMember(0);
+      const start = json.at;
+      const isAlias = json.takeKey(this.#names.typenameJson);
+      const name = this.#readValue(isAlias || this.#readKey(), 0);
       if (name !== undefined) {
+        this.#aliasStart = isAlias ? start : -1;
         return name;
       }
     }
-    return undefined;
-  }
-
-  /** Returns the type if this member tells it. */
-  #readMember(depth: number): string | undefined {
-    const json = this.#json;
-    if (this.#readKey() && json.peek() === QUOTE) {
-      return json.name();
-    }
-    this.#passValue(depth);
     return undefined;
   }
 
@@ -67,10 +80,19 @@ export class Typenames {
     const json = this.#json;
     const first = json.bytes[json.at + 1];
     if (first === UNDERSCORE || first === BACKSLASH) {
-      return json.takeKey(this.#alias) || this.isTypeKey(json.key());
+      return this.isTypeKey(json.key());
     }
     json.skipKey();
     return false;
+  }
+
+  /** Returns the type, if the value is one. */
+  #readValue(isType: boolean, depth: number): string | undefined {
+    if (isType && this.#json.peek() === QUOTE) {
+      return this.#json.name();
+    }
+    this.#passValue(depth);
+    return undefined;
   }
 
   #passValue(depth: number): void {
@@ -93,7 +115,7 @@ export class Typenames {
     const json = this.#json;
     const start = json.at;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-      const name = this.#readMember(depth);
+      const name = this.#readValue(this.#readKey(), depth);
       if (name !== undefined) {
         this.#passed ??= new Map();
         this.#passed.set(start, name);

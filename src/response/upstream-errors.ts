@@ -1,6 +1,7 @@
 /** Edits the upstream's list of errors. Each keeps its `message`, `path` and `extensions`. */
 import type { PrivateNames } from '../operation/names.ts';
-import { type JsonReader, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-reader.ts';
+import type { JsonReader } from '../text/json-reader.ts';
+import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
 import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
 import type { Edits } from './edits.ts';
 import type { ErrorPaths, Path } from './error-paths.ts';

@@ -1,6 +1,7 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import { membersOf, OPEN_LIST } from '../text/json-reader.ts';
+import { membersOf } from '../text/json-reader.ts';
+import { OPEN_LIST } from '../text/json-scan.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { isLarger } from './message.ts';
 import { endToEndHeaders, operationJson } from './post.ts';

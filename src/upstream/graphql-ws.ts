@@ -3,7 +3,7 @@
  * it queues without bound for a slow reader and rounds large numbers.
  */
 import { concat } from '../text/bytes.ts';
-import { OPEN_LIST } from '../text/json-reader.ts';
+import { OPEN_LIST } from '../text/json-scan.ts';
 import { upstreamFailed, upstreamTimedOut } from './failure.ts';
 import { readMessage } from './message.ts';
 import { MessageQueue } from './message-queue.ts';

@@ -23,8 +23,6 @@ export interface ActivePresets {
   readonly inputs: ReadonlySet<Element>;
 }
 
-export const NO_PRESETS: ActivePresets = { key: '', byElement: new Map(), inputs: new Set() };
-
 export function bindPresets(binder: Binder): PresetTable {
   const { policy, find, errors } = binder;
   const table = new Map<Element, Preset[]>();

@@ -1,7 +1,7 @@
 import { holds } from '../policy/requirement.ts';
-import { canMarkOperation, type Element } from './elements.ts';
+import { canMarkOperation } from './elements.ts';
 import { hide, type Removal } from './hiding.ts';
-import { type ActivePresets, activePresets, NO_PRESETS } from './presets.ts';
+import { type ActivePresets, activePresets } from './presets.ts';
 import type { Reason } from './reason.ts';
 import { isFederationField, type Rules } from './rules.ts';
 
@@ -26,12 +26,8 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
     ...directivesPastPresets(rules, presets),
     ...notAllowed(rules, roles),
   ];
-  return settle(rules, presets, seeds, new Set(filled.map(([element]) => element)));
-}
-
-/** The whole schema, as far as any view can show it. Audit mode serves this. */
-export function fullVisibility(rules: Rules): Visibility {
-  return settle(rules, NO_PRESETS, typeSystemDirectives(rules), new Set());
+  const reasons = hide(rules.index, seeds, new Set(filled.map(([element]) => element)));
+  return { rules, presets, reasons, isEmpty: rules.index.roots.every(({ id }) => reasons[id]) };
 }
 
 /** Equal for role sets that see the same. */
@@ -43,16 +39,6 @@ export function visibilityKey({ reasons }: Visibility): string {
     }
   });
   return Array.from(words, (word) => String.fromCharCode(word)).join('');
-}
-
-function settle(
-  rules: Rules,
-  presets: ActivePresets,
-  seeds: Removal[],
-  supplied: ReadonlySet<Element>,
-): Visibility {
-  const reasons = hide(rules.index, seeds, supplied);
-  return { rules, presets, reasons, isEmpty: rules.index.roots.every(({ id }) => reasons[id]) };
 }
 
 const NOT_ALLOWED: Reason = { rule: 'not-allowed' };

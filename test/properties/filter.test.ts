@@ -7,7 +7,7 @@ import { readPolicy } from '../../src/policy/policy.ts';
 import { Refusal } from '../../src/refusal.ts';
 import { filterResponse } from '../../src/response/filter.ts';
 import { readSchema } from '../../src/schema/read.ts';
-import { MalformedJson } from '../../src/text/json-reader.ts';
+import { MalformedJson } from '../../src/text/json-scan.ts';
 import { bindRules } from '../../src/view/rules.ts';
 import { drawn, runs, tally } from './dice.ts';
 import { referenceFilter } from './reference-filter.ts';

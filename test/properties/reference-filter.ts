@@ -59,8 +59,8 @@ export function referenceFilter(result, { shape, names }) {
         }
       }
     }
-    for (const { key, source, value } of ownFields) {
-      entries.push([key, source === 'denied' && value.isNonNull ? NULLED : null]);
+    for (const { key, source, isNonNull } of ownFields) {
+      entries.push([key, source === 'denied' && isNonNull ? NULLED : null]);
       if (source !== 'local') {
         const code = source === 'denied' ? 'FORBIDDEN' : 'FIELD_UNAVAILABLE';
         added.push({ path: [...path, key], code });

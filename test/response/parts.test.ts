@@ -3,13 +3,14 @@ import { expect, test } from 'vitest';
 import { PrivateNames } from '../../src/operation/names.ts';
 import { shapeOfFields, UNCHECKED } from '../../src/operation/shape.ts';
 import { filterResponse } from '../../src/response/filter.ts';
+import { jsonKey } from '../../src/text/json-reader.ts';
 
 const field = (key, value = UNCHECKED, source = 'upstream') => ({
   key,
   upstreamKey: key,
+  upstreamKeyJson: jsonKey(key),
   source,
   value,
-  locations: [],
 });
 const objectOf = (fields, check) => {
   const shape = shapeOfFields(
