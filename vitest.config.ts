@@ -56,7 +56,8 @@ export default defineConfig({
         test: {
           name: 'deep',
           include: ['test/{properties,fuzz}/*.test.ts'],
-          env: { DEEP: '1' },
+          // As under `scrim serve`, this turns off graphql-js's slow checks for developers.
+          env: { DEEP: '1', NODE_ENV: 'production' },
           testTimeout: 1_800_000,
         },
       },
