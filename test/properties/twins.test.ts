@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { getNamedType, isEnumType } from 'graphql';
 import { expect, test } from 'vitest';
 import { runs, tally } from './dice.ts';
-import { modelAnswer } from './model-answer.ts';
 import { holds } from './model-policy.ts';
+import { modelResponse } from './model-response.ts';
 import { dataOf, missesDefault, scrimOf } from './upstream.ts';
 import { about, worlds } from './worlds.ts';
 
@@ -72,7 +72,7 @@ async function compare(world, caller, request, ask, askTwin) {
 
   // An exception: a request that passes every check is refused when a preset cannot be filled in.
   if (refusal === 'FORBIDDEN' && !twin.refusal) {
-    const { isUnfillable, hasNullArgument } = modelAnswer(world, caller, request);
+    const { isUnfillable, hasNullArgument } = modelResponse(world, caller, request);
     expect(isUnfillable || hasNullArgument).toBe(true);
     return covered;
   }

@@ -10,12 +10,12 @@ import {
 } from 'graphql';
 import { expect, test } from 'vitest';
 import { runs, tally } from './dice.ts';
-import { modelAnswer } from './model-answer.ts';
+import { modelResponse } from './model-response.ts';
 import { PLAIN_SERVER, withSortedKeys } from './servers.ts';
 import { missesDefault, scrimOf, upstreamOf } from './upstream.ts';
 import { about, worlds } from './worlds.ts';
 
-function forEachAnswer(options, count, check) {
+function forEachResponse(options, count, check) {
   const property = fc.asyncProperty(worlds(options), async (world) => {
     const ask = scrimOf(world);
     for (const caller of world.callers) {
@@ -92,7 +92,7 @@ const withoutIntrospection = (data, { server }) =>
 const valueAt = (data, path) => path.reduce((holder, key) => holder?.[key], data);
 
 /** Property 5. Gives what the case covered. */
-function checkAnswer({ seen: { text }, body, refusal }, model, world, caller, request) {
+function checkResponse({ seen: { text }, body, refusal }, model, world, caller, request) {
   const wordsOf = (text) =>
     new Set([...(text.match(/\w+/g) ?? []), ...(text.match(/\w+\.\w+/g) ?? [])]);
   const [said, told] = [wordsOf(JSON.stringify(request).replaceAll('\\n', ' ')), wordsOf(text)];
@@ -131,16 +131,16 @@ function checkAnswer({ seen: { text }, body, refusal }, model, world, caller, re
   };
 }
 
-test('4, 5. nothing hidden or guarded is forwarded, every preset arrives, and no answer carries anything hidden', async () => {
+test('4, 5. nothing hidden or guarded is forwarded, every preset arrives, and no response carries anything hidden', async () => {
   const seen = tally();
-  await forEachAnswer({ requests: 14 }, 30, (answer, world, caller, request) => {
-    if (missesDefault(world, answer)) {
+  await forEachResponse({ requests: 14 }, 30, (response, world, caller, request) => {
+    if (missesDefault(world, response)) {
       return;
     }
-    const model = answer.refusal ? { calls: [] } : modelAnswer(world, caller, request);
+    const model = response.refusal ? { calls: [] } : modelResponse(world, caller, request);
     seen.count({
-      ...checkForwarded(answer, model, world, caller),
-      ...checkAnswer(answer, model, world, caller, request),
+      ...checkForwarded(response, model, world, caller),
+      ...checkResponse(response, model, world, caller, request),
     });
   });
   seen.expectShares({
@@ -154,9 +154,9 @@ test('4, 5. nothing hidden or guarded is forwarded, every preset arrives, and no
   seen.expectShares({ withholds: 0.01, fails: 0.05, nullifies: 0.001 });
 });
 
-test("5. with everything allowed, scrim's answer equals the upstream's", async () => {
+test("5. with everything allowed, scrim's response equals the upstream's", async () => {
   const seen = tally();
-  await forEachAnswer(
+  await forEachResponse(
     { callers: 1, requests: 20, isOpen: true },
     14,
     async ({ body, refusal }, world, caller, request) => {

@@ -1,4 +1,4 @@
-/** Runs a request on the caller's view directly, with no upstream between: what scrim's answer must come to. */
+/** Runs a request on the caller's view directly, with no upstream between: what scrim's response must come to. */
 import {
   doTypesOverlap,
   getArgumentValues,
@@ -58,7 +58,7 @@ function nullified(document, view) {
  * where a null is on its way up. `isUnfillable` tells whether some field that could run has a preset that cannot be
  * filled in, and `hasNullArgument` whether a variable that has a default brings null to where none may be.
  */
-export function modelAnswer({ schema }, caller, { query, variables }) {
+export function modelResponse({ schema }, caller, { query, variables }) {
   const { view, byCoordinate, hidden } = caller;
   const document = nullified(parse(query), view);
   const [operation, ...rest] = document.definitions;
