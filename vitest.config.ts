@@ -58,6 +58,7 @@ export default defineConfig({
           include: ['test/{properties,fuzz}/*.test.ts'],
           // As under `scrim serve`, this turns off graphql-js's slow checks for developers.
           env: { DEEP: '1', NODE_ENV: 'production' },
+          execArgv: ['--max-semi-space-size=64'],
           testTimeout: 1_800_000,
         },
       },

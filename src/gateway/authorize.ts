@@ -34,7 +34,8 @@ export function planRequest(resolved: ResolvedRequest, { id, view }: NumberedVie
       ? notListed(document).withDetail({ ...detail, refusal: error.code })
       : error.withDetail(detail);
   }
-  // The response's keys would name what is missing. A manifest's keys are in the client's own code.
+  // The null keys would reveal names from another caller's stored document. A trusted document is
+  // exempt, since the client already has it.
   if (plan.isNullified && document.stored && !document.trusted) {
     throw unknownHash().withDetail({ roles: [...profile.roles] });
   }

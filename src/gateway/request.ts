@@ -30,7 +30,7 @@ export interface GraphQLResponse {
   readonly body: Uint8Array;
   /** The upstream's headers that may reach the client. */
   readonly headers: HeaderList;
-  /** With its quotes. Set for introspection, whose response is one object while it is cached. */
+  /** The ETag, quotes included. Only introspection has one. Its response object is cached. */
   readonly etag?: string;
 }
 

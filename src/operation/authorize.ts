@@ -55,14 +55,16 @@ export function authorizeOperation(
     values[name] = coerced(values[source.name], source.type);
   }
 
-  const failures =
-    ruledFields.length > 0 ? applyRules(ruledFields, values, context, caller) : NO_FAILURES;
+  let failures = NO_FAILURES;
+  if (ruledFields.length > 0) {
+    failures = applyRules(ruledFields, values, context, caller);
+  }
   const omitted = failures.size > 0 ? new Set(failures.keys()) : NOTHING_OMITTED;
   const variant = plan.variants.of(values, omitted);
   const denials: Denial[] = [];
   for (const [ruled, failure] of failures) {
     // A field that would not have run is just left out.
-    if (!variant.missed.has(ruled)) {
+    if (!variant.wouldHaveRun.has(ruled)) {
       continue;
     }
     if (failure instanceof Refusal) {

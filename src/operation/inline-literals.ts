@@ -60,7 +60,7 @@ export function inlineLiteral(
     return printScalar(part, partType);
   }
 
-  /** What no literal can say, such as a file or a key with a space, came in a variable. */
+  /** A value with no literal form, such as a file, came in a variable and stays in one. */
   function printScalar(part: unknown, scalar: GraphQLInputType): string {
     if (part instanceof RawJson) {
       return part.text;

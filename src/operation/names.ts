@@ -46,8 +46,11 @@ export class PrivateNames {
     return `${this.prefix}f${this.#fragments++}`;
   }
 
-  /** A name to send in place of one of the client's. The same name always gets the same one. */
-  substitute(clientName: string): string {
+  /** The name to send for one of the client's. An unsafe name always gets the same substitute. */
+  upstreamName(clientName: string, isUnsafe = isUnsafeName(clientName)): string {
+    if (!isUnsafe) {
+      return clientName;
+    }
     const name = this.#substitutes.get(clientName) ?? `${this.prefix}n${this.#substitutes.size}`;
     this.#substitutes.set(clientName, name);
     return this.standFor(name, clientName);

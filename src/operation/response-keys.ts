@@ -19,7 +19,9 @@ export interface ResponseKeys {
  *
  * Some servers sort keys, and the order of a response must not show that there is a preset. So the
  * alias sorts where the key would: the zeros put it before every longer key. Only `size0`, `size00`
- * and so on would still come first, and they get aliases too.
+ * and so on would still come first, so they get aliases too, with a 1 for each of their zeros:
+ *
+ *     size < size0 < size1   ->   size000_scrim_Box < size0010_scrim_ < size1
  */
 export function responseKeys(
   fields: readonly FieldSelection[],
@@ -27,7 +29,7 @@ export function responseKeys(
   names: PrivateNames,
 ): ResponseKeys {
   const safeKey = ({ key, definition }: FieldSelection): string =>
-    key !== definition.name && isUnsafeName(key) ? names.substitute(key) : key;
+    names.upstreamName(key, key !== definition.name && isUnsafeName(key));
   const keys = fields.map(safeKey);
 
   const onInterfaces = new Set(

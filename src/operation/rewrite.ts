@@ -68,9 +68,7 @@ export function rewrite(
       const start = fragment.hasTypeCondition ? `...on ${type.name}` : '...';
       return withDirectives(start, directives, partsOf(selections));
     }
-    const name = isUnsafeName(definition.name)
-      ? names.substitute(definition.name)
-      : definition.name;
+    const name = names.upstreamName(definition.name);
     const head = `fragment ${name} on ${type.name}`;
     const part =
       fragments.get(name) ?? withDirectives(head, definition.directives, partsOf(selections));
@@ -223,7 +221,7 @@ export function rewrite(
   const root = withDirectives('', definition.directives, partsOf(tree.selections));
   return {
     kind: definition.operation,
-    operationName: isUnsafe ? names.substitute(name) : name,
+    operationName: name && names.upstreamName(name, isUnsafe),
     root,
     declarations: declarations(),
     filler: typename.head,

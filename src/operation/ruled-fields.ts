@@ -69,7 +69,7 @@ export function findRuledFields(
     );
   }
 
-  function create(field: Element, literals: RuledField['literals']): RuledField {
+  function addRuledField(field: Element, literals: RuledField['literals']): RuledField {
     const touched = field.children.filter((argument) => isTouched(argument, presets));
     const ruled = {
       id: all.length,
@@ -98,9 +98,10 @@ export function findRuledFields(
       const type = schema.getType(field.parent?.name ?? '');
       if (isObjectType(type) && covers(schema, selection.parent, type)) {
         spend(PAIR_BYTES);
-        const ruled = alike.get(field) ?? create(field, literals);
-        alike.set(field, ruled);
-        byType.set(type, ruled);
+        if (!alike.has(field)) {
+          alike.set(field, addRuledField(field, literals));
+        }
+        byType.set(type, alike.get(field) as RuledField);
       }
     }
     return byType;

@@ -60,7 +60,7 @@ export interface ResponseField {
   readonly loc: Location | undefined;
 }
 
-/** A decision on an object, which the filter takes at the object's end. */
+/** A decision on an object, which the filter takes at the object's end. No rule makes one yet. */
 export interface ObjectCheck {
   /** The upstream's keys whose values it reads. */
   readonly keys: ReadonlySet<string>;

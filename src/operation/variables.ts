@@ -45,7 +45,7 @@ export function declaredVariables(
     spellings.add(spelling);
     return {
       name,
-      upstreamName: isUnsafeName(name) || isAmbiguous ? names.substitute(name) : name,
+      upstreamName: names.upstreamName(name, isUnsafeName(name) || isAmbiguous),
       type,
       defaultValue: node.defaultValue && inputValue(node.defaultValue, type),
       isCondition: conditions.has(name),

@@ -48,7 +48,7 @@ export interface Variant {
   /** The top-level fields that scrim answers itself. */
   readonly local: readonly FieldGroup[];
   /** The omitted fields that would have run. The rest are skipped, or beneath one of these. */
-  readonly missed: ReadonlySet<RuledField>;
+  readonly wouldHaveRun: ReadonlySet<RuledField>;
   readonly response: ResponsePlan;
 }
 
@@ -69,7 +69,7 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
   const isConstant =
     ruledFields.all.length === 0 &&
     template.kind !== OperationTypeNode.SUBSCRIPTION &&
-    needsNoCheck(analysis, NONE);
+    isAllUnchecked(analysis, NONE);
   if (isConstant) {
     const response = { shape: UNCHECKED, names, mayPassUnread: true };
     return constant(whole, response);
@@ -99,9 +99,9 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
   return { of, isConstant, documentLength: whole.query.length };
 }
 
-/** A function of its own, so that the closure holds nothing else. */
+/** Separate, so that the closure does not keep the analysis and the template in memory. */
 function constant(document: UpstreamDocument, response: ResponsePlan): Variants {
-  const variant = { key: '', document, local: [], missed: NONE, response };
+  const variant = { key: '', document, local: [], wouldHaveRun: NONE, response };
   return { of: () => variant, isConstant: true, documentLength: document.query.length };
 }
 
@@ -118,7 +118,7 @@ function planVariant(
   const forwardedRoot = rootShape(analysis, choices);
   const isForwarded = needsUpstream(forwardedRoot, template.kind);
   const root = isForwarded ? forwardedRoot : answeredAlone(forwardedRoot);
-  const mayPassUnread = isForwarded && needsNoCheck(analysis, omitted);
+  const mayPassUnread = isForwarded && isAllUnchecked(analysis, omitted);
   const shape: ValueShape = { kind: 'object', isNonNull: false, shape: () => root };
   let document: UpstreamDocument | undefined;
   if (isForwarded) {
@@ -131,12 +131,12 @@ function planVariant(
     local: root.ownFields
       .filter(({ source }) => source === 'local')
       .map(({ position }) => groups[position] as FieldGroup),
-    missed: omitted.size > 0 ? missedFields(analysis, choices) : NONE,
+    wouldHaveRun: omitted.size > 0 ? omittedFieldsReached(analysis, choices) : NONE,
     response: { shape: mayPassUnread ? UNCHECKED : shape, names, mayPassUnread },
   };
 }
 
-function needsNoCheck(analysis: OperationAnalysis, omitted: ReadonlySet<RuledField>): boolean {
+function isAllUnchecked(analysis: OperationAnalysis, omitted: ReadonlySet<RuledField>): boolean {
   return fieldsIn(analysis.tree.selections).every((field) => isUnchecked(field, analysis, omitted));
 }
 
@@ -162,18 +162,18 @@ function answeredAlone({ typeName, upstreamFields, ownFields }: ObjectShape): Ob
   return shapeOfFields(typeName, fields);
 }
 
-function missedFields(
+function omittedFieldsReached(
   analysis: OperationAnalysis,
   { conditions, omitted }: Choices,
 ): Set<RuledField> {
   const { tree, context, ruledFields, withRules } = analysis;
   const { schema } = context.view;
-  const missed = new Set<RuledField>();
+  const reached = new Set<RuledField>();
   const visited = new Map<readonly Selection[], Set<GraphQLCompositeType>>();
 
   function visit(selections: readonly Selection[], declared: GraphQLCompositeType): void {
     const types = visited.get(selections) ?? new Set();
-    if (types.has(declared) || missed.size === omitted.size) {
+    if (types.has(declared) || reached.size === omitted.size) {
       return;
     }
     visited.set(selections, types.add(declared));
@@ -186,7 +186,7 @@ function missedFields(
     for (const field of collectFields(selections, type, schema, conditions).flat()) {
       const ruled = ruledFields.of(field).get(type);
       if (ruled && omitted.has(ruled)) {
-        missed.add(ruled);
+        reached.add(ruled);
       } else if (withRules.has(field) && field.selections.length > 0) {
         const { type: declared } = definitionOf(type, field.definition.name);
         visit(field.selections, getNamedType(declared) as GraphQLCompositeType);
@@ -195,5 +195,5 @@ function missedFields(
   }
 
   visit(tree.selections, tree.root);
-  return missed;
+  return reached;
 }

@@ -153,17 +153,22 @@ export class DataFilter {
     let written = 0;
 
     while (members.next()) {
-      const isAlias = isAbstract && this.#typenames.passAlias();
-      if (isAlias) {
+      if (isAbstract && this.#typenames.isAliasNext()) {
+        this.#typenames.skipAlias();
         members.drop();
         continue;
       }
       // Most servers keep the order of the document, which saves looking up the key.
-      const expected = inOrder < upstreamFields.length ? upstreamFields[inOrder] : undefined;
-      const isExpected = expected !== undefined && json.takeKey(expected.upstreamKeyJson);
-      const key = isExpected ? expected.upstreamKey : json.key();
-      const field = isExpected ? expected : shape.byUpstreamKey.get(key);
-      inOrder += isExpected ? 1 : 0;
+      let field = inOrder < upstreamFields.length ? upstreamFields[inOrder] : undefined;
+      let key: string;
+      if (field && json.isKeyNext(field.upstreamKeyJson)) {
+        json.skipKnownKey(field.upstreamKeyJson);
+        key = field.upstreamKey;
+        inOrder++;
+      } else {
+        key = json.key();
+        field = shape.byUpstreamKey.get(key);
+      }
 
       if (isAbstract && this.#typenames.isTypeKey(key)) {
         isOtherType ||= !json.isString(shape.typeName);
@@ -207,11 +212,13 @@ export class DataFilter {
     const json = this.#json;
     for (let next = from; next < fields.length; next++) {
       const { isPlain, upstreamKeyJson } = fields[next] as ResponseField;
-      const isTaken = isPlain && json.takeNextKey(upstreamKeyJson);
-      if (!isTaken) {
+      if (!isPlain) {
         return next;
       }
-      json.skip();
+      const wasNext = json.skipMemberIfNext(upstreamKeyJson);
+      if (!wasNext) {
+        return next;
+      }
     }
     return fields.length;
   }

@@ -4,7 +4,7 @@
  * response in which nothing hidden occurs does not show that it was filtered.
  */
 import type { ResponsePlan } from '../operation/variants.ts';
-import { JsonReader, jsonKey } from '../text/json-reader.ts';
+import { JsonReader } from '../text/json-reader.ts';
 import { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } from '../text/json-scan.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
@@ -17,8 +17,6 @@ export interface FilterOptions extends DataOptions {
 
 /** scrim may add this much to a response, beside its local values and twice the response's size. */
 const MAX_ADDED_BYTES = 4 * 1024 * 1024;
-
-const DATA = jsonKey('data');
 
 /** What the pass over a response found at its top level. */
 interface Outline {
@@ -94,7 +92,7 @@ function readOutline(json: JsonReader, filterData: () => void): Outline | undefi
     return undefined;
   }
   for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-    const key = json.takeKey(DATA) ? 'data' : json.key();
+    const key = json.key();
     if (key !== 'data') {
       const isErrors = key === 'errors' && json.peek() === OPEN_LIST;
       outline.hasErrors ||= isErrors;
@@ -113,7 +111,7 @@ function readOutline(json: JsonReader, filterData: () => void): Outline | undefi
   return outline.dataEnd < 0 ? undefined : outline;
 }
 
-/** Denied fields under many aliases, in many rows, would else turn kilobytes into gigabytes. */
+/** Denied fields under many aliases, in many rows, would otherwise turn kilobytes into gigabytes. */
 function addedBytesLimit(body: Uint8Array, { local }: FilterOptions): number {
   let limit = MAX_ADDED_BYTES + 2 * body.length;
   for (const value of local?.values() ?? []) {

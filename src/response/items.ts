@@ -33,7 +33,12 @@ export class Items {
   /** Moves to the next key or item, once the current one has been read. False after the last. */
   next(): boolean {
     const json = this.#json;
-    const hasMore = this.#start < 0 ? json.enter(this.#close) : this.#leaveItem();
+    let hasMore: boolean;
+    if (this.#start < 0) {
+      hasMore = json.enter(this.#close);
+    } else {
+      hasMore = this.#leaveItem();
+    }
     this.#start = json.at;
     this.#editsAtStart = this.#edits.count;
     return hasMore;

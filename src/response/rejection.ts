@@ -51,7 +51,10 @@ export function rejection(
 function firstErrors(body: Uint8Array): JsonObject[] {
   const json = new JsonReader(membersOf(body, ['errors'])?.get('errors') ?? new Uint8Array());
   const errors: JsonObject[] = [];
-  let hasMore = json.peek() === OPEN_LIST && json.enter(CLOSE_LIST);
+  if (json.peek() !== OPEN_LIST) {
+    return errors;
+  }
+  let hasMore = json.enter(CLOSE_LIST);
   while (hasMore && errors.length < MAX_LOGGED_ERRORS) {
     const error = json.slice();
     if (error[0] === OPEN_OBJECT) {

@@ -25,6 +25,10 @@ export function clientBody(
     const cause = `The response cannot be decoded as ${JSON.stringify(contentType.slice(0, 100))}.`;
     throw rejection(response, operation, passed, cause);
   }
+  // The client must learn that its credential is refused, even where there is data.
+  if (response.status === 401) {
+    throw rejection({ ...response, body }, operation, passed);
+  }
   const isPlain = response.status === 200 && contentType.includes('json') && !options.maskErrors;
   if (plan.mayPassUnread && isPlain && isLargePlainData(body)) {
     return body;
@@ -32,7 +36,7 @@ export function clientBody(
 
   let filtered: Uint8Array | undefined;
   try {
-    filtered = response.status === 401 ? undefined : filterResponse(body, plan, options);
+    filtered = filterResponse(body, plan, options);
   } catch (error) {
     throw error instanceof MalformedJson
       ? rejection(response, operation, passed, `The response ${error.message}.`)

@@ -51,13 +51,13 @@ export class Typenames {
     return name;
   }
 
-  /** Passes the next member if it is the one under scrim's alias that `find` has just read. */
-  passAlias(): boolean {
-    const isNext = this.#json.at === this.#aliasStart;
-    if (isNext) {
-      this.#json.at = this.#searchEnd;
-    }
-    return isNext;
+  /** Whether the next member is the one under scrim's alias that `find` has just read. */
+  isAliasNext(): boolean {
+    return this.#json.at === this.#aliasStart;
+  }
+
+  skipAlias(): void {
+    this.#json.at = this.#searchEnd;
   }
 
   #search(): string | undefined {
@@ -65,8 +65,8 @@ export class Typenames {
     this.#aliasStart = -1;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
       const start = json.at;
-      const isAlias = json.takeKey(this.#names.typenameJson);
-      const name = this.#readValue(isAlias || this.#readKey(), 0);
+      const isAlias = json.isKeyNext(this.#names.typenameJson);
+      const name = this.#readMember(0);
       if (name !== undefined) {
         this.#aliasStart = isAlias ? start : -1;
         return name;
@@ -78,6 +78,11 @@ export class Typenames {
   /** Returns whether it is a key for the type. */
   #readKey(): boolean {
     const json = this.#json;
+    const { typenameJson } = this.#names;
+    if (json.isKeyNext(typenameJson)) {
+      json.skipKnownKey(typenameJson);
+      return true;
+    }
     const first = json.bytes[json.at + 1];
     if (first === UNDERSCORE || first === BACKSLASH) {
       return this.isTypeKey(json.key());
@@ -86,8 +91,9 @@ export class Typenames {
     return false;
   }
 
-  /** Returns the type, if the value is one. */
-  #readValue(isType: boolean, depth: number): string | undefined {
+  /** Returns the type, if this member tells it. */
+  #readMember(depth: number): string | undefined {
+    const isType = this.#readKey();
     if (isType && this.#json.peek() === QUOTE) {
       return this.#json.name();
     }
@@ -115,7 +121,7 @@ export class Typenames {
     const json = this.#json;
     const start = json.at;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-      const name = this.#readValue(this.#readKey(), depth);
+      const name = this.#readMember(depth);
       if (name !== undefined) {
         this.#passed ??= new Map();
         this.#passed.set(start, name);

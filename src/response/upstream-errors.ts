@@ -52,7 +52,7 @@ export class UpstreamErrors {
     return hasDropped && !items.hasKept;
   }
 
-  /** Returns false for what is no error, and for an error that goes with a withheld value. */
+  /** Returns false if the item is not an object, or its path leads into a withheld value. */
   #editError(): boolean {
     const json = this.#json;
     if (json.peek() !== OPEN_OBJECT) {

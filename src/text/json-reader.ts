@@ -118,12 +118,34 @@ export class JsonReader {
     this.at = skipColon(this.bytes, skipString(this.bytes, this.#view, this.at));
   }
 
-  /** Moves to the value if the next key is written exactly like `key`. Faster than `key()`. */
-  takeKey({ length, words }: JsonKey): boolean {
-    const { bytes, at } = this;
+  /** Whether the next key is written exactly like `key`. This is faster than reading it. */
+  isKeyNext(key: JsonKey): boolean {
+    return this.#hasKeyAt(this.at, key);
+  }
+
+  /** Moves to the value of the key that `isKeyNext` has confirmed. */
+  skipKnownKey({ length }: JsonKey): void {
+    this.at = skipSpace(this.bytes, this.at + length);
+  }
+
+  /** From the end of a value, passes the next member if it has `key`. Returns whether it did. */
+  skipMemberIfNext(key: JsonKey): boolean {
+    const { bytes } = this;
+    if (bytes[this.at] !== COMMA) {
+      return false;
+    }
+    const start = skipSpace(bytes, this.at + 1);
+    if (!this.#hasKeyAt(start, key)) {
+      return false;
+    }
+    this.at = skipValue(bytes, this.#view, skipSpace(bytes, start + key.length), 0);
+    return true;
+  }
+
+  #hasKeyAt(at: number, { length, words }: JsonKey): boolean {
     const view = this.#view;
     const last = words.length - 1;
-    if (at + length > bytes.length || view.getInt32(at + length - 4, true) !== words[last]) {
+    if (at + length > this.bytes.length || view.getInt32(at + length - 4, true) !== words[last]) {
       return false;
     }
     for (let next = 0; next < last; next++) {
@@ -131,22 +153,7 @@ export class JsonReader {
         return false;
       }
     }
-    this.at = skipSpace(bytes, at + length);
     return true;
-  }
-
-  /** The same from the end of a value, over the comma. It does not move when it returns false. */
-  takeNextKey(key: JsonKey): boolean {
-    const { bytes, at } = this;
-    if (bytes[at] !== COMMA) {
-      return false;
-    }
-    this.at = skipSpace(bytes, at + 1);
-    if (this.takeKey(key)) {
-      return true;
-    }
-    this.at = at;
-    return false;
   }
 
   /** Reads a string. It is fastest for short ones that repeat. */

@@ -9,7 +9,10 @@ import { drawn, runs, tally } from './dice.ts';
 import { ask, SETTINGS, scrimOf, upstreamOf } from './upstream.ts';
 import { about, drawWorld } from './worlds.ts';
 
-/** Three stages, with a new policy and then a new schema. Every caller sends the same few documents in each. */
+/**
+ * Three stages, with a new policy and then a new schema. Every caller sends the same few documents
+ * in each.
+ */
 function drawHistory(dice) {
   const first = drawWorld(dice, { callers: 3, requests: 1, faulty: 0.1 });
   const stages = [
@@ -48,7 +51,10 @@ const DOCUMENTS = [
   '{ stage stagez }',
 ];
 
-/** Chance seldom gives requests that differ in just one part of a cache's key. Here nearly all of them do. */
+/**
+ * Chance seldom gives requests that differ in just one part of a cache's key. Here nearly all of
+ * them do.
+ */
 function drawCrowdedHistory({ pick, some, times, chance }) {
   const schema = buildSchema(CROWDED);
   const policy = () => ({

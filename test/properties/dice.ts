@@ -1,4 +1,6 @@
-/** Seeded generation. `npm run test:deep` runs more cases, TIMES as many, and SEED picks other ones. */
+/**
+ * Seeded generation. `npm run test:deep` runs more cases, TIMES as many, and SEED picks other ones.
+ */
 import fc from 'fast-check';
 import { expect } from 'vitest';
 
@@ -8,8 +10,8 @@ export const runs = (quick) => ({
 });
 
 /**
- * The values that `draw(dice)` builds. Each choice depends on the earlier ones, as an operation does on its schema, so
- * they do not shrink. They are small instead.
+ * The values that `draw(dice)` builds. Each choice depends on the earlier ones, as an operation
+ * does on its schema, so they do not shrink. They are small instead.
  */
 export function drawn(draw) {
   return new (class extends fc.Arbitrary {

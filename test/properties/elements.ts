@@ -6,8 +6,9 @@ import {
 } from 'graphql';
 
 /**
- * Each part of a schema that can be hidden: `{ coordinate, kind, definition, owner, holder, type }`. `owner` is the
- * element around it, `holder` the type or directive that it is in, and `type` the name of its own type.
+ * Each part of a schema that can be hidden: `{ coordinate, kind, definition, owner, holder, type
+ * }`. `owner` is the element around it, `holder` the type or directive that it is in, and `type`
+ * the name of its own type.
  */
 export function elementsOf(schema) {
   const elements = [];

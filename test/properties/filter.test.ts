@@ -67,7 +67,10 @@ async function planned(snapshot, { claims, roles }, { query, variables }) {
   }
 }
 
-/** Calls `check` with real results that have more errors, anywhere, and with the means to filter them. */
+/**
+ * Calls `check` with real results that have more errors, anywhere, and with the means to filter
+ * them.
+ */
 function forEachResult(count, check) {
   const worldsWithDice = drawn((dice) =>
     Object.assign(drawWorld(dice, { callers: 2, requests: 14, faulty: 0 }), { dice }),

@@ -1,4 +1,7 @@
-/** The arguments that the upstream's resolver must get, given those that the caller's view would resolve. */
+/**
+ * The arguments that the upstream's resolver must get, given those that the caller's view would
+ * resolve.
+ */
 import {
   coerceInputValue,
   getNamedType,

@@ -1,4 +1,7 @@
-/** Runs a request on the caller's view directly, with no upstream between: what scrim's response must come to. */
+/**
+ * Runs a request on the caller's view directly, with no upstream between: what scrim's response
+ * must come to.
+ */
 import {
   doTypesOverlap,
   getArgumentValues,
@@ -54,9 +57,11 @@ function nullified(document, view) {
 }
 
 /**
- * Gives `data`, with introspection left out, and every error and resolver call that may occur: a server may stop early
- * where a null is on its way up. `isUnfillable` tells whether some field that could run has a preset that cannot be
- * filled in, and `hasNullArgument` whether a variable that has a default brings null to where none may be.
+ * Gives `data`, with introspection left out, and every error and resolver call that may occur: a
+ * server may stop early where a null is on its way up. `isUnfillable` tells whether some field that
+ * could run has a preset that cannot be filled in, `isDenied` whether one has a guard that is
+ * false, and `hasNullArgument` whether a variable that has a default brings null to where none may
+ * be.
  */
 export function modelResponse({ schema }, caller, { query, variables }) {
   const { view, byCoordinate, hidden } = caller;
@@ -65,7 +70,14 @@ export function modelResponse({ schema }, caller, { query, variables }) {
   const fragments = Object.fromEntries(rest.map((node) => [node.name.value, node]));
   const coerce = (node) => getVariableValues(view, [node], variables).coerced;
   const values = Object.assign(Object.create(null), ...operation.variableDefinitions.map(coerce));
-  const model = { errors: [], calls: [], withheld: 0, isUnfillable: false, hasNullArgument: false };
+  const model = {
+    errors: [],
+    calls: [],
+    withheld: 0,
+    isDenied: false,
+    isUnfillable: false,
+    hasNullArgument: false,
+  };
 
   function argumentsOf(type, node) {
     const given = getArgumentValues(type.getFields()[node.name.value], node, values);
@@ -83,7 +95,11 @@ export function modelResponse({ schema }, caller, { query, variables }) {
       const merged = all.filter(({ name }) => !name.value.startsWith('_'));
       const element = merged[0] && byCoordinate.get(`${type}.${merged[0].name.value}`);
       try {
-        if (!element || !caller.guardsHold(element, argumentsOf(type, merged[0]))) {
+        if (!element) {
+          continue;
+        }
+        if (!caller.guardsHold(element, argumentsOf(type, merged[0]))) {
+          model.isDenied = true;
           continue;
         }
       } catch (error) {

@@ -29,7 +29,10 @@ const AWKWARD_NAMES = ['__proto__', 'constructor', 'toString', '_scrim_0', 'V0']
 const TYPE_DETAIL = `name kind possibleTypes { name } interfaces { name } enumValues { name } inputFields { name defaultValue }
   fields(includeDeprecated: true) { name description args { name defaultValue } type { name ofType { name } } }`;
 
-/** Gives `{ query, variables, redraw }`. `redraw()` gives other variables. Introspection has keys that start `meta`. */
+/**
+ * Gives `{ query, variables, redraw }`. `redraw()` gives other variables. Introspection has keys
+ * that start `meta`.
+ */
 export function drawRequest(dice, schema, upstream) {
   const { pick, chance, times } = dice;
   const declared = [];

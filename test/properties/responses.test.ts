@@ -11,7 +11,7 @@ import {
 import { expect, test } from 'vitest';
 import { runs, tally } from './dice.ts';
 import { modelResponse } from './model-response.ts';
-import { PLAIN_SERVER, withSortedKeys } from './servers.ts';
+import { PLAIN_SERVER, validated, withSortedKeys } from './servers.ts';
 import { missesDefault, scrimOf, upstreamOf } from './upstream.ts';
 import { about, worlds } from './worlds.ts';
 
@@ -29,7 +29,10 @@ function forEachResponse(options, count, check) {
   return fc.assert(property, runs(count));
 }
 
-/** The fields, types, directives, arguments and literals that a document names outside its variables' types. */
+/**
+ * The fields, types, directives, arguments and literals that a document names outside its
+ * variables' types.
+ */
 function namedIn(document, schema) {
   const named = [];
   const info = new TypeInfo(schema);
@@ -57,9 +60,10 @@ function checkForwarded({ received, resolved, refusal, body }, model, world, cal
   const { hidden, byCoordinate, guardsHold, presetOf } = caller;
   expect(received.length, JSON.stringify([received, body])).toBeLessThan(refusal ? 1 : 2);
   for (const { query } of received) {
-    expect(validate(world.schema, parse(query)), query).toEqual([]);
+    const { document, errors } = validated(world.schema, query);
+    expect(errors, query).toEqual([]);
     // Every view has a Query, if only the stand-in.
-    const named = namedIn(parse(query), world.schema).filter((name) => name !== 'Query');
+    const named = namedIn(document, world.schema).filter((name) => name !== 'Query');
     expect(named.filter((name) => hidden.has(name) || /\.__(schema|type)$/.test(name))).toEqual([]);
   }
   expect(resolved.filter(({ coordinate }) => hidden.has(coordinate))).toEqual([]);
@@ -116,7 +120,8 @@ function checkResponse({ seen: { text }, body, refusal }, model, world, caller, 
   expect(model.isUnfillable).toBe(false);
   expect(withoutIntrospection(body.data, world)).toBe(withoutIntrospection(model.data, world));
 
-  // The exception: beneath a null, an error's path counts the items of a list as the upstream does, hidden ones too.
+  // The exception: beneath a null, an error's path counts the items of a list as the upstream does,
+  // hidden ones too.
   const isShown = ({ path }) => valueAt(body.data, path.slice(0, -1));
   const summary = ({ path, code, extensions }) =>
     `${code ?? extensions?.code} ${isShown({ path }) ? path : path.filter((step) => typeof step === 'string')}`;
@@ -169,7 +174,8 @@ test("5. with everything allowed, scrim's response equals the upstream's", async
       );
       seen.count({ answers: !refusal, fails: !refusal && body.errors, refuses: refusal });
       if (refusal) {
-        // The exceptions: nested introspection, a null condition, and what is in no view, such as an unused type.
+        // The exceptions: nested introspection, a null condition, and what is in no view, such as
+        // an unused type.
         if (
           !('data' in direct) ||
           /only at the top level|has no \w+ type|@skip or @include/.test(body.errors[0].message)

@@ -47,10 +47,20 @@ export function withSortedKeys(json) {
   return Object.fromEntries(keys.map((key) => [key, withSortedKeys(json[key])]));
 }
 
+let last = {};
+
+/** A test may ask again about the document that the upstream has just got, so it is kept. */
+export function validated(schema, query) {
+  if (last.schema !== schema || last.query !== query) {
+    const document = parse(query);
+    last = { schema, query, document, errors: validate(schema, document) };
+  }
+  return last;
+}
+
 export function execute({ executor }, { query, ...args }) {
   try {
-    const document = parse(query);
-    const errors = validate(args.schema, document);
+    const { document, errors } = validated(args.schema, query);
     return errors.length > 0 ? { errors } : EXECUTORS[executor]({ ...args, document });
   } catch (error) {
     // Validation throws on a variable in the @skip of a subscription's root field.

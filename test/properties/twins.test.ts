@@ -7,7 +7,9 @@ import { modelResponse } from './model-response.ts';
 import { dataOf, missesDefault, scrimOf } from './upstream.ts';
 import { about, worlds } from './worlds.ts';
 
-/** A scrim that hides nothing, in front of an upstream that never had more than this caller's view. */
+/**
+ * A scrim that hides nothing, in front of an upstream that never had more than this caller's view.
+ */
 function twinOf({ schema, policy, server }, { viewSdl, view, roles, hidden }) {
   const { costs, limits, onHidden } = policy;
   const held = Object.entries(policy.roles).filter(([name]) => roles.has(name));
@@ -77,10 +79,11 @@ async function compare(world, caller, request, ask, askTwin) {
     return covered;
   }
   // A guard is no secret, and the twin has none.
-  const isDenied = body.errors?.some(
-    ({ path, extensions }) => path && extensions?.code === 'FORBIDDEN',
-  );
-  if (!refusal && !twin.refusal && (isDenied || twin.hasMetHidden)) {
+  const mayDiffer = () => {
+    const { isDenied, hasNullArgument } = modelResponse(world, caller, request);
+    return twin.hasMetHidden || isDenied || hasNullArgument;
+  };
+  if (!refusal && !twin.refusal && response.text !== twin.seen.text && mayDiffer()) {
     if (body.data && twin.body.data) {
       expect(introspectionIn(body)).toEqual(introspectionIn(twin.body));
     }

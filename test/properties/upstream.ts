@@ -22,7 +22,10 @@ function hash(text) {
   return (Math.imul(sum ^ (sum >>> 15), 2246822507) >>> 8) % 1000;
 }
 
-/** A field's value, which depends only on where it is. Some are null or errors, and text tells its own coordinate. */
+/**
+ * A field's value, which depends only on where it is. Some are null or errors, and text tells its
+ * own coordinate.
+ */
 export function dataOf(schema, parent, name, { trail = '' } = {}) {
   const value = (declared, trail) => {
     const roll = hash(`${trail}?`);
@@ -92,7 +95,10 @@ export const SETTINGS = {
 };
 const SILENT = { info() {}, warn() {}, error: (fields) => console.error(fields) };
 
-/** Gives `ask(claims, request)`. Its answer also has what the upstream `received` and `resolved` for it. */
+/**
+ * Gives `ask(claims, request)`. Its answer also has what the upstream `received` and `resolved` for
+ * it.
+ */
 export function scrimOf({ sdl, schema, policy, server, fieldValue }) {
   const { fetch, received, resolved } = upstreamOf(schema, server, fieldValue);
   const upstream = 'http://upstream.test/graphql';
@@ -141,8 +147,9 @@ export async function ask(fetch, url, claims, { query, variables }) {
 }
 
 /**
- * An exception to properties 3 and 4. A non-null argument has a default on an interface and none on an implementer, the
- * caller relies on it, and scrim asks type by type. The upstream then refuses the document, and runs nothing.
+ * An exception to properties 3 and 4. A non-null argument has a default on an interface and none on
+ * an implementer, the caller relies on it, and scrim asks type by type. The upstream then refuses
+ * the document, and runs nothing.
  */
 export function missesDefault({ schema, elements }, { received: [sent], resolved, refusal }) {
   if (!refusal || !sent || resolved.length > 0 || !/0_scrim\d*_\w+:/.test(sent.query)) {

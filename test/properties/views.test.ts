@@ -35,7 +35,8 @@ test('1. every view is a valid schema, and pruning it again changes nothing', as
     const sdl = printed(view);
     expect(validateSchema(buildSchema(sdl))).toEqual([]);
 
-    // `_empty` is no field of the upstream's, so a restriction that emptied Query would take it too.
+    // `_empty` is no field of the upstream's, so a restriction that emptied Query would take it
+    // too.
     const allow = ['*', 'Query._service', 'Query._entities'];
     const restrict = caller.hidden.has('Query') ? {} : policy.restrict;
     const again = { version: 1, roles: { everyone: { allow } }, restrict, unmatched: 'warn' };

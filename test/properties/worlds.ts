@@ -1,4 +1,7 @@
-/** One generated case: a schema, a policy, callers with what the model says that each sees, and their requests. */
+/**
+ * One generated case: a schema, a policy, callers with what the model says that each sees, and
+ * their requests.
+ */
 import fc from 'fast-check';
 import { buildSchema, parseType, typeFromAST } from 'graphql';
 import { ALLOW_ALL } from '../support/policies.ts';
@@ -11,7 +14,10 @@ import { drawCaller, drawPolicy } from './policies.ts';
 import { drawSchema } from './schemas.ts';
 import { drawServer } from './servers.ts';
 
-/** `faulty` is the share of requests that are made to miss the view. An open world's policy allows everything. */
+/**
+ * `faulty` is the share of requests that are made to miss the view. An open world's policy allows
+ * everything.
+ */
 export const worlds = (options) => drawn((dice) => drawWorld(dice, options));
 
 export function drawWorld(

@@ -11,7 +11,7 @@ export class DriftLog {
    * `coordinate` is the interface, union or enum that lacks `name`, or the field that is misshapen.
    */
   report(log: Log, id: string, coordinate: string, name: string | undefined): void {
-    // What is no name may be anyone's data.
+    // A value that is not a GraphQL name may be user data, so it is not logged.
     const found = name !== undefined && NAME.test(name) ? name : '?';
     const key = `${coordinate} ${found}`;
     if (this.#reported.has(key) || this.#reported.size >= MAX_REPORTS) {

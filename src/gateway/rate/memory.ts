@@ -30,7 +30,7 @@ export function createMemoryRateLimiter(): RateLimiter {
   const counter = new RateLimiterMemory(ANY_RATE);
   const recent = new LRUCache<string, true>({
     maxSize: MAX_KEY_CHARACTERS,
-    // A least size bounds the count too, where `max` would allocate for all of them at once.
+    // A minimum size also limits the count. `max` would allocate every slot at once.
     sizeCalculation: (_, key) => Math.max(key.length, MAX_KEY_CHARACTERS / MAX_KEYS),
     dispose: (_, key) => void counter.delete(key),
   });
