@@ -9,6 +9,7 @@ import {
 import { Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
 import { locationsOf } from './errors.ts';
+import { expansionBudget } from './expansion.ts';
 import type { PrivateNames } from './names.ts';
 import { type ResponseKeys, responseKeys } from './response-keys.ts';
 import { findRuledFields, type RuledFields } from './ruled-fields.ts';
@@ -36,7 +37,7 @@ export function analyse(
   context: PlanContext,
 ): OperationAnalysis {
   const ruledFields = findRuledFields(tree.fields, scalarLiterals, names, context);
-  const keys = responseKeys(tree.fields, ruledFields, names);
+  const keys = responseKeys(tree.fields, ruledFields, names, expansionBudget(context.limits));
   const local = new Set(tree.fields.filter((field) => isLocal(field, context)));
   const unchecked = new Set<FieldSelection>();
   const withRules = new Set<FieldSelection>();

@@ -4,11 +4,12 @@ import { limitExceeded, Refusal } from '../refusal.ts';
 import { type JsonObject, own } from '../text/json.ts';
 import type { InputValue } from '../view/elements.ts';
 import { applyRules, type CallerFacts, type Failure } from './apply-rules.ts';
-import { type InlineLiteral, inlineLiteral } from './inline-literals.ts';
+import { expansionBudget } from './expansion.ts';
+import { holdsLiteral, type InlineLiteral, inlineLiteral } from './inline-literals.ts';
 import { coerced, holdsCustomScalar } from './input-values.ts';
 import type { Plan } from './plan.ts';
 import type { RuledField } from './ruled-fields.ts';
-import { checkVariables } from './variables.ts';
+import { checkVariables, type Variable } from './variables.ts';
 import type { Variant } from './variants.ts';
 
 /** A field that would have run, and the guard that is false for it. */
@@ -51,8 +52,8 @@ export function authorizeOperation(
   if (context.limits.cost !== undefined && cost > context.limits.cost) {
     throw limitExceeded('cost', context.limits.cost, { detail: { cost } });
   }
-  for (const { name, source } of plan.embeddedVariables) {
-    values[name] = coerced(values[source.name], source.type);
+  if (plan.embeddedVariables.length > 0) {
+    addEmbeddedValues(plan, values);
   }
 
   let failures = NO_FAILURES;
@@ -76,6 +77,13 @@ export function authorizeOperation(
   return { plan, variant, values, cost, denials, upstream };
 }
 
+function addEmbeddedValues({ embeddedVariables, context }: Plan, values: JsonObject): void {
+  const spend = expansionBudget(context.limits);
+  for (const { name, source } of embeddedVariables) {
+    values[name] = coerced(values[source.name], source.type, spend);
+  }
+}
+
 function upstreamOperation(
   plan: Plan,
   variant: Variant,
@@ -85,7 +93,7 @@ function upstreamOperation(
   if (!variant.document) {
     return undefined;
   }
-  const literals = inlineLiterals(plan.ruledFields, values);
+  const literals = inlineLiterals(plan, values);
   const document = (literals && variant.documentWith?.(literals)) ?? variant.document;
   const { prefix } = variant.response.names;
   let variables: JsonObject | undefined;
@@ -102,17 +110,20 @@ function upstreamOperation(
 
 /** Adds the variables within the literals to `values`. Nearly every request has none. */
 function inlineLiterals(
-  ruledFields: readonly RuledField[],
+  { ruledFields, variables }: Plan,
   values: JsonObject,
 ): Map<string, InlineLiteral> | undefined {
   let literals: Map<string, InlineLiteral> | undefined;
+  let byName: Map<string, Variable> | undefined;
   for (const { derived } of ruledFields) {
     for (const [{ definition }, variable] of derived) {
-      const literal = inlineLiteral(variable, values[variable], (definition as InputValue).type);
-      if (!literal) {
+      if (!holdsLiteral(values[variable])) {
         continue;
       }
       literals ??= new Map();
+      byName ??= new Map(variables.map((declared) => [declared.name, declared]));
+      const { type } = definition as InputValue;
+      const literal = inlineLiteral(variable, values[variable], type, byName);
       literals.set(variable, literal);
       for (const { name, value } of literal.variables) {
         values[name] = value;

@@ -1,6 +1,7 @@
 /**
- * An argument that a preset touches travels as one variable. When it holds a `LiteralNumber`, the
- * way down to that number is written as a literal, and only the rest as variables:
+ * An argument that a preset touches travels as one variable. When it holds a custom scalar that
+ * must stay a literal, the way down to that is written as a literal too, and only the rest as
+ * variables:
  *
  *     put(i: $_scrim_0)   ->   put(i: {big: 9007199254740993, tenant: $_scrim_0_0})
  */
@@ -11,28 +12,32 @@ import {
   isInputObjectType,
   isListType,
 } from 'graphql';
-import { isJsonObject, RawJson } from '../text/json.ts';
-import { printString } from '../text/syntax.ts';
-import { LiteralNumber } from './input-values.ts';
+import { isJsonObject } from '../text/json.ts';
+import { printLiteral } from '../text/syntax.ts';
+import { keptLiteral } from './input-values.ts';
+import type { Variable } from './variables.ts';
 
 export interface InlineLiteral {
   readonly text: string;
-  /** The variables in `text`. */
+  /** The variables in `text` that the document declares already, and those that are new. */
+  readonly uses: readonly string[];
   readonly variables: readonly { name: string; type: GraphQLInputType; value: unknown }[];
 }
 
-const NAME = /^[A-Za-z_]\w*$/;
-
-/** What to write in place of the variable `name`, or undefined when it can carry all of `value`. */
+/** What to write in place of the variable `name`, whose value holds such a literal. */
 export function inlineLiteral(
   name: string,
   value: unknown,
   type: GraphQLInputType,
-): InlineLiteral | undefined {
-  if (!holdsLiteralNumber(value)) {
-    return undefined;
-  }
+  clientVariables: ReadonlyMap<string, Variable>,
+): InlineLiteral {
+  const uses: string[] = [];
   const variables: InlineLiteral['variables'][number][] = [];
+
+  function use(variable: string): string {
+    uses.push(variable);
+    return clientVariables.get(variable)?.upstreamName ?? variable;
+  }
 
   function asVariable(part: unknown, partType: GraphQLInputType): string {
     // A member of a `@oneOf` input takes only a non-null variable.
@@ -43,47 +48,29 @@ export function inlineLiteral(
   }
 
   function print(part: unknown, declared: GraphQLInputType): string {
+    const literal = keptLiteral(part);
     const partType = getNullableType(declared);
-    if (!holdsLiteralNumber(part)) {
-      return asVariable(part, declared);
+    if (literal) {
+      return printLiteral(literal, use);
     }
-    if (isListType(partType)) {
+    if (isListType(partType) && holdsLiteral(part)) {
       const items = Array.isArray(part) ? part : [part];
       return `[${items.map((item) => print(item, partType.ofType)).join(', ')}]`;
     }
-    if (isInputObjectType(partType) && isJsonObject(part)) {
-      const given = Object.values(partType.getFields()).filter(({ name }) =>
-        Object.hasOwn(part, name),
-      );
+    if (isInputObjectType(partType) && isJsonObject(part) && holdsLiteral(part)) {
+      const fields = Object.values(partType.getFields());
+      const given = fields.filter(({ name }) => Object.hasOwn(part, name));
       return `{${given.map(({ name, type }) => `${name}: ${print(part[name], type)}`).join(', ')}}`;
     }
-    return printScalar(part, partType);
+    return asVariable(part, declared);
   }
 
-  /** A value with no literal form, such as a file, came in a variable and stays in one. */
-  function printScalar(part: unknown, scalar: GraphQLInputType): string {
-    if (part instanceof RawJson) {
-      return part.text;
-    }
-    if (Array.isArray(part)) {
-      return `[${part.map((item) => printScalar(item, scalar)).join(', ')}]`;
-    }
-    if (isJsonObject(part) && Object.keys(part).every((key) => NAME.test(key))) {
-      const fields = Object.keys(part).map((key) => `${key}: ${printScalar(part[key], scalar)}`);
-      return `{${fields.join(', ')}}`;
-    }
-    if (typeof part === 'object' && part !== null) {
-      return asVariable(part, scalar);
-    }
-    return typeof part === 'string' ? printString(part) : String(part);
-  }
-
-  return { text: print(value, type), variables };
+  return { text: print(value, type), uses, variables };
 }
 
-function holdsLiteralNumber(value: unknown): boolean {
-  if (Array.isArray(value) || isJsonObject(value)) {
-    return Object.values(value).some(holdsLiteralNumber);
+export function holdsLiteral(value: unknown): boolean {
+  if (keptLiteral(value)) {
+    return true;
   }
-  return value instanceof LiteralNumber;
+  return (Array.isArray(value) || isJsonObject(value)) && Object.values(value).some(holdsLiteral);
 }

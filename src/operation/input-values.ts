@@ -14,12 +14,18 @@ import {
 import { exactNumber, isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
 import { defaultLiteral, type InputValue } from '../view/elements.ts';
+import { type Spend, spendOn } from './expansion.ts';
+
+const keptLiterals = new WeakMap<object, ValueNode>();
 
 /**
- * A number in a custom scalar's literal that a double cannot hold. A server gets every digit from
- * a literal, but most would round it in JSON, so it must reach the upstream as a literal.
+ * The literal that a custom scalar's value came from, if JSON would not mean the same to the
+ * upstream. Most servers round a long number in JSON and not in a literal, and a variable within a
+ * literal is read by its own type.
  */
-export class LiteralNumber extends RawJson {}
+export function keptLiteral(value: unknown): ValueNode | undefined {
+  return typeof value === 'object' && value !== null ? keptLiterals.get(value) : undefined;
+}
 
 export function isCustomScalar(type: GraphQLInputType): boolean {
   const named = getNamedType(type);
@@ -33,29 +39,45 @@ export function inputValue(
   variables: Readonly<JsonObject> = {},
 ): unknown {
   const named = getNamedType(type);
+  if (node.kind !== Kind.VARIABLE && isCustomScalar(named)) {
+    return scalarValue(node, variables);
+  }
   if (node.kind === Kind.LIST) {
     return node.values.map((item) => inputValue(item, named, variables) ?? null);
   }
-  if (node.kind === Kind.OBJECT) {
+  if (node.kind === Kind.OBJECT && isInputObjectType(named)) {
     const fields = node.fields.map(({ name, value }) => {
-      const inner = isInputObjectType(named) ? named.getFields()[name.value]?.type : undefined;
-      return [name.value, inputValue(value, inner ?? named, variables)] as const;
+      const field = named.getFields()[name.value];
+      return [name.value, field && inputValue(value, field.type, variables)] as const;
     });
     return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
   }
-  if (node.kind === Kind.INT && named.name === GraphQLID.name) {
-    return node.value;
-  }
-  const isNumber = node.kind === Kind.INT || node.kind === Kind.FLOAT;
-  if (isNumber && isCustomScalar(named) && !isPlainNumber(node.value)) {
-    return new LiteralNumber(node.value);
-  }
-  return literalValue(node, variables);
+  const isIntegerId = node.kind === Kind.INT && named.name === GraphQLID.name;
+  return isIntegerId ? node.value : literalValue(node, variables);
 }
 
-function isPlainNumber(text: string): boolean {
-  const number = exactNumber(text);
-  return typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+function scalarValue(node: ValueNode, variables: Readonly<JsonObject>): unknown {
+  if (isSameAsJson(node)) {
+    return literalValue(node, variables);
+  }
+  const isNumber = node.kind === Kind.INT || node.kind === Kind.FLOAT;
+  const value = isNumber ? new RawJson(node.value) : (literalValue(node, variables) as object);
+  keptLiterals.set(value, node);
+  return value;
+}
+
+function isSameAsJson(node: ValueNode): boolean {
+  if (node.kind === Kind.LIST) {
+    return node.values.every(isSameAsJson);
+  }
+  if (node.kind === Kind.OBJECT) {
+    return node.fields.every(({ value }) => isSameAsJson(value));
+  }
+  if (node.kind === Kind.INT || node.kind === Kind.FLOAT) {
+    const number = exactNumber(node.value);
+    return typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+  }
+  return node.kind !== Kind.VARIABLE;
 }
 
 /** The value that the upstream gives to an input that is left out. */
@@ -64,26 +86,38 @@ export function defaultValue(input: InputValue): unknown {
   return literal && inputValue(literal, input.type);
 }
 
-/** GraphQL's input coercion, on a value that is known to fit. The result is still JSON. */
-export function coerced(value: unknown, declared: GraphQLInputType): unknown {
+/**
+ * GraphQL's input coercion, on a value that is known to fit. The result is still JSON. `spend` is
+ * told the size of the defaults that it fills in.
+ */
+export function coerced(value: unknown, declared: GraphQLInputType, spend: Spend): unknown {
   const type = getNullableType(declared);
   if (value === null || value === undefined) {
     return value;
   }
   if (isListType(type)) {
-    return (Array.isArray(value) ? value : [value]).map((item) => coerced(item, type.ofType));
+    const items = Array.isArray(value) ? value : [value];
+    return items.map((item) => coerced(item, type.ofType, spend));
   }
   if (isInputObjectType(type) && isJsonObject(value)) {
     const fields = Object.values(type.getFields()).map((field) => {
-      const given = own(value, field.name);
-      return [field.name, coerced(given === undefined ? defaultValue(field) : given, field.type)];
+      let inner = own(value, field.name);
+      if (inner === undefined) {
+        inner = defaultValue(field);
+        spendOn(inner === undefined ? undefined : [field.name, inner], spend);
+      }
+      return [field.name, coerced(inner, field.type, spend)];
     });
     return Object.fromEntries(fields.filter(([, inner]) => inner !== undefined));
   }
-  if (type.name === GraphQLID.name) {
-    return value instanceof RawJson ? value.text : String(value);
+  return type.name === GraphQLID.name ? idText(value) : value;
+}
+
+function idText(id: unknown): string {
+  if (id instanceof RawJson) {
+    return /^-?\d+$/.test(id.text) ? id.text : String(Number(id.text));
   }
-  return value;
+  return String(id);
 }
 
 /** Whether some part of `value` is of a custom scalar's type. */

@@ -67,6 +67,11 @@ export class PrivateNames {
     return this.#clientNames.get(name) ?? name;
   }
 
+  /** Whether `upstreamName` has replaced it. Unlike an alias, this never depends on the policy. */
+  isReplaced(clientName: string): boolean {
+    return this.#substitutes.has(clientName);
+  }
+
   /** Whether the upstream knows any of the client's names by another. */
   get hasSubstitutes(): boolean {
     return this.#clientNames.size > 0;

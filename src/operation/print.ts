@@ -1,5 +1,6 @@
 /** Prints the document that the upstream gets. */
 import type { OperationTypeNode } from 'graphql';
+import type { Spend } from './expansion.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { RuledField } from './ruled-fields.ts';
 
@@ -49,12 +50,14 @@ export interface UpstreamDocument {
 
 /**
  * Leaves out the `omitted` fields, and every variable and fragment that is then unused. `literals`
- * has what to write in place of some variables that carry presets.
+ * has what to write in place of some variables that carry presets, and `spend` counts each
+ * copy of those.
  */
 export function printTemplate(
   { kind, operationName, declarations, root, filler }: Template,
   omitted: ReadonlySet<RuledField> = new Set(),
   literals: ReadonlyMap<string, InlineLiteral> = new Map(),
+  spend: Spend = () => {},
 ): UpstreamDocument {
   const used = new Set<string>();
   const fragments = new Set<Part>();
@@ -83,10 +86,15 @@ export function printTemplate(
 
   function printDerived([argument, variable]: readonly [string, string]): string {
     const literal = literals.get(variable);
-    for (const { name } of literal?.variables ?? [{ name: variable }]) {
+    if (!literal) {
+      used.add(variable);
+      return `${argument}:$${variable}`;
+    }
+    spend(literal.text.length);
+    for (const name of [...literal.uses, ...literal.variables.map(({ name }) => name)]) {
       used.add(name);
     }
-    return `${argument}:${literal?.text ?? `$${variable}`}`;
+    return `${argument}:${literal.text}`;
   }
 
   const texts = [print(root)];

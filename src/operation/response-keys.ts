@@ -1,5 +1,6 @@
 /** Decides under which response key the upstream is asked for each field. */
 import { type GraphQLCompositeType, isInterfaceType } from 'graphql';
+import type { Spend } from './expansion.ts';
 import { isUnsafeName, type PrivateNames } from './names.ts';
 import type { RuledFields } from './ruled-fields.ts';
 import type { FieldSelection } from './selections.ts';
@@ -27,6 +28,7 @@ export function responseKeys(
   fields: readonly FieldSelection[],
   ruledFields: RuledFields,
   names: PrivateNames,
+  spend: Spend,
 ): ResponseKeys {
   const safeKey = ({ key, definition }: FieldSelection): string =>
     names.upstreamName(key, key !== definition.name && isUnsafeName(key));
@@ -48,6 +50,9 @@ export function responseKeys(
     fewestZeros.set(stem, Math.min(zeros, fewestZeros.get(stem) ?? zeros));
   }
   const padding = aliased.size > 0 ? longestZeros(keys) : '';
+  for (const field of padding ? fields : []) {
+    spend(padding.length * Math.max(1, ruledFields.of(field).size));
+  }
 
   function on(field: FieldSelection, type: GraphQLCompositeType): string {
     const key = safeKey(field);
@@ -60,7 +65,10 @@ export function responseKeys(
       return key;
     }
     const rank = `${'1'.repeat(zeros)}0`;
-    const alias = `${stem}${padding}0${rank}${names.prefix}${isOwn ? type.name : ''}`;
+    // Under different parents, one key may stand for fields of different types.
+    const { name } = field.definition;
+    const owner = name === field.key ? type.name : `${type.name}_${name}`;
+    const alias = `${stem}${padding}0${rank}${names.prefix}${isOwn ? owner : ''}`;
     return names.standFor(alias, field.key);
   }
 

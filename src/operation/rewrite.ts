@@ -207,7 +207,7 @@ export function rewrite(
       const { text } = printDirectives(node.directives ?? []);
       return { name, upstreamName, type: `${type}${initial}${text}` };
     });
-    const embedded = scalarLiterals.embedded.map(({ name, scalar }) => ownVariable(name, scalar));
+    const embedded = scalarLiterals.embedded.map(({ name, type }) => ownVariable(name, type));
     const derived = ruledFields.all.flatMap((ruled) =>
       [...ruled.derived].map(([{ definition }, name]) =>
         ownVariable(name, (definition as InputValue).type),
@@ -224,7 +224,9 @@ export function rewrite(
     operationName: name && names.upstreamName(name, isUnsafe),
     root,
     declarations: declarations(),
-    filler: typename.head,
+    // A subscription may not select `__typename` at its root.
+    filler:
+      definition.operation === 'subscription' ? `${typename.head} @skip(if:true)` : typename.head,
   };
 }
 

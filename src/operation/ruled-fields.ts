@@ -49,6 +49,7 @@ export function findRuledFields(
   const all: RuledField[] = [];
   const bySelection = new Map<FieldSelection, ByType>();
   const byArguments = new Map<string, Map<Element, RuledField>>();
+  const byKey = new Map<string, Map<Element, RuledField>>();
   const spend = expansionBudget(limits);
 
   const isFederation = (field: Element, name: string): boolean =>
@@ -83,16 +84,25 @@ export function findRuledFields(
     return ruled;
   }
 
+  /**
+   * The ruled fields that have these arguments. Selections under one key merge whatever the order
+   * of an object's fields. Under another key, that order may matter to a custom scalar.
+   */
+  function alikeTo(key: string, literals: RuledField['literals']): Map<Element, RuledField> {
+    const exact = printArguments(literals, (value) => value);
+    const merging = `${key} ${printArguments(literals, sortValueNode)}`;
+    const alike = byKey.get(merging) ?? byArguments.get(exact) ?? new Map<Element, RuledField>();
+    if (!byKey.has(merging)) {
+      byKey.set(merging, alike);
+      byArguments.set(exact, alike);
+    }
+    return alike;
+  }
+
   function byTypeOf(selection: FieldSelection, fields: readonly Element[]): ByType {
     const given = scalarLiterals.rewrite(selection.arguments, selection.definition.args);
     const literals = new Map(given.map(({ name, value }) => [name.value, value]));
-    const printed = [...literals]
-      .map(([name, value]) => `${name}:${printLiteral(sortValueNode(value))}`)
-      .sort()
-      .join();
-    const alike = byArguments.get(printed) ?? new Map<Element, RuledField>();
-    byArguments.set(printed, alike);
-
+    const alike = alikeTo(selection.key, literals);
     const byType = new Map<GraphQLCompositeType, RuledField>();
     for (const field of fields) {
       const type = schema.getType(field.parent?.name ?? '');
@@ -116,4 +126,12 @@ export function findRuledFields(
     }
   }
   return { all, of: (selection) => bySelection.get(selection) ?? NONE };
+}
+
+function printArguments(
+  literals: RuledField['literals'],
+  normalize: (value: ValueNode) => ValueNode,
+): string {
+  const printed = [...literals].map(([name, value]) => `${name}:${printLiteral(normalize(value))}`);
+  return printed.sort().join();
 }

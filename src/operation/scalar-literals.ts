@@ -1,7 +1,8 @@
 /**
- * The upstream would fill a variable of an input type with the defaults of hidden input fields. In
- * a custom scalar's literal, that value is just data, which a resolver may return or store. So
- * scrim coerces such a variable by the view, and sends the result as a value of the scalar:
+ * In a custom scalar's literal, a variable's value is just data, which a guard may compare and a
+ * resolver may return. The upstream would first coerce it by its own schema: wrap it in a list,
+ * turn a number into an ID, or fill in the defaults of hidden input fields. So scrim coerces it by
+ * the view, and sends the result. An input object goes as a value of the scalar:
  *
  *     query($i: In) { echo(j: { k: $i }) }
  *     ->   query($_scrim_0: JSON) { echo(j: { k: $_scrim_0 }) }
@@ -12,7 +13,9 @@ import {
   type GraphQLInputType,
   type GraphQLNamedInputType,
   getNamedType,
+  getNullableType,
   isInputObjectType,
+  isListType,
   Kind,
   type ValueNode,
 } from 'graphql';
@@ -23,19 +26,19 @@ import type { Variable } from './variables.ts';
 /** A variable of scrim's own, which carries the coerced value of one of the client's. */
 export interface EmbeddedVariable {
   readonly name: string;
-  readonly scalar: GraphQLNamedInputType;
+  readonly type: GraphQLInputType;
   readonly source: Variable;
 }
 
 export class ScalarLiterals {
-  readonly #inputObjects: ReadonlyMap<string, Variable>;
+  readonly #coerced: ReadonlyMap<string, Variable>;
   readonly #names: PrivateNames;
   readonly #embedded = new Map<string, EmbeddedVariable>();
   #hasAny = false;
 
   constructor(variables: readonly Variable[], names: PrivateNames) {
-    const inputObjects = variables.filter(({ type }) => isInputObjectType(getNamedType(type)));
-    this.#inputObjects = new Map(inputObjects.map((variable) => [variable.name, variable]));
+    const changing = variables.filter(({ type }) => coercionChanges(type));
+    this.#coerced = new Map(changing.map((variable) => [variable.name, variable]));
     this.#names = names;
   }
 
@@ -57,31 +60,44 @@ export class ScalarLiterals {
     });
   }
 
-  #value(node: ValueNode, type: GraphQLInputType): ValueNode {
+  #value(node: ValueNode, type: GraphQLInputType, isWithinScalar = false): ValueNode {
     const named = getNamedType(type);
-    const isScalar = isCustomScalar(named);
-    this.#hasAny ||= isScalar;
+    this.#hasAny ||= isCustomScalar(named);
     if (node.kind === Kind.LIST) {
-      return { ...node, values: node.values.map((item) => this.#value(item, named)) };
+      const list = getNullableType(type);
+      const values = node.values.map((item) =>
+        isListType(list) ? this.#value(item, list.ofType) : this.#value(item, named, true),
+      );
+      return { ...node, values };
     }
     if (node.kind === Kind.OBJECT) {
       const fields = node.fields.map((field) => {
         const inner = isInputObjectType(named) ? named.getFields()[field.name.value] : undefined;
-        return { ...field, value: this.#value(field.value, inner?.type ?? named) };
+        return { ...field, value: this.#value(field.value, inner?.type ?? named, !inner) };
       });
       return { ...node, fields };
     }
-    if (node.kind !== Kind.VARIABLE || !isScalar) {
+    if (node.kind !== Kind.VARIABLE || !isWithinScalar) {
       return node;
     }
-    const source = this.#inputObjects.get(node.name.value);
-    return source ? { ...node, name: { ...node.name, value: this.#embed(source, named) } } : node;
+    const source = this.#coerced.get(node.name.value);
+    if (!source) {
+      return node;
+    }
+    return { ...node, name: { ...node.name, value: this.#embed(source, named) } };
   }
 
   #embed(source: Variable, scalar: GraphQLNamedInputType): string {
-    const key = `${source.name} ${scalar.name}`;
-    const embedded = this.#embedded.get(key) ?? { name: this.#names.newVariable(), scalar, source };
+    const isInputObject = isInputObjectType(getNamedType(source.type));
+    const type = isInputObject ? scalar : source.type;
+    const key = `${source.name} ${type}`;
+    const embedded = this.#embedded.get(key) ?? { name: this.#names.newVariable(), type, source };
     this.#embedded.set(key, embedded);
     return embedded.name;
   }
+}
+
+function coercionChanges(type: GraphQLInputType): boolean {
+  const named = getNamedType(type);
+  return isListType(getNullableType(type)) || isInputObjectType(named) || named.name === 'ID';
 }

@@ -7,6 +7,7 @@ import {
 } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
 import type { OperationAnalysis } from './analysis.ts';
+import { expansionBudget } from './expansion.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { PrivateNames } from './names.ts';
 import { printTemplate, type Template, type UpstreamDocument } from './print.ts';
@@ -127,7 +128,8 @@ function planVariant(
   return {
     key,
     document,
-    documentWith: (literals) => printTemplate(template, omitted, literals),
+    documentWith: (literals) =>
+      printTemplate(template, omitted, literals, expansionBudget(context.limits)),
     local: root.ownFields
       .filter(({ source }) => source === 'local')
       .map(({ position }) => groups[position] as FieldGroup),

@@ -22,6 +22,10 @@ export class AddedErrors {
     return this.#count;
   }
 
+  get hasOverflowed(): boolean {
+    return this.#count > MAX_ERRORS;
+  }
+
   /** The field is null because it is denied or unavailable, or because its value is withheld. */
   add(field: ResponseField, paths: ErrorPaths): void {
     this.#count++;

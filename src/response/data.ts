@@ -11,6 +11,7 @@ import {
 import { type JsonObject, parseJson } from '../text/json.ts';
 import { JsonReader } from '../text/json-reader.ts';
 import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
+import { AddedBytes } from './added-bytes.ts';
 import { AddedErrors } from './added-errors.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths, type Path } from './error-paths.ts';
@@ -39,6 +40,7 @@ type ShapeOf<Kind> = Extract<ValueShape, { kind: Kind }>;
 export class DataFilter {
   readonly paths: ErrorPaths;
   readonly errors = new AddedErrors();
+  readonly addedBytes: AddedBytes;
   readonly #json: JsonReader;
   readonly #edits: Edits;
   readonly #typenames: Typenames;
@@ -46,6 +48,7 @@ export class DataFilter {
 
   constructor(json: JsonReader, edits: Edits, names: PrivateNames, options: DataOptions) {
     this.paths = new ErrorPaths(options.path ?? []);
+    this.addedBytes = new AddedBytes(names);
     this.#json = json;
     this.#edits = edits;
     this.#typenames = new Typenames(json, names);
@@ -151,6 +154,10 @@ export class DataFilter {
     let isOtherType = false;
     let inOrder = 0;
     let written = 0;
+    if (shape.isAlwaysNull) {
+      this.#addErrors(ownFields);
+      written = ownFields.length;
+    }
 
     while (members.next()) {
       if (isAbstract && this.#typenames.isAliasNext()) {
@@ -225,6 +232,7 @@ export class DataFilter {
 
   #member(field: ResponseField, members: Items): Verdict {
     if (field.key !== field.upstreamKey) {
+      this.addedBytes.spendOnName(field.key);
       members.renameKey(field.key);
     }
     if (field.value === UNCHECKED) {
@@ -245,9 +253,22 @@ export class DataFilter {
     if (field.source === 'local') {
       return [`"${field.key}":`, this.#options.local?.get(field.key) ?? 'null'];
     }
-    this.paths.enter(field.key);
-    this.errors.add(field, this.paths);
-    this.paths.leave();
-    return [`"${field.key}":null`];
+    const member = `"${field.key}":null`;
+    this.addedBytes.spend(member.length);
+    this.#addErrors([field]);
+    return [member];
+  }
+
+  #addErrors(ownFields: readonly ResponseField[]): void {
+    for (const field of ownFields) {
+      if (this.errors.hasOverflowed) {
+        return;
+      }
+      if (field.source !== 'local') {
+        this.paths.enter(field.key);
+        this.errors.add(field, this.paths);
+        this.paths.leave();
+      }
+    }
   }
 }

@@ -1,5 +1,4 @@
 /** Changes to a JSON text, noted from its start to its end and applied in one copy. */
-import { limitExceeded } from '../refusal.ts';
 import { IntList } from './int-list.ts';
 
 /** A string must be ASCII. */
@@ -9,12 +8,6 @@ export class Edits {
   /** The start and the end of each range that is replaced. */
   readonly #ranges = new IntList();
   readonly #inserts: Insert[] = [];
-  readonly #maxAddedBytes: number;
-  #addedBytes = 0;
-
-  constructor(maxAddedBytes: number) {
-    this.#maxAddedBytes = maxAddedBytes;
-  }
 
   /** How many there are, for `rollBack`. */
   get count(): number {
@@ -23,10 +16,6 @@ export class Edits {
 
   /** No earlier edit may reach past `start`. */
   replace(start: number, end: number, insert: Insert): void {
-    this.#addedBytes += Math.max(0, insert.length - (end - start));
-    if (this.#addedBytes > this.#maxAddedBytes) {
-      throw limitExceeded('addedBytes', this.#maxAddedBytes);
-    }
     this.#ranges.push(start);
     this.#ranges.push(end);
     this.#inserts.push(insert);

@@ -15,9 +15,6 @@ export interface FilterOptions extends DataOptions {
   readonly maskErrors: boolean;
 }
 
-/** scrim may add this much to a response, beside its local values and twice the response's size. */
-const MAX_ADDED_BYTES = 4 * 1024 * 1024;
-
 /** What the pass over a response found at its top level. */
 interface Outline {
   /** Where the value of `data` ends. */
@@ -37,9 +34,8 @@ export function filterResponse(
   plan: ResponsePlan,
   options: FilterOptions,
 ): Uint8Array | undefined {
-  const maxAddedBytes = addedBytesLimit(body, options);
   const json = new JsonReader(body);
-  const dataEdits = new Edits(maxAddedBytes);
+  const dataEdits = new Edits();
   const data = new DataFilter(json, dataEdits, plan.names, options);
   const outline = readOutline(json, () => data.value(plan.shape));
   if (!outline) {
@@ -54,8 +50,8 @@ export function filterResponse(
   // The errors depend on what the data lost, and may stand before it. So they are edited in a
   // second walk over the top level, which jumps over the data.
   const top = new JsonReader(body);
-  const edits = new Edits(maxAddedBytes);
-  const errors = new UpstreamErrors(top, edits, data.paths, plan.names, options.maskErrors);
+  const edits = new Edits();
+  const errors = new UpstreamErrors(top, edits, data, plan.names, options.maskErrors);
   let added = data.errors.print(data.paths, plan.names, options.maskErrors);
   const hasAdded = added !== '';
   for (const members = new Items(top, edits); members.next(); ) {
@@ -109,13 +105,4 @@ function readOutline(json: JsonReader, filterData: () => void): Outline | undefi
   }
   json.finish();
   return outline.dataEnd < 0 ? undefined : outline;
-}
-
-/** Denied fields under many aliases, in many rows, would otherwise turn kilobytes into gigabytes. */
-function addedBytesLimit(body: Uint8Array, { local }: FilterOptions): number {
-  let limit = MAX_ADDED_BYTES + 2 * body.length;
-  for (const value of local?.values() ?? []) {
-    limit += value.length;
-  }
-  return limit;
 }

@@ -2,6 +2,7 @@
 import type { PrivateNames } from '../operation/names.ts';
 import type { JsonReader } from '../text/json-reader.ts';
 import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
+import type { AddedBytes } from './added-bytes.ts';
 import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
 import type { Edits } from './edits.ts';
 import type { ErrorPaths, Path } from './error-paths.ts';
@@ -18,19 +19,21 @@ export class UpstreamErrors {
   readonly #json: JsonReader;
   readonly #edits: Edits;
   readonly #paths: ErrorPaths;
+  readonly #addedBytes: AddedBytes;
   readonly #names: PrivateNames;
   readonly #isMasked: boolean;
 
   constructor(
     json: JsonReader,
     edits: Edits,
-    paths: ErrorPaths,
+    { paths, addedBytes }: { paths: ErrorPaths; addedBytes: AddedBytes },
     names: PrivateNames,
     isMasked: boolean,
   ) {
     this.#json = json;
     this.#edits = edits;
     this.#paths = paths;
+    this.#addedBytes = addedBytes;
     this.#names = names;
     this.#isMasked = isMasked;
   }
@@ -78,6 +81,7 @@ export class UpstreamErrors {
       }
     }
     if (!hasMessage) {
+      this.#addedBytes.spend(MASKED.length);
       members.append(`"message":${MASKED}`);
     }
     this.count++;
@@ -109,6 +113,7 @@ export class UpstreamErrors {
     }
     for (const { 0: word, index } of text.matchAll(ESCAPE_OR_WORD)) {
       if (names.clientName(word) !== word) {
+        this.#addedBytes.spendOnName(names.clientName(word));
         this.#edits.replace(start + index, start + index + word.length, names.clientName(word));
       }
     }
@@ -142,6 +147,7 @@ export class UpstreamErrors {
       const from = json.at;
       json.skip();
       if (path[at] !== given[at]) {
+        this.#addedBytes.spendOnName(path[at] as string | number);
         this.#edits.replace(from, json.at, JSON.stringify(path[at]));
       }
     }

@@ -75,3 +75,23 @@ test('an interface without implementers needs no claim', async () => {
   });
   expect((await send('{ item { size } }')).body).toEqual({ data: { item: null } });
 });
+
+test('the zeros in aliases count toward expandedBytes', async () => {
+  const { send, upstream } = await startProxy({ sdl: sdl('(org: ID)'), policy: PRESET });
+  const boxes = Array.from({ length: 300 }, (_, at) => `b${at}: items { ... on Box { size } }`);
+  const { body } = await send(
+    `{ a${'0'.repeat(20_000)}: __typename items { size } ${boxes.join(' ')} }`,
+  );
+  expect([body.errors[0].extensions.limit, upstream.calls]).toEqual(['expandedBytes', []]);
+});
+
+test('one key may stand for two fields with presets, whose types differ on an implementer', async () => {
+  const { send } = await startProxy({
+    sdl: `interface N { a(org: ID): Int  b(org: ID): Int }  type Box implements N { a(org: ID): Int!  b(org: ID): Int }
+      type X { n: N }  type Y { n: N }  union U = X | Y  type Query { u: U }`,
+    data: { u: { __typename: 'Y', n: { __typename: 'Box', a: 1, b: 2 } } },
+    policy: { ...ALLOW_ALL, presets: { 'Box.*(org:)': { claim: 'sub' } } },
+  });
+  const { body } = await send('{ u { ... on X { n { v: a } } ... on Y { n { v: b } } } }');
+  expect(body).toEqual({ data: { u: { n: { v: 2 } } } });
+});

@@ -83,3 +83,77 @@ test("so has one in a directive's argument, while its other uses stay as they ar
     variables: { i: {}, _scrim_0: { shown: 1 } },
   });
 });
+
+const echoing = (policy) =>
+  startProxy({
+    sdl: `scalar JSON  input In { j: JSON  all: [JSON]  tenant: ID }
+      type Query { echo(j: JSON): JSON  put(i: In): JSON  id(n: Int): ID }`,
+    data: { echo: ({ j }) => j, put: ({ i }) => i.j ?? i.all },
+    policy: { ...ALLOW_ALL, ...policy },
+  });
+const TENANT = { presets: { 'In.tenant': { claim: 'sub' } } };
+
+test.each([
+  ['args.j.k != ["admin"]', '[String]', 'admin'],
+  ['args.j.k != "7"', 'ID', 7],
+  ['args.j.k == "me"', '[[String]]', 'me'],
+])(
+  'the guard %s sees a variable of type %s in a scalar as the resolver would',
+  async (guard, type, x) => {
+    const { send } = await echoing({ guards: { 'Query.echo': guard } });
+    const query = `query($x: ${type}) { echo(j: { k: $x }) }`;
+    expect((await send(query, { variables: { x } })).code).toBe('FORBIDDEN');
+  },
+);
+
+test.each([
+  [
+    'query($x: ID, $l: [String]) { put(i: { j: { x: $x, l: $l } }) }',
+    { x: 7, l: 'a' },
+    { x: '7', l: ['a'] },
+  ],
+  [
+    'query($s: String) { put(i: { j: { n: 1.0, s: $s } }) }',
+    { s: 'a\ud83d' },
+    { n: 1, s: 'a\ud83d' },
+  ],
+  ['query($toString: Int = 2) { put(i: { j: { n: $toString } }) }', {}, { n: 2 }],
+  [
+    'query($j: JSON, $all: [JSON]) { put(i: { all: [$j, { all: $all }] }) }',
+    { j: 1, all: 2 },
+    [1, { all: [2] }],
+  ],
+])('a preset changes no variable in a scalar beside it: %s', async (query, variables, put) => {
+  const { send } = await echoing(TENANT);
+  expect((await send(query, { variables })).data).toEqual({ put });
+});
+
+test("nor the order of a scalar's keys", async () => {
+  const { send } = await echoing(TENANT);
+  const [xy, yx] = ['put(i: { j: { x: 1, y: 2 } })', 'put(i: { j: { y: 2, x: 1 } })'];
+  expect((await send(`{ a: ${xy} b: ${yx} a: ${yx} }`)).text).toBe(
+    '{"data":{"a":{"x":1,"y":2},"b":{"y":2,"x":1}}}',
+  );
+});
+
+const aliases = (count, field) =>
+  Array.from({ length: count }, (_, at) => `b${at}: ${field}`).join(' ');
+
+test.each([
+  [
+    'copies of a literal',
+    `query($j: JSON = { n: 1.0, s: "${'s'.repeat(50_000)}" }) { ${aliases(200, 'put(i: { j: $j })')} }`,
+    {},
+  ],
+  [
+    "defaults in a scalar's variable",
+    'query($l: [Wide]) { echo(j: { k: $l }) }',
+    { l: Array(10_000).fill({}) },
+  ],
+])('%s count toward expandedBytes', async (_, query, variables) => {
+  const sdl = `scalar JSON  input In { j: JSON  tenant: ID }  input Wide { text: String = "${'x'.repeat(1000)}" }
+    type Query { echo(j: JSON, wide: Wide): JSON  put(i: In): JSON }`;
+  const { send, upstream } = await startProxy({ sdl, policy: { ...ALLOW_ALL, ...TENANT } });
+  const { body } = await send(query, { variables });
+  expect([body.errors[0].extensions.limit, upstream.calls]).toEqual(['expandedBytes', []]);
+});

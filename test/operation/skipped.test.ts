@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { ALLOW_ALL, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
+import { startStreamingUpstream } from '../support/streaming-upstream.ts';
 
 const sdl = `type Query { a: Int  orders(org: ID!): [ID]  shop: Shop  vault: Shop  stage: Stage }
   type Shop { orders(org: ID!): [ID] }  enum Stage { OPEN HELD }`;
@@ -56,4 +57,25 @@ test.each([
   const bare = 'type Query { orders: [ID]  stage: Stage }  enum Stage { OPEN }';
   const twin = await startProxy({ sdl: bare, policy: ALLOW_ALL });
   expect(await seenThrough(await start())).toEqual(await seenThrough(twin));
+});
+
+test("a subscription stays valid when a skipped field leaves its root's fragment empty", async () => {
+  const upstream = await startStreamingUpstream(
+    'type Query { a: Int } type Subscription { a: Int b: Int }',
+    {
+      async *b() {
+        yield { b: 1 };
+      },
+    },
+  );
+  const { url } = await startProxy({
+    upstream,
+    introspect: true,
+    policy: { ...ALLOW_ALL, guards: { 'Subscription.a': 'false' } },
+  });
+  const query = 'subscription { ...F b } fragment F on Subscription { a @skip(if: true) }';
+  const response = await fetch(`${url}?${new URLSearchParams({ query })}`, {
+    headers: { accept: 'text/event-stream' },
+  });
+  expect(await response.text()).toContain('data: {"data":{"b":1}}');
 });

@@ -133,6 +133,25 @@ describe('what scrim adds', () => {
     expect(body.errors.at(-1).message).toContain('left out');
   });
 
+  test('is nothing for an object that a denied field makes null', async () => {
+    const guards = { 'Row.sure': 'false' };
+    const { data } = await through(`{ rows { ${'k'.repeat(5000)}: sure } }`, rows(5000), {
+      policy: { ...policy, guards },
+    });
+    expect(data).toEqual({ rows: null });
+  });
+
+  test('has a limit that tells nothing of the size of a withheld value', async () => {
+    const query = `{ top rows { __${'k'.repeat(100_000)}: xs } }`;
+    const bodyWith = (top) =>
+      JSON.stringify({ data: { top, rows: Array(100).fill({ _scrim_n0: [] }) } });
+    const [hidden, shown] = [
+      await through(query, bodyWith('HELD')),
+      await through(query, bodyWith(null)),
+    ];
+    expect([hidden.code, hidden.text]).toEqual(['LIMIT_EXCEEDED', shown.text]);
+  });
+
   test('has a limit on its bytes', async () => {
     const aliases = Array.from({ length: 1000 }, (_, at) => `x${at}: stock`).join(' ');
     const { body } = await through(`{ rows { ${aliases} } }`, rows(1000));
