@@ -1,11 +1,13 @@
 /**
  * Seeded generation. `npm run test:deep` runs more cases, TIMES as many, and SEED picks other ones.
+ * CASE starts at the case whose `path` a failure has printed.
  */
 import fc from 'fast-check';
 import { expect } from 'vitest';
 
 export const runs = (quick) => ({
   seed: Number(process.env.SEED ?? 1),
+  path: process.env.CASE,
   numRuns: process.env.DEEP ? Number(process.env.TIMES ?? 50) * quick : quick,
 });
 

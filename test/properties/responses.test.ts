@@ -37,16 +37,20 @@ function namedIn(document, schema) {
   const named = [];
   const info = new TypeInfo(schema);
   const field = () => `${info.getParentType()}.${info.getFieldDef().name}`;
+  // Presets go in variables of scrim's own.
+  const carriesPreset = (value) => /^_scrim\d*(_\d+)+$/.test(value.name?.value);
   const visitor = {
     Field: () => void named.push(field()),
     SelectionSet: () => void named.push(`${info.getParentType()}`),
     Directive: () => void named.push(`${info.getDirective()}`),
-    ObjectField: ({ name }) =>
-      void named.push(`${getNamedType(info.getParentInputType())}.${name.value}`),
+    ObjectField({ name, value }) {
+      if (!carriesPreset(value)) {
+        named.push(`${getNamedType(info.getParentInputType())}.${name.value}`);
+      }
+    },
     EnumValue: ({ value }) => void named.push(`${getNamedType(info.getInputType())}.${value}`),
     Argument({ name, value }) {
-      // Presets go in variables of scrim's own.
-      if (!/^_scrim\d*_\d+$/.test(value.name?.value)) {
+      if (!carriesPreset(value)) {
         named.push(`${info.getDirective() ?? field()}(${name.value}:)`);
       }
     },
