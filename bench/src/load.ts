@@ -55,8 +55,8 @@ export function startLoad(
     encoding = 'identity',
   } = load;
   const args = [
-    file('tokens', tokens.join('\n')),
-    file('body', body),
+    file(`tokens-${new URL(url).port}`, tokens.join('\n')),
+    file(`body-${new URL(url).port}`, body),
     requestsPerToken,
     requestsPerDocument,
     sent.get(url) ?? 0,

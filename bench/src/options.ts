@@ -14,6 +14,8 @@ export interface Options {
   readonly peers: readonly PeerId[];
   /** The `main.js` of another build of scrim. */
   readonly baseline?: string;
+  /** The machine's swings in speed then fall on both builds alike. */
+  readonly together: boolean;
   readonly rounds: number;
   readonly seconds: number;
   /** By default, it depends on the peers. */
@@ -27,6 +29,7 @@ export const USAGE = `Usage: npm run bench -- [${PARTS.join('] [')}] [options]
 The options of throughput:
   --baseline DIR   a built checkout of scrim, to run as the peer "baseline"
   --peers a,b      the peers to run beside scrim: ${PEER_IDS.slice(1).join(', ')} (default: all)
+  --together       load scrim and the baseline at once, on one core, and no other peer
   --rounds N       measured rounds for each row (default: 7)
   --seconds N      the length of a round (default: 2)
   --warm-up N      seconds of load before each row's rounds
@@ -40,6 +43,7 @@ export function readOptions(args: string[]): Options {
     options: {
       baseline: { type: 'string' },
       peers: { type: 'string' },
+      together: { type: 'boolean', default: false },
       rounds: { type: 'string', default: '7' },
       seconds: { type: 'string', default: '2' },
       'warm-up': { type: 'string' },
@@ -49,8 +53,9 @@ export function readOptions(args: string[]): Options {
   const { baseline, 'warm-up': warmUp } = values;
   return {
     parts: positionals.length > 0 ? chosen(PARTS, positionals) : PARTS,
-    peers: peersOf(values.peers, baseline !== undefined),
+    peers: peersOf(values.together ? 'baseline' : values.peers, baseline !== undefined),
     baseline: baseline === undefined ? undefined : commandIn(baseline),
+    together: values.together,
     rounds: count('--rounds', values.rounds),
     seconds: count('--seconds', values.seconds),
     warmUpSeconds: warmUp === undefined ? undefined : count('--warm-up', warmUp),

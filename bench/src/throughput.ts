@@ -67,20 +67,17 @@ async function measure(
   current: Case,
   services: Services,
   warmUp: number,
-  { rounds, seconds }: Options,
+  { rounds, seconds, together }: Options,
 ): Promise<Samples> {
   const running = [...services].filter(([id]) => current.peers?.includes(id) ?? true);
   const samples = new Map(running.map(([id]) => [id, [] as number[]]));
   for (let round = 0; round <= rounds; round++) {
     const isWarmUp = round === 0;
-    for (const [id, { url }] of round % 2 ? running : running.toReversed()) {
-      const peer = PEERS[id];
-      const bytes = await verify(upstream, current, peer, url);
-      const settling = peer.kind === 'gateway' ? undefined : SHORT_SETTLING_MS;
-      const outcome = await runLoad(url, current, isWarmUp ? warmUp : seconds, settling);
-      assert.ok(outcome.bytesPerResponse > bytes, `${peer.name} gave short responses under load`);
-      if (!isWarmUp) {
-        samples.get(id)?.push(outcome.perSecond);
+    const order = round % 2 ? running : running.toReversed();
+    for (const turn of together ? [order] : order.map((peer) => [peer])) {
+      const rates = await takeTurn(upstream, current, turn, isWarmUp ? warmUp : seconds);
+      for (const [id, rate] of isWarmUp ? [] : rates) {
+        samples.get(id)?.push(rate);
       }
     }
   }
@@ -88,6 +85,27 @@ async function measure(
     console.error(`${current.name}, ${PEERS[id].name}: ${values.map(whole).join('  ')}`);
   }
   return samples;
+}
+
+/** Loads these peers at the same time, so that they share the proxy's core. */
+async function takeTurn(
+  upstream: CannedUpstream,
+  current: Case,
+  peers: readonly (readonly [PeerId, Service])[],
+  seconds: number,
+): Promise<(readonly [PeerId, number])[]> {
+  const sizes = new Map<PeerId, number>();
+  for (const [id, { url }] of peers) {
+    sizes.set(id, await verify(upstream, current, PEERS[id], url));
+  }
+  const loads = peers.map(async ([id, { url }]) => {
+    const { kind, name } = PEERS[id];
+    const settling = kind === 'gateway' ? undefined : SHORT_SETTLING_MS;
+    const { bytesPerResponse, perSecond } = await runLoad(url, current, seconds, settling);
+    assert.ok(bytesPerResponse > (sizes.get(id) ?? 0), `${name} gave short responses under load`);
+    return [id, perSecond] as const;
+  });
+  return Promise.all(loads);
 }
 
 function printRows(peers: readonly PeerId[], rows: ReadonlyMap<string, Samples>): void {
