@@ -16,6 +16,7 @@ export interface Options {
   readonly baseline?: string;
   /** The machine's swings in speed then fall on both builds alike. */
   readonly together: boolean;
+  readonly rows: RegExp;
   readonly rounds: number;
   readonly seconds: number;
   /** By default, it depends on the peers. */
@@ -30,6 +31,7 @@ The options of throughput:
   --baseline DIR   a built checkout of scrim, to run as the peer "baseline"
   --peers a,b      the peers to run beside scrim: ${PEER_IDS.slice(1).join(', ')} (default: all)
   --together       load scrim and the baseline at once, on one core, and no other peer
+  --rows PATTERN   only the throughput rows whose name matches
   --rounds N       measured rounds for each row (default: 7)
   --seconds N      the length of a round (default: 2)
   --warm-up N      seconds of load before each row's rounds
@@ -44,6 +46,7 @@ export function readOptions(args: string[]): Options {
       baseline: { type: 'string' },
       peers: { type: 'string' },
       together: { type: 'boolean', default: false },
+      rows: { type: 'string', default: '' },
       rounds: { type: 'string', default: '7' },
       seconds: { type: 'string', default: '2' },
       'warm-up': { type: 'string' },
@@ -56,6 +59,7 @@ export function readOptions(args: string[]): Options {
     peers: peersOf(values.together ? 'baseline' : values.peers, baseline !== undefined),
     baseline: baseline === undefined ? undefined : commandIn(baseline),
     together: values.together,
+    rows: new RegExp(values.rows),
     rounds: count('--rounds', values.rounds),
     seconds: count('--seconds', values.seconds),
     warmUpSeconds: warmUp === undefined ? undefined : count('--warm-up', warmUp),
