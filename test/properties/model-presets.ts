@@ -4,6 +4,7 @@
  */
 import {
   coerceInputValue,
+  GraphQLScalarType,
   getNamedType,
   getNullableType,
   isInputObjectType,
@@ -12,6 +13,8 @@ import {
 
 /** A claim is missing or does not fit, or a value that a preset had to create is not valid. */
 export class Unfillable extends Error {}
+
+const ANYTHING = new GraphQLScalarType({ name: 'Anything' });
 
 export function upstreamArguments(field, given, { claims, byCoordinate, presetOf }) {
   const fieldsOf = (type) => Object.values(type.getFields());
@@ -32,6 +35,11 @@ export function upstreamArguments(field, given, { claims, byCoordinate, presetOf
       return filling(preset, declared);
     }
     const field = getNullableType(declared).getFields()[name];
+    // The input field's own preset wins. This one still needs its claim, which then need not fit.
+    if (presetAt(getNullableType(declared), field)) {
+      filling(preset, ANYTHING);
+      return { ...value };
+    }
     const inner = value?.[name] === undefined ? field.defaultValue : value[name];
     return { ...value, [name]: force(inner, field.type, rest, preset) };
   }
