@@ -55,11 +55,22 @@ export function rewrite(
     for (const selection of selections) {
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
-      } else if (!selection.placeholder && !local.has(selection)) {
+      } else if (isForwarded(selection)) {
         parts.push(...fieldParts(selection));
       }
     }
     return parts;
+  }
+
+  /**
+   * A field of an interface without implementers never runs. No preset is filled into it, so the
+   * upstream could find a required argument missing.
+   */
+  function isForwarded(field: FieldSelection): boolean {
+    const canRun = objectTypesOf(schema, field.parent).length > 0 || !context.isEnforced;
+    return (
+      !field.placeholder && !local.has(field) && (canRun || field.definition.name === '__typename')
+    );
   }
 
   function fragmentPart(fragment: FragmentSelection): Part {

@@ -68,9 +68,9 @@ test('an implementer that cannot occur there needs no claim', async () => {
   expect((await send('{ items { size } }')).code).toBe('FORBIDDEN');
 });
 
-test('an interface without implementers needs no claim', async () => {
+test('an interface without implementers needs no claim, even for a required argument', async () => {
   const { send } = await startProxy({
-    sdl: 'interface Item { size(org: ID): Int } type Query { item: Item }',
+    sdl: 'interface Item { size(org: ID!): Int } type Query { item: Item }',
     policy: { ...ALLOW_ALL, presets: { 'Item.size(org:)': { claim: 'org' } } },
   });
   expect((await send('{ item { size } }')).body).toEqual({ data: { item: null } });
