@@ -161,6 +161,7 @@ export class EventStream implements Connection {
       body.enqueue(encoder.encode(KEEP_ALIVE));
       return;
     }
+    // A client that is dropped while the upstream has its mutation would send it again.
     if (this.#start) {
       return;
     }

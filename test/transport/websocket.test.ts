@@ -1,5 +1,8 @@
 import { once } from 'node:events';
-import { expect, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { startService } from '../identity/harness.ts';
+import { AUDIENCE } from '../support/issuer.ts';
 import { ADMIN, ALLOW_ALL } from '../support/policies.ts';
 import { bearer, connect, openSocket, watch, wsClient } from './clients.ts';
 import { startLive, TICKS } from './live.ts';
@@ -85,6 +88,44 @@ test('each breach of the protocol closes the socket with its code', async () => 
     expect((await client.closed).code, JSON.stringify(messages)).toBe(code);
   }
   expect((await (await openSocket(url, { protocol: '' })).closed).code).toBe(4406);
+});
+
+test('a socket that sends no connection_init for 10 seconds is closed with 4408', async () => {
+  const { url } = await startLive();
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  const [silent, acknowledged] = [await openSocket(url), await connect(url)];
+  vi.advanceTimersByTime(9999);
+  silent.send({ type: 'ping' });
+  expect(await silent.next()).toEqual({ type: 'pong' });
+  vi.advanceTimersByTime(1);
+  vi.useRealTimers();
+  expect(await silent.closed).toEqual({ code: 4408, reason: 'Connection initialisation timeout' });
+  acknowledged.send({ type: 'ping' });
+  expect(await acknowledged.next()).toEqual({ type: 'pong' });
+});
+
+test('a credential that cannot be checked gives 1013, and the stock client tries again', async () => {
+  const statuses = [503];
+  const issuer = await startService(() => statuses.pop() ?? { active: true, aud: AUDIENCE });
+  vi.stubEnv('INTROSPECTION_SECRET', 'secret');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const tokenIntrospection = {
+    url: issuer.url,
+    clientId: 'scrim',
+    clientSecretEnv: 'INTROSPECTION_SECRET',
+  };
+  const { url } = await startLive({ config: { tokenIntrospection } });
+  const codes = [];
+  const client = wsClient(url, {
+    connectionParams: { authorization: 'Bearer opaque' },
+    retryAttempts: 1,
+    retryWait: async () => {},
+    on: { closed: ({ code }) => codes.push(code) },
+  });
+  const { results, done } = watch(client, HELLO);
+  await done;
+  expect([codes[0], results]).toEqual([1013, [{ data: { hello: 'hi' } }]]);
 });
 
 test('a ping gets its pong, and a pong gets nothing', async () => {
@@ -189,6 +230,28 @@ test('a socket is pinged, and dropped when it no longer answers', async () => {
   socket.pause();
   await live(0);
   expect(JSON.stringify(logs)).toContain('stopped reading');
+});
+
+test('a client that is silent during a mutation, and answers again, keeps its socket', async () => {
+  let finish: (value: number) => void;
+  const save = () => new Promise((resolve) => (finish = resolve));
+  const { url } = await startLive({ save, config: { streams: { keepAliveSeconds: 0.1 } } });
+  const { socket, send } = await connect(url, {}, { autoPong: false });
+  const pong = () => socket.pong();
+  socket.on('ping', pong);
+  send(subscribe('1', { query: 'mutation { save }' }));
+  await expect.poll(() => finish).toBeDefined();
+  socket.off('ping', pong);
+  await once(socket, 'ping');
+  await once(socket, 'ping');
+  await sleep(250);
+  socket.on('ping', pong).pong();
+  send(subscribe('2', HELLO));
+  const messages = [];
+  socket.on('message', (text) => messages.push(JSON.parse(text)));
+  await expect.poll(() => messages).toContainEqual({ id: '2', type: 'complete' });
+  finish(1);
+  await expect.poll(() => messages).toContainEqual({ id: '1', type: 'complete' });
 });
 
 test('a client that lags behind loses no event', async () => {

@@ -58,12 +58,12 @@ export function createUpgrade(options: TransportOptions, connections: Connection
           pipeline.report(badRequest(message), id);
           session?.end();
         });
-        whenSilent(client, keepAliveSeconds, () =>
-          session?.drop(() => {
+        whenSilent(client, keepAliveSeconds, () => {
+          if (!session?.isWaitingForUpstream()) {
             pipeline.report(clientStalled(), id);
             client.terminate();
-          }),
-        );
+          }
+        });
       });
     } catch (error) {
       refuse(error);
@@ -117,14 +117,14 @@ function pacedSocket(client: WebSocket, stream: Duplex): Socket {
 }
 
 /**
- * Calls `drop` when pings go unanswered. That finds a client that has stopped reading, as well as a
- * dead connection.
+ * Calls `listener` once a period while pings go unanswered. That finds a client that has stopped
+ * reading, as well as a dead connection.
  */
-function whenSilent(client: WebSocket, seconds: number, drop: () => void): void {
+function whenSilent(client: WebSocket, seconds: number, listener: () => void): void {
   let unanswered = 0;
   const timer = setInterval(() => {
     if (unanswered >= MAX_UNANSWERED_PINGS) {
-      drop();
+      listener();
     } else {
       unanswered++;
       client.ping();

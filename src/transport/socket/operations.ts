@@ -86,6 +86,10 @@ export class Operations {
     }
   }
 
+  isWaitingForUpstream(): boolean {
+    return this.#starting.size > 0;
+  }
+
   /**
    * Resolves when each query and mutation under way has its response, and so only subscriptions are
    * left.

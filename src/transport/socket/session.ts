@@ -63,15 +63,9 @@ export class SocketSession {
     this.#operations?.abandon();
   }
 
-  /**
-   * Drops a client that has stopped reading. If it reads again, it finds its mutations complete.
-   */
-  drop(terminate: () => void): void {
-    if (this.#state === 'closed') {
-      terminate();
-    } else {
-      this.#leave(terminate);
-    }
+  /** While this holds, cutting the socket could make the client send a mutation again. */
+  isWaitingForUpstream(): boolean {
+    return this.#operations?.isWaitingForUpstream() ?? false;
   }
 
   /** Ends all work. The runtime calls it when the socket has closed. */
@@ -165,8 +159,8 @@ export class SocketSession {
 }
 
 /**
- * After 4403 and 1013 the stock client connects again, with fresh parameters. After the others it
- * gives up.
+ * After 4403 and 1013 the stock client connects again, with fresh parameters. After 4400 and 4500
+ * it gives up.
  */
 function closeCodeOf({ code }: Refusal): number {
   if (code === 'BAD_REQUEST') {
