@@ -47,11 +47,14 @@ export function createIssuer(
       }
       keys = await verifySignature(jwt, ring);
       claims = jwt.claims;
-      checkJwtKind(claims, audiences.length > 0);
     } else if (introspect && (jwt || !provider.hasOnlyJwtAccessTokens)) {
       ({ value: claims, until } = await introspect(token));
     } else {
       throw unauthenticated('The token is not a JWT.');
+    }
+    // An introspection response may leave out what the JWT says of its own kind.
+    if (jwt) {
+      checkJwtKind(jwt.claims, audiences.length > 0);
     }
     const expiresAt = checkClaims(claims, audiences, provider);
 

@@ -21,16 +21,14 @@ const LOGIN_CLAIMS = ['azp', 'auth_time'];
  * since an operator who names a client's id there may mean to accept that client's ID tokens.
  */
 export function checkJwtKind(claims: Claims, checksAudience: boolean): void {
-  const kinds = kindsOf(claims, KIND_CLAIMS);
-  // Flask-JWT-Extended signs both of its tokens with one key, and tells them apart by `type`.
-  const refresh = [...kinds, ...kindsOf(claims, ['type'])].find((kind) => REFRESH_TOKEN.test(kind));
-  if (refresh !== undefined) {
-    throw wrongKind(refresh);
-  }
-  if (checksAudience || kinds.some((kind) => ACCESS_TOKEN.test(kind))) {
+  refuseRefreshToken(claims);
+  if (checksAudience) {
     return;
   }
-  if (kinds.some((kind) => ID_TOKEN.test(kind)) || looksLikeIdToken(claims, ID_CLAIMS)) {
+  const kinds = kindsOf(claims, KIND_CLAIMS);
+  const isCalledId = kinds.some((kind) => ID_TOKEN.test(kind));
+  const isCalledAccess = kinds.some((kind) => ACCESS_TOKEN.test(kind));
+  if (isCalledId || (!isCalledAccess && looksLikeIdToken(claims, ID_CLAIMS))) {
     throw unauthenticated('The token is an ID token, and audience does not name its client.');
   }
 }
@@ -40,6 +38,7 @@ export function checkJwtKind(claims: Claims, checksAudience: boolean): void {
  * `token_type_hint`, and call refresh tokens, ID tokens and authorization codes active too.
  */
 export function checkIntrospectedKind(claims: Claims, allowUntyped: boolean): void {
+  refuseRefreshToken(claims);
   // `typ` may also name a format, such as JWT, so only its known kinds count.
   const kinds = [
     ...kindsOf(claims, ['token_type', 'token_use', 'token_usage']),
@@ -64,6 +63,15 @@ export function checkIntrospectedKind(claims: Claims, allowUntyped: boolean): vo
     throw unauthenticated(
       `The token has no "token_type" and no "scope", like an ID token. ${mend}`,
     );
+  }
+}
+
+function refuseRefreshToken(claims: Claims): void {
+  // Flask-JWT-Extended signs both of its tokens with one key, and tells them apart by `type`.
+  const kinds = kindsOf(claims, [...KIND_CLAIMS, 'type']);
+  const refresh = kinds.find((kind) => REFRESH_TOKEN.test(kind));
+  if (refresh !== undefined) {
+    throw wrongKind(refresh);
   }
 }
 

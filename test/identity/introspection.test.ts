@@ -165,3 +165,21 @@ test("an ID token gives 401 where the audience is the client's id", async () => 
   const { bearer } = await start({ active: true, sub: 'u1', aud: ['api'], azp: 'api' });
   expect(await refused(bearer('t'))).toMatch(/like an ID token/);
 });
+
+test.each([
+  [{ token_use: 'refresh' }, /of the type "refresh"/],
+  [{ type: 'refresh' }, /of the type "refresh"/],
+  [{ token_use: 'id' }, /ID token/],
+])('a JWT with %j is refused, though the issuer calls it Bearer', async (claims, reason) => {
+  const { bearer } = await start(ACTIVE, { audience: false });
+  expect(await refused(bearer(token(claims)))).toMatch(reason);
+  expect((await bearer(token())).authenticated).toBe(true);
+});
+
+test.each([
+  { ...ACTIVE, type: 'refresh' },
+  { active: true, aud: 'api', type: 'refresh_token' },
+])('an opaque token that is described as %j is refused', async (response) => {
+  const { bearer } = await start(response);
+  expect(await refused(bearer('t'))).toMatch(/of the type "refresh/);
+});

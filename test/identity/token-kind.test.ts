@@ -32,3 +32,8 @@ test.each([
 ])('a JWT with %j passes under audience: false', async (claims) => {
   expect((await anyAudience().bearer(token(claims))).authenticated).toBe(true);
 });
+
+test('a JWT that is called both an ID token and a bearer token is an ID token', async () => {
+  const both = token({ token_use: 'id', token_type: 'Bearer' });
+  expect(await refused(anyAudience().bearer(both))).toMatch(/ID token/);
+});
