@@ -18,6 +18,7 @@ import {
 } from 'graphql';
 import type { Problem } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
+import { linkedNames } from '../view/links.ts';
 
 const PAGE_INFO = objectType(
   'PageInfo',
@@ -38,13 +39,19 @@ export function connectionTypes(
   ]);
   const defined = new Set(declarations.filter(isTypeDefinitionNode).map(({ name }) => name.value));
   const extensions = declarations.filter(isTypeExtensionNode);
+  const inputs = new Set(declarations.filter(isInput).map(({ name }) => name.value));
+  const entities = entityNames(definitions, extensions);
   const isMissing = (type: ObjectTypeDefinitionNode): boolean =>
     !defined.has(type.name.value) && !extensions.some((node) => conflicts(node, type));
 
   const generated = new Map<string, ObjectTypeDefinitionNode>();
   for (const [name, use] of usedConnections(definitions)) {
     const item = name.slice(0, -'Connection'.length);
-    if (defined.has(name) || !declared.has(item)) {
+    if (defined.has(name) || entities.has(name) || !declared.has(item)) {
+      continue;
+    }
+    // No field can return an input type, so Spring would not start with what it generates.
+    if ([item, `${item}Edge`, 'PageInfo'].some((part) => inputs.has(part))) {
       continue;
     }
     const connection = objectType(name, `edges: [${item}Edge] pageInfo: PageInfo!`);
@@ -61,6 +68,25 @@ export function connectionTypes(
     }
   }
   return [...generated.values()];
+}
+
+function isInput({ kind }: DefinitionNode): boolean {
+  return kind === Kind.INPUT_OBJECT_TYPE_DEFINITION || kind === Kind.INPUT_OBJECT_TYPE_EXTENSION;
+}
+
+/** A subgraph writes `extend type BankConnection @key(...)` for an entity that another one owns. */
+function entityNames(
+  definitions: readonly DefinitionNode[],
+  extensions: readonly TypeExtensionNode[],
+): Set<string> {
+  const schemaDirectives = definitions
+    .filter((node) => node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION)
+    .flatMap(({ directives }) => directives ?? []);
+  const standardName = linkedNames(schemaDirectives);
+  const entities = extensions.filter(({ directives }) =>
+    directives?.some(({ name }) => standardName(name.value) === 'key'),
+  );
+  return new Set(entities.map(({ name }) => name.value));
 }
 
 /** The first use of each type whose name ends in `Connection`. */

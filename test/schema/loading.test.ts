@@ -1,5 +1,6 @@
 import { buildSchema, getIntrospectionQuery, graphqlSync, introspectionFromSchema } from 'graphql';
 import { describe, expect, test } from 'vitest';
+import { readSchema } from '../../src/schema/read.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 import { startUpstream } from '../support/upstream.ts';
@@ -78,6 +79,33 @@ describe('SDL that real servers accept', () => {
   ])('an extension that Spring would refuse is the whole type: extend %s', (type) => {
     const rest = 'type Query { books: BookConnection, book: Book } type Book { id: ID }';
     expectView(`${rest} extend ${type}`, ALLOW_ALL, `${rest} ${type}`);
+  });
+
+  test.each([
+    ['its item', 'input Book { id: ID }', 'Book'],
+    ['its edge', 'type Book { id: ID } input BookEdge { id: ID }', 'BookEdge'],
+    ['PageInfo', 'type Book { id: ID } input PageInfo { page: Int }', 'PageInfo'],
+  ])('an extended connection is the whole type where %s is an input', (_, types, input) => {
+    const rest = `type Query { books(by: ${input}): BookConnection } ${types}`;
+    const type = 'type BookConnection { total: Int }';
+    const { schema } = readSchema([{ name: 'schema.graphql', text: `${rest} extend ${type}` }]);
+    expect(Object.keys(schema.getType('BookConnection').getFields())).toEqual(['total']);
+  });
+
+  test.each([
+    ['key', ''],
+    ['federation__key', 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3")'],
+    [
+      'entity',
+      `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3",
+        import: [{ name: "@key", as: "@entity" }])`,
+    ],
+  ])("another subgraph's entity with @%s is no connection, whatever its name", (key, link) => {
+    const text = `${link} type Query { bank: Bank } type Bank { link: BankConnection }
+      extend type BankConnection @${key}(fields: "id") { id: ID! }`;
+    const { schema } = readSchema([{ name: 'schema.graphql', text }]);
+    expect(Object.keys(schema.getType('BankConnection').getFields())).toEqual(['id']);
+    expect(schema.getType('BankEdge')).toBeUndefined();
   });
 
   test('an empty type can be extended', () => {
