@@ -3,8 +3,8 @@ import { type Demo, SHOP_POLICY } from './demo.ts';
 
 /** What `scrim demo` prints. The addresses come last, where a terminal leaves them in sight. */
 export function welcome({ url, callers }: Pick<Demo, 'url' | 'callers'>): string {
-  // A browser cannot open 0.0.0.0 or [::], so the loopback address is printed in their place.
-  const origin = url.replace('//0.0.0.0:', '//127.0.0.1:').replace('//[::]:', '//[::1]:');
+  // A browser cannot open 0.0.0.0, so the loopback address is printed in its place.
+  const origin = url.replace('//0.0.0.0:', '//127.0.0.1:');
   return [
     ...callers.map((caller) => `# ${caller.name}\n${curlLine(`${origin}/graphql`, caller)}\n`),
     'scrim is serving a sample shop. Each role above sees another schema.',
