@@ -82,11 +82,14 @@ function askedSize(
   { slicingArguments, assumedSize, requireOneSlicingArgument, minSize = 0 }: ListSize,
 ): number | undefined {
   const slices = slicingArguments.flatMap((path) => sliceAt(path, field.args, args));
-  const sizes = slices.flatMap(({ size }) => size ?? []);
-  if (sizes.some((size) => size < 0)) {
+  if (slices.some(({ size = 0 }) => size < 0)) {
     // Some upstreams take a negative size for no limit.
     throw new Refusal('BAD_USER_INPUT', `The page size of "${field.name}" must not be negative.`);
   }
+  const sized = slices.filter(({ size }) => size !== undefined);
+  // With `last: Int = 0` in the schema, `first: 5` is still 5.
+  const meant = sized.filter(({ size, isStated }) => isStated || size !== 0);
+  const sizes = (meant.length > 0 ? meant : sized).map((slice) => countedSize(slice, assumedSize));
   if (sizes.length > 0) {
     return Math.ceil(Math.max(minSize, ...sizes));
   }
@@ -99,14 +102,28 @@ function askedSize(
   return assumedSize;
 }
 
+/** What one slicing argument says. */
+interface Slice {
+  readonly name: string;
+  readonly size: number | undefined;
+  /** The size of the argument's default value. */
+  readonly defaultSize: number | undefined;
+  /** False when the caller left the argument out. */
+  readonly isStated: boolean;
+}
+
+/**
+ * Many upstreams take 0 or an empty list for their default page or for no limit, and cut a fraction
+ * down to 0. It is not refused, since `first: 0` is the usual way to ask for a total alone.
+ */
+function countedSize({ size = 0, defaultSize = 0 }: Slice, assumedSize = 0): number {
+  return size >= 1 ? size : Math.max(defaultSize, assumedSize, UNSIZED_LIST);
+}
+
 type Inputs = readonly { name: string; type: GraphQLInputType; defaultValue: unknown }[];
 
 /** The size at a path of inputs. Empty when the view has no such input. */
-function sliceAt(
-  [name, ...rest]: readonly string[],
-  inputs: Inputs,
-  given: unknown,
-): { name: string; size?: number }[] {
+function sliceAt([name, ...rest]: readonly string[], inputs: Inputs, given: unknown): Slice[] {
   const input = inputs.find((candidate) => candidate.name === name);
   if (!input) {
     return [];
@@ -115,7 +132,9 @@ function sliceAt(
   const value = stated === undefined ? input.defaultValue : stated;
   const type = getNullableType(input.type);
   if (rest.length === 0) {
-    return [{ name: input.name, size: sizeIn(value, type) }];
+    const size = sizeIn(value, type);
+    const defaultSize = sizeIn(input.defaultValue, type);
+    return [{ name: input.name, size, defaultSize, isStated: stated !== undefined }];
   }
   const inner = isInputObjectType(type)
     ? sliceAt(rest, Object.values(type.getFields()), value)

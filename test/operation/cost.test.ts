@@ -16,6 +16,8 @@ const sdl = `type Query {
     bare(first: Int): Connection @listSize(sizedFields: ["edges"])
     misnamed(skip: Int, input: Input): [Item] @listSize(slicingArguments: ["take"])
     misplaced(first: Int): Deep @listSize(slicingArguments: ["first"], sizedFields: ["body { edge }"])
+    wide(first: Int = 50): [Item]  zeroed(first: Int = 0, last: Int = 0): [Item]
+    capped(take: Int): [Item] @listSize(slicingArguments: ["take"], assumedSize: 200)
     shelf: Shelf  tagged(tags: [Tag]): Int
     report(exact: Boolean @cost(weight: 4), input: Input): Int @cost(weight: "6")
   }
@@ -73,7 +75,19 @@ test.each([
   ],
   ['a list of lists has the size of all its items', '{ byIds(pairs: [[1, 2], [3, 4]]) { id } }', 4],
   ['the empty text is no size', '{ loose(limit: "") { id } }', 10],
-  ['a fraction is rounded up', '{ loose(first: 0.001) { related(first: 50) { id } } }', 51],
+  ['a fraction is rounded up', '{ loose(first: 1.001) { related(first: 50) { id } } }', 102],
+  ['0 counts as a list without a size', '{ items(first: 0) { related(first: 50) { id } } }', 510],
+  ['so does a fraction below 1', '{ loose(first: 0.001) { related(first: 50) { id } } }', 510],
+  ['so does the text "0"', '{ loose(limit: "0") { id } }', 10],
+  ['so does an empty list', '{ byIds(ids: []) { id } }', 10],
+  ['so does 0 on a connection', '{ paged(last: 0) { edges { id } } }', 11],
+  ['so does 0 for a slicing argument that is required', '{ sliced(take: 0) { id } }', 10],
+  ['so does 0 beside a smaller page', '{ items(first: 0, limit: 2) { id } }', 10],
+  ['so does a default of 0', '{ zeroed { id } }', 10],
+  ['but not beside a size', '{ zeroed(first: 2) { id } }', 2],
+  ["0 counts as the argument's default where that is larger", '{ wide(first: 0) { id } }', 50],
+  ['or as the assumed size', '{ capped(take: 0) { id } }', 200],
+  ['0 adds nothing where no list is selected', '{ paged(last: 0) { __typename } item { id } }', 2],
   ['a nested list counts once for each level', '{ grid { id } }', 100],
   ['and has its size at each', '{ grid(first: 30) { id } }', 900],
   ['sizedFields follows a path', '{ deep(first: 500) { body { ... { edges { id } } } } }', 502],
