@@ -60,11 +60,16 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
   return {
     ...never,
     holds({ claims, roles, args }, budget = new Budget()) {
+      // `||` can absorb an error in each turn of a loop, and a stack trace is most of its cost.
+      const { stackTraceLimit } = Error;
+      Reflect.set(Error, 'stackTraceLimit', 0);
       try {
         const result = evaluate({ claims, roles, args, [RUNTIME]: new Runtime(patterns, budget) });
         return result === true && !budget.isSpent;
       } catch {
         return false;
+      } finally {
+        Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
       }
     },
   };

@@ -87,6 +87,11 @@ describe('functions follow the CEL specification', () => {
     ['args.x in {"constructor": 1}', 'constructor', true],
     ['args.x in {1: true}', '1', false],
     ['{1: true}[double(args.x)]', 1, true],
+    ['{1.0: true}[args.x]', 1, true],
+    ['args.x.contains("b")', 'abc', true],
+    ['args.x.contains("b")', ['b'], 'error'],
+    ['args.x.join() == "ab"', ['a', 'b'], true],
+    ['args.x.join("-") == "a-1"', ['a', 1], 'error'],
     ['{"a": true, args.x: true}.a', 'a', 'error'],
     ['uint(args.x[0]) in args.x', [1], true],
     ['args.x in [1.0, 2.5]', 1, true],
@@ -144,8 +149,52 @@ describe('work is bounded', () => {
     expect(holds('args.text.matches(args.pattern) || true', { pattern, text })).toBe(false);
   });
 
-  test('a literal pattern takes a text of any length', () => {
-    expect(holds('args.x.matches("^[a-z]+$")', { x: 'a'.repeat(2_000_000) })).toBe(true);
+  test.each([
+    ['^[a-z]+$', 2_000_000, true],
+    ['^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$', 2_000_000, true],
+    ['^.{1,1000}$', 1000, true],
+    ['a[ab]{100}$', 100_000, true],
+    ['a[ab]{100}$', 2_000_000, 'error'],
+  ])('the literal pattern %s on %i characters', (pattern, length, expected) => {
+    expect(outcome(`args.x.matches("${pattern}")`, { x: 'a'.repeat(length) })).toBe(expected);
+  });
+
+  test('the matches in a loop add up', () => {
+    const text = 'args.x.all(a, a.matches("a[ab]{100}$"))';
+    const texts = (count) => ({ x: Array(count).fill('a'.repeat(1000)) });
+    expect([holds(text, texts(100)), holds(text, texts(1000))]).toEqual([true, false]);
+  });
+
+  test.each([
+    '!args.text.contains(args.search)',
+    'args.text.indexOf(args.search) == -1',
+    'args.text.indexOf(args.search, 1) == -1',
+    'args.text.split(args.search).size() == 1',
+    'args.text.split(args.search, 2).size() == 1',
+  ])('a search for a long text: %s', (condition) => {
+    const text = 'a'.repeat(2_000_000);
+    const searchFor = (length) => holds(condition, { text, search: 'b'.repeat(length) });
+    expect([searchFor(100), searchFor(1000)]).toEqual([true, false]);
+  });
+
+  test('a long separator between many items', () => {
+    const items = Array(100_000).fill('a');
+    const joinBy = (by) => holds('args.items.join(args.by) != ""', { items, by });
+    expect([joinBy(', '), joinBy('-'.repeat(100))]).toEqual([true, false]);
+  });
+
+  test.each([
+    'args.x.all(a, args.rows == args.rows)',
+    'args.x.all(a, args.rows != [a])',
+    'args.x.all(a, !([a] in args.rows))',
+  ])('a comparison of nested lists in a loop: %s', (text) => {
+    const inTurns = (count) => holds(text, { x: numbers(count), rows: [numbers(50_000)] });
+    expect([inTurns(10), inTurns(200)]).toEqual([true, false]);
+  });
+
+  test('other errors keep their stack traces', () => {
+    const before = Error.stackTraceLimit;
+    expect([holds('args.missing'), Error.stackTraceLimit]).toEqual([false, before]);
   });
 
   test('evaluations can share a budget', () => {

@@ -4,7 +4,7 @@ import { numberOf } from './numbers.ts';
 
 /** cel-js builds a plain object, which turns keys into text and drops `constructor`. */
 export function mapOf(keys: readonly unknown[], values: readonly unknown[]): Map<unknown, unknown> {
-  const map = new Map(keys.map((key, index) => [numberOf(key) ?? key, values[index]]));
+  const map = new Map(keys.map((key, index) => [keyOf(key), values[index]]));
   if (map.size < keys.length) {
     throw new RangeError('The map has a key twice.');
   }
@@ -17,6 +17,30 @@ export function keyOf(value: unknown): unknown {
   return typeof number === 'number' && Number.isInteger(number)
     ? BigInt(number)
     : (number ?? value);
+}
+
+export function isCollection(value: unknown): value is unknown[] | Map<unknown, unknown> {
+  return Array.isArray(value) || value instanceof Map;
+}
+
+/** The items of a list or the entries of a map. Any other value has none. */
+export function itemCount(value: unknown): number {
+  if (value instanceof Map) {
+    return value.size;
+  }
+  return Array.isArray(value) ? value.length : 0;
+}
+
+/** The items and entries at every depth. */
+export function nestedSize(value: unknown): number {
+  if (!isCollection(value)) {
+    return 0;
+  }
+  let size = 0;
+  for (const item of value.values()) {
+    size += 1 + nestedSize(item);
+  }
+  return size;
 }
 
 const builtInIsIn = parse('item in collection');

@@ -10,7 +10,10 @@ const MAX_COMPUTED_SIZE = 2000;
 const MAX_REPEAT = 1000;
 const UNICODE_CLASS_SIZE = 200;
 const STEPS_TO_COMPILE_AN_INSTRUCTION = 10;
-const INSTRUCTIONS_PER_STEP = 8;
+/** At worst, matching runs each instruction of a pattern for each character of the text. */
+const COMPUTED_INSTRUCTIONS_PER_STEP = 8;
+/** The operator's own patterns seldom come near that, and must fit large texts. */
+const LITERAL_INSTRUCTIONS_PER_STEP = 256;
 
 /** Throws for a pattern that is not RE2. */
 export function compilePattern(pattern: string): RE2JS {
@@ -31,14 +34,18 @@ export class Matcher {
   matches(text: string, pattern: string): boolean {
     const literal = this.#literals.get(pattern);
     if (literal) {
-      return literal.test(text);
+      return this.#test(literal, text, LITERAL_INSTRUCTIONS_PER_STEP);
     }
-    // A caller may have chosen this pattern, so both compiling and matching are paid for.
+    // A caller may have chosen this pattern, so compiling is paid for too.
     this.#computed ??= new Map();
     const compiled = this.#computed.get(pattern) ?? this.#compile(pattern);
     this.#computed.set(pattern, compiled);
-    this.#budget.spend((compiled.programSize() * text.length) / INSTRUCTIONS_PER_STEP);
-    return compiled.test(text);
+    return this.#test(compiled, text, COMPUTED_INSTRUCTIONS_PER_STEP);
+  }
+
+  #test(pattern: RE2JS, text: string, instructionsPerStep: number): boolean {
+    this.#budget.spend((pattern.programSize() * text.length) / instructionsPerStep);
+    return pattern.test(text);
   }
 
   #compile(pattern: string): RE2JS {

@@ -72,6 +72,13 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
     }
     case 'in':
       return runtime('isIn', ...node.args.map(operand));
+    case '==':
+    case '!=': {
+      // Lists and maps are compared at every depth, but not with a literal such as null.
+      const isDeep = isInLoop && node.args.every(({ op }) => op !== 'value');
+      const sides = node.args.map(isDeep ? (side) => runtime('compared', print(side)) : operand);
+      return sides.join(` ${node.op} `);
+    }
     case '+':
     case '-':
       return runtime(node.op === '+' ? 'add' : 'subtract', ...node.args.map(operand));

@@ -1,11 +1,11 @@
 /**
  * The functions that a rewritten condition calls. They replace those of cel-js that differ from
- * the CEL specification, which cel-js does not let anyone override.
+ * the CEL specification or whose work must be bounded. cel-js does not let anyone override them.
  */
 import { type Environment, parse } from '@marcbachmann/cel-js';
 import { Duration } from '@marcbachmann/cel-js/evaluator';
 import type { Budget } from './budget.ts';
-import { isIn, keyOf, mapOf } from './collections.ts';
+import { isCollection, isIn, itemCount, keyOf, mapOf, nestedSize } from './collections.ts';
 import { toDouble, toInt, toUint } from './numbers.ts';
 import { Matcher, type Patterns } from './patterns.ts';
 import * as strings from './strings.ts';
@@ -32,6 +32,8 @@ const TIMESTAMP = 'google.protobuf.Timestamp';
 const DURATION = 'google.protobuf.Duration';
 /** How many items or characters a function gets through in the time of one step. */
 const SCANNED_PER_STEP = 32;
+/** A search for text no longer than this takes about as long as reading what it searches. */
+const MAX_FREE_SEARCH_LENGTH = 128;
 const STEPS_TO_FIND_A_ZONE = 100;
 const STEPS_FOR_AN_ERROR = 100;
 
@@ -46,6 +48,32 @@ const lastIndexOf: Handler = ({ budget }, text: string, search: string, from?: b
   return strings.lastIndexOf(text, search, from);
 };
 
+/** A long `search` can nearly match at each position, and a caller may choose both texts. */
+function searching(run: (text: string, search: string, number?: bigint) => unknown): Handler {
+  return ({ budget }, text: string, search: string, number?: bigint) => {
+    const positions = Math.max(0, text.length - search.length);
+    const compared = Math.max(0, search.length - MAX_FREE_SEARCH_LENGTH);
+    budget.spend((positions * compared) / SCANNED_PER_STEP ** 2);
+    return run(text, search, number);
+  };
+}
+
+const builtInJoin = parse('items.join(separator)');
+
+/** The result holds the separator once for each item, so it can be far larger than the request. */
+const join: Handler = ({ budget }, items: readonly unknown[], separator: string = '') => {
+  budget.spend((items.length * separator.length) / SCANNED_PER_STEP);
+  return builtInJoin({ items, separator });
+};
+
+/** A list or a map is compared with all that each item holds. */
+const meteredIsIn: Handler = ({ budget }, item: unknown, collection: unknown) => {
+  if (isCollection(item) && Array.isArray(collection)) {
+    budget.spend(nestedSize(collection) / SCANNED_PER_STEP);
+  }
+  return isIn(item, collection);
+};
+
 /** Each stands for the function or method of the same name. A receiver is the first argument. */
 const REPLACEMENTS: Overloads = [
   [
@@ -55,14 +83,17 @@ const REPLACEMENTS: Overloads = [
   ['lowerAscii(string): string', pure(strings.lowerAscii)],
   ['upperAscii(string): string', pure(strings.upperAscii)],
   ['trim(string): string', pure(strings.trim)],
-  ['indexOf(string, string): int', pure(strings.indexOf)],
-  ['indexOf(string, string, int): int', pure(strings.indexOf)],
+  ['contains(string, string): bool', searching((text, search) => text.includes(search))],
+  ['indexOf(string, string): int', searching(strings.indexOf)],
+  ['indexOf(string, string, int): int', searching(strings.indexOf)],
   ['lastIndexOf(string, string): int', lastIndexOf],
   ['lastIndexOf(string, string, int): int', lastIndexOf],
   ['substring(string, int): string', pure(strings.substring)],
   ['substring(string, int, int): string', pure(strings.substring)],
-  ['split(string, string): list<string>', pure(strings.split)],
-  ['split(string, string, int): list<string>', pure(strings.split)],
+  ['split(string, string): list<string>', searching(strings.split)],
+  ['split(string, string, int): list<string>', searching(strings.split)],
+  ['join(list): string', join],
+  ['join(list, string): string', join],
   ['int(dyn): int', pure(toInt)],
   ['uint(dyn): uint', pure(toUint)],
   ['double(dyn): double', pure(toDouble)],
@@ -99,17 +130,16 @@ function sum(operator: '+' | '-'): Handler {
 }
 
 /** Gives its argument back, and spends `steps` for each item or character in it. */
-function metered(steps: number): Handler {
+function metered(steps: number, countItems = itemCount): Handler {
   return ({ budget }, value: unknown) => {
-    const hasLength = typeof value === 'string' || Array.isArray(value);
-    budget.spend(steps * (hasLength ? value.length : value instanceof Map ? value.size : 0));
+    budget.spend(steps * (typeof value === 'string' ? value.length : countItems(value)));
     return value;
   };
 }
 
 /** These stand for syntax: operators, literals and the parts of a loop. */
 const HELPERS: Overloads = [
-  ['isIn(dyn, dyn): bool', pure(isIn)],
+  ['isIn(dyn, dyn): bool', meteredIsIn],
   ['mapOf(list, list): map', pure(mapOf)],
   ['keyOf(dyn): dyn', pure(keyOf)],
   ['add(dyn, dyn): dyn', sum('+')],
@@ -136,6 +166,7 @@ const HELPERS: Overloads = [
   ],
   ['looped(dyn): dyn', metered(1)],
   ['scanned(dyn): dyn', metered(1 / SCANNED_PER_STEP)],
+  ['compared(dyn): dyn', metered(1 / SCANNED_PER_STEP, nestedSize)],
 ];
 
 /** A copy of `base` that can run rewritten conditions, which are longer and deeper. */
