@@ -9,6 +9,7 @@ const sdl = `type Query {
     orders(buyerId: ID, ids: [ID!], first: Int, at: Float, open: Boolean, status: Status,
       statuses: [Status], where: Where, lines: [Line], json: Json): Int
     byText(id: ID): Int  byNumber(id: Int): Int  ping: Int  item: Item
+    addOne(line: Line): Int  addMany(line: [Line]): Int  addText(line: String): Int
   }
   input Where { tenant: ID status: Status not: Where }  input Line { price: Int }
   enum Status { OPEN HELD }  scalar Json
@@ -22,7 +23,7 @@ const errorsOf = (guards) =>
     .map(formatProblem);
 
 async function served(guards, query) {
-  const data = { orders: 1, byText: 1, byNumber: 1, ping: 1 };
+  const data = { orders: 1, byText: 1, byNumber: 1, ping: 1, addOne: 1, addMany: 1, addText: 1 };
   const { send } = await startProxy({ sdl, data, policy: { ...ALLOW_ALL, guards } });
   return (await send(query)).data;
 }
@@ -51,6 +52,12 @@ test.each([
   ['!("HOLD" in args.statuses)', 'Status has no value "HOLD"'],
   ['args.statuses != ["HOLD"]', 'Status has no value "HOLD"'],
   ['args.?status.orValue("OPEN") != "HOLD"', 'Status has no value "HOLD"'],
+  ['args.?status.orValue(null) != "HOLD"', 'Status has no value "HOLD"'],
+  ['args.?buyerId.orValue(0) != 7', 'it compares args.buyerId (ID) with the int 7'],
+  ['args.?buyerId.orValue(null) != 7', 'it compares args.buyerId (ID) with the int 7'],
+  ['args.?where.orValue({}).?tenat.orValue("") == ""', 'Where has no field "tenat"'],
+  ['cel.bind(w, args.?where.orValue({"tenant": ""}), !has(w.tenat))', 'Where has no field "tenat"'],
+  ['cel.bind(w, args.?where.orValue(null), !has(w.tenat))', 'Where has no field "tenat"'],
   ['args.buyerId != 7', 'it compares args.buyerId (ID) with the int 7'],
   ['"7" != args.first', 'it compares args.first (Int) with the string "7"'],
   ['!(args.buyerId in ["1", 2])', 'with the int 2'],
@@ -77,6 +84,9 @@ test.each([
   'args.open && !args.open || (args.open ? args.buyerId : "a") == "b"',
   'int(args.buyerId) > 7 && string(args.first) == "7" && args.buyerId.matches("^a")',
   'args.?status.orValue("NONE") == "NONE" && args.?buyerId.orValue(0) != 0',
+  'args.?buyerId.orValue(0) != 0.0 && args.?status.orValue(null) != null',
+  'args.?where.orValue({}).?tenant.orValue("") == "" && args.?where.orValue({"x": 1}).x == 1',
+  'args.?where.orValue({claims.key: 1}).x == 1 && args.?where.orValue(claims.where).x == 1',
   'args.status in ["OPEN", null] && args.status.lowerAscii() == "open" && "HELD" in args.statuses',
   'args.json.any.thing == 1 && has(args.json.more) && args.json[0] && "a" in args.json',
   'args[claims.key] == 1 && claims.key in args && args.ids[args.first] in claims.ids',
@@ -123,6 +133,20 @@ describe('a guard on several fields', () => {
       expect.stringContaining('no field that it guards has an argument "buyerID". Did you mean'),
     ]);
     expect(await served(guards, '{ ping orders }')).toEqual({ ping: null, orders: null });
+  });
+
+  test.each([
+    ['!has(args.line.price)', null],
+    ['args.line.?price.orValue(0) == 0', null],
+    ['has(args.line.price) || "everyone" in roles', 1],
+    ['args.line.?price.hasValue() || "everyone" in roles', 1],
+  ])('%s gives %s on one that takes a list of the input', async (guard, addMany) => {
+    const query = '{ addOne(line: {}) addText(line: "") addMany(line: [{ price: 1 }]) }';
+    expect(await served({ 'Query.add*': guard }, query)).toEqual({
+      addOne: 1,
+      addText: 1,
+      addMany,
+    });
   });
 
   test('is false on one where a comparison of different types would let callers in', async () => {

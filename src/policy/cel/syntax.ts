@@ -57,7 +57,7 @@ export function testedRoles(root: ASTNode): string[] {
 
 /**
  * The comparisons and searches that can only keep a caller out by finding no match. `a == b` is
- * one, and so is `!(a != b)`.
+ * one, and so is `!(a != b)`. For `has(a.b)` and `a.?b.hasValue()`, it is each selection in them.
  */
 export function positiveTests(root: ASTNode): Set<ASTNode> {
   const tests = new Set<ASTNode>();
@@ -69,11 +69,29 @@ export function positiveTests(root: ASTNode): Set<ASTNode> {
     if (isPositive ? isMatch : node.op === '!=') {
       tests.add(node);
     }
+    for (const selection of isPositive ? testedSelections(node) : []) {
+      tests.add(selection);
+    }
     for (const part of logicalParts(node)) {
       signs.set(part, node.op === '!_' ? !isPositive : isPositive);
     }
   }
   return tests;
+}
+
+/** The selections whose presence the node tests. */
+function testedSelections(node: ASTNode): ASTNode[] {
+  const isCall = node.op === 'call' || node.op === 'rcall';
+  if (!isCall || !['has', 'hasValue'].includes(node.args[0])) {
+    return [];
+  }
+  const selections: ASTNode[] = [];
+  let [part] = childrenOf(node);
+  while (part && ['.', '.?', '[]', '[?]'].includes(part.op)) {
+    selections.push(part);
+    [part] = childrenOf(part);
+  }
+  return selections;
 }
 
 /** The parts whose truth carries over to the node. */

@@ -96,7 +96,7 @@ export function literalForm(literal: ASTNode): Form {
     default:
       // Any input may be compared with null.
       return value === null
-        ? { type: 'dyn' }
+        ? { type: 'dyn', literal }
         : { type: value instanceof Uint8Array ? 'bytes' : 'uint', literal };
   }
 }
@@ -106,6 +106,9 @@ export function isFromArguments({ label, items = [] }: Form): boolean {
 }
 
 export function describeForm({ label, literal, type }: Form): string {
+  if (literal?.args === null) {
+    return 'null';
+  }
   if (literal) {
     return `the ${type} ${literal.input.slice(literal.start, literal.end)}`;
   }

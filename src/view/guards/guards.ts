@@ -34,8 +34,8 @@ export function bindGuards({ policy, find, mistakes }: Binder): GuardTable {
 
 /**
  * A guard may cover fields with different arguments, as `Query.*: !has(args.x) || ...` does. So a
- * use is a mistake when it fits none of them. A comparison of different types is one on a single
- * field too, if never being equal would let callers in.
+ * use is a mistake when it fits none of them. A comparison of different types, or a test for an
+ * input field on a list, is one on a single field too, if finding nothing would let callers in.
  */
 function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Element, Condition> {
   const readsArguments = nodesOf(condition.syntax).some(({ args }) => args === 'args');
@@ -65,7 +65,7 @@ function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Ele
 
   const positive = positiveTests(condition.syntax);
   const opens = ({ misfit, node }: Verdict): boolean =>
-    misfit?.kind === 'never-equal' && !positive.has(node);
+    misfit?.kind === 'never-found' && !positive.has(node);
   return new Map(
     groups.flatMap((group) => {
       const misfits = group.verdicts.filter(opens).flatMap(misfitOf);

@@ -5,7 +5,12 @@ import { type Choices, describeForm, type Form } from './forms.ts';
 
 export type Misfit =
   | { readonly kind: 'name'; readonly name: string; readonly choices: Choices }
-  | { readonly kind: 'never-equal' | 'operand'; readonly cause: string; readonly mend: string };
+  | {
+      /** An `operand` misfit is an error when it runs. A `never-found` one is a silent false. */
+      readonly kind: 'never-found' | 'operand';
+      readonly cause: string;
+      readonly mend: string;
+    };
 
 const NUMBERS: readonly string[] = ['int', 'uint', 'double'];
 export const TYPES_MEND =
@@ -19,7 +24,7 @@ export function inequality(a: Form, b: Form): Misfit | undefined {
   }
   if (a.type !== b.type) {
     const cause = `it compares ${describeForm(a)} with ${describeForm(b)}, which it never equals`;
-    return { kind: 'never-equal', cause, mend: TYPES_MEND };
+    return { kind: 'never-found', cause, mend: TYPES_MEND };
   }
   return misfitIn(b, a) ?? misfitIn(a, b);
 }

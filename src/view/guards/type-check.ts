@@ -1,5 +1,6 @@
 /** Follows the values of `args` through a guard, and judges each use against one field. */
 import type { ASTNode } from '@marcbachmann/cel-js';
+import { keyOf } from '../../policy/cel/collections.ts';
 import { childrenOf, LOOPS, stringOf } from '../../policy/cel/syntax.ts';
 import { describeForm, type Form, isFromArguments, literalForm, UNKNOWN } from './forms.ts';
 import { commonType, inequality, type Misfit, resultOf, sampleOf, TYPES_MEND } from './misfits.ts';
@@ -25,6 +26,7 @@ const BOOL: Forms = [{ type: 'bool' }];
 const ROLES: Forms = [{ type: 'list', items: [{ type: 'string' }] }];
 /** A ternary or a concatenation can double the forms of a bound variable again and again. */
 const MAX_FORMS = 2000;
+const LIST_MEND = 'For the items of a list, use all or exists.';
 
 export function typeCheck(syntax: ASTNode, args: Form): Verdict[] {
   const variables = new Map([
@@ -100,8 +102,7 @@ function expect(
   }
   const fits = forms.some(({ type }) => type === 'dyn' || types.includes(type));
   const cause = `${describeForm(argument)} is not ${role}`;
-  const mend =
-    argument.type === 'list' ? 'For the items of a list, use all or exists.' : TYPES_MEND;
+  const mend = argument.type === 'list' ? LIST_MEND : TYPES_MEND;
   judge(node, role, fits ? undefined : { kind: 'operand', cause, mend }, scope);
 }
 
@@ -110,17 +111,35 @@ function expectBool(node: ASTNode, scope: Scope): void {
 }
 
 function select(node: ASTNode, targets: Forms, name: string, scope: Scope): Forms {
-  expect(node, targets, ['map'], `an input object with a field "${name}"`, scope);
-  const found = union(
-    targets.map(({ member, entries }) =>
-      member ? [member(name) ?? []].flat() : (entries?.get(name) ?? UNKNOWN),
-    ),
-  );
+  const role = `an input object with a field "${name}"`;
+  const list = targets.find((target) => itemsHave(target, name));
+  if (list && !targets.some(({ type }) => type === 'map')) {
+    // `has` and `.?` find nothing on a list, whatever its items hold.
+    const cause = `${describeForm(list)} is not ${role}`;
+    judge(node, role, { kind: 'never-found', cause, mend: LIST_MEND }, scope);
+  } else {
+    expect(node, targets, ['map'], role, scope);
+  }
+  const found = union(targets.map((target) => membersOf(target, name)));
   const choices = targets.find(({ member }) => member)?.items?.[0]?.choices;
   if (choices) {
     judge(node, name, found.length > 0 ? undefined : { kind: 'name', name, choices }, scope);
   }
   return found.length > 0 ? found : UNKNOWN;
+}
+
+/** Whether this is a list, at any depth, of input objects with that field. */
+function itemsHave({ type, items = [] }: Form, name: string): boolean {
+  return type === 'list' && items.some((item) => item.member?.(name) || itemsHave(item, name));
+}
+
+/** A default such as `{}` or null has no members, so it does not hide a misspelt name. */
+function membersOf({ member, entries, items = [], literal }: Form, name: string): Forms {
+  if (member) {
+    return [member(name) ?? []].flat();
+  }
+  const hasKnownKeys = entries ? items.every((key) => key.literal) : literal !== undefined;
+  return entries?.get(name) ?? (hasKnownKeys ? [] : UNKNOWN);
 }
 
 function index(node: ASTNode, [target, key]: readonly [ASTNode, ASTNode], scope: Scope): Forms {
@@ -168,7 +187,7 @@ function compare(node: ASTNode, left: Forms, right: Forms, scope: Scope): void {
   const misfitOf = (candidates: Forms): Misfit | undefined => {
     const misfits = given.flatMap((form) =>
       candidates
-        .filter((other) => !areOtherTexts(form, other))
+        .filter((other) => !areOtherLiterals(form, other))
         .map((other) => inequality(form, other)),
     );
     return misfits.every(Boolean) ? misfits[0] : undefined;
@@ -183,9 +202,13 @@ function compare(node: ASTNode, left: Forms, right: Forms, scope: Scope): void {
 }
 
 /** In `args.?status.orValue("OPEN") != "HOLD"`, the default does not make "HOLD" possible. */
-function areOtherTexts(a: Form, b: Form): boolean {
-  const texts = [stringOf(a.literal), stringOf(b.literal)];
-  return !texts.includes(undefined) && texts[0] !== texts[1];
+function areOtherLiterals({ literal: a }: Form, { literal: b }: Form): boolean {
+  if (!a || !b) {
+    return false;
+  }
+  return a.args instanceof Uint8Array
+    ? String(a.args) !== String(b.args)
+    : keyOf(a.args) !== keyOf(b.args);
 }
 
 /** The forms of a macro or of a method of optional values. Any other method gives `undefined`. */
