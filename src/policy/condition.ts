@@ -1,11 +1,10 @@
 import type { ASTNode, Environment, ParseResult } from '@marcbachmann/cel-js';
-import type { RE2JS } from 're2js';
 import { isJsonObject, RawJson } from '../text/json.ts';
 import { InputError, messageOf, type Place, type Problem } from '../text/problem.ts';
 import { NO_BREAK_SPACE } from '../text/yaml.ts';
 import { Budget } from './cel/budget.ts';
 import { environmentsFor, type Use } from './cel/environment.ts';
-import { compilePattern } from './cel/patterns.ts';
+import { compileLiteral, type LiteralPattern } from './cel/patterns.ts';
 import { rewrite } from './cel/rewrite.ts';
 import { RUNTIME, Runtime } from './cel/runtime.ts';
 import { literalPatterns } from './cel/syntax.ts';
@@ -37,10 +36,10 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
   const { written, rewritten } = environmentsFor(use);
   const syntax = parseCondition(text, place, use, written);
   const never: Condition = { text, place, syntax, holds: () => false };
-  const patterns = new Map<string, RE2JS>();
+  const patterns = new Map<string, LiteralPattern>();
   for (const pattern of literalPatterns(syntax)) {
     try {
-      patterns.set(pattern, compilePattern(pattern));
+      patterns.set(pattern, compileLiteral(pattern));
     } catch (error) {
       const detail = messageOf(error).replace('error parsing regexp: ', '');
       return neverTrue(never, {
@@ -60,16 +59,11 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
   return {
     ...never,
     holds({ claims, roles, args }, budget = new Budget()) {
-      // `||` can absorb an error in each turn of a loop, and a stack trace is most of its cost.
-      const { stackTraceLimit } = Error;
-      Reflect.set(Error, 'stackTraceLimit', 0);
       try {
         const result = evaluate({ claims, roles, args, [RUNTIME]: new Runtime(patterns, budget) });
         return result === true && !budget.isSpent;
       } catch {
         return false;
-      } finally {
-        Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
       }
     },
   };

@@ -112,6 +112,7 @@ test.each([
   'cel.bind(b, args.a.b, b.map(n, n > 1, n * 2) == [4] && b.filter(n, n < 2) + [5] == [1, 5])',
   'args.a.b.all(n, type(n) == int && optional.of(n).hasValue() && args.?c.orValue(n) == n)',
   'args.a.b.exists_one(n, cel.bind(m, n + 1, has(args.a) && m == 2 && args.?a.hasValue()))',
+  'args.a.b.all(n, (n.x || n > 0 || n.y) && !(n.x && n < 0) && (n == 1 || n == 2 && true))',
   'args.exists(key, key.size() == 1 && [key, "b"].join("-") == "a-b" && !(key in roles))',
   'roles.map(role, role.upperAscii()).exists(role, role.startsWith("ST")) && {}.size() == 0',
   '[1, 2].all(n, -n < 0 && 1.5 > n - 1 && [n] != [0] && {"k": n}.k == n)',
@@ -133,6 +134,8 @@ describe('work is bounded', () => {
   test.each([
     ['a loop in a loop', 'args.x.all(a, args.x.exists_one(b, a == b))', 100, 5000],
     ['errors in a loop', 'args.x.exists(a, a == size(args.x) - 1 || a.b)', 100, 2600],
+    ['errors that || absorbs', 'args.x.all(a, a < 0 || a.b || true)', 2000, 2600],
+    ['errors that && absorbs', 'args.x.filter(a, a.b && false) == []', 2000, 2600],
     ['a search in a loop', 'args.x.all(a, a in args.x)', 1000, 50_000],
   ])('%s', (_, text, small, large) => {
     const sizes = [small, large].map((size) => holds(`${text} || true`, { x: numbers(size) }));
@@ -151,8 +154,11 @@ describe('work is bounded', () => {
 
   test.each([
     ['^[a-z]+$', 2_000_000, true],
-    ['^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$', 2_000_000, true],
+    ['^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$', 1_500_000, true],
     ['^.{1,1000}$', 1000, true],
+    ['^[a-z][a-z+]{1,1000}$', 1_000_000, false],
+    ['^a*[ab]{1,1000}$', 1_000_000, 'error'],
+    ['^b|[ab]{1,1000}$', 1_000_000, 'error'],
     ['a[ab]{100}$', 100_000, true],
     ['a[ab]{100}$', 2_000_000, 'error'],
   ])('the literal pattern %s on %i characters', (pattern, length, expected) => {
@@ -190,11 +196,6 @@ describe('work is bounded', () => {
   ])('a comparison of nested lists in a loop: %s', (text) => {
     const inTurns = (count) => holds(text, { x: numbers(count), rows: [numbers(50_000)] });
     expect([inTurns(10), inTurns(200)]).toEqual([true, false]);
-  });
-
-  test('other errors keep their stack traces', () => {
-    const before = Error.stackTraceLimit;
-    expect([holds('args.missing'), Error.stackTraceLimit]).toEqual([false, before]);
   });
 
   test('evaluations can share a budget', () => {

@@ -2,7 +2,13 @@
 import { RE2JS } from 're2js';
 import type { Budget } from './budget.ts';
 
-export type Patterns = ReadonlyMap<string, RE2JS>;
+export interface LiteralPattern {
+  readonly compiled: RE2JS;
+  /** The most instructions that run for one character. */
+  readonly size: number;
+}
+
+export type Patterns = ReadonlyMap<string, LiteralPattern>;
 
 const MAX_COMPUTED_LENGTH = 1000;
 const MAX_COMPUTED_SIZE = 2000;
@@ -13,11 +19,25 @@ const STEPS_TO_COMPILE_AN_INSTRUCTION = 10;
 /** At worst, matching runs each instruction of a pattern for each character of the text. */
 const COMPUTED_INSTRUCTIONS_PER_STEP = 8;
 /** The operator's own patterns seldom come near that, and must fit large texts. */
-const LITERAL_INSTRUCTIONS_PER_STEP = 256;
+const LITERAL_INSTRUCTIONS_PER_STEP = 128;
 
 /** Throws for a pattern that is not RE2. */
 export function compilePattern(pattern: string): RE2JS {
   return RE2JS.compile(pattern);
+}
+
+/** `^`, single characters and classes, and then a repeat such as `{1,500}`. */
+const LEADING_REPEAT = /^(\^(?:\\.|\[(?:\\.|[^\\\]])*\]|[^\\[(|*+?{])+)\{\d+,\d*\}/;
+
+/**
+ * A leading repeat has one place to start, so only one of its copies runs at a time.
+ * `^[a-z]{1,500}$` takes no more work than `^[a-z]*$`.
+ */
+export function compileLiteral(pattern: string): LiteralPattern {
+  const compiled = compilePattern(pattern);
+  const uncounted = pattern.replace(LEADING_REPEAT, '$1*');
+  const measured = uncounted === pattern ? compiled : compilePattern(uncounted);
+  return { compiled, size: measured.programSize() };
 }
 
 /** Runs `matches` for one evaluation of a condition. */
@@ -34,18 +54,15 @@ export class Matcher {
   matches(text: string, pattern: string): boolean {
     const literal = this.#literals.get(pattern);
     if (literal) {
-      return this.#test(literal, text, LITERAL_INSTRUCTIONS_PER_STEP);
+      this.#budget.spend((literal.size * text.length) / LITERAL_INSTRUCTIONS_PER_STEP);
+      return literal.compiled.test(text);
     }
     // A caller may have chosen this pattern, so compiling is paid for too.
     this.#computed ??= new Map();
     const compiled = this.#computed.get(pattern) ?? this.#compile(pattern);
     this.#computed.set(pattern, compiled);
-    return this.#test(compiled, text, COMPUTED_INSTRUCTIONS_PER_STEP);
-  }
-
-  #test(pattern: RE2JS, text: string, instructionsPerStep: number): boolean {
-    this.#budget.spend((pattern.programSize() * text.length) / instructionsPerStep);
-    return pattern.test(text);
+    this.#budget.spend((compiled.programSize() * text.length) / COMPUTED_INSTRUCTIONS_PER_STEP);
+    return compiled.test(text);
   }
 
   #compile(pattern: string): RE2JS {

@@ -68,6 +68,9 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
     case '||': {
       // A long chain gets no parentheses, which the parser would have to nest.
       const [left, right] = node.args;
+      if (isInLoop) {
+        return `${printAbsorbed(left, node.op)} ${node.op} ${enclosed(right)}`;
+      }
       return `${left.op === node.op ? print(left) : enclosed(left)} ${node.op} ${enclosed(right)}`;
     }
     case 'in':
@@ -97,9 +100,22 @@ function printLoop(name: string, range: string, args: readonly ASTNode[]): strin
   let body = parts.join();
   if (name === 'all' || name === 'exists') {
     // No error ends these loops, so a spent budget gives the value that does.
-    body = `${runtime('beginTurn')} ? ${runtime('endTurn', body)} : ${name === 'exists'}`;
+    body = attempt(body, name === 'exists');
   }
   return `${runtime('looped', range)}.${name}(${variable}, ${body})`;
+}
+
+/** The operands before the last in a chain inside a loop. A later one can absorb their errors. */
+function printAbsorbed(node: ASTNode, operator: '&&' | '||'): string {
+  if (node.op === operator) {
+    return node.args.map((side) => printAbsorbed(side, operator)).join(` ${operator} `);
+  }
+  return `(${attempt(rewrite(node, true), operator === '||')})`;
+}
+
+/** Charges for an error in `test`, and gives `ifSpent` in its place once the budget is spent. */
+function attempt(test: string, ifSpent: boolean): string {
+  return `${runtime('beginAttempt')} ? ${runtime('endAttempt', test)} : ${ifSpent}`;
 }
 
 /** A character in a bytes literal stands for its UTF-8, of which cel-js would keep one byte. */

@@ -148,17 +148,17 @@ const HELPERS: Overloads = [
     'sortKey(dyn): dyn',
     (_, value: unknown) => (typeof value === 'string' ? strings.sortKey(value) : value),
   ],
-  // `all` and `exists` go on after an error, which is slow to make. Each turn pays for one in
-  // advance, and gets the steps back if it ends without.
+  // `all`, `exists`, `&&` and `||` go on after an error, which is slow to make. Each attempt pays
+  // for one in advance, and gets the steps back if it ends without.
   [
-    'beginTurn(): bool',
+    'beginAttempt(): bool',
     ({ budget }) => {
       budget.charge(STEPS_FOR_AN_ERROR);
       return !budget.isSpent;
     },
   ],
   [
-    'endTurn(bool): bool',
+    'endAttempt(bool): bool',
     ({ budget }, result: boolean) => {
       budget.refund(STEPS_FOR_AN_ERROR);
       return result;
