@@ -1,6 +1,6 @@
 /** Applies presets and guards to one request's ruled fields. */
 import { Budget } from '../policy/cel/budget.ts';
-import type { Condition, Facts } from '../policy/condition.ts';
+import type { Facts } from '../policy/condition.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
@@ -8,7 +8,7 @@ import type { InputValue } from '../view/elements.ts';
 import type { PlanContext } from './context.ts';
 import { checkRepresentations } from './entities.ts';
 import { expansionBudget, spendOn } from './expansion.ts';
-import { failedGuard } from './guards.ts';
+import { failedGuard, type GuardFailure } from './guards.ts';
 import { inputValue } from './input-values.ts';
 import { presetArgument } from './presets.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -20,7 +20,7 @@ export interface CallerFacts {
 }
 
 /** Why a field must not go upstream: a guard that is false, or a reason to refuse the request. */
-export type Failure = Condition | Refusal;
+export type Failure = GuardFailure | Refusal;
 
 /** Adds the variables that carry presets to `values`, and returns the fields that fail. */
 export function applyRules(

@@ -1,10 +1,10 @@
 /** The checks that depend on the request: its variables, its cost, and the presets and guards. */
-import type { Condition } from '../policy/condition.ts';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { type JsonObject, own } from '../text/json.ts';
 import type { InputValue } from '../view/elements.ts';
 import { applyRules, type CallerFacts, type Failure } from './apply-rules.ts';
 import { expansionBudget } from './expansion.ts';
+import type { GuardFailure } from './guards.ts';
 import { holdsLiteral, type InlineLiteral, inlineLiteral } from './inline-literals.ts';
 import { coerced, holdsCustomScalar } from './input-values.ts';
 import type { Plan } from './plan.ts';
@@ -13,9 +13,8 @@ import { checkVariables, type Variable } from './variables.ts';
 import type { Variant } from './variants.ts';
 
 /** A field that would have run, and the guard that is false for it. */
-export interface Denial {
+export interface Denial extends GuardFailure {
   readonly ruled: RuledField;
-  readonly guard: Condition;
 }
 
 /** The body of the request to the upstream. */
@@ -71,7 +70,7 @@ export function authorizeOperation(
     if (failure instanceof Refusal) {
       throw failure;
     }
-    denials.push({ ruled, guard: failure });
+    denials.push({ ruled, ...failure });
   }
   const upstream = upstreamOperation(plan, variant, given, values);
   return { plan, variant, values, cost, denials, upstream };
@@ -95,14 +94,13 @@ function upstreamOperation(
   }
   const literals = inlineLiterals(plan, values);
   const document = (literals && variant.documentWith?.(literals)) ?? variant.document;
-  const { prefix } = variant.response.names;
   let variables: JsonObject | undefined;
-  for (const { name, upstreamName } of document.variables) {
-    // A default stays in the document, since as JSON a long number could lose digits.
-    const value = name.startsWith(prefix) ? values[name] : own(given, name);
-    variables ??= Object.create(null) as JsonObject;
-    if (value !== undefined) {
-      variables[upstreamName] = value;
+  for (const { name, upstreamName, clientName } of document.variables) {
+    // No upstream name is one that objects inherit, and a plain object prints faster.
+    variables ??= {};
+    const isGiven = clientName === undefined || own(given, clientName) !== undefined;
+    if (isGiven && values[name] !== undefined) {
+      variables[upstreamName] = values[name];
     }
   }
   return { query: document.query, operationName: document.operationName, variables };

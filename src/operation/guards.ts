@@ -5,6 +5,12 @@ import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
 import { defaultLiteral, type Element, type InputValue } from '../view/elements.ts';
 
+export interface GuardFailure {
+  readonly guard: Condition;
+  /** For the operator, when the guard is false whatever it says. */
+  readonly cause?: string;
+}
+
 /**
  * The first guard that does not hold for `field`, given the arguments that the upstream would get.
  * One `budget` for all the fields of a request bounds their work together.
@@ -15,7 +21,7 @@ export function failedGuard(
   given: Readonly<JsonObject>,
   facts: Facts,
   budget: Budget,
-): Condition | undefined {
+): GuardFailure | undefined {
   let args: unknown;
   try {
     args = coerceAll(
@@ -24,13 +30,16 @@ export function failedGuard(
     );
   } catch (error) {
     if (error instanceof AmbiguousId) {
-      return guards[0];
+      return { guard: guards[0] as Condition, cause: error.message };
     }
     throw error;
   }
-  return guards.find(
-    (guard) => !guard.holds({ claims: facts.claims, roles: facts.roles, args }, budget),
-  );
+  const variables = { claims: facts.claims, roles: facts.roles, args };
+  const guard = guards.find((candidate) => !candidate.holds(variables, budget));
+  if (guard && budget.isSpent) {
+    return { guard, cause: "The request's guards take too many steps." };
+  }
+  return guard && { guard };
 }
 
 /**
@@ -72,7 +81,7 @@ function coerce(value: unknown, type: GraphQLInputType): unknown {
   }
   if (type.name === 'ID') {
     if (typeof value !== 'string' && !Number.isSafeInteger(value)) {
-      throw new AmbiguousId();
+      throw new AmbiguousId('An ID is given as a number that upstreams read differently.');
     }
     return String(value);
   }

@@ -30,6 +30,11 @@ export interface Declaration {
   readonly upstreamName: string;
   /** With its default and its directives. */
   readonly type: string;
+  /**
+   * Its value is sent only when the client gives a variable of this name. Otherwise the default in
+   * the document applies, since as JSON a long number could lose digits.
+   */
+  readonly clientName?: string;
 }
 
 export interface Template {

@@ -16,7 +16,7 @@ import { expansionBudget } from './expansion.ts';
 import { isUnsafeName } from './names.ts';
 import type { Declaration, Part, Template } from './print.ts';
 import type { RuledField } from './ruled-fields.ts';
-import type { ScalarLiterals } from './scalar-literals.ts';
+import type { EmbeddedVariable, ScalarLiterals } from './scalar-literals.ts';
 import {
   type FieldSelection,
   type FragmentSelection,
@@ -213,12 +213,12 @@ export function rewrite(
 
   function declarations(): Declaration[] {
     const clients = (definition.variableDefinitions ?? []).map((node, at) => {
-      const { name, upstreamName, type } = variables[at] as Variable;
-      const initial = node.defaultValue ? `=${printLiteral(node.defaultValue)}` : '';
+      const variable = variables[at] as Variable;
+      const { name, upstreamName } = variable;
       const { text } = printDirectives(node.directives ?? []);
-      return { name, upstreamName, type: `${type}${initial}${text}` };
+      return { name, upstreamName, type: typeWithDefault(variable) + text, clientName: name };
     });
-    const embedded = scalarLiterals.embedded.map(({ name, type }) => ownVariable(name, type));
+    const embedded = scalarLiterals.embedded.map(embeddedVariable);
     const derived = ruledFields.all.flatMap((ruled) =>
       [...ruled.derived].map(([{ definition }, name]) =>
         ownVariable(name, (definition as InputValue).type),
@@ -243,6 +243,17 @@ export function rewrite(
 
 function ownVariable(name: string, type: InputValue['type']): Declaration {
   return { name, upstreamName: name, type: String(type) };
+}
+
+/** One that keeps its source's type keeps its default too. */
+function embeddedVariable({ name, type, source }: EmbeddedVariable): Declaration {
+  return type === source.type
+    ? { name, upstreamName: name, type: typeWithDefault(source), clientName: source.name }
+    : ownVariable(name, type);
+}
+
+function typeWithDefault({ type, printedDefault }: Variable): string {
+  return printedDefault === undefined ? String(type) : `${type}=${printedDefault}`;
 }
 
 function derivedArguments(ruled: RuledField | undefined): Part['derived'] {

@@ -1,12 +1,13 @@
-import { GraphQLError, MaxIntrospectionDepthRule, specifiedRules, validate } from 'graphql';
+import { type GraphQLError, MaxIntrospectionDepthRule, specifiedRules } from 'graphql';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
 import { formatError, invalidDocument, MAX_ERRORS, withoutSuggestion } from './errors.ts';
-import { asOneRule } from './one-rule.ts';
 import type { Operation } from './parse.ts';
+import { createValidator } from './validator.ts';
 
 /** The rule on introspection's depth takes exponential time, so a budget in bytes replaces it. */
-const RULES = [asOneRule(specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule))];
+const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
+const validate = createValidator(RULES, MAX_ERRORS);
 
 /** Only the view is consulted, so a hidden name gets the same errors as an unknown one. */
 export function validateOperation(
@@ -19,16 +20,10 @@ export function validateOperation(
   }
   let errors: readonly GraphQLError[];
   try {
-    errors = validate(view.schema, document, RULES, { maxErrors: MAX_ERRORS });
+    errors = validate(view.schema, document);
   } catch (error) {
     // The parts of the document that the chosen operation does not use were not measured.
-    if (error instanceof RangeError) {
-      throw limitExceeded('depth', limits.depth);
-    }
-    if (!(error instanceof GraphQLError)) {
-      throw error;
-    }
-    errors = [error];
+    throw error instanceof RangeError ? limitExceeded('depth', limits.depth) : error;
   }
   if (errors.length === 0) {
     return;

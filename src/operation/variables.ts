@@ -10,6 +10,7 @@ import {
 } from 'graphql';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
+import { printLiteral } from '../text/syntax.ts';
 import type { PlanContext } from './context.ts';
 import { locationsOf, MAX_ERRORS, withoutSuggestion } from './errors.ts';
 import { inputValue } from './input-values.ts';
@@ -21,6 +22,7 @@ export interface Variable {
   readonly upstreamName: string;
   readonly type: GraphQLInputType;
   readonly defaultValue: unknown;
+  readonly printedDefault: string | undefined;
   /** Whether `@skip` or `@include` reads it. */
   readonly isCondition: boolean;
   readonly locations: readonly SourceLocation[];
@@ -48,6 +50,7 @@ export function declaredVariables(
       upstreamName: names.upstreamName(name, isUnsafeName(name) || isAmbiguous),
       type,
       defaultValue: node.defaultValue && inputValue(node.defaultValue, type),
+      printedDefault: node.defaultValue && printLiteral(node.defaultValue),
       isCondition: conditions.has(name),
       locations: locationsOf([node]),
     };

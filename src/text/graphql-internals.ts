@@ -3,5 +3,6 @@
  * it, so this is the one file to check when it is upgraded.
  */
 export { suggestionList } from 'graphql/jsutils/suggestionList.js';
+export { QueryDocumentKeys } from 'graphql/language/ast.js';
 export { isPrintableAsBlockString, printBlockString } from 'graphql/language/blockString.js';
 export { sortValueNode } from 'graphql/utilities/sortValueNode.js';

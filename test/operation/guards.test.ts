@@ -19,6 +19,7 @@ const data = {
 };
 const start = (guards, more) =>
   startProxy({ sdl, data, policy: { ...ALLOW_ALL, guards, ...more } });
+const causesIn = (logs) => logs.flatMap(({ denied = [] }) => denied.map(({ cause }) => cause));
 const OWN = { 'Query.profile': 'args.id == claims.sub || "support" in roles' };
 
 test('a field whose guard is false is null and is not sent, and the rest runs', async () => {
@@ -114,10 +115,20 @@ test('all guards that match must hold', async () => {
 });
 
 test('the guards of one request share a budget', async () => {
-  const { send } = await start({ 'Query.list': 'args.ids.all(id, id != "")' });
+  const { send, logs } = await start({ 'Query.list': 'args.ids.all(id, id != "")' });
   const query = 'query ($ids: [ID]) { a: list(ids: $ids) b: list(ids: $ids, first: 1) }';
   const variables = { ids: Array(150_000).fill('1') };
   expect((await send(query, { variables })).data).toEqual({ a: 1, b: null });
+  expect(causesIn(logs)).toEqual(["The request's guards take too many steps."]);
+});
+
+test.each([
+  ['9007199254740993', 'An ID is given as a number that upstreams read differently.'],
+  ['7', undefined],
+])('a guard that denies the ID %s is logged with the cause %s', async (id, cause) => {
+  const { send, logs } = await start(OWN);
+  await send(`{ profile(id: ${id}) }`);
+  expect(causesIn(logs)).toEqual([cause]);
 });
 
 test('a guard sees the presets', async () => {

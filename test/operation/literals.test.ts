@@ -157,3 +157,18 @@ test.each([
   const { body } = await send(query, { variables });
   expect([body.errors[0].extensions.limit, upstream.calls]).toEqual(['expandedBytes', []]);
 });
+
+test.each([
+  ['its default', `$l: [Big] = [${LONG}]`, {}, [LONG]],
+  ['a default of one value', `$l: [Big] = ${LONG}`, {}, [LONG]],
+  ['a value in place of its default', `$l: [Big] = [${LONG}]`, { l: 'a' }, ['a']],
+  ['a null in place of its default', `$l: [Big] = [${LONG}]`, { l: null }, null],
+])("a list variable in a scalar's literal keeps %s", async (_, declared, variables, k) => {
+  const { send, upstream } = await startProxy({
+    sdl: 'scalar JSON  scalar Big  type Query { echo(j: JSON, big: Big): JSON }',
+    data: { echo: ({ j }) => j },
+  });
+  upstream.schema.getType('Big').parseLiteral = print;
+  const response = await send(`query(${declared}) { echo(j: { k: $l }) }`, { variables });
+  expect(response.data).toEqual({ echo: { k } });
+});

@@ -109,22 +109,23 @@ test.each([
   expect(upstream.calls).toEqual([]);
 });
 
-test('every rule of graphql-js holds, with its own messages', async () => {
+test.each([
+  'query A { ping } type T { a: Int }',
+  'query A { ping } query A { pong } { ping }',
+  'subscription A { tick t: tick }',
+  'query A($a: Nope, $b: Post, $c: Int, $c: Int) { ping @skip(if: $d) edit(patch: $c) }',
+  'query A { ... on Tone { a } ... on Post { id } feed ping { a } nope }',
+  'query A { ...F ...G } fragment F on Query { ...F } fragment F on Query { ping } fragment H on Query { ping }',
+  'query A @trace { ping @nope @skip @include(if: true) @include(if: true) }',
+  'query A { edit(nope: 1, force: true, force: 2, patch: { nick: "a", nick: "b", tone: "CALM", rank: [1] }) }',
+  'query A { a: ping a: pong feed { ... on Post { id } ... on Past { id: body } } }',
+  'query A("A description" $f: Boolean = 1) { edit(force: $f) }',
+  'query A { edit(patch: { tone: { a: 1, a: $b } }) ... @skip(if: 1) @skip(if: true) { nope } }',
+  `query A { ${Array.from({ length: 25 }, (_, at) => `f${at}`).join(' ')} }`,
+])('%s gets the errors of graphql-js, in their order', async (query) => {
   const { send, upstream } = await startProxy({ sdl });
-  const documents = [
-    'query A { ping } type T { a: Int }',
-    'query A { ping } query A { pong } { ping }',
-    'subscription A { tick t: tick }',
-    'query A($a: Nope, $b: Post, $c: Int, $c: Int) { ping @skip(if: $d) edit(patch: $c) }',
-    'query A { ... on Tone { a } ... on Post { id } feed ping { a } nope }',
-    'query A { ...F ...G } fragment F on Query { ...F } fragment F on Query { ping } fragment H on Query { ping }',
-    'query A @trace { ping @nope @skip @include(if: true) @include(if: true) }',
-    'query A { edit(nope: 1, force: true, force: 2, patch: { nick: "a", nick: "b", tone: "CALM", rank: [1] }) }',
-    'query A { a: ping a: pong feed { ... on Post { id } ... on Past { id: body } } }',
-  ];
-  for (const query of documents) {
-    const expected = validate(upstream.schema, parse(query)).map(({ message }) => message);
-    const { body } = await send(query, { operationName: 'A' });
-    expect(body.errors.map(({ message }) => message).sort()).toEqual(expected.sort());
-  }
+  const errors = validate(upstream.schema, parse(query), undefined, { maxErrors: 20 });
+  const expected = errors.map((error) => error.toJSON());
+  const { body } = await send(query, { operationName: 'A' });
+  expect(body.errors.map(({ message, locations }) => ({ message, locations }))).toEqual(expected);
 });

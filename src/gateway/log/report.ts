@@ -52,9 +52,10 @@ export function reportFields(log: Log, authorized: AuthorizedRequest, id: string
   }
 }
 
-export function deniedFields(denials: readonly Denial[]): { coordinate: string; guard: string }[] {
-  return denials.slice(0, MAX_DENIALS).map(({ ruled, guard }) => ({
+export function deniedFields(denials: readonly Denial[]): Record<string, string>[] {
+  return denials.slice(0, MAX_DENIALS).map(({ ruled, guard, cause }) => ({
     coordinate: ruled.field.coordinate,
     guard: formatPlace(guard.place),
+    ...(cause && { cause }),
   }));
 }
