@@ -7,6 +7,8 @@ import { LARGE, QUERIES, SMALL } from './workload.ts';
 
 export interface Case extends Load {
   readonly name: string;
+  /** The row whose rate this one should share. Their rounds alternate. */
+  readonly variantOf?: string;
   /** By default, every peer runs it. */
   readonly peers?: readonly PeerId[];
   readonly body: { readonly query: string; readonly variables: Record<string, unknown> };
@@ -40,14 +42,15 @@ export async function throughputCases(): Promise<Case[]> {
   const body = (query: string, first: number): Case['body'] => ({ query, variables: { first } });
   const small = body(QUERIES.plain, SMALL);
   const filtered = { peers, tokens, body: body(QUERIES.filter, LARGE) };
+  const variant = { ...filtered, variantOf: '100 KB, filtered' };
   return [
     { name: '1 KB', tokens, body: small },
     { name: '100 KB', tokens, body: body(QUERIES.plain, LARGE) },
     { name: '1 KB, filtered', peers, tokens, body: body(QUERIES.filter, SMALL) },
     { name: '100 KB, filtered', ...filtered },
-    { name: '100 KB, filtered, with spaces', ...filtered, write: withSpaces },
-    { name: '100 KB, filtered, with errors', ...filtered, hasErrors: true },
-    { name: '100 KB, filtered, with extensions', ...filtered, write: withExtensions },
+    { name: '100 KB, filtered, with spaces', ...variant, write: withSpaces },
+    { name: '100 KB, filtered, with errors', ...variant, hasErrors: true },
+    { name: '100 KB, filtered, with extensions', ...variant, write: withExtensions },
     { name: '1 KB, with a preset', peers, tokens, body: body(QUERIES.preset, SMALL) },
     { name: 'every token new', peers, tokens: many, body: small },
     { name: 'every document new', peers, tokens, body: small, requestsPerDocument: 1 },

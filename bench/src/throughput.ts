@@ -30,10 +30,12 @@ export async function throughput(upstream: CannedUpstream, options: Options): Pr
 
   const rates = new Map<string, Samples>();
   let memory: Samples = new Map();
-  for (const current of cases) {
-    const isFirst = current === cases[0];
+  for (const group of groupsOf(cases)) {
+    const isFirst = rates.size === 0;
     const warmUp = warmUpSeconds(options, isFirst);
-    rates.set(current.name, await measure(upstream, current, services, warmUp, options));
+    for (const [{ name }, samples] of await measure(upstream, group, services, warmUp, options)) {
+      rates.set(name, samples);
+    }
     if (isFirst) {
       memory = new Map([...services].map(([id, service]) => [id, [service.memory()]]));
     }
@@ -43,12 +45,20 @@ export async function throughput(upstream: CannedUpstream, options: Options): Pr
   }
 
   printRows(peers, new Map([...rates, ['Memory after the first load, MB', memory]]));
+  printVariants(cases, rates);
   if (options.chart) {
     const bars = (samples: Samples): Map<string, number> =>
       new Map([...samples].map(([id, values]) => [PEERS[id].name, median(values)]));
     const groups = new Map([...rates].map(([name, samples]) => [name, bars(samples)]));
     writeFileSync(options.chart, chart(groups));
   }
+}
+
+/** Each row with its variants. */
+function groupsOf(cases: readonly Case[]): Case[][] {
+  const groupName = ({ name, variantOf = name }: Case): string => variantOf;
+  const names = new Set(cases.map(groupName));
+  return [...names].map((name) => cases.filter((current) => groupName(current) === name));
 }
 
 function warmUpSeconds({ peers, warmUpSeconds: given }: Options, isFirst: boolean): number {
@@ -61,30 +71,37 @@ function warmUpSeconds({ peers, warmUpSeconds: given }: Options, isFirst: boolea
   return isFirst ? FIRST_GATEWAY_WARM_UP_SECONDS : GATEWAY_WARM_UP_SECONDS;
 }
 
-/** Requests a second. The peers take turns, in an order that is reversed each round. */
+/** Requests a second. The rows and the peers take turns, in an order that is reversed each round. */
 async function measure(
   upstream: CannedUpstream,
-  current: Case,
+  group: readonly Case[],
   services: Services,
   warmUp: number,
   { rounds, seconds, together }: Options,
-): Promise<Samples> {
-  const running = [...services].filter(([id]) => current.peers?.includes(id) ?? true);
-  const samples = new Map(running.map(([id]) => [id, [] as number[]]));
-  for (let round = 0; round <= rounds; round++) {
-    const isWarmUp = round === 0;
-    const order = round % 2 ? running : running.toReversed();
-    for (const turn of together ? [order] : order.map((peer) => [peer])) {
-      const rates = await takeTurn(upstream, current, turn, isWarmUp ? warmUp : seconds);
-      for (const [id, rate] of isWarmUp ? [] : rates) {
-        samples.get(id)?.push(rate);
+): Promise<Map<Case, Samples>> {
+  const rates = new Map(group.map((current) => [current, new Map<PeerId, number[]>()]));
+  const turns = [...rates].flatMap(([current, samples]) => {
+    const running = [...services].filter(([id]) => current.peers?.includes(id) ?? true);
+    const atOnce = together ? [running] : running.map((peer) => [peer]);
+    return atOnce.map((peers) => ({ current, samples, peers }));
+  });
+  for (const { current, peers } of turns) {
+    await takeTurn(upstream, current, peers, warmUp);
+  }
+  for (let round = 0; round < rounds; round++) {
+    const inOrder = <Item>(items: Item[]): Item[] => (round % 2 ? items.toReversed() : items);
+    for (const { current, samples, peers } of inOrder(turns)) {
+      for (const [id, rate] of await takeTurn(upstream, current, inOrder(peers), seconds)) {
+        samples.set(id, [...(samples.get(id) ?? []), rate]);
       }
     }
   }
-  for (const [id, values] of samples) {
-    console.error(`${current.name}, ${PEERS[id].name}: ${values.map(whole).join('  ')}`);
+  for (const [{ name }, samples] of rates) {
+    for (const [id, values] of samples) {
+      console.error(`${name}, ${PEERS[id].name}: ${values.map(whole).join('  ')}`);
+    }
   }
-  return samples;
+  return rates;
 }
 
 /** Loads these peers at the same time, so that they share the proxy's core. */
@@ -121,6 +138,16 @@ function printRows(peers: readonly PeerId[], rows: ReadonlyMap<string, Samples>)
     ...compared.map((id) => ratioCell(samples.get('scrim'), samples.get(id))),
   ]);
   printTable(head, cells);
+}
+
+function printVariants(cases: readonly Case[], rates: ReadonlyMap<string, Samples>): void {
+  const cells = cases.flatMap(({ name, variantOf }) => {
+    const plain = variantOf === undefined ? undefined : rates.get(variantOf);
+    return plain ? [[name, ratioCell(rates.get(name)?.get('scrim'), plain.get('scrim'))]] : [];
+  });
+  if (cells.length > 0) {
+    printTable(['Variant', "Share of the plain row's rate"], cells);
+  }
 }
 
 function medianCell(values: readonly number[] | undefined): string {

@@ -1,4 +1,4 @@
-import { isJsonObject, pathReader } from '../text/json.ts';
+import { isJsonObject, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import { type Claims, textOf } from './claims.ts';
 import { type IdentityDependencies, readSecret } from './dependencies.ts';
@@ -80,7 +80,7 @@ function checkTemplate(url: string, tokenEnv: string | undefined): void {
  * encoded, and a lone surrogate because it cannot be encoded.
  */
 function segment(path: string, claims: Claims): string {
-  const text = textOf(pathReader(path)(claims));
+  const text = textOf(valueAt(claims, path));
   if (text !== undefined && !/^\.{0,2}$|\p{Cs}/u.test(text)) {
     return encodeURIComponent(text);
   }

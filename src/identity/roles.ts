@@ -1,4 +1,4 @@
-import { pathReader } from '../text/json.ts';
+import { valueAt } from '../text/json.ts';
 import { type Claims, textsOf } from './claims.ts';
 import type { RolesClaim } from './settings.ts';
 
@@ -11,11 +11,10 @@ export function rolesReader(setting: RolesClaim): (claims: Claims) => string[] {
       prefix = '',
       map,
     } = typeof entry === 'string' ? { path: entry } : entry;
-    const read = pathReader(path);
     const mapped =
       map && new Map(Object.entries(map).map(([value, roles]) => [value, [roles].flat()]));
     return (claims: Claims, roles: Set<string>): void => {
-      for (const value of textsOf(read(claims), separator)) {
+      for (const value of textsOf(valueAt(claims, path), separator)) {
         if (!value.startsWith(prefix) || value === prefix) {
           continue;
         }

@@ -1,4 +1,4 @@
-import { pathReader, stringifyJson } from '../text/json.ts';
+import { stringifyJson, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import type { Caller, Identity } from './caller.ts';
 import { type IdentitySettings, isHeaderName } from './settings.ts';
@@ -36,7 +36,7 @@ export function createUpstreamHeaders(
 ): UpstreamHeaders {
   const { claimHeaders, rolesHeader, tokenCookie, requestHeaders = ['authorization'] } = settings;
   const claims = Object.entries(claimHeaders).map(
-    ([name, path]) => [name.toLowerCase(), pathReader(path)] as const,
+    ([name, path]) => [name.toLowerCase(), path] as const,
   );
   const rolesName = rolesHeader?.toLowerCase();
   const callerHeaders = [...claims.map(([name]) => name), ...(rolesName ? [rolesName] : [])];
@@ -58,8 +58,8 @@ export function createUpstreamHeaders(
 
   function build(caller: Caller, roles: ReadonlySet<string>): Values {
     const headers: Record<string, string> = {};
-    for (const [name, read] of claims) {
-      const value = read(caller.claims);
+    for (const [name, path] of claims) {
+      const value = valueAt(caller.claims, path);
       if (value !== undefined && value !== null) {
         headers[name] = headerValue(value);
       }

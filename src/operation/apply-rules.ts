@@ -52,10 +52,16 @@ export function applyRules(
   return failures;
 }
 
-function argumentsOf({ literals, derived }: RuledField, values: Readonly<JsonObject>): JsonObject {
+/** The arguments that the field's rules read. */
+function argumentsOf(
+  { literals, derived, guards, takesRepresentations }: RuledField,
+  values: Readonly<JsonObject>,
+): JsonObject {
   const args: JsonObject = Object.create(null);
-  for (const [name, literal] of literals) {
-    args[name] = literalValue(literal, values);
+  if (guards.length > 0 || takesRepresentations) {
+    for (const [name, literal] of literals) {
+      args[name] = literalValue(literal, values);
+    }
   }
   // These travel as JSON, which must say what the literal did.
   for (const { name, definition } of derived.keys()) {

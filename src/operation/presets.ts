@@ -9,7 +9,7 @@ import {
 } from 'graphql';
 import type { Preset } from '../policy/policy.ts';
 import { Refusal } from '../refusal.ts';
-import { isJsonObject, type JsonObject, own, pathReader } from '../text/json.ts';
+import { isJsonObject, type JsonObject, own, valueAt } from '../text/json.ts';
 import { formatPlace } from '../text/problem.ts';
 import type { Element, InputValue } from '../view/elements.ts';
 import type { ActivePresets } from '../view/presets.ts';
@@ -102,7 +102,7 @@ function presetValue({ claim, value, pattern }: Preset, target: Element, claims:
   if (claim === undefined) {
     return value;
   }
-  const found = pathReader(claim)(claims);
+  const found = valueAt(claims, claim);
   // To most upstreams a null filter is no filter.
   if (found === undefined || found === null) {
     throw forbidden(

@@ -101,6 +101,14 @@ export function stringifyJson(value: unknown): string {
   }
 }
 
+/** All that `JSON.stringify` escapes, and surrogates in pairs too. */
+const NEEDS_ESCAPE = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
+
+/** The same as `JSON.stringify`, and several times faster for a long text that needs no escape. */
+export function stringifyText(text: string): string {
+  return NEEDS_ESCAPE.test(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
 /** True for `{...}` alone: not for a list, a `RawJson` or any other class's instance. */
 export function isJsonObject(value: unknown): value is JsonObject {
   if (typeof value !== 'object' || value === null) {
@@ -122,14 +130,13 @@ export function own(object: Readonly<JsonObject>, key: string): unknown {
  * A text is a literal key first, and then a dotted path: claims are often named by URLs, which have
  * dots.
  */
-export function pathReader(
-  path: string | readonly string[],
-): (object: Readonly<JsonObject>) => unknown {
-  const segments = typeof path === 'string' ? path.split('.') : path;
-  const step = (value: unknown, key: string): unknown =>
-    isJsonObject(value) ? own(value, key) : undefined;
-  return (object) =>
-    typeof path === 'string' && Object.hasOwn(object, path)
-      ? object[path]
-      : segments.reduce(step, object);
+export function valueAt(object: Readonly<JsonObject>, path: string | readonly string[]): unknown {
+  if (typeof path === 'string' && Object.hasOwn(object, path)) {
+    return object[path];
+  }
+  let value: unknown = object;
+  for (const key of typeof path === 'string' ? path.split('.') : path) {
+    value = isJsonObject(value) ? own(value, key) : undefined;
+  }
+  return value;
 }

@@ -1,4 +1,4 @@
-import { stringifyJson } from '../text/json.ts';
+import { stringifyJson, stringifyText } from '../text/json.ts';
 import { encodeMultipart } from './multipart.ts';
 import type { UpstreamRequest } from './upstream.ts';
 
@@ -53,7 +53,10 @@ export function endToEndHeaders({ headers }: UpstreamRequest): Record<string, st
 }
 
 export function operationJson({ query, operationName, variables }: UpstreamRequest): string {
-  return stringifyJson({ query, operationName, variables });
+  const named =
+    operationName === undefined ? '' : `,"operationName":${stringifyText(operationName)}`;
+  const given = variables === undefined ? '' : `,"variables":${stringifyJson(variables)}`;
+  return `{"query":${stringifyText(query)}${named}${given}}`;
 }
 
 export function encodePost(request: UpstreamRequest): Post {
