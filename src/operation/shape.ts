@@ -53,8 +53,6 @@ export interface ResponseField {
   /** `UNCHECKED`, unless the value comes from the upstream and needs a check. */
   readonly value: ValueShape;
   readonly isNonNull: boolean;
-  /** Whether its key and its value pass unread. `__typename` never does. */
-  readonly isPlain: boolean;
   /** A router matches `_entities` to its representations by position, so no item may be dropped. */
   readonly keepsPositions: boolean;
   readonly loc: Location | undefined;
@@ -71,6 +69,8 @@ export interface ObjectShape {
   readonly typeName: string;
   readonly upstreamFields: readonly ResponseField[];
   readonly byUpstreamKey: ReadonlyMap<string, ResponseField>;
+  /** For each of `upstreamFields`, its key if the key and the value pass unread. */
+  readonly plainKeys: readonly (JsonKey | undefined)[];
   /** The fields that the filter writes. */
   readonly ownFields: readonly ResponseField[];
   /** Whether a non-null field of it is denied. */
@@ -122,7 +122,6 @@ export function rootShape(
       source,
       value: isChecked ? valueShape(definition.type, selectionsBeneath(group)) : UNCHECKED,
       isNonNull: isNonNullType(definition.type),
-      isPlain: !isChecked && upstreamKey === field.key && field.key !== '__typename',
       keepsPositions: definition.name === '_entities',
       loc: field.loc,
     };
@@ -186,9 +185,21 @@ export function shapeOfFields(typeName: string, fields: readonly ResponseField[]
     typeName,
     upstreamFields,
     byUpstreamKey: new Map(upstreamFields.map((field) => [field.upstreamKey, field])),
+    plainKeys: upstreamFields.map(plainKey),
     ownFields: fields.filter(({ source }) => source !== 'upstream'),
     isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
   };
+}
+
+/** `__typename` is always read, since it must agree with the type that scrim asked for. */
+function plainKey({
+  key,
+  upstreamKey,
+  upstreamKeyJson,
+  value,
+}: ResponseField): JsonKey | undefined {
+  const isPlain = value === UNCHECKED && upstreamKey === key && key !== '__typename';
+  return isPlain ? upstreamKeyJson : undefined;
 }
 
 /** Whether the field's value can go to the client as the upstream wrote it. */

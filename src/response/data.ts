@@ -10,13 +10,15 @@ import {
 } from '../operation/shape.ts';
 import { type JsonObject, parseJson } from '../text/json.ts';
 import { JsonReader } from '../text/json-reader.ts';
-import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import { AddedBytes } from './added-bytes.ts';
 import { AddedErrors } from './added-errors.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths, type Path } from './error-paths.ts';
 import { Items } from './items.ts';
 import { Typenames } from './typenames.ts';
+
+const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 export interface DataOptions {
   readonly caller: CallerFacts;
@@ -168,8 +170,7 @@ export class DataFilter {
       // Most servers keep the order of the document, which saves looking up the key.
       let field = inOrder < upstreamFields.length ? upstreamFields[inOrder] : undefined;
       let key: string;
-      if (field && json.isKeyNext(field.upstreamKeyJson)) {
-        json.skipKnownKey(field.upstreamKeyJson);
+      if (field && json.skipKeyIfNext(field.upstreamKeyJson)) {
         key = field.upstreamKey;
         inOrder++;
       } else {
@@ -188,17 +189,13 @@ export class DataFilter {
         members.drop();
         continue;
       }
-      for (; written < ownFields.length; written++) {
-        const own = ownFields[written] as ResponseField;
-        if (own.position > field.position) {
-          break;
-        }
-        members.insertBefore(...this.#ownMember(own));
+      if (written < ownFields.length) {
+        written = this.#insertOwnMembers(ownFields, written, field.position, members);
       }
       const verdict = this.#member(field, members);
       isNulled ||= verdict !== 'kept';
       if (ownFields.length === 0 && !check) {
-        inOrder = this.#skipPlainMembers(upstreamFields, inOrder);
+        inOrder = json.skipMembers(shape.plainKeys, inOrder);
       }
     }
     for (; written < ownFields.length; written++) {
@@ -211,23 +208,22 @@ export class DataFilter {
     return isNulled ? 'nulled' : 'kept';
   }
 
-  /**
-   * The fast way over the members that follow a kept one, as long as they are in order and need no
-   * edit. Returns the index of the field that is expected after them.
-   */
-  #skipPlainMembers(fields: readonly ResponseField[], from: number): number {
-    const json = this.#json;
-    for (let next = from; next < fields.length; next++) {
-      const { isPlain, upstreamKeyJson } = fields[next] as ResponseField;
-      if (!isPlain) {
-        return next;
+  /** Writes those of `fields[from]` and on that stand before `position`. Returns the next index. */
+  #insertOwnMembers(
+    fields: readonly ResponseField[],
+    from: number,
+    position: number,
+    members: Items,
+  ): number {
+    let next = from;
+    for (; next < fields.length; next++) {
+      const field = fields[next] as ResponseField;
+      if (field.position > position) {
+        break;
       }
-      const wasNext = json.skipMemberIfNext(upstreamKeyJson);
-      if (!wasNext) {
-        return next;
-      }
+      members.insertBefore(...this.#ownMember(field));
     }
-    return fields.length;
+    return next;
   }
 
   #member(field: ResponseField, members: Items): Verdict {

@@ -20,7 +20,7 @@ const WIDTH = 4;
 export class ErrorPaths {
   /** The current position is its first `#depth` steps. Overwriting is faster than push and pop. */
   readonly #path: (string | number)[];
-  #depth: number;
+  #depth = 0;
   /** How many steps of `#path` are in the record. Each is the last of its depth. */
   #recorded = 0;
   readonly #depths: IntList[] = [];
@@ -73,7 +73,7 @@ export class ErrorPaths {
   follow(path: Path): { path: Path; isWithheld: boolean } {
     const moved = [...path];
     let from = 0;
-    let to = this.#depths[0]?.length ?? 0;
+    let to = this.#lengthAt(0);
     for (let depth = 0; depth < path.length && from < to; depth++) {
       const list = this.#listAt(depth);
       const step = this.#stored(path[depth] as string | number);
@@ -91,24 +91,30 @@ export class ErrorPaths {
       }
       const isLast = at + WIDTH === list.length;
       from = list.get(at + FIRST_CHILD);
-      to = isLast ? (this.#depths[depth + 1]?.length ?? 0) : list.get(at + WIDTH + FIRST_CHILD);
+      to = isLast ? this.#lengthAt(depth + 1) : list.get(at + WIDTH + FIRST_CHILD);
     }
     return { path: moved, isWithheld: false };
   }
 
   #record(depth: number): void {
     const step = this.#path[depth] as string | number;
-    if (typeof step === 'string' && !this.#keys.has(step)) {
-      this.#keys.set(step, -1 - this.#keys.size);
-    }
     const list = this.#listAt(depth);
-    const parents = this.#depths[depth - 1];
+    const parents = depth > 0 ? this.#depths[depth - 1] : undefined;
     const firstSibling = parents ? parents.get(parents.length - WIDTH + FIRST_CHILD) : 0;
     const dropped = list.length > firstSibling ? list.get(list.length - WIDTH + DROPPED) : 0;
-    list.push(typeof step === 'string' ? (this.#keys.get(step) as number) : step);
-    list.push(this.#depths[depth + 1]?.length ?? 0);
+    list.push(typeof step === 'string' ? this.#numberOf(step) : step);
+    list.push(this.#lengthAt(depth + 1));
     list.push(0);
     list.push(dropped);
+  }
+
+  #numberOf(key: string): number {
+    let number = this.#keys.get(key);
+    if (number === undefined) {
+      number = -1 - this.#keys.size;
+      this.#keys.set(key, number);
+    }
+    return number;
   }
 
   /** Some servers write an index as a string. A key that is not recorded gives NaN. */
@@ -119,9 +125,15 @@ export class ErrorPaths {
     return this.#keys.get(step) ?? (/^\d+$/.test(step) ? Number(step) : Number.NaN);
   }
 
+  #lengthAt(depth: number): number {
+    return depth < this.#depths.length ? (this.#depths[depth] as IntList).length : 0;
+  }
+
   #listAt(depth: number): IntList {
-    this.#depths[depth] ??= new IntList();
-    return this.#depths[depth];
+    while (this.#depths.length <= depth) {
+      this.#depths.push(new IntList());
+    }
+    return this.#depths[depth] as IntList;
   }
 }
 

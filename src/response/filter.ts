@@ -5,11 +5,13 @@
  */
 import type { ResponsePlan } from '../operation/variants.ts';
 import { JsonReader } from '../text/json-reader.ts';
-import { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
 import { Items } from './items.ts';
 import { UpstreamErrors } from './upstream-errors.ts';
+
+const { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 
 export interface FilterOptions extends DataOptions {
   readonly maskErrors: boolean;

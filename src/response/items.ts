@@ -1,6 +1,8 @@
 import type { JsonReader } from '../text/json-reader.ts';
-import { CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, QUOTE } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import type { Edits, Insert } from './edits.ts';
+
+const { CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, QUOTE } = JSON_BYTES;
 
 /**
  * Steps through the members of an object or the items of a list, and keeps the commas right when

@@ -6,8 +6,10 @@ import { type AuthorizedOperation, passesCustomScalar } from '../operation/autho
 import { type HeaderList, headerOf, Refusal, type RefusalCode } from '../refusal.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
 import { JsonReader, membersOf } from '../text/json-reader.ts';
-import { CLOSE_LIST, OPEN_LIST, OPEN_OBJECT } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
+
+const { CLOSE_LIST, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 
 const MAX_LOGGED_ERRORS = 5;
 /** A larger error is not parsed for the log. */

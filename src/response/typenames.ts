@@ -1,15 +1,8 @@
 import type { PrivateNames } from '../operation/names.ts';
 import type { JsonReader } from '../text/json-reader.ts';
-import {
-  BACKSLASH,
-  CLOSE_LIST,
-  CLOSE_OBJECT,
-  MAX_DEPTH,
-  MalformedJson,
-  OPEN_LIST,
-  OPEN_OBJECT,
-  QUOTE,
-} from '../text/json-scan.ts';
+import { JSON_BYTES, MAX_DEPTH, MalformedJson } from '../text/json-scan.ts';
+
+const { BACKSLASH, CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 const UNDERSCORE = 0x5f;
 
@@ -79,8 +72,7 @@ export class Typenames {
   #readKey(): boolean {
     const json = this.#json;
     const { typenameJson } = this.#names;
-    if (json.isKeyNext(typenameJson)) {
-      json.skipKnownKey(typenameJson);
+    if (json.skipKeyIfNext(typenameJson)) {
       return true;
     }
     const first = json.bytes[json.at + 1];

@@ -1,12 +1,14 @@
 /** Edits the upstream's list of errors. Each keeps its `message`, `path` and `extensions`. */
 import type { PrivateNames } from '../operation/names.ts';
 import type { JsonReader } from '../text/json-reader.ts';
-import { OPEN_LIST, OPEN_OBJECT, QUOTE } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import type { AddedBytes } from './added-bytes.ts';
 import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
 import type { Edits } from './edits.ts';
 import type { ErrorPaths, Path } from './error-paths.ts';
 import { Items } from './items.ts';
+
+const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 const MASKED = JSON.stringify(MASKED_MESSAGE);
 const MAX_PATH_STEPS = 2000;

@@ -1,25 +1,22 @@
 /** Reads JSON as bytes, in one direction, and builds no value that it is not asked for. */
 import {
   asciiBytes,
-  BACKSLASH,
-  CLOSE_OBJECT,
-  COMMA,
   expect,
   hasBytes,
   isSpace,
-  LOWER_N,
+  JSON_BYTES,
   MalformedJson,
-  OPEN_OBJECT,
-  QUOTE,
-  SPACE,
   skipColon,
   skipSpace,
   skipString,
   skipValue,
 } from './json-scan.ts';
 
+const { BACKSLASH, CLOSE_OBJECT, COMMA, LOWER_N, OPEN_OBJECT, QUOTE, SPACE } = JSON_BYTES;
+
+const RECENT_NAMES = 1024;
 /** Names repeat, so each is made into a string once. A slot holds the last one with its hash. */
-const recentNames = new Array<{ name: string; bytes: readonly number[] }>(1024).fill({
+const recentNames = new Array<{ name: string; bytes: readonly number[] }>(RECENT_NAMES).fill({
   name: '',
   bytes: [QUOTE, QUOTE],
 });
@@ -49,11 +46,29 @@ function wordOf(text: string, at: number): number {
   return byte(0) | byte(1) | byte(2) | byte(3);
 }
 
+function hasKeyAt(
+  bytes: Uint8Array,
+  view: DataView,
+  at: number,
+  { length, words }: JsonKey,
+): boolean {
+  const last = words.length - 1;
+  if (at + length > bytes.length || view.getInt32(at + length - 4, true) !== words[last]) {
+    return false;
+  }
+  for (let next = 0; next < last; next++) {
+    if (view.getInt32(at + 4 * next, true) !== words[next]) {
+      return false;
+    }
+  }
+  return true;
+}
+
 /** `at` is the offset of the next value or key. Each method throws `MalformedJson` on bad input. */
 export class JsonReader {
   readonly bytes: Uint8Array;
   readonly #view: DataView;
-  at: number;
+  at = 0;
 
   constructor(bytes: Uint8Array, at = skipSpace(bytes, 0)) {
     this.bytes = bytes;
@@ -120,40 +135,38 @@ export class JsonReader {
 
   /** Whether the next key is written exactly like `key`. This is faster than reading it. */
   isKeyNext(key: JsonKey): boolean {
-    return this.#hasKeyAt(this.at, key);
+    return hasKeyAt(this.bytes, this.#view, this.at, key);
   }
 
-  /** Moves to the value of the key that `isKeyNext` has confirmed. */
-  skipKnownKey({ length }: JsonKey): void {
-    this.at = skipSpace(this.bytes, this.at + length);
+  /** Moves to the next value if its key is written exactly like `key`. Returns whether it did. */
+  skipKeyIfNext(key: JsonKey): boolean {
+    const { bytes, at } = this;
+    const isNext = hasKeyAt(bytes, this.#view, at, key);
+    if (isNext) {
+      this.at = skipSpace(bytes, at + key.length);
+    }
+    return isNext;
   }
 
-  /** From the end of a value, passes the next member if it has `key`. Returns whether it did. */
-  skipMemberIfNext(key: JsonKey): boolean {
+  /**
+   * From the end of a value, passes the members that follow, as long as they have the keys from
+   * `keys[from]` on. It stops at a gap in `keys`. Returns the index of the first key not passed.
+   */
+  skipMembers(keys: readonly (JsonKey | undefined)[], from: number): number {
     const { bytes } = this;
-    if (bytes[this.at] !== COMMA) {
-      return false;
-    }
-    const start = skipSpace(bytes, this.at + 1);
-    if (!this.#hasKeyAt(start, key)) {
-      return false;
-    }
-    this.at = skipValue(bytes, this.#view, skipSpace(bytes, start + key.length), 0);
-    return true;
-  }
-
-  #hasKeyAt(at: number, { length, words }: JsonKey): boolean {
     const view = this.#view;
-    const last = words.length - 1;
-    if (at + length > this.bytes.length || view.getInt32(at + length - 4, true) !== words[last]) {
-      return false;
-    }
-    for (let next = 0; next < last; next++) {
-      if (view.getInt32(at + 4 * next, true) !== words[next]) {
-        return false;
+    let { at } = this;
+    let next = from;
+    for (; next < keys.length && bytes[at] === COMMA; next++) {
+      const key = keys[next];
+      const start = skipSpace(bytes, at + 1);
+      if (!key || !hasKeyAt(bytes, view, start, key)) {
+        break;
       }
+      at = skipValue(bytes, view, skipSpace(bytes, start + key.length), 0);
     }
-    return true;
+    this.at = at;
+    return next;
   }
 
   /** Reads a string. It is fastest for short ones that repeat. */
@@ -173,7 +186,7 @@ export class JsonReader {
       hash = (hash * 31 + byte) & 0xfffff;
     }
     this.at = end + 1;
-    const slot = hash % recentNames.length;
+    const slot = hash % RECENT_NAMES;
     const recent = recentNames[slot];
     if (recent && hasBytes(bytes, start - 1, recent.bytes)) {
       return recent.name;

@@ -1,12 +1,14 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { membersOf } from '../text/json-reader.ts';
-import { OPEN_LIST } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { isLarger } from './message.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
 import { type Fetch, fetchPost, readBody } from './web-post.ts';
+
+const { OPEN_LIST } = JSON_BYTES;
 
 /** There is no timeout, since some servers send their headers only with the first event. */
 export async function* subscribeOverSse(

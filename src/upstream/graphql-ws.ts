@@ -3,12 +3,14 @@
  * it queues without bound for a slow reader and rounds large numbers.
  */
 import { concat } from '../text/bytes.ts';
-import { OPEN_LIST } from '../text/json-scan.ts';
+import { JSON_BYTES } from '../text/json-scan.ts';
 import { upstreamFailed, upstreamTimedOut } from './failure.ts';
 import { readMessage } from './message.ts';
 import { MessageQueue } from './message-queue.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
+
+const { OPEN_LIST } = JSON_BYTES;
 
 export const SUBPROTOCOL = 'graphql-transport-ws';
 
