@@ -1,7 +1,7 @@
 /**
  * graphql-js's `validate`, with its rules and its errors, and less set-up for each document. The
  * original asks every rule about each of some fifty kinds of node, and visits every name. Planning
- * a document of 20 fields takes twice as long with it.
+ * a document of 20 fields takes about twice as long with it.
  */
 import {
   type ASTNode,

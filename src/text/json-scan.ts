@@ -184,7 +184,12 @@ export function skipColon(bytes: Uint8Array, at: number): number {
   return skipSpace(bytes, expect(bytes, skipSpace(bytes, at), COLON));
 }
 
-export function skipSpace(bytes: Uint8Array, start: number): number {
+/** With a number in place of `SPACE`, this is short enough that V8 always inlines it. */
+export function skipSpace(bytes: Uint8Array, at: number): number {
+  return (bytes[at] as number) > 0x20 ? at : skipLongSpace(bytes, at);
+}
+
+function skipLongSpace(bytes: Uint8Array, start: number): number {
   let at = start;
   while (isSpace(bytes[at] as number)) {
     at++;
