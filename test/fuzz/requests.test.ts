@@ -15,14 +15,18 @@ const asHeader = (text) => text.replace(/[^ -~]/g, '').slice(0, 4000);
 
 function drawHttp(dice) {
   const { pick, chance } = dice;
-  const sometimes = (text) => (chance(0.08) ? asHeader(damageText(dice, text)) : text);
+  const kind = pick(['document', 'document', 'body', 'body', 'batch', 'get', 'bytes', 'headers']);
+  const share = kind === 'headers' ? 0.3 : 0.08;
+  const sometimes = (text) => (chance(share) ? asHeader(damageText(dice, text)) : text);
   const headers = {
     accept: sometimes(pick(ACCEPTS)),
     'content-type': sometimes('application/json; charset=utf-8'),
     ...(chance(0.5) && { authorization: sometimes(BEARER) }),
   };
   const request = pick(REQUESTS);
-  const kind = pick(['document', 'document', 'body', 'body', 'batch', 'get', 'bytes']);
+  if (kind === 'headers') {
+    return { headers, body: JSON.stringify(request) };
+  }
   if (kind === 'document') {
     return {
       headers,
@@ -51,7 +55,7 @@ test.each(['reject', 'nullify', 'audit'])(
     const property = fc.asyncProperty(drawn(drawHttp), async (request) =>
       seen.count({ [(await survives(request)).code]: true }),
     );
-    await fc.assert(property, runs(80));
+    await fc.assert(property, runs(140));
     seen.expectShares({ answered: 0.1, BAD_REQUEST: 0.1, GRAPHQL_PARSE_FAILED: 0.03 });
     if (onHidden === 'reject') {
       seen.expectShares({ GRAPHQL_VALIDATION_FAILED: 0.02 });
