@@ -2,7 +2,7 @@
 import type { Load } from './load.ts';
 import type { Writer } from './nginx.ts';
 import type { PeerId } from './options.ts';
-import { manyTokens } from './tokens.ts';
+import { manyTokens, signTokens } from './tokens.ts';
 import { LARGE, QUERIES, SMALL } from './workload.ts';
 
 export interface Case extends Load {
@@ -35,15 +35,18 @@ function withSpaces(value: unknown): string {
 const withExtensions: Writer = (result) =>
   JSON.stringify({ ...result, extensions: { cost: { requested: 870, available: 50_000 } } });
 
-export async function throughputCases(): Promise<Case[]> {
-  const many = await manyTokens();
-  const tokens = many.slice(0, 1000);
+const NEW_TOKENS = 'every token new';
+
+export async function throughputCases(rows: RegExp): Promise<Case[]> {
+  const tokens = await signTokens(1000);
+  // Signing these takes a minute.
+  const many = rows.test(NEW_TOKENS) ? await manyTokens() : [];
   const peers: PeerId[] = ['scrim', 'baseline', 'hive'];
   const body = (query: string, first: number): Case['body'] => ({ query, variables: { first } });
   const small = body(QUERIES.plain, SMALL);
   const filtered = { peers, tokens, body: body(QUERIES.filter, LARGE) };
   const variant = { ...filtered, variantOf: '100 KB, filtered' };
-  return [
+  const cases: Case[] = [
     { name: '1 KB', tokens, body: small },
     { name: '100 KB', tokens, body: body(QUERIES.plain, LARGE) },
     { name: '1 KB, filtered', peers, tokens, body: body(QUERIES.filter, SMALL) },
@@ -52,7 +55,8 @@ export async function throughputCases(): Promise<Case[]> {
     { name: '100 KB, filtered, with errors', ...variant, hasErrors: true },
     { name: '100 KB, filtered, with extensions', ...variant, write: withExtensions },
     { name: '1 KB, with a preset', peers, tokens, body: body(QUERIES.preset, SMALL) },
-    { name: 'every token new', peers, tokens: many, body: small },
+    { name: NEW_TOKENS, peers, tokens: many, body: small },
     { name: 'every document new', peers, tokens, body: small, requestsPerDocument: 1 },
   ];
+  return cases.filter(({ name }) => rows.test(name));
 }

@@ -22,7 +22,7 @@ const SHORT_SETTLING_MS = 300;
 
 export async function throughput(upstream: CannedUpstream, options: Options): Promise<void> {
   const { peers } = options;
-  const cases = (await throughputCases()).filter(({ name }) => options.rows.test(name));
+  const cases = await throughputCases(options.rows);
   const services = new Map<PeerId, Service>();
   for (const id of peers) {
     services.set(id, await PEERS[id].start(upstream.url, options));
