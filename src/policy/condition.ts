@@ -3,17 +3,20 @@ import { isJsonObject, RawJson } from '../text/json.ts';
 import { InputError, messageOf, type Place, type Problem } from '../text/problem.ts';
 import { NO_BREAK_SPACE } from '../text/yaml.ts';
 import { Budget } from './cel/budget.ts';
-import { environmentsFor, type Use } from './cel/environment.ts';
+import { environmentsFor, type Use, VARIABLES } from './cel/environment.ts';
+import { type Paths, type Reading, readingOf } from './cel/paths.ts';
 import { compileLiteral, type LiteralPattern } from './cel/patterns.ts';
 import { rewrite } from './cel/rewrite.ts';
 import { RUNTIME, Runtime } from './cel/runtime.ts';
 import { literalPatterns } from './cel/syntax.ts';
 
-/** What a condition sees. `claims` and `args` are CEL values. */
+/** What a condition sees. All but `roles` are CEL values. */
 export interface Facts {
   readonly claims: unknown;
   readonly roles: readonly string[];
   readonly args?: unknown;
+  readonly self?: unknown;
+  readonly fetched?: unknown;
 }
 
 /** A compiled CEL expression. */
@@ -22,6 +25,8 @@ export interface Condition {
   readonly text: string;
   readonly place: Place;
   readonly syntax: ASTNode;
+  /** The variables that it uses. For `self` and `fetched`, with what it reads of them. */
+  readonly variables: ReadonlyMap<string, Paths>;
   /** Why the condition is never true, whatever its text says. */
   readonly mistake?: Problem;
   /**
@@ -35,7 +40,8 @@ export interface Condition {
 export function compileCondition(text: string, place: Place, use: Use): Condition {
   const { written, rewritten } = environmentsFor(use);
   const syntax = parseCondition(text, place, use, written);
-  const never: Condition = { text, place, syntax, holds: () => false };
+  const { variables, selections } = readingIn(syntax, place);
+  const never: Condition = { text, place, syntax, variables, holds: () => false };
   const patterns = new Map<string, LiteralPattern>();
   for (const pattern of literalPatterns(syntax)) {
     try {
@@ -50,7 +56,7 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
   }
   let evaluate: ParseResult;
   try {
-    evaluate = parseChecked(rewritten, rewrite(syntax));
+    evaluate = parseChecked(rewritten, rewrite(syntax, selections));
   } catch (error) {
     // cel-js does not check the arguments of a method on a claim, as in `claims.sub.matches(1)`.
     const detail = firstLine(error).replace('Runtime.', '');
@@ -58,9 +64,10 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
   }
   return {
     ...never,
-    holds({ claims, roles, args }, budget = new Budget()) {
+    holds({ claims, roles, args, self, fetched }, budget = new Budget()) {
+      const runtime = new Runtime(patterns, budget);
       try {
-        const result = evaluate({ claims, roles, args, [RUNTIME]: new Runtime(patterns, budget) });
+        const result = evaluate({ claims, roles, args, self, fetched, [RUNTIME]: runtime });
         return result === true && !budget.isSpent;
       } catch {
         return false;
@@ -77,11 +84,12 @@ export function neverTrue(condition: Condition, { cause, mend }: Problem): Condi
   if (condition.mistake) {
     return condition;
   }
-  const { text, place, syntax } = condition;
+  const { text, place, syntax, variables } = condition;
   return {
     text: `${text.trim()} // never true, because ${cause}`,
     place,
     syntax,
+    variables,
     mistake: {
       place,
       cause: `The condition ${JSON.stringify(text)} is never true, because ${cause}.`,
@@ -98,7 +106,7 @@ function parseCondition(text: string, place: Place, use: Use, environment: Envir
       cause: `The condition ${JSON.stringify(text)} ${cause}.`,
       mend: cause.includes('\u00a0')
         ? NO_BREAK_SPACE
-        : `Write a CEL expression over ${use === 'guard' ? 'args, ' : ''}claims and roles that gives true or false.`,
+        : `Write a CEL expression over ${[...VARIABLES[use], 'claims'].join(', ')} and roles that gives true or false.`,
     });
   let parsed: ParseResult;
   try {
@@ -114,6 +122,15 @@ function parseCondition(text: string, place: Place, use: Use, environment: Envir
     throw invalid(`gives ${type}`);
   }
   return parsed.ast;
+}
+
+function readingIn(syntax: ASTNode, place: Place): Reading {
+  try {
+    return readingOf(syntax);
+  } catch (error) {
+    const cause = `The condition is too tangled: ${messageOf(error)}.`;
+    throw new InputError({ place, cause, mend: 'Shorten it.' });
+  }
 }
 
 function parseChecked(environment: Environment, text: string): ParseResult {

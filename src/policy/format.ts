@@ -71,6 +71,8 @@ const directive = z
     error: 'must have either argument or requires',
   });
 
+const unless = requirement.optional().describe('Who is exempt.');
+
 const preset = z
   .strictObject({
     claim: z
@@ -81,12 +83,46 @@ const preset = z
     path: name
       .optional()
       .describe('Leaves the argument visible, and forces the value at this dotted path in it.'),
-    unless: requirement.optional().describe('Who is exempt.'),
+    unless,
   })
   .refine(({ claim, value }) => (claim === undefined) !== (value === undefined), {
     error: 'must have either claim or value',
   })
   .meta({ id: 'preset' });
+
+const objectRule = z
+  .strictObject({
+    when: z.string().describe('A CEL condition over self, claims and roles.'),
+    unless,
+  })
+  .meta({ id: 'objectRule' });
+
+const guard = z
+  .strictObject({
+    when: z.string().describe('A CEL condition over args, self, fetched, claims and roles.'),
+    unless,
+    fetch: z
+      .string()
+      .optional()
+      .describe("A query that runs first. Its variables are the field's arguments."),
+    variables: z
+      .record(z.string(), name)
+      .optional()
+      .describe("Further variables of the fetch, each a dotted path in the field's arguments."),
+  })
+  .meta({ id: 'guard' });
+
+const mirrors = z.strictObject({
+  infer: z.boolean().default(true).describe('Whether scrim finds mirrors by itself.'),
+  except: z
+    .array(z.string())
+    .nullish()
+    .describe('Patterns for what mirrors nothing, such as write-only inputs.'),
+  also: z
+    .record(z.string(), z.union([z.string(), z.array(z.string()).min(1)]))
+    .nullish()
+    .describe('Links that no name shows: each mirror, with the fields that it stands for.'),
+});
 
 const table = <Value extends z.ZodType>(
   value: Value,
@@ -111,9 +147,16 @@ export const policyFormat = z.strictObject({
     'Arguments and input fields that scrim fills in.',
   ),
   guards: table(
-    z.string(),
-    'Fields that are fetched only when a CEL condition over args, claims and roles is true.',
+    z.union([z.string(), guard]),
+    'Fields that a caller gets only when a CEL condition is true.',
   ),
+  objects: table(
+    z.union([z.string(), objectRule]),
+    'Types whose objects a caller gets only when a CEL condition is true, by whatever path.',
+  ),
+  mirrors: mirrors
+    .optional()
+    .describe('Hides the filters, sorts, aggregates and patches of a field along with it.'),
   costs: table(
     z.number().nonnegative('must be 0 or more'),
     'The weights of fields, types, arguments and input fields.',

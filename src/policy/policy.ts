@@ -1,10 +1,12 @@
 import { InputError, type Place, type Problem, type TextFile } from '../text/problem.ts';
 import { checkShape } from '../text/shape.ts';
 import { type Path, readYaml, type YamlFile } from '../text/yaml.ts';
-import { type Condition, compileCondition } from './condition.ts';
+import { compileCondition } from './condition.ts';
 import { type PolicyFile, policyFormat } from './format.ts';
+import { type ConditionalRule, readConditionalRule } from './guards.ts';
 import { DEFAULT_LIMITS, type Limits, parseRate } from './limits.ts';
 import { lostRoles, withoutLostRoles } from './lost-roles.ts';
+import { type MirrorSettings, readMirrors } from './mirrors.ts';
 import { type Pattern, parsePattern } from './pattern.ts';
 import { type Preset, readPresets } from './presets.ts';
 import type { Requirement } from './requirement.ts';
@@ -37,7 +39,10 @@ export interface Policy {
   }[];
   readonly directives: ReadonlyMap<string, DirectiveMapping>;
   readonly presets: readonly Preset[];
-  readonly guards: readonly { readonly pattern: Pattern; readonly condition: Condition }[];
+  readonly guards: readonly ConditionalRule[];
+  readonly objects: readonly ConditionalRule[];
+  /** Absent without the key. */
+  readonly mirrors: MirrorSettings | undefined;
   readonly costs: readonly { readonly pattern: Pattern; readonly weight: number }[];
   readonly limits: Limits;
   readonly introspection: Requirement;
@@ -87,13 +92,17 @@ export function readPolicy(file: TextFile): Policy {
     readPresets(pattern, entry, yaml, mistakes),
   );
   const lost = lostRoles(written, closed);
-  const guards = entries('guards', given.guards).map(([pattern, text]) => {
-    const guard = compileCondition(text, pattern.place, 'guard');
-    return { pattern, condition: withoutLostRoles(withoutListedRoles(guard, declaredRoles), lost) };
-  });
+  const conditionalRules = (section: 'guards' | 'objects'): ConditionalRule[] =>
+    entries(section, given[section]).map(([pattern, entry]) => {
+      const rule = readConditionalRule(section, pattern, entry, yaml);
+      const listed = withoutListedRoles(rule.condition, declaredRoles);
+      return { ...rule, condition: withoutLostRoles(listed, lost) };
+    });
+  const guards = conditionalRules('guards');
+  const objects = conditionalRules('objects');
   mistakes.push(
     ...[...roles.values()].flatMap(({ when }) => when?.mistake ?? []),
-    ...guards.flatMap(({ condition }) => condition.mistake ?? []),
+    ...[...guards, ...objects].flatMap(({ condition }) => condition.mistake ?? []),
     ...requirementsIn(given).flatMap(([path, requirement]) =>
       listsInRequirement(requirement, yaml.placeOf(path), declaredRoles),
     ),
@@ -114,6 +123,8 @@ export function readPolicy(file: TextFile): Policy {
     ),
     presets,
     guards,
+    objects,
+    mirrors: given.mirrors && readMirrors(given.mirrors, yaml),
     costs: entries('costs', given.costs).map(([pattern, weight]) => ({ pattern, weight })),
     limits: { ...DEFAULT_LIMITS, ...readLimits(given.limits) },
     introspection: given.introspection,
@@ -143,6 +154,12 @@ function requirementsIn(given: PolicyFile): (readonly [Path, Requirement])[] {
     ...Object.entries(given.presets ?? {}).map(
       ([key, entry]) =>
         [['presets', key], [entry].flat().map(({ unless = [] }) => unless)] as const,
+    ),
+    ...(['guards', 'objects'] as const).flatMap((section) =>
+      Object.entries(given[section] ?? {}).map(
+        ([key, entry]) =>
+          [[section, key], typeof entry === 'string' ? [] : (entry.unless ?? [])] as const,
+      ),
     ),
     [['introspection'], given.introspection],
     [['untrustedDocuments'], given.untrustedDocuments],

@@ -6,7 +6,7 @@ import { type Annotation, asList, readAnnotations } from './annotations.ts';
 import { type Element, type Index, indexOf } from './elements.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
 
-type Section = 'allow' | 'except' | 'restrict' | 'presets' | 'guards' | 'costs';
+type Section = 'allow' | 'except' | 'restrict' | 'presets' | 'guards' | 'objects' | 'costs';
 
 /** The state of `bindRules`: a policy, a schema, and the problems found so far. */
 export interface Binder {
@@ -23,12 +23,16 @@ export interface Binder {
   find(pattern: Pattern, section: Section): Element[];
 }
 
+type StandsFor = (element: Element, index: Index) => Element[];
+
 const objectFields = (element: Element): Element[] => {
   if (element.kind === 'object') {
     return element.children;
   }
   return element.kind === 'field' && element.parent?.kind === 'object' ? [element] : [];
 };
+const objectTypes = (element: Element, { roots }: Index): Element[] =>
+  [element, ...element.subtypes].filter((type) => type.kind === 'object' && !roots.includes(type));
 const only =
   (fits: (element: Element) => boolean) =>
   (element: Element): Element[] =>
@@ -38,7 +42,7 @@ const only =
  * For each section: what a matched element stands for there, and what to say when it is of the
  * wrong kind.
  */
-const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element[], string]>> = {
+const SECTIONS: Readonly<Record<Section, readonly [StandsFor, string]>> = {
   allow: [
     objectFields,
     'allow speaks only of the fields of object types. The rest comes with the fields that use it.',
@@ -59,6 +63,10 @@ const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element
     only(({ kind }) => kind === 'field'),
     'A guard is for a field, as in Type.field or Type.*.',
   ],
+  objects: [
+    objectTypes,
+    'A rule on objects is for an object type that is no root, an interface or a union.',
+  ],
   costs: [
     only(({ kind }) => kind !== 'value' && kind !== 'directive'),
     'A cost is for a type, a field or an input.',
@@ -66,7 +74,7 @@ const SECTIONS: Readonly<Record<Section, readonly [(element: Element) => Element
 };
 
 /** In these sections, a pattern that matches nothing leaves something open. */
-const CLOSING: readonly Section[] = ['except', 'restrict', 'presets', 'guards'];
+const CLOSING: readonly Section[] = ['except', 'restrict', 'presets', 'guards', 'objects'];
 
 /**
  * Suggestions compare with every coordinate, so a policy for another schema gets only the first
@@ -101,7 +109,7 @@ export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
   const find = (pattern: Pattern, section: Section): Element[] => {
     const [standsFor, wrongKind] = SECTIONS[section];
     const matched = pattern.kind === 'tag' ? tagged(tags, pattern) : named(index, pattern);
-    const found = matched.flatMap(standsFor);
+    const found = matched.flatMap((element) => standsFor(element, index));
     if (found.length > 0) {
       return found;
     }

@@ -5,9 +5,10 @@ import type { Role } from '../policy/roles.ts';
 import { InputError, type Problem } from '../text/problem.ts';
 import { directiveRestrictions, isAccessDirective } from './access-directives.ts';
 import { type Binder, createBinder } from './binder.ts';
+import { bindGuards, bindObjectRules, type ConditionTable } from './conditions/bind.ts';
+import { ruledEdges } from './conditions/edges.ts';
 import { bindCosts, type Costs } from './costs.ts';
 import { type Element, type Index, withImplementations } from './elements.ts';
-import { bindGuards, type GuardTable } from './guards/guards.ts';
 import { bindPresets, type PresetTable } from './presets.ts';
 import type { Restriction } from './restriction.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
@@ -29,14 +30,17 @@ export interface Rules {
   readonly grants: ReadonlyMap<string, Grant>;
   readonly restrictions: readonly Restriction[];
   readonly presets: PresetTable;
-  readonly guards: GuardTable;
+  readonly guards: ConditionTable;
+  readonly objects: ConditionTable;
+  /** The edge types that go with their nodes, each with its field `node`. */
+  readonly edges: ReadonlyMap<Element, Element>;
   readonly costs: Costs;
   /**
    * The directives that say who may see something. They appear in no view, whatever their
    * locations.
    */
   readonly accessDirectives: ReadonlySet<Element>;
-  /** Every role that can change a view, a preset or a limit. No other role splits a cache. */
+  /** Every role that can change a view, a plan or a limit. No other role splits a cache. */
   readonly roleNames: ReadonlySet<string>;
   /** The schema's and the policy's, with the mistakes. */
   readonly warnings: readonly Problem[];
@@ -64,6 +68,7 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     ...directiveRestrictions(binder),
   ];
   const guards = bindGuards(binder);
+  const objects = bindObjectRules(binder);
   const presets = bindPresets(binder);
   const costs = bindCosts(binder);
   if (errors.length > 0) {
@@ -73,7 +78,7 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   const mistakes = [...policy.mistakes, ...binder.mistakes];
   const requirements = [
     ...restrictions.map(({ requirement }) => requirement),
-    ...policy.presets.map(({ unless }) => unless),
+    ...[...policy.presets, ...policy.guards, ...policy.objects].map(({ unless }) => unless),
     policy.introspection,
     policy.untrustedDocuments,
   ];
@@ -85,6 +90,8 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     restrictions,
     presets,
     guards,
+    objects,
+    edges: ruledEdges(index, objects),
     costs,
     accessDirectives: new Set(
       index.directives.filter(({ name }) => isAccessDirective(policy, name)),

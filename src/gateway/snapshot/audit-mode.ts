@@ -44,6 +44,8 @@ function allowingEverything(rules: Rules): Rules {
     restrictions: [],
     presets: new Map(),
     guards: new Map(),
+    objects: new Map(),
+    edges: new Map(),
     roleNames: new Set([...rules.roleNames, 'everyone']),
   };
 }

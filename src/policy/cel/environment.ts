@@ -2,8 +2,15 @@ import { Environment } from '@marcbachmann/cel-js';
 import { compilePattern } from './patterns.ts';
 import { withRuntime } from './runtime.ts';
 
-/** Where a condition stands. Only a guard sees `args`. */
-export type Use = 'when' | 'guard';
+/** Where a condition stands: on a role, on a field or on a type. */
+export type Use = 'when' | 'guard' | 'object';
+
+/** What each sees beside `claims` and `roles`. */
+export const VARIABLES: Readonly<Record<Use, readonly string[]>> = {
+  when: [],
+  guard: ['args', 'self', 'fetched'],
+  object: ['self'],
+};
 
 export interface Environments {
   /** Reads and checks a condition as the operator wrote it. */
@@ -31,8 +38,8 @@ function createEnvironments(use: Use): Environments {
     .registerFunction('matches(string, string): bool', (text: string, pattern: string) =>
       compilePattern(pattern).test(text),
     );
-  if (use === 'guard') {
-    written.registerVariable('args', 'map');
+  for (const name of VARIABLES[use]) {
+    written.registerVariable(name, 'map');
   }
   return { written, rewritten: withRuntime(written) };
 }

@@ -13,10 +13,27 @@ import { childrenOf, LOOPS } from './syntax.ts';
 const MACROS: readonly string[] = ['has', 'bind', 'or', 'orValue'];
 const POSTFIX: readonly string[] = ['id', '.', '.?', '[]', '[?]', 'call', 'rcall', 'list', 'map'];
 
+const VALUE = `${RUNTIME}_value`;
+
 const runtime = (name: string, ...args: string[]): string => `${RUNTIME}.${name}(${args.join()})`;
 
-export function rewrite(node: ASTNode, isInLoop = false): string {
-  const print = (child: ASTNode): string => rewrite(child, isInLoop);
+/** The selections of the upstream's fields. Each is always there, so a null counts as absent. */
+type Outputs = ReadonlySet<ASTNode>;
+
+export function rewrite(node: ASTNode, outputs: Outputs, isInLoop = false): string {
+  const text = printNode(node, outputs, isInLoop);
+  if (outputs.has(node) && (node.op === '.?' || node.op === '[?]')) {
+    return `cel.bind(${VALUE}, ${text}, ${VALUE}.orValue(null) == null ? optional.none() : ${VALUE})`;
+  }
+  const tested = node.op === 'call' && node.args[0] === 'has' ? node.args[1][0] : undefined;
+  if (tested && outputs.has(tested)) {
+    return `(${text} ? ${rewrite(tested, outputs, isInLoop)} != null : false)`;
+  }
+  return text;
+}
+
+function printNode(node: ASTNode, outputs: Outputs, isInLoop: boolean): string {
+  const print = (child: ASTNode): string => rewrite(child, outputs, isInLoop);
   const enclosed = (child: ASTNode): string =>
     POSTFIX.includes(child.op) ? print(child) : `(${print(child)})`;
   // Outside a loop each operand is read once, which the limit on a request's size bounds.
@@ -47,7 +64,7 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
     case 'rcall': {
       const [name] = node.args;
       if (node.op === 'rcall' && LOOPS.includes(name)) {
-        return printLoop(name, print(node.args[1]), node.args[2]);
+        return printLoop(name, print(node.args[1]), node.args[2], outputs);
       }
       const parts = childrenOf(node).map(MACROS.includes(name) ? enclosed : operand);
       if (REPLACED.has(name)) {
@@ -69,7 +86,7 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
       // A long chain gets no parentheses, which the parser would have to nest.
       const [left, right] = node.args;
       if (isInLoop) {
-        return `${printAbsorbed(left, node.op)} ${node.op} ${enclosed(right)}`;
+        return `${printAbsorbed(left, node.op, outputs)} ${node.op} ${enclosed(right)}`;
       }
       return `${left.op === node.op ? print(left) : enclosed(left)} ${node.op} ${enclosed(right)}`;
     }
@@ -95,8 +112,13 @@ export function rewrite(node: ASTNode, isInLoop = false): string {
   }
 }
 
-function printLoop(name: string, range: string, args: readonly ASTNode[]): string {
-  const [variable, ...parts] = args.map((child) => rewrite(child, true));
+function printLoop(
+  name: string,
+  range: string,
+  args: readonly ASTNode[],
+  outputs: Outputs,
+): string {
+  const [variable, ...parts] = args.map((child) => rewrite(child, outputs, true));
   let body = parts.join();
   if (name === 'all' || name === 'exists') {
     // No error ends these loops, so a spent budget gives the value that does.
@@ -106,11 +128,11 @@ function printLoop(name: string, range: string, args: readonly ASTNode[]): strin
 }
 
 /** The operands before the last in a chain inside a loop. A later one can absorb their errors. */
-function printAbsorbed(node: ASTNode, operator: '&&' | '||'): string {
+function printAbsorbed(node: ASTNode, operator: '&&' | '||', outputs: Outputs): string {
   if (node.op === operator) {
-    return node.args.map((side) => printAbsorbed(side, operator)).join(` ${operator} `);
+    return node.args.map((side) => printAbsorbed(side, operator, outputs)).join(` ${operator} `);
   }
-  return `(${attempt(rewrite(node, true), operator === '||')})`;
+  return `(${attempt(rewrite(node, outputs, true), operator === '||')})`;
 }
 
 /** Charges for an error in `test`, and gives `ifSpent` in its place once the budget is spent. */

@@ -1,11 +1,11 @@
-/** Follows the values of `args` through a guard, and judges each use against one field. */
+/** Follows the values that have types in the schema through a condition, and judges each use. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { keyOf } from '../../policy/cel/collections.ts';
 import { childrenOf, LOOPS, stringOf } from '../../policy/cel/syntax.ts';
-import { describeForm, type Form, isFromArguments, literalForm, UNKNOWN } from './forms.ts';
+import { describeForm, type Form, isFromSchema, literalForm, UNKNOWN } from './forms.ts';
 import { commonType, inequality, type Misfit, resultOf, sampleOf, TYPES_MEND } from './misfits.ts';
 
-/** The verdict on one use of an argument. */
+/** The verdict on one use of such a value. */
 export interface Verdict {
   /** The same for this use on every field. */
   readonly key: string;
@@ -28,11 +28,11 @@ const ROLES: Forms = [{ type: 'list', items: [{ type: 'string' }] }];
 const MAX_FORMS = 2000;
 const LIST_MEND = 'For the items of a list, use all or exists.';
 
-export function typeCheck(syntax: ASTNode, args: Form): Verdict[] {
-  const variables = new Map([
-    ['args', [args]],
-    ['roles', ROLES],
-  ]);
+export function typeCheck(syntax: ASTNode, typed: Readonly<Record<string, Form>>): Verdict[] {
+  const variables = new Map<string, Forms>([['roles', ROLES]]);
+  for (const [name, form] of Object.entries(typed)) {
+    variables.set(name, [form]);
+  }
   const scope: Scope = { variables, verdicts: [] };
   expectBool(syntax, scope);
   return scope.verdicts;
@@ -96,7 +96,7 @@ function expect(
   role: string,
   scope: Scope,
 ): void {
-  const argument = forms.find(isFromArguments);
+  const argument = forms.find(isFromSchema);
   if (!argument) {
     return;
   }
@@ -180,8 +180,8 @@ function itemsOf(node: ASTNode, scope: Scope): Forms {
 
 /** Each form on the other side must be able to equal some form on the side of the arguments. */
 function compare(node: ASTNode, left: Forms, right: Forms, scope: Scope): void {
-  const [given, others] = left.some(isFromArguments) ? [left, right] : [right, left];
-  if (!given.some(isFromArguments)) {
+  const [given, others] = left.some(isFromSchema) ? [left, right] : [right, left];
+  if (!given.some(isFromSchema)) {
     return;
   }
   const misfitOf = (candidates: Forms): Misfit | undefined => {
@@ -192,7 +192,7 @@ function compare(node: ASTNode, left: Forms, right: Forms, scope: Scope): void {
     );
     return misfits.every(Boolean) ? misfits[0] : undefined;
   };
-  if (others.some(isFromArguments)) {
+  if (others.some(isFromSchema)) {
     judge(node, 'equality', misfitOf(others), scope);
     return;
   }
@@ -250,7 +250,7 @@ function operate(node: ASTNode, scope: Scope): Forms {
     return [{ type: 'list', items: union(operands.flat().map(({ items }) => items ?? UNKNOWN)) }];
   }
   const result = resultOf(withOperands(node, operands.map(sampleOf)));
-  if (!operands.flat().some(isFromArguments)) {
+  if (!operands.flat().some(isFromSchema)) {
     return result ? [result] : UNKNOWN;
   }
   const source = node.input.slice(node.start, node.end);

@@ -1,4 +1,4 @@
-/** The ways in which a guard can fail to fit a field's arguments. */
+/** The ways in which a condition can fail to fit the types of what it reads. */
 import { environmentsFor } from '../../policy/cel/environment.ts';
 import { stringOf } from '../../policy/cel/syntax.ts';
 import { type Choices, describeForm, type Form } from './forms.ts';
@@ -14,7 +14,7 @@ export type Misfit =
 
 const NUMBERS: readonly string[] = ['int', 'uint', 'double'];
 export const TYPES_MEND =
-  'In args, an ID and an enum value are strings, an Int is an int, and a Float is a double.';
+  'An ID and an enum value are strings, an Int is an int, and a Float is a double.';
 
 /** Why two values can never be equal, if the forms show that. */
 export function inequality(a: Form, b: Form): Misfit | undefined {

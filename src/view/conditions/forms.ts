@@ -1,19 +1,23 @@
-/** What is known of a value in a guard before any request, from the schema and from literals. */
+/** What is known of a value in a condition before any request, from the schema and from literals. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import {
   type GraphQLInputType,
+  type GraphQLLeafType,
+  type GraphQLOutputType,
   getNullableType,
   isEnumType,
   isInputObjectType,
+  isLeafType,
   isListType,
 } from 'graphql';
 import type { InputValue } from '../elements.ts';
+import type { Read } from './values.ts';
 
 /** One form that a value can take. An expression has a list of them, as `a ? 1 : args.id` does. */
 export interface Form {
   /** Its CEL type, or `dyn` when that is not known. */
   readonly type: string;
-  /** Names the value in a message. Only what comes from `args` has one. */
+  /** Names the value in a message. Only what has a type in the schema has one. */
   readonly label?: string;
   /** The literal that it is. */
   readonly literal?: ASTNode;
@@ -21,7 +25,7 @@ export interface Form {
   readonly choices?: Choices;
   /** For a list, its items. For a map, its keys. */
   readonly items?: readonly Form[];
-  /** For `args` and input objects. It is a function because an input type can hold itself. */
+  /** For `args` and objects. It is a function because an input type can hold itself. */
   readonly member?: (name: string) => Form | undefined;
   /** For a map literal, the values under its literal keys. */
   readonly entries?: ReadonlyMap<string, readonly Form[]>;
@@ -75,6 +79,32 @@ function inputForm(path: string, declared: GraphQLInputType): Form {
     const fields = Object.values(type.getFields());
     return { ...inputsForm(path, fields, { owner: type.name, noun: 'field' }), label };
   }
+  return leafForm(type, label);
+}
+
+/** The variable `self` or `fetched`, or an object in it. */
+export function readsForm(path: string, reads: readonly Read[]): Form {
+  return {
+    type: 'map',
+    label: path,
+    member: (name) => {
+      const read = reads.find(({ key }) => key === name);
+      return read && outputForm(`${path}.${name}`, read.type, read.children);
+    },
+  };
+}
+
+/** Follows `readValue`. */
+function outputForm(path: string, declared: GraphQLOutputType, children: readonly Read[]): Form {
+  const type = getNullableType(declared);
+  const label = `${path} (${declared})`;
+  if (isListType(type)) {
+    return { type: 'list', label, items: [outputForm(`${path}[]`, type.ofType, children)] };
+  }
+  return isLeafType(type) ? leafForm(type, label) : { ...readsForm(path, children), label };
+}
+
+function leafForm(type: GraphQLLeafType, label: string): Form {
   if (isEnumType(type)) {
     const names = type.getValues().map(({ name }) => name);
     return { type: 'string', label, choices: { owner: type.name, noun: 'value', names } };
@@ -101,8 +131,8 @@ export function literalForm(literal: ASTNode): Form {
   }
 }
 
-export function isFromArguments({ label, items = [] }: Form): boolean {
-  return label !== undefined || items.some(isFromArguments);
+export function isFromSchema({ label, items = [] }: Form): boolean {
+  return label !== undefined || items.some(isFromSchema);
 }
 
 export function describeForm({ label, literal, type }: Form): string {

@@ -1,54 +1,52 @@
-/** Resolves the policy's guards to fields, and makes those that do not fit the arguments false. */
-import { nodesOf, positiveTests } from '../../policy/cel/syntax.ts';
+/** Makes a condition false where it does not fit the types of what it reads. */
+import { positiveTests } from '../../policy/cel/syntax.ts';
 import { type Condition, neverTrue } from '../../policy/condition.ts';
 import type { Problem } from '../../text/problem.ts';
 import { didYouMean } from '../../text/suggest.ts';
-import type { Binder } from '../binder.ts';
-import { type Element, type InputValue, withImplementations } from '../elements.ts';
-import { argumentsForm } from './forms.ts';
+import type { Element, InputValue } from '../elements.ts';
+import type { BoundFetch } from './fetch.ts';
+import { argumentsForm, readsForm } from './forms.ts';
 import type { Misfit } from './misfits.ts';
 import { typeCheck, type Verdict } from './type-check.ts';
+import type { Read } from './values.ts';
 
-export type GuardTable = ReadonlyMap<Element, readonly Condition[]>;
+/** A field or a type that a condition covers, with what it reads there. */
+export interface Subject {
+  readonly element: Element;
+  readonly reads: readonly Read[] | undefined;
+  readonly fetch: BoundFetch | undefined;
+}
 
-/** Matched fields that have the same arguments, with the verdicts that they share. */
+/** Subjects that give the condition values of the same types, with the verdicts that they share. */
 interface Group {
-  readonly fields: Element[];
+  readonly elements: Element[];
   readonly verdicts: readonly Verdict[];
 }
 
 const MAX_LISTED = 10;
-
-export function bindGuards({ policy, find, mistakes }: Binder): GuardTable {
-  const table = new Map<Element, Condition[]>();
-  for (const { pattern, condition } of policy.guards) {
-    const fields = withImplementations(find(pattern, 'guards'));
-    const broken = brokenGuards(condition, fields);
-    for (const field of fields) {
-      table.set(field, [...(table.get(field) ?? []), broken.get(field) ?? condition]);
-    }
-    mistakes.push(...[...new Set(broken.values())].flatMap(({ mistake }) => mistake ?? []));
-  }
-  return table;
-}
 
 /**
  * A guard may cover fields with different arguments, as `Query.*: !has(args.x) || ...` does. So a
  * use is a mistake when it fits none of them. A comparison of different types, or a test for an
  * input field on a list, is one on a single field too, if finding nothing would let callers in.
  */
-function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Element, Condition> {
-  const readsArguments = nodesOf(condition.syntax).some(({ args }) => args === 'args');
-  if (condition.mistake || !readsArguments) {
+export function brokenConditions(
+  condition: Condition,
+  subjects: readonly Subject[],
+): Map<Element, Condition> {
+  const readsTypedValues = ['args', 'self', 'fetched'].some((name) =>
+    condition.variables.has(name),
+  );
+  if (condition.mistake || !readsTypedValues) {
     return new Map();
   }
   const falseOnAll = (problem: Problem): Map<Element, Condition> => {
     const broken = neverTrue(condition, problem);
-    return new Map(fields.map((field) => [field, broken]));
+    return new Map(subjects.map(({ element }) => [element, broken]));
   };
   let groups: Group[];
   try {
-    groups = groupsOf(condition, fields);
+    groups = groupsOf(condition, subjects);
   } catch (error) {
     if (error instanceof RangeError) {
       return falseOnAll({ cause: 'it nests too deeply to be checked', mend: 'Shorten it.' });
@@ -60,7 +58,7 @@ function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Ele
   const first = verdicts.find(({ key }) => !fitting.has(key));
   if (first) {
     const misfits = verdicts.filter(({ key }) => key === first.key).flatMap(misfitOf);
-    return falseOnAll(describe(misfits, fields.length > 1));
+    return falseOnAll(describe(misfits, subjects.length > 1));
   }
 
   const positive = positiveTests(condition.syntax);
@@ -73,12 +71,16 @@ function brokenGuards(condition: Condition, fields: readonly Element[]): Map<Ele
         return [];
       }
       const { cause } = describe(misfits, false);
-      const others = group.fields.length > 1 ? ' and fields with the same arguments' : '';
+      const isGuard = group.elements[0]?.kind === 'field';
+      const alike = isGuard ? ' and fields with the same arguments' : ' and types like it';
+      const others = group.elements.length > 1 ? alike : '';
       const broken = neverTrue(condition, {
-        cause: `${cause}, on ${group.fields[0]?.coordinate}${others}`,
-        mend: 'The guard still works on the fields that it fits. Give the others their own.',
+        cause: `${cause}, on ${group.elements[0]?.coordinate}${others}`,
+        mend: isGuard
+          ? 'The guard still works on the fields that it fits. Give the others their own.'
+          : 'The rule still works on the types that it fits. Give the others their own.',
       });
-      return group.fields.map((field) => [field, broken] as const);
+      return group.elements.map((element) => [element, broken] as const);
     }),
   );
 }
@@ -88,19 +90,28 @@ function misfitOf({ misfit }: Verdict): Misfit[] {
 }
 
 /** A wildcard can match thousands of fields, most of which have the same arguments. */
-function groupsOf({ syntax }: Condition, fields: readonly Element[]): Group[] {
+function groupsOf({ syntax }: Condition, subjects: readonly Subject[]): Group[] {
   const groups = new Map<string, Group>();
-  for (const field of fields) {
-    const args = field.children.map(({ definition }) => definition as InputValue);
-    const signature = args.map(({ name, type }) => `${name}:${type}`).join();
+  for (const { element, reads = [], fetch } of subjects) {
+    const inputs = element.kind === 'field' ? element.children : [];
+    const args = inputs.map(({ definition }) => definition as InputValue);
+    const signature = `${args.map(({ name, type }) => `${name}:${type}`)} ${signatureOf(reads)}`;
     const group = groups.get(signature) ?? {
-      fields: [],
-      verdicts: typeCheck(syntax, argumentsForm(field.coordinate, args)),
+      elements: [],
+      verdicts: typeCheck(syntax, {
+        args: argumentsForm(element.coordinate, args),
+        self: readsForm('self', reads),
+        fetched: readsForm('fetched', fetch?.reads ?? []),
+      }),
     };
-    group.fields.push(field);
+    group.elements.push(element);
     groups.set(signature, group);
   }
   return [...groups.values()];
+}
+
+function signatureOf(reads: readonly Read[]): string {
+  return reads.map(({ type, children }) => `${type}{${signatureOf(children)}}`).join();
 }
 
 /** Describes the misfits of one use, of which there is one for each group of fields. */
