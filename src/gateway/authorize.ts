@@ -1,5 +1,6 @@
 /** Checks a request against the caller's view and every rule. The tools use this too. */
 import { authorizeOperation } from '../operation/authorize.ts';
+import type { FetchResults } from '../operation/fetches.ts';
 import type { Plan } from '../operation/plan.ts';
 import { Refusal } from '../refusal.ts';
 import { unknownHash } from './documents/documents.ts';
@@ -42,10 +43,11 @@ export function planRequest(resolved: ResolvedRequest, { id, view }: NumberedVie
   return { snapshot, access, document, request, plan, planKey };
 }
 
-export function authorize(planned: PlannedRequest): AuthorizedRequest {
+/** A request whose operation has `fetches` is authorized once more, with their results. */
+export function authorize(planned: PlannedRequest, fetched?: FetchResults): AuthorizedRequest {
   const { snapshot, access, document, request, plan, planKey } = planned;
   try {
-    const operation = authorizeOperation(plan, request.variables, access);
+    const operation = authorizeOperation(plan, request.variables, access, fetched);
     return { snapshot, access, document, request, plan, planKey, operation };
   } catch (error) {
     throw error instanceof Refusal ? error.withDetail(detailOf(error, planned)) : error;

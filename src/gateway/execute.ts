@@ -23,6 +23,7 @@ export async function stream(
   try {
     const result = await runPipeline(request, context, dependencies, () => {
       mayHaveRun = true;
+      return undefined;
     });
     return result instanceof Subscription ? result : only(result);
   } catch (error) {

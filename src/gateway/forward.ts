@@ -3,6 +3,7 @@ import type { LocalValues } from '../operation/introspection.ts';
 import type { FilterOptions } from '../response/filter.ts';
 import type { UpstreamRequest } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
+import { reportChecks } from './log/report.ts';
 import type { RequestContext } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
 
@@ -24,15 +25,18 @@ export function upstreamRequest(
 }
 
 export function filterOptions(
-  { snapshot, access }: AuthorizedRequest,
+  { snapshot, access, operation }: AuthorizedRequest,
   { id }: RequestContext,
   { maskErrors, log }: Dependencies,
   local?: LocalValues,
 ): FilterOptions {
   return {
     caller: access,
+    selfFacts: operation.selfFacts,
     maskErrors,
     local,
     onDrift: (coordinate, name) => snapshot.drift.report(log, id, coordinate, name),
+    onFailedChecks: (failures, hasUndecidedErrors) =>
+      reportChecks(log, id, access.profile.roles, failures, hasUndecidedErrors),
   };
 }

@@ -1,8 +1,10 @@
 /** The whole way of an operation, whatever its transport. */
+import type { FetchResults } from '../operation/fetches.ts';
 import { Refusal } from '../refusal.ts';
 import { clientBody } from '../response/response.ts';
 import { authorize, planRequest } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
+import { fetchForGuards } from './fetch.ts';
 import { filterOptions, upstreamRequest } from './forward.ts';
 import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
@@ -10,6 +12,11 @@ import { reportFields } from './log/report.ts';
 import type { GraphQLRequest, GraphQLResponse, RequestContext } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
 import { Subscription } from './subscription.ts';
+
+/** Holds a request before anything goes upstream. It may give the results of its guards' fetches. */
+type OnAuthorized = (
+  authorized: AuthorizedRequest,
+) => Promise<FetchResults | undefined> | undefined;
 
 /**
  * Throws a `Refusal` when the operation does not run. Nothing goes upstream before `onAuthorized`
@@ -19,7 +26,7 @@ export async function runPipeline(
   request: GraphQLRequest,
   context: RequestContext,
   dependencies: Dependencies,
-  onAuthorized?: (authorized: AuthorizedRequest) => Promise<void> | void,
+  onAuthorized?: OnAuthorized,
 ): Promise<GraphQLResponse | Subscription> {
   const { snapshots, checkRate, documents, upstream, headers, log } = dependencies;
   const snapshot = snapshots.current();
@@ -34,20 +41,24 @@ export async function runPipeline(
 
   // Plan, and authorize.
   const planned = planRequest({ snapshot, access, document, request }, view);
-  const authorized = authorize(planned);
-  const { operation } = authorized;
-  if (context.readOnly && operation.plan.kind === 'mutation') {
+  let authorized = authorize(planned);
+  if (context.readOnly && planned.plan.kind === 'mutation') {
     throw mutationByGet();
   }
   if (snapshot.audited) {
     log.info(await audit(authorized, snapshot.audited, context, checkRate), 'audit');
   }
-  reportFields(log, authorized, context.id);
   document.keep?.();
-  if (onAuthorized) {
-    await onAuthorized(authorized);
-  }
+  let fetched = onAuthorized && (await onAuthorized(authorized));
 
+  // Fetch what guards need, and decide them.
+  if (authorized.operation.fetches.length > 0) {
+    fetched ??= await fetchForGuards([authorized], context, dependencies);
+    authorized = authorize(planned, fetched);
+  }
+  reportFields(log, authorized, context.id);
+
+  const { operation } = authorized;
   if (operation.plan.kind === 'subscription') {
     return new Subscription(authorized, context, dependencies);
   }

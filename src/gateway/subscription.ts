@@ -2,6 +2,7 @@
  * Relays a subscription's events through the filter, while the credential and the rules allow it.
  */
 import { Refusal } from '../refusal.ts';
+import { NO_EVENT } from '../response/filter.ts';
 import { bodyWithoutUpstream, clientBody } from '../response/response.ts';
 import { SerialQueue } from '../serial-queue.ts';
 import { stringifyJson } from '../text/json.ts';
@@ -9,6 +10,7 @@ import { atTime } from '../timer.ts';
 import type { UpstreamRequest } from '../upstream/upstream.ts';
 import { authorize, planRequest } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
+import { fetchForGuards } from './fetch.ts';
 import { filterOptions, upstreamRequest } from './forward.ts';
 import type { RequestContext } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
@@ -101,7 +103,7 @@ export class Subscription implements AsyncIterable<string> {
     if (!request) {
       // Its one field is denied, or skipped.
       this.#moveTo({ name: 'closed' });
-      yield this.#eventOf(undefined);
+      yield* this.#eventsOf(undefined);
       return;
     }
     const open: State = { name: 'open', connection: new AbortController() };
@@ -114,20 +116,21 @@ export class Subscription implements AsyncIterable<string> {
       if (this.#state !== open) {
         return;
       }
-      yield this.#eventOf(event);
+      yield* this.#eventsOf(event);
     }
     if (this.#state === open) {
       this.#moveTo({ name: 'closed' });
     }
   }
 
-  #eventOf(body: Uint8Array | undefined): string {
+  /** One, or none when its root is withheld. */
+  #eventsOf(body: Uint8Array | undefined): string[] {
     const { operation } = this.#authorized;
     const options = filterOptions(this.#authorized, this.#context, this.#dependencies);
     const filtered = body
-      ? clientBody({ status: 200, headers: [], body }, operation, [], options)
+      ? clientBody({ status: 200, headers: [], body }, operation, [], { ...options, isEvent: true })
       : bodyWithoutUpstream(operation, options);
-    return decoder.decode(filtered);
+    return filtered === NO_EVENT ? [] : [decoder.decode(filtered)];
   }
 
   /** Authorizes the request under the rules in force. It is not counted or logged again. */
@@ -140,7 +143,12 @@ export class Subscription implements AsyncIterable<string> {
     const document = earlier.trusted ? await documents(request) : earlier;
     const view = await snapshot.views.of(access.profile);
     const before = stringifyJson([this.#upstreamRequest()]);
-    this.#authorized = authorize(planRequest({ snapshot, access, document, request }, view));
+    let authorized = authorize(planRequest({ snapshot, access, document, request }, view));
+    if (authorized.operation.fetches.length > 0) {
+      const fetched = await fetchForGuards([authorized], this.#context, this.#dependencies);
+      authorized = authorize(authorized, fetched);
+    }
+    this.#authorized = authorized;
     if (stringifyJson([this.#upstreamRequest()]) !== before) {
       this.#moveTo({ name: 'connecting' });
     }

@@ -11,8 +11,9 @@ import type { PlanContext } from './context.ts';
 import { locationsOf } from './errors.ts';
 import { expansionBudget } from './expansion.ts';
 import type { PrivateNames } from './names.ts';
+import { PrivateFields } from './private-fields.ts';
 import { type ResponseKeys, responseKeys } from './response-keys.ts';
-import { findRuledFields, type RuledFields } from './ruled-fields.ts';
+import { findRuledFields, type RuledField, type RuledFields } from './ruled-fields.ts';
 import type { ScalarLiterals } from './scalar-literals.ts';
 import { covers, type FieldSelection, fieldsIn, type SelectionTree } from './selections.ts';
 
@@ -22,12 +23,15 @@ export interface OperationAnalysis {
   readonly names: PrivateNames;
   readonly keys: ResponseKeys;
   readonly ruledFields: RuledFields;
+  readonly privateFields: PrivateFields;
   /** The fields that scrim answers itself. They stand at the top level alone. */
   readonly local: ReadonlySet<FieldSelection>;
   /** The fields whose values need no check and no edit at any depth, as long as no rule fails. */
   readonly unchecked: ReadonlySet<FieldSelection>;
   /** The fields that have a preset or a guard, or hold one that has. */
   readonly withRules: ReadonlySet<FieldSelection>;
+  /** The fields that give objects under a rule or have a guard on `self`, or hold one that does. */
+  readonly withChecks: ReadonlySet<FieldSelection>;
 }
 
 export function analyse(
@@ -41,6 +45,19 @@ export function analyse(
   const local = new Set(tree.fields.filter((field) => isLocal(field, context)));
   const unchecked = new Set<FieldSelection>();
   const withRules = new Set<FieldSelection>();
+  const withChecks = new Set<FieldSelection>();
+  const privateFields = new PrivateFields(names, context);
+
+  function hasCheck(field: FieldSelection): boolean {
+    const ruled = ruledFields.of(field);
+    if (ruled.size > 0 && [...ruled.values()].some(readsSelf)) {
+      return true;
+    }
+    const isComposite = field.selections.length > 0 && context.rules.objects.size > 0;
+    return (
+      isComposite && privateFields.ruledTypesOf(getNamedType(field.definition.type).name).length > 0
+    );
+  }
 
   // This lists what is known to be harmless, so that whatever it does not know of is filtered.
   function needsNoCheck(field: FieldSelection): boolean {
@@ -51,7 +68,12 @@ export function analyse(
 
   for (const field of tree.fields) {
     const beneath = field.selections.length > 0 ? fieldsIn(field.selections) : [];
-    if (needsNoCheck(field) && beneath.every((inner) => unchecked.has(inner))) {
+    if (
+      hasCheck(field) ||
+      (withChecks.size > 0 && beneath.some((inner) => withChecks.has(inner)))
+    ) {
+      withChecks.add(field);
+    } else if (needsNoCheck(field) && beneath.every((inner) => unchecked.has(inner))) {
       unchecked.add(field);
     }
     if (ruledFields.of(field).size > 0 || beneath.some((inner) => withRules.has(inner))) {
@@ -65,7 +87,12 @@ export function analyse(
   if (!context.mayIntrospect && [...local].some(({ definition }) => definition.name !== '_empty')) {
     throw new Refusal('FORBIDDEN', 'Introspection is not allowed.');
   }
-  return { tree, context, names, keys, ruledFields, local, unchecked, withRules };
+  const sets = { local, unchecked, withRules, withChecks };
+  return { tree, context, names, keys, ruledFields, privateFields, ...sets };
+}
+
+function readsSelf({ guards }: RuledField): boolean {
+  return guards.some(({ reads }) => reads);
 }
 
 function isLocal({ definition, parent }: FieldSelection, context: PlanContext): boolean {

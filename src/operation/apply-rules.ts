@@ -4,11 +4,13 @@ import type { Facts } from '../policy/condition.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
-import type { InputValue } from '../view/elements.ts';
+import type { FetchVariable } from '../view/conditions/fetch.ts';
+import type { Element, InputValue } from '../view/elements.ts';
 import type { PlanContext } from './context.ts';
 import { checkRepresentations } from './entities.ts';
 import { expansionBudget, spendOn } from './expansion.ts';
-import { failedGuard, type GuardFailure } from './guards.ts';
+import type { Fetch, FetchResults } from './fetches.ts';
+import { type GuardFailure, type OpenGuards, runGuards, type SelfFacts } from './guards.ts';
 import { inputValue } from './input-values.ts';
 import { presetArgument } from './presets.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -22,13 +24,21 @@ export interface CallerFacts {
 /** Why a field must not go upstream: a guard that is false, or a reason to refuse the request. */
 export type Failure = GuardFailure | Refusal;
 
-/** Adds the variables that carry presets to `values`, and returns the fields that fail. */
+export interface AppliedRules {
+  readonly failures: ReadonlyMap<RuledField, Failure>;
+  /** The fields whose guards cannot be decided before these fetches are made. */
+  readonly fetching: ReadonlyMap<RuledField, readonly Fetch[]>;
+  readonly selfFacts: SelfFacts;
+}
+
+/** Adds the variables that carry presets to `values`. */
 export function applyRules(
   ruledFields: readonly RuledField[],
   values: JsonObject,
   context: PlanContext,
   caller: CallerFacts,
-): Map<RuledField, Failure> {
+  fetched: FetchResults | undefined,
+): AppliedRules {
   const spend = expansionBudget(context.limits);
   // All are measured first, so that a request that is too large costs little.
   const calls = ruledFields.map((ruled) => {
@@ -38,18 +48,29 @@ export function applyRules(
   });
 
   const failures = new Map<RuledField, Failure>();
+  const fetching = new Map<RuledField, readonly Fetch[]>();
+  const selfFacts = new Map<RuledField, OpenGuards['onSelf']>();
   const budget = new Budget();
   for (const { ruled, args } of calls) {
-    const failure = applyTo(ruled, args, context, caller, budget);
-    if (failure) {
-      failures.set(ruled, failure);
+    let outcome: Failure | OpenGuards | undefined = fillIn(ruled, args, context, caller);
+    if (!outcome && ruled.guards.length > 0) {
+      outcome = runGuards(ruled, args, { facts: caller.facts(), budget, fetched });
+    }
+    if (outcome && !('onSelf' in outcome)) {
+      failures.set(ruled, outcome);
       continue;
+    }
+    if (outcome?.fetches.length) {
+      fetching.set(ruled, outcome.fetches);
+    }
+    if (outcome?.onSelf.size) {
+      selfFacts.set(ruled, outcome.onSelf);
     }
     for (const [{ name }, variable] of ruled.derived) {
       values[variable] = args[name];
     }
   }
-  return failures;
+  return { failures, fetching, selfFacts };
 }
 
 /** The arguments that the field's rules read. */
@@ -64,33 +85,37 @@ function argumentsOf(
     }
   }
   // These travel as JSON, which must say what the literal did.
-  for (const { name, definition } of derived.keys()) {
+  const fetched = guards.flatMap(({ fetch }) => fetch?.variables ?? []);
+  for (const { name, definition } of [...derived.keys(), ...fetched.map(argumentOf)]) {
     const literal = literals.get(name);
     args[name] = literal && inputValue(literal, (definition as InputValue).type, values);
   }
   return args;
 }
 
+function argumentOf({ path }: FetchVariable): Element {
+  return path[0] as Element;
+}
+
 /** Fills the presets into `args`. */
-function applyTo(
-  { field, derived, guards, takesRepresentations }: RuledField,
+function fillIn(
+  { derived, takesRepresentations }: RuledField,
   args: JsonObject,
-  { presets, view }: PlanContext,
-  caller: CallerFacts,
-  budget: Budget,
-): Failure | undefined {
+  context: PlanContext,
+  { claims }: CallerFacts,
+): Refusal | undefined {
   try {
     if (takesRepresentations) {
-      checkRepresentations(args.representations, view.schema);
+      checkRepresentations(args.representations, context);
     }
     for (const argument of derived.keys()) {
-      args[argument.name] = presetArgument(argument, args[argument.name], presets, caller.claims);
+      args[argument.name] = presetArgument(argument, args[argument.name], context.presets, claims);
     }
+    return undefined;
   } catch (error) {
     if (error instanceof Refusal) {
       return error;
     }
     throw error;
   }
-  return guards.length > 0 ? failedGuard(field, guards, args, caller.facts(), budget) : undefined;
 }

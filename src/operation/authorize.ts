@@ -2,12 +2,14 @@
 import { limitExceeded, Refusal } from '../refusal.ts';
 import { type JsonObject, own } from '../text/json.ts';
 import type { InputValue } from '../view/elements.ts';
-import { applyRules, type CallerFacts, type Failure } from './apply-rules.ts';
+import { type AppliedRules, applyRules, type CallerFacts } from './apply-rules.ts';
 import { expansionBudget } from './expansion.ts';
-import type { GuardFailure } from './guards.ts';
+import { distinctFetches, type Fetch, type FetchResults, MAX_FETCHES } from './fetches.ts';
+import type { GuardFailure, SelfFacts } from './guards.ts';
 import { holdsLiteral, type InlineLiteral, inlineLiteral } from './inline-literals.ts';
 import { coerced, holdsCustomScalar } from './input-values.ts';
 import type { Plan } from './plan.ts';
+import type { UpstreamOperation } from './print.ts';
 import type { RuledField } from './ruled-fields.ts';
 import { checkVariables, type Variable } from './variables.ts';
 import type { Variant } from './variants.ts';
@@ -15,13 +17,6 @@ import type { Variant } from './variants.ts';
 /** A field that would have run, and the guard that is false for it. */
 export interface Denial extends GuardFailure {
   readonly ruled: RuledField;
-}
-
-/** The body of the request to the upstream. */
-export interface UpstreamOperation {
-  readonly query: string;
-  readonly operationName: string | undefined;
-  readonly variables: Readonly<JsonObject> | undefined;
 }
 
 /** One request under a plan, which may run. */
@@ -33,17 +28,25 @@ export interface AuthorizedOperation {
   /** Zero when no cost limit applies. */
   readonly cost: number;
   readonly denials: readonly Denial[];
+  /**
+   * What guards must fetch. Their fields are left out until the operation is authorized again,
+   * with the results.
+   */
+  readonly fetches: readonly Fetch[];
+  readonly selfFacts: SelfFacts;
   /** Absent when scrim answers alone. */
   readonly upstream: UpstreamOperation | undefined;
 }
 
-const NO_FAILURES: ReadonlyMap<RuledField, Failure> = new Map();
+const NO_RULES: AppliedRules = { failures: new Map(), fetching: new Map(), selfFacts: new Map() };
+const NO_FETCHES: readonly Fetch[] = [];
 const NOTHING_OMITTED: ReadonlySet<RuledField> = new Set();
 
 export function authorizeOperation(
   plan: Plan,
   given: Readonly<JsonObject> = {},
   caller: CallerFacts,
+  fetched?: FetchResults,
 ): AuthorizedOperation {
   const { context, ruledFields } = plan;
   const values = checkVariables(plan.variables, given, context);
@@ -55,11 +58,16 @@ export function authorizeOperation(
     addEmbeddedValues(plan, values);
   }
 
-  let failures = NO_FAILURES;
+  let applied = NO_RULES;
   if (ruledFields.length > 0) {
-    failures = applyRules(ruledFields, values, context, caller);
+    applied = applyRules(ruledFields, values, context, caller, fetched);
   }
-  const omitted = failures.size > 0 ? new Set(failures.keys()) : NOTHING_OMITTED;
+  const { failures, fetching, selfFacts } = applied;
+  const fetches = fetching.size > 0 ? neededFetches(plan, values, applied) : NO_FETCHES;
+  let omitted = NOTHING_OMITTED;
+  if (failures.size > 0 || fetching.size > 0) {
+    omitted = new Set([...failures.keys(), ...fetching.keys()]);
+  }
   const variant = plan.variants.of(values, omitted);
   const denials: Denial[] = [];
   for (const [ruled, failure] of failures) {
@@ -73,7 +81,22 @@ export function authorizeOperation(
     denials.push({ ruled, ...failure });
   }
   const upstream = upstreamOperation(plan, variant, given, values);
-  return { plan, variant, values, cost, denials, upstream };
+  return { plan, variant, values, cost, denials, fetches, selfFacts, upstream };
+}
+
+/** Nothing is fetched for a field that is skipped, or that stands beneath one that fails. */
+function neededFetches(
+  { variants }: Plan,
+  values: Readonly<JsonObject>,
+  { failures, fetching }: AppliedRules,
+): Fetch[] {
+  const { runningFetchers } = variants.of(values, new Set(failures.keys()));
+  const needed = [...fetching].filter(([ruled]) => runningFetchers.has(ruled));
+  const fetches = distinctFetches(needed.flatMap(([, ofField]) => ofField));
+  if (fetches.length > MAX_FETCHES) {
+    throw limitExceeded('fetches', MAX_FETCHES);
+  }
+  return fetches;
 }
 
 function addEmbeddedValues({ embeddedVariables, context }: Plan, values: JsonObject): void {

@@ -1,6 +1,5 @@
 import {
   type GraphQLNamedType,
-  type GraphQLSchema,
   getNamedType,
   isAbstractType,
   isEnumType,
@@ -8,9 +7,12 @@ import {
 } from 'graphql';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, own } from '../text/json.ts';
+import type { PlanContext } from './context.ts';
+import { refuseSuppliedReads } from './entity-keys.ts';
 
 /** `_Any` takes any JSON, so this checks the representations of `_entities` against the view. */
-export function checkRepresentations(representations: unknown, schema: GraphQLSchema): void {
+export function checkRepresentations(representations: unknown, context: PlanContext): void {
+  const { schema } = context.view;
   const misfit = (message: string): Refusal =>
     new Refusal('BAD_USER_INPUT', `A representation ${message}.`);
   const quote = (name: unknown): string =>
@@ -60,6 +62,7 @@ export function checkRepresentations(representations: unknown, schema: GraphQLSc
       }
       check(value[key], getNamedType(field.type));
     }
+    refuseSuppliedReads(value, type.name, context);
   };
 
   const entity = getNamedType(schema.getQueryType()?.getFields()._entities?.type);

@@ -1,27 +1,51 @@
 import { type GraphQLInputType, isInputObjectType, isListType, isNonNullType } from 'graphql';
 import type { Budget } from '../policy/cel/budget.ts';
-import { type Condition, celValue, type Facts } from '../policy/condition.ts';
+import { celValue, type Facts } from '../policy/condition.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
-import { defaultLiteral, type Element, type InputValue } from '../view/elements.ts';
+import type { BoundCondition } from '../view/conditions/bind.ts';
+import { defaultLiteral, type InputValue } from '../view/elements.ts';
+import { spendOn } from './expansion.ts';
+import { type Fetch, type FetchResults, fetchFor } from './fetches.ts';
+import type { RuledField } from './ruled-fields.ts';
 
 export interface GuardFailure {
-  readonly guard: Condition;
+  readonly guard: BoundCondition;
   /** For the operator, when the guard is false whatever it says. */
   readonly cause?: string;
 }
 
-/**
- * The first guard that does not hold for `field`, given the arguments that the upstream would get.
- * One `budget` for all the fields of a request bounds their work together.
- */
-export function failedGuard(
-  field: Element,
-  guards: readonly Condition[],
+/** What a guard that reads `self` sees beside it, and the steps that it takes to read the arguments. */
+export interface WaitingGuard {
+  readonly facts: Facts;
+  readonly steps: number;
+}
+
+/** For the filter, which decides these guards for each object. */
+export type SelfFacts = ReadonlyMap<RuledField, ReadonlyMap<BoundCondition, WaitingGuard>>;
+
+/** What is left to decide of a field's guards, when none is known to be false. */
+export interface OpenGuards {
+  readonly fetches: readonly Fetch[];
+  readonly onSelf: ReadonlyMap<BoundCondition, WaitingGuard>;
+}
+
+/** What all the guards of one request share. One `budget` bounds their work together. */
+export interface GuardContext {
+  readonly facts: Facts;
+  readonly budget: Budget;
+  readonly fetched: FetchResults | undefined;
+}
+
+const TOO_MANY_STEPS = "The request's guards take too many steps.";
+const ARGUMENT_BYTES_PER_STEP = 256;
+
+/** The first guard that does not hold for the field, given the arguments that the upstream would get. */
+export function runGuards(
+  { field, guards }: RuledField,
   given: Readonly<JsonObject>,
-  facts: Facts,
-  budget: Budget,
-): GuardFailure | undefined {
+  { facts: { claims, roles }, budget, fetched }: GuardContext,
+): GuardFailure | OpenGuards {
   let args: unknown;
   try {
     args = coerceAll(
@@ -30,16 +54,60 @@ export function failedGuard(
     );
   } catch (error) {
     if (error instanceof AmbiguousId) {
-      return { guard: guards[0] as Condition, cause: error.message };
+      return { guard: guards[0] as BoundCondition, cause: error.message };
     }
     throw error;
   }
-  const variables = { claims: facts.claims, roles: facts.roles, args };
-  const guard = guards.find((candidate) => !candidate.holds(variables, budget));
-  if (guard && budget.isSpent) {
-    return { guard, cause: "The request's guards take too many steps." };
+  const fetches: Fetch[] = [];
+  const onSelf = new Map<BoundCondition, WaitingGuard>();
+  for (const guard of guards) {
+    const found = guard.fetch
+      ? lookUp(fetchFor(guard.fetch, field.coordinate, given), fetched)
+      : {};
+    if (found.pending) {
+      fetches.push(found.pending);
+      continue;
+    }
+    if (found.failure) {
+      return { guard, cause: found.failure };
+    }
+    const facts = { claims, roles, args, fetched: found.value };
+    if (guard.reads) {
+      const size = guard.variables.has('args') ? sizeOf(given) : 0;
+      onSelf.set(guard, { facts, steps: size / ARGUMENT_BYTES_PER_STEP });
+    } else if (!guard.holds(facts, budget)) {
+      return { guard, cause: budget.isSpent ? TOO_MANY_STEPS : found.whyNone };
+    }
   }
-  return guard && { guard };
+  return { fetches, onSelf };
+}
+
+function sizeOf(value: unknown): number {
+  let size = 0;
+  spendOn(value, (bytes) => {
+    size += bytes;
+  });
+  return size;
+}
+
+/** Where a guard's fetch stands. At most one is set. */
+interface Lookup {
+  readonly pending?: Fetch;
+  readonly value?: unknown;
+  readonly failure?: string;
+  /** There is nothing to fetch. The guard runs without `fetched`, for `!has(args.id) || ...`. */
+  readonly whyNone?: string;
+}
+
+function lookUp(fetch: Fetch | { cause: string }, fetched: FetchResults | undefined): Lookup {
+  if ('cause' in fetch) {
+    return { whyNone: fetch.cause };
+  }
+  const result = fetched?.(fetch);
+  if (!result) {
+    return { pending: fetch };
+  }
+  return 'cause' in result ? { failure: result.cause } : result;
 }
 
 /**

@@ -26,6 +26,7 @@ export class PrivateNames {
   readonly #clientNames = new Map<string, string>();
   #variables = 0;
   #fragments = 0;
+  #reads = 0;
 
   constructor(text: string) {
     const taken = new Set(text.match(/_scrim\d*_/gi)?.map((prefix) => prefix.toLowerCase()));
@@ -44,6 +45,24 @@ export class PrivateNames {
 
   newFragment(): string {
     return `${this.prefix}f${this.#fragments++}`;
+  }
+
+  /** An alias for a field that a condition reads. */
+  newRead(): string {
+    return `${this.prefix}r${this.#reads++}`;
+  }
+
+  get hasReads(): boolean {
+    return this.#reads > 0;
+  }
+
+  isRead(name: string | number): boolean {
+    return typeof name === 'string' && name.startsWith(`${this.prefix}r`);
+  }
+
+  /** Whether the text has such an alias in it. */
+  mentionsRead(text: string): boolean {
+    return text.includes(`${this.prefix}r`);
   }
 
   /** The name to send for one of the client's. An unsafe name always gets the same substitute. */

@@ -14,6 +14,7 @@ import { formatPlace } from '../text/problem.ts';
 import type { Element, InputValue } from '../view/elements.ts';
 import type { ActivePresets } from '../view/presets.ts';
 import { defaultValue } from './input-values.ts';
+import { claimAs } from './preset-claims.ts';
 import { plainInput } from './variables.ts';
 
 type Claims = Readonly<JsonObject>;
@@ -98,7 +99,11 @@ function filled(
   return copy;
 }
 
-function presetValue({ claim, value, pattern }: Preset, target: Element, claims: Claims): unknown {
+function presetValue(
+  { claim, value, path, pattern }: Preset,
+  target: Element,
+  claims: Claims,
+): unknown {
   if (claim === undefined) {
     return value;
   }
@@ -110,7 +115,12 @@ function presetValue({ claim, value, pattern }: Preset, target: Element, claims:
       `The preset at ${formatPlace(pattern.place)} needs the claim ${JSON.stringify(claim)}, which is missing.`,
     );
   }
-  return found;
+  return claimAs((inputAt(target, path).definition as InputValue).type, found);
+}
+
+function inputAt(input: Element, [name, ...rest]: readonly string[]): Element {
+  const field = input.type?.children.find((child) => child.name === name);
+  return field ? inputAt(field, rest) : input;
 }
 
 function check(value: unknown, type: GraphQLInputType, argument: Element): void {

@@ -1,5 +1,6 @@
 /** Prints the document that the upstream gets. */
 import type { OperationTypeNode } from 'graphql';
+import type { JsonObject } from '../text/json.ts';
 import type { Spend } from './expansion.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -51,6 +52,13 @@ export interface UpstreamDocument {
   readonly query: string;
   readonly operationName: string | undefined;
   readonly variables: readonly Declaration[];
+}
+
+/** The body of the request to the upstream. */
+export interface UpstreamOperation {
+  readonly query: string;
+  readonly operationName: string | undefined;
+  readonly variables: Readonly<JsonObject> | undefined;
 }
 
 /**

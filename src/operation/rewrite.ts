@@ -15,6 +15,7 @@ import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
 import { isUnsafeName } from './names.ts';
 import type { Declaration, Part, Template } from './print.ts';
+import { fieldsOf, type PrivateField, printFields } from './private-fields.ts';
 import type { RuledField } from './ruled-fields.ts';
 import type { EmbeddedVariable, ScalarLiterals } from './scalar-literals.ts';
 import {
@@ -42,12 +43,23 @@ export function rewrite(
   definition: OperationDefinitionNode,
   variables: readonly Variable[],
   scalarLiterals: ScalarLiterals,
-  { tree, context, names, keys, ruledFields, local, unchecked }: OperationAnalysis,
+  {
+    tree,
+    context,
+    names,
+    keys,
+    ruledFields,
+    privateFields,
+    local,
+    unchecked,
+    withChecks,
+  }: OperationAnalysis,
 ): Template {
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
   const fragments = new Map<string, Part>();
+  const privateSpreads = new Map<string, Part[]>();
   const spend = expansionBudget(context.limits);
 
   function partsOf(selections: readonly Selection[]): Part[] {
@@ -56,7 +68,7 @@ export function rewrite(
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
       } else if (isForwarded(selection)) {
-        parts.push(...fieldParts(selection));
+        parts.push(...readsOfGuards(selection), ...fieldParts(selection));
       }
     }
     return parts;
@@ -88,7 +100,8 @@ export function rewrite(
   }
 
   function fieldParts(field: FieldSelection): Part[] {
-    const children = field.selections.length > 0 ? childrenOf(field) : undefined;
+    const children =
+      field.selections.length > 0 ? [...readsOfRules(field), ...childrenOf(field)] : undefined;
     const ruled = ruledFields.of(field);
     if (ruled.size > 0 && !isObjectType(field.parent)) {
       return partsByType(field, children);
@@ -138,6 +151,54 @@ export function rewrite(
       return [typename, ...schema.getPossibleTypes(type).map((object) => onType(object, spread))];
     }
     return field.selections.some(alwaysAsksType) ? children : [typename, ...children];
+  }
+
+  /** What the rules on the field's objects read. It comes first, where the filter looks first. */
+  function readsOfRules(field: FieldSelection): Part[] {
+    if (!withChecks.has(field)) {
+      return [];
+    }
+    const type = getNamedType(field.definition.type) as GraphQLCompositeType;
+    return privateParts(type.name, type, () =>
+      privateFields
+        .ruledTypesOf(type.name)
+        .map((name) => [name, privateFields.rulesOn(name)?.fields ?? []]),
+    );
+  }
+
+  /** What the field's guards read of the object that holds it. It stands beside the field. */
+  function readsOfGuards(field: FieldSelection): Part[] {
+    if (!withChecks.has(field)) {
+      return [];
+    }
+    const { parent, definition } = field;
+    return privateParts(`${parent.name}.${definition.name}`, parent, () =>
+      [...ruledFields.of(field)].map(([{ name }, ruled]) => [
+        name,
+        fieldsOf(privateFields.guardsOf(ruled)),
+      ]),
+    );
+  }
+
+  /**
+   * These count toward no limit of the caller's. So each is made once, and that of an interface or
+   * a union is one fragment, however often it is spread.
+   */
+  function privateParts(
+    coordinate: string,
+    type: GraphQLCompositeType,
+    fieldsByType: () => (readonly [string, readonly PrivateField[]])[],
+  ): Part[] {
+    let parts = privateSpreads.get(coordinate);
+    if (!parts) {
+      const asked = fieldsByType().filter(([, fields]) => fields.length > 0);
+      parts = asked.map(([name, fields]) => ({
+        head: isObjectType(type) ? printFields(fields) : `...on ${name}{${printFields(fields)}}`,
+      }));
+      parts = isObjectType(type) || parts.length === 0 ? parts : [spreadOf(type, parts)];
+      privateSpreads.set(coordinate, parts);
+    }
+    return parts;
   }
 
   function spreadOf(type: GraphQLCompositeType, children: readonly Part[]): Part {

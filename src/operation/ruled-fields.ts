@@ -1,8 +1,8 @@
 /** Finds the fields that presets and guards apply to. */
 import { type GraphQLCompositeType, isObjectType, type ValueNode } from 'graphql';
-import type { Condition } from '../policy/condition.ts';
 import { sortValueNode } from '../text/graphql-internals.ts';
 import { printLiteral } from '../text/syntax.ts';
+import type { BoundCondition } from '../view/conditions/bind.ts';
 import type { Element } from '../view/elements.ts';
 import { isFederationField } from '../view/rules.ts';
 import type { PlanContext } from './context.ts';
@@ -20,7 +20,8 @@ export interface RuledField {
   readonly literals: ReadonlyMap<string, ValueNode>;
   /** The arguments that presets touch, each with the variable that carries it. */
   readonly derived: ReadonlyMap<Element, string>;
-  readonly guards: readonly Condition[];
+  /** Those from which the caller is not exempt. */
+  readonly guards: readonly BoundCondition[];
   readonly takesRepresentations: boolean;
 }
 
@@ -44,7 +45,7 @@ export function findRuledFields(
   selections: readonly FieldSelection[],
   scalarLiterals: ScalarLiterals,
   names: PrivateNames,
-  { rules, presets, view: { schema }, limits, isEnforced }: PlanContext,
+  { rules, presets, exemptions, view: { schema }, limits, isEnforced }: PlanContext,
 ): RuledFields {
   const all: RuledField[] = [];
   const bySelection = new Map<FieldSelection, ByType>();
@@ -56,14 +57,14 @@ export function findRuledFields(
     isEnforced && field.name === name && isFederationField(field, rules.index);
 
   /** scrim answers `_service` in one piece, so a guard on its `sdl` guards all of it. */
-  function guardsOf(field: Element): readonly Condition[] {
+  function guardsOf(field: Element): readonly BoundCondition[] {
     const inner = isFederation(field, '_service') ? (field.type?.children ?? []) : [];
-    return [field, ...inner].flatMap((element) => rules.guards.get(element) ?? []);
+    return [field, ...inner].flatMap((element) => exemptions.applying(rules.guards.get(element)));
   }
 
   function hasRule(field: Element): boolean {
     return (
-      rules.guards.has(field) ||
+      exemptions.applying(rules.guards.get(field)).length > 0 ||
       field.children.some((argument) => isTouched(argument, presets)) ||
       isFederation(field, '_entities') ||
       (isFederation(field, '_service') && guardsOf(field).length > 0)

@@ -15,13 +15,19 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import { type JsonKey, jsonKey } from '../text/json-reader.ts';
 import type { OperationAnalysis } from './analysis.ts';
-import type { CallerFacts } from './apply-rules.ts';
+import {
+  fieldsOf,
+  type ObjectRules,
+  type PrivateField,
+  type SelfCondition,
+} from './private-fields.ts';
 import type { RuledField } from './ruled-fields.ts';
 import {
   collectFields,
   definitionOf,
   type FieldGroup,
   type FieldSelection,
+  fieldsIn,
   type Selection,
   selectionsBeneath,
 } from './selections.ts';
@@ -38,7 +44,7 @@ export type ValueShape = { readonly isNonNull: boolean } & (
   | { readonly kind: 'list'; readonly item: ValueShape }
   | { readonly kind: 'object'; shape(): ObjectShape }
   | ({ readonly kind: 'enum'; isVisible(name: string): boolean } & Named)
-  | ({ readonly kind: 'abstract'; shapeOf(name: string): ObjectShape | undefined } & Named)
+  | ({ readonly kind: 'abstract' } & Abstract)
 );
 
 /** One key of one object in the response. */
@@ -58,11 +64,28 @@ export interface ResponseField {
   readonly loc: Location | undefined;
 }
 
-/** A decision on an object, which the filter takes at the object's end. No rule makes one yet. */
+/** A field with guards that read the object that holds it. */
+export interface GuardedField {
+  /** The upstream's. */
+  readonly key: string;
+  readonly ruled: RuledField;
+  readonly guards: readonly SelfCondition[];
+}
+
+/** What the filter decides at an object's start. */
 export interface ObjectCheck {
-  /** The upstream's keys whose values it reads. */
-  readonly keys: ReadonlySet<string>;
-  holds(values: Readonly<JsonObject>, caller: CallerFacts): boolean;
+  readonly rules: ObjectRules | undefined;
+  readonly guards: readonly GuardedField[];
+  /** All that these read. */
+  readonly fields: readonly PrivateField[];
+}
+
+/** What is known of an interface or a union before the type of an object is. */
+interface Abstract extends Named {
+  shapeOf(name: string): ObjectShape | undefined;
+  readonly ruledTypes: readonly string[];
+  /** Whether a condition reads `self` anywhere in it. */
+  readonly holdsChecks: boolean;
 }
 
 export interface ObjectShape {
@@ -91,14 +114,36 @@ export function rootShape(
   analysis: OperationAnalysis,
   { conditions, omitted }: Choices,
 ): ObjectShape {
-  const { tree, keys, ruledFields, local, context } = analysis;
+  const { tree, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
   const { schema } = context.view;
   const upstream = context.rules.index.schema;
 
   function objectShape(selections: readonly Selection[], type: GraphQLObjectType): ObjectShape {
     const groups = collectFields(selections, type, schema, conditions);
     const fields = groups.map((group, position) => responseField(group, position, type));
-    return shapeOfFields(type.name, fields);
+    const check = withChecks.size > 0 ? checkOf(groups, type) : undefined;
+    return shapeOfFields(type.name, fields, check);
+  }
+
+  function checkOf(
+    groups: readonly FieldGroup[],
+    type: GraphQLObjectType,
+  ): ObjectCheck | undefined {
+    const rules = privateFields.rulesOn(type.name);
+    const guards = groups.flatMap((group) => guardedField(group, type) ?? []);
+    const conditions = guards.flatMap((guarded) => guarded.guards);
+    const fields = fieldsOf([...(rules ? [rules] : []), ...conditions]);
+    return rules || guards.length > 0 ? { rules, guards, fields } : undefined;
+  }
+
+  function guardedField(group: FieldGroup, type: GraphQLObjectType): GuardedField | undefined {
+    const field = group.find(({ placeholder }) => !placeholder);
+    const ruled = field && ruledFields.of(field).get(type);
+    if (!field || !ruled || omitted.has(ruled)) {
+      return undefined;
+    }
+    const guards = privateFields.guardsOf(ruled);
+    return guards.length > 0 ? { key: keys.on(field, type), ruled, guards } : undefined;
   }
 
   function responseField(
@@ -152,7 +197,12 @@ export function rootShape(
       const isKnown = (name: string): boolean =>
         possibleType(upstream, whole as GraphQLAbstractType, name) !== undefined;
       const shapeOf = shapesByName(type, selections);
-      return { kind: 'abstract', isNonNull, typeName: type.name, isKnown, shapeOf };
+      const ruledTypes = privateFields.ruledTypesOf(type.name);
+      const holdsChecks =
+        withChecks.size > 0 &&
+        (ruledTypes.length > 0 || fieldsIn(selections).some((field) => withChecks.has(field)));
+      const abstract = { typeName: type.name, isKnown, shapeOf, ruledTypes, holdsChecks };
+      return { kind: 'abstract', isNonNull, ...abstract };
     }
     if (isEnumType(type) && isEnumType(whole) && context.isEnforced) {
       const isKnown = (name: string): boolean => whole.getValue(name) !== undefined;
@@ -179,7 +229,11 @@ export function rootShape(
   return objectShape(tree.selections, tree.root);
 }
 
-export function shapeOfFields(typeName: string, fields: readonly ResponseField[]): ObjectShape {
+export function shapeOfFields(
+  typeName: string,
+  fields: readonly ResponseField[],
+  check?: ObjectCheck,
+): ObjectShape {
   const upstreamFields = fields.filter(({ source }) => source === 'upstream');
   return {
     typeName,
@@ -188,6 +242,7 @@ export function shapeOfFields(typeName: string, fields: readonly ResponseField[]
     plainKeys: upstreamFields.map(plainKey),
     ownFields: fields.filter(({ source }) => source !== 'upstream'),
     isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
+    check,
   };
 }
 

@@ -37,6 +37,8 @@ export interface ResponsePlan {
   readonly names: PrivateNames;
   /** True only when `data` is known to need no check and no edit. */
   readonly mayPassUnread: boolean;
+  /** Whether a rule on objects or a guard that reads `self` may have to be decided in it. */
+  readonly hasChecks: boolean;
 }
 
 export interface Variant {
@@ -50,6 +52,8 @@ export interface Variant {
   readonly local: readonly FieldGroup[];
   /** The omitted fields that would have run. The rest are skipped, or beneath one of these. */
   readonly wouldHaveRun: ReadonlySet<RuledField>;
+  /** The fields that run, and have a guard with a fetch. */
+  readonly runningFetchers: ReadonlySet<RuledField>;
   readonly response: ResponsePlan;
 }
 
@@ -72,7 +76,7 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
     template.kind !== OperationTypeNode.SUBSCRIPTION &&
     isAllUnchecked(analysis, NONE);
   if (isConstant) {
-    const response = { shape: UNCHECKED, names, mayPassUnread: true };
+    const response = { shape: UNCHECKED, names, mayPassUnread: true, hasChecks: false };
     return constant(whole, response);
   }
 
@@ -102,7 +106,14 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
 
 /** Separate, so that the closure does not keep the analysis and the template in memory. */
 function constant(document: UpstreamDocument, response: ResponsePlan): Variants {
-  const variant = { key: '', document, local: [], wouldHaveRun: NONE, response };
+  const variant = {
+    key: '',
+    document,
+    local: [],
+    wouldHaveRun: NONE,
+    runningFetchers: NONE,
+    response,
+  };
   return { of: () => variant, isConstant: true, documentLength: document.query.length };
 }
 
@@ -113,7 +124,7 @@ function planVariant(
   template: Template,
   whole: UpstreamDocument,
 ): Variant {
-  const { tree, context, names } = analysis;
+  const { tree, context, names, ruledFields, withChecks } = analysis;
   const { omitted, conditions } = choices;
   const groups = collectFields(tree.selections, tree.root, context.view.schema, conditions);
   const forwardedRoot = rootShape(analysis, choices);
@@ -125,6 +136,10 @@ function planVariant(
   if (isForwarded) {
     document = omitted.size > 0 ? printTemplate(template, omitted) : whole;
   }
+  const fetchers = ruledFields.all.filter(
+    (ruled) => !omitted.has(ruled) && ruled.guards.some(({ fetch }) => fetch),
+  );
+  const hasChecks = withChecks.size > 0;
   return {
     key,
     document,
@@ -133,8 +148,9 @@ function planVariant(
     local: root.ownFields
       .filter(({ source }) => source === 'local')
       .map(({ position }) => groups[position] as FieldGroup),
-    wouldHaveRun: omitted.size > 0 ? omittedFieldsReached(analysis, choices) : NONE,
-    response: { shape: mayPassUnread ? UNCHECKED : shape, names, mayPassUnread },
+    wouldHaveRun: fieldsReached(omitted, analysis, choices),
+    runningFetchers: fieldsReached(new Set(fetchers), analysis, choices),
+    response: { shape: mayPassUnread ? UNCHECKED : shape, names, mayPassUnread, hasChecks },
   };
 }
 
@@ -164,10 +180,15 @@ function answeredAlone({ typeName, upstreamFields, ownFields }: ObjectShape): Ob
   return shapeOfFields(typeName, fields);
 }
 
-function omittedFieldsReached(
+/** Those of `wanted` that are neither skipped nor beneath an omitted field. */
+function fieldsReached(
+  wanted: ReadonlySet<RuledField>,
   analysis: OperationAnalysis,
   { conditions, omitted }: Choices,
-): Set<RuledField> {
+): ReadonlySet<RuledField> {
+  if (wanted.size === 0) {
+    return NONE;
+  }
   const { tree, context, ruledFields, withRules } = analysis;
   const { schema } = context.view;
   const reached = new Set<RuledField>();
@@ -175,7 +196,7 @@ function omittedFieldsReached(
 
   function visit(selections: readonly Selection[], declared: GraphQLCompositeType): void {
     const types = visited.get(selections) ?? new Set();
-    if (types.has(declared) || reached.size === omitted.size) {
+    if (types.has(declared) || reached.size === wanted.size) {
       return;
     }
     visited.set(selections, types.add(declared));
@@ -187,9 +208,11 @@ function omittedFieldsReached(
   function visitObject(selections: readonly Selection[], type: GraphQLObjectType): void {
     for (const field of collectFields(selections, type, schema, conditions).flat()) {
       const ruled = ruledFields.of(field).get(type);
-      if (ruled && omitted.has(ruled)) {
+      if (ruled && wanted.has(ruled)) {
         reached.add(ruled);
-      } else if (withRules.has(field) && field.selections.length > 0) {
+      }
+      const runs = !ruled || !omitted.has(ruled);
+      if (runs && withRules.has(field) && field.selections.length > 0) {
         const { type: declared } = definitionOf(type, field.definition.name);
         visit(field.selections, getNamedType(declared) as GraphQLCompositeType);
       }

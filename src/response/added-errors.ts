@@ -13,10 +13,20 @@ const TOO_MANY = JSON.stringify({
   message: 'More fields are null, and their errors are left out.',
 });
 
+/**
+ * Why a field is null. `upstream` is for a value that is withheld, and `undecided` for errors of
+ * the upstream's that may be about one.
+ */
+type Cause = ResponseField['source'] | 'undecided';
+
 export class AddedErrors {
   /** With those past the limit, which are not kept. */
   #count = 0;
-  readonly #errors: { readonly field: ResponseField; readonly path: Path }[] = [];
+  readonly #errors: {
+    readonly field: ResponseField;
+    readonly path: Path;
+    readonly cause: Cause;
+  }[] = [];
 
   get count(): number {
     return this.#count;
@@ -26,11 +36,10 @@ export class AddedErrors {
     return this.#count > MAX_ERRORS;
   }
 
-  /** The field is null because it is denied or unavailable, or because its value is withheld. */
-  add(field: ResponseField, paths: ErrorPaths): void {
+  add(field: ResponseField, paths: ErrorPaths, cause: Cause = field.source): void {
     this.#count++;
     if (this.#count <= MAX_ERRORS) {
-      this.#errors.push({ field, path: paths.current });
+      this.#errors.push({ field, path: paths.current, cause });
     }
   }
 
@@ -46,12 +55,12 @@ export class AddedErrors {
   print(paths: ErrorPaths, names: PrivateNames, maskErrors: boolean): string {
     const texts: string[] = [];
     let size = 0;
-    for (const { field, path } of this.#errors) {
+    for (const { field, path, cause } of this.#errors) {
       if (size > MAX_BYTES) {
         break;
       }
       const text = JSON.stringify(
-        errorOf(field, clientPath(paths.follow(path).path, names), maskErrors),
+        errorOf(field, cause, clientPath(paths.follow(path).path, names), maskErrors),
       );
       texts.push(text);
       size += text.length;
@@ -64,17 +73,17 @@ export function clientPath(path: Path, names: PrivateNames): Path {
   return path.map((step) => (typeof step === 'string' ? names.clientName(step) : step));
 }
 
-function errorOf(field: ResponseField, path: Path, maskErrors: boolean): object {
-  const { source, key, coordinate } = field;
-  if (source === 'denied') {
+function errorOf(field: ResponseField, cause: Cause, path: Path, maskErrors: boolean): object {
+  const { key, coordinate } = field;
+  if (cause === 'denied') {
     const message = `You may not access "${key}".`;
     return { message, locations: locationsOf([field]), path, extensions: { code: 'FORBIDDEN' } };
   }
-  if (source === 'unavailable') {
+  if (cause === 'unavailable') {
     const message = `The field "${key}" is not available.`;
     return { message, path, extensions: { code: 'FIELD_UNAVAILABLE' } };
   }
   // This is what a client gets when a graphql-js upstream finds a null there itself.
   const message = `Cannot return null for non-nullable field ${coordinate}.`;
-  return { message: maskErrors ? MASKED_MESSAGE : message, path };
+  return { message: maskErrors || cause === 'undecided' ? MASKED_MESSAGE : message, path };
 }

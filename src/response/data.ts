@@ -1,5 +1,4 @@
 /** Filters a response's `data` in one pass, by the shape that the plan gives it. */
-import type { CallerFacts } from '../operation/apply-rules.ts';
 import type { LocalValues } from '../operation/introspection.ts';
 import type { PrivateNames } from '../operation/names.ts';
 import {
@@ -8,20 +7,21 @@ import {
   UNCHECKED,
   type ValueShape,
 } from '../operation/shape.ts';
-import { type JsonObject, parseJson } from '../text/json.ts';
-import { JsonReader } from '../text/json-reader.ts';
+import type { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import { AddedBytes } from './added-bytes.ts';
 import { AddedErrors } from './added-errors.ts';
+import { type CheckOptions, Checks } from './checks.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths, type Path } from './error-paths.ts';
+import type { ErrorNode, ErrorTree } from './error-tree.ts';
 import { Items } from './items.ts';
 import { Typenames } from './typenames.ts';
+import { isUndecided, wasRuledObject } from './undecided.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
-export interface DataOptions {
-  readonly caller: CallerFacts;
+export interface DataOptions extends CheckOptions {
   /** Where the data stands in the whole response. By default, at its root. */
   readonly path?: Path;
   readonly local?: LocalValues;
@@ -33,9 +33,10 @@ export interface DataOptions {
 
 /**
  * A value is `withheld` when the caller may not have it, and `nulled` when a non-null field in it
- * became null and has its error. Either way its holder decides what takes its place.
+ * became null and has its error. Either way its holder decides what takes its place. An object
+ * that has `failed` its rule is withheld, and also leaves a list whose items may be null.
  */
-type Verdict = 'kept' | 'withheld' | 'nulled';
+type Verdict = 'kept' | 'withheld' | 'failed' | 'nulled';
 
 type ShapeOf<Kind> = Extract<ValueShape, { kind: Kind }>;
 
@@ -43,12 +44,31 @@ export class DataFilter {
   readonly paths: ErrorPaths;
   readonly errors = new AddedErrors();
   readonly addedBytes: AddedBytes;
+  /** Absent until an object needs one. */
+  checks: Checks | undefined;
+  /** Whether a rule on objects has left a top-level field without a value. */
+  isRootWithheld = false;
+  /** Whether errors were replaced, since the object that they are about could not be judged. */
+  hasUndecidedErrors = false;
+  /** How many failed objects are still making their holders null. */
+  #failures = 0;
+  readonly #names: PrivateNames;
+  readonly #upstreamErrors: ErrorTree | undefined;
   readonly #json: JsonReader;
   readonly #edits: Edits;
   readonly #typenames: Typenames;
   readonly #options: DataOptions;
 
-  constructor(json: JsonReader, edits: Edits, names: PrivateNames, options: DataOptions) {
+  /** `upstreamErrors` must be given if the response has errors, and its plan has checks. */
+  constructor(
+    json: JsonReader,
+    edits: Edits,
+    names: PrivateNames,
+    options: DataOptions,
+    upstreamErrors?: ErrorTree,
+  ) {
+    this.#names = names;
+    this.#upstreamErrors = upstreamErrors;
     this.paths = new ErrorPaths(options.path ?? []);
     this.addedBytes = new AddedBytes(names);
     this.#json = json;
@@ -57,28 +77,39 @@ export class DataFilter {
     this.#options = options;
   }
 
+  get hasFailedChecks(): boolean {
+    return this.hasUndecidedErrors || Boolean(this.checks?.failures.size);
+  }
+
   /** Passes one value. A nullable one that must go becomes null, and counts as kept. */
-  value(shape: ValueShape, field?: ResponseField): Verdict {
+  value(shape: ValueShape, field?: ResponseField, isItem = false): Verdict {
     const json = this.#json;
-    if (shape.kind === 'unchecked' || json.isNull()) {
+    if (shape.kind === 'unchecked' || (json.isNull() && !this.#upstreamErrors)) {
       json.skip();
       return 'kept';
     }
     const start = json.at;
     const editsBefore = this.#edits.count;
     const errorsBefore = this.errors.count;
+    const failuresBefore = this.#failures;
     const verdict = this.#check(shape, field);
     if (verdict === 'kept') {
       return verdict;
     }
     this.#edits.rollBack(editsBefore);
-    if (verdict === 'withheld') {
+    if (verdict !== 'nulled') {
       this.errors.rollBack(errorsBefore);
       this.paths.withhold();
     }
-    if (shape.isNonNull) {
-      return verdict;
+    if (verdict === 'failed' && isItem && !field?.keepsPositions) {
+      return 'withheld';
     }
+    this.#failures += verdict === 'failed' ? 1 : 0;
+    this.isRootWithheld ||= this.#failures > failuresBefore && this.paths.depth === 1;
+    if (shape.isNonNull) {
+      return verdict === 'failed' ? 'withheld' : verdict;
+    }
+    this.#failures = failuresBefore;
     this.#edits.replace(start, json.at, 'null');
     return 'kept';
   }
@@ -100,9 +131,52 @@ export class DataFilter {
     if (shape.kind === 'list' && first === OPEN_LIST) {
       return this.#list(shape.item, field);
     }
+    const isNull = this.#json.isNull();
     this.#json.skip();
+    if (isNull) {
+      return this.#lostValue(shape, field);
+    }
     this.#options.onDrift?.(field?.coordinate ?? 'data', undefined);
     return 'withheld';
+  }
+
+  /** A null from the upstream. One error of scrim's stands for the undecided errors beneath it. */
+  #lostValue(shape: ValueShape, field: ResponseField | undefined): Verdict {
+    const errors = this.#upstreamErrors?.at(this.paths.current);
+    if (!errors?.size) {
+      return 'kept';
+    }
+    if (wasRuledObject(shape, errors, this.#names)) {
+      this.hasUndecidedErrors = true;
+      return 'failed';
+    }
+    const undecided = [...errors].filter(([step, beneath]) =>
+      isUndecided(shape, step, beneath, this.#names),
+    );
+    this.hasUndecidedErrors ||= undecided.length > 0;
+    if (field && undecided.length > 0) {
+      this.#maskErrors(field);
+    } else if (shape.kind === 'object') {
+      for (const [key, beneath] of undecided) {
+        this.#maskRootErrors(shape.shape().byUpstreamKey.get(key), beneath);
+      }
+    }
+    return 'kept';
+  }
+
+  #maskErrors(field: ResponseField): void {
+    this.paths.withhold();
+    this.errors.add(field, this.paths, 'undecided');
+  }
+
+  /** All of `data` is null, and an error of execution needs a path. */
+  #maskRootErrors(field: ResponseField | undefined, errors: ErrorNode): void {
+    if (field) {
+      this.paths.enter(field.upstreamKey);
+      this.#maskErrors(field);
+      this.paths.leave();
+      this.isRootWithheld ||= wasRuledObject(field.value, errors, this.#names);
+    }
   }
 
   #enumValue(shape: ShapeOf<'enum'>): Verdict {
@@ -132,7 +206,7 @@ export class DataFilter {
     let isNulled = false;
     for (let index = 0; items.next(); index++) {
       this.paths.enter(index);
-      const verdict = this.value(item, field);
+      const verdict = this.value(item, field, true);
       if (verdict === 'withheld' && field?.keepsPositions) {
         this.errors.add(field, this.paths);
         isNulled = true;
@@ -150,8 +224,20 @@ export class DataFilter {
   #object(shape: ObjectShape, isAbstract: boolean): Verdict {
     const json = this.#json;
     const { upstreamFields, ownFields, check } = shape;
+    let denied: ReadonlySet<string> | undefined;
+    let privateStart = -1;
+    let privateEnd = -1;
+    if (check) {
+      this.checks ??= new Checks(json.bytes, this.#names, this.#options, this.#upstreamErrors);
+      const decision = this.checks.decide(check, json.at, this.paths);
+      if (decision.isWithheld) {
+        json.skip();
+        return 'failed';
+      }
+      ({ denied } = decision);
+      ({ privateStart, privateEnd } = this.checks);
+    }
     const members = new Items(json, this.#edits);
-    const read: JsonObject | undefined = check && Object.create(null);
     let isNulled = shape.isAlwaysNull;
     let isOtherType = false;
     let inOrder = 0;
@@ -164,6 +250,11 @@ export class DataFilter {
     while (members.next()) {
       if (isAbstract && this.#typenames.isAliasNext()) {
         this.#typenames.skipAlias();
+        members.drop();
+        continue;
+      }
+      if (json.at === privateStart) {
+        json.at = privateEnd;
         members.drop();
         continue;
       }
@@ -181,9 +272,6 @@ export class DataFilter {
       if (isAbstract && this.#typenames.isTypeKey(key)) {
         isOtherType ||= !json.isString(shape.typeName);
       }
-      if (read && check?.keys.has(key)) {
-        read[key] = parseJson(new JsonReader(json.bytes, json.at).text());
-      }
       if (!field) {
         json.skip();
         members.drop();
@@ -192,9 +280,9 @@ export class DataFilter {
       if (written < ownFields.length) {
         written = this.#insertOwnMembers(ownFields, written, field.position, members);
       }
-      const verdict = this.#member(field, members);
+      const verdict = this.#member(field, members, denied?.has(key) === true);
       isNulled ||= verdict !== 'kept';
-      if (ownFields.length === 0 && !check) {
+      if (ownFields.length === 0) {
         inOrder = json.skipMembers(shape.plainKeys, inOrder);
       }
     }
@@ -202,7 +290,7 @@ export class DataFilter {
       members.append(...this.#ownMember(ownFields[written] as ResponseField));
     }
 
-    if (isOtherType || (read && !check?.holds(read, this.#options.caller))) {
+    if (isOtherType) {
       return 'withheld';
     }
     return isNulled ? 'nulled' : 'kept';
@@ -226,10 +314,13 @@ export class DataFilter {
     return next;
   }
 
-  #member(field: ResponseField, members: Items): Verdict {
+  #member(field: ResponseField, members: Items, isDenied: boolean): Verdict {
     if (field.key !== field.upstreamKey) {
       this.addedBytes.spendOnName(field.key);
       members.renameKey(field.key);
+    }
+    if (isDenied) {
+      return this.#deniedValue(field);
     }
     if (field.value === UNCHECKED) {
       this.#json.skip();
@@ -242,6 +333,18 @@ export class DataFilter {
     }
     this.paths.leave();
     return verdict;
+  }
+
+  /** The value of a field whose guard is false for this object. */
+  #deniedValue(field: ResponseField): Verdict {
+    const start = this.#json.at;
+    this.#json.skip();
+    this.#edits.replace(start, this.#json.at, 'null');
+    this.paths.enter(field.upstreamKey);
+    this.paths.withhold();
+    this.errors.add(field, this.paths, 'denied');
+    this.paths.leave();
+    return field.isNonNull ? 'nulled' : 'kept';
   }
 
   /** The text of a member that the upstream was not asked for. */

@@ -36,6 +36,10 @@ export class ErrorPaths {
     return this.#path.slice(0, this.#depth);
   }
 
+  get depth(): number {
+    return this.#depth;
+  }
+
   get hasWithheld(): boolean {
     return this.#depths.length > 0;
   }

@@ -6,8 +6,10 @@
 import type { ResponsePlan } from '../operation/variants.ts';
 import { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
+import type { Failed } from './checks.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
+import { ErrorTree } from './error-tree.ts';
 import { Items } from './items.ts';
 import { UpstreamErrors } from './upstream-errors.ts';
 
@@ -15,6 +17,20 @@ const { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 
 export interface FilterOptions extends DataOptions {
   readonly maskErrors: boolean;
+  /** Whether the response is an event of a subscription. */
+  readonly isEvent?: boolean;
+  /** Told once, if a rule on objects or a guard that reads `self` has kept something back. */
+  readonly onFailedChecks?: (failures: readonly Failed[], hasUndecidedErrors: boolean) => void;
+}
+
+/** Stands for an event that is not sent, since its root is withheld. */
+export const NO_EVENT = new Uint8Array();
+
+/** One pass over a response. */
+interface Pass {
+  readonly outline: Outline;
+  readonly data: DataFilter;
+  readonly dataEdits: Edits;
 }
 
 /** What the pass over a response found at its top level. */
@@ -36,15 +52,24 @@ export function filterResponse(
   plan: ResponsePlan,
   options: FilterOptions,
 ): Uint8Array | undefined {
-  const json = new JsonReader(body);
-  const dataEdits = new Edits();
-  const data = new DataFilter(json, dataEdits, plan.names, options);
-  const outline = readOutline(json, () => data.value(plan.shape));
-  if (!outline) {
+  let pass = readData(body, plan, options);
+  // Conditions must know where the errors are, which may stand after the data.
+  if (pass?.outline.hasErrors && plan.hasChecks) {
+    pass = readData(body, plan, options, new ErrorTree(body));
+  }
+  if (!pass) {
     return undefined;
   }
-  // The rest may describe what was withheld, as a trace does.
-  const dropsOthers = outline.hasOthers && (options.maskErrors || data.paths.hasWithheld);
+  const { outline, data, dataEdits } = pass;
+  if (data.hasFailedChecks) {
+    options.onFailedChecks?.([...(data.checks?.failures.values() ?? [])], data.hasUndecidedErrors);
+  }
+  if (options.isEvent && data.isRootWithheld) {
+    return NO_EVENT;
+  }
+  // The rest may describe what was withheld or what scrim added, as a trace does.
+  const mayTell = plan.hasChecks || data.paths.hasWithheld;
+  const dropsOthers = outline.hasOthers && (options.maskErrors || mayTell);
   if (!outline.hasErrors && !dropsOthers && data.errors.count === 0) {
     return outline.isDataNull ? undefined : dataEdits.applyTo(body);
   }
@@ -80,6 +105,19 @@ export function filterResponse(
   // Some servers send `data: null` with validation errors. An error of execution has a path.
   const isExecution = !outline.isDataNull || (errors.count > 0 && errors.withPath === errors.count);
   return isExecution ? edits.applyTo(body) : undefined;
+}
+
+function readData(
+  body: Uint8Array,
+  plan: ResponsePlan,
+  options: FilterOptions,
+  errors?: ErrorTree,
+): Pass | undefined {
+  const json = new JsonReader(body);
+  const dataEdits = new Edits();
+  const data = new DataFilter(json, dataEdits, plan.names, options, errors);
+  const outline = readOutline(json, () => data.value(plan.shape));
+  return outline && { outline, data, dataEdits };
 }
 
 /** Passes the whole response. Returns undefined unless it has one `data`, an object or null. */

@@ -6,13 +6,22 @@ import type { AddedBytes } from './added-bytes.ts';
 import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
 import type { Edits } from './edits.ts';
 import type { ErrorPaths, Path } from './error-paths.ts';
+import { isPath } from './error-tree.ts';
 import { Items } from './items.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 const MASKED = JSON.stringify(MASKED_MESSAGE);
-const MAX_PATH_STEPS = 2000;
+const decoder = new TextDecoder();
 const ESCAPE_OR_WORD = /\\u.{4}|\\.|\w+/g;
+
+/** What the pass over `data` has left for the errors. */
+interface FilteredData {
+  readonly paths: ErrorPaths;
+  readonly addedBytes: AddedBytes;
+  /** Whether a condition has kept back something that the upstream resolved. */
+  readonly hasFailedChecks: boolean;
+}
 
 export class UpstreamErrors {
   /** How many errors the upstream sent, and how many of them have a path. */
@@ -24,11 +33,14 @@ export class UpstreamErrors {
   readonly #addedBytes: AddedBytes;
   readonly #names: PrivateNames;
   readonly #isMasked: boolean;
+  readonly #hasFailedChecks: boolean;
+  /** Whether an error without a path was dropped, so that a masked one must stand for it. */
+  #needsMasked = false;
 
   constructor(
     json: JsonReader,
     edits: Edits,
-    { paths, addedBytes }: { paths: ErrorPaths; addedBytes: AddedBytes },
+    { paths, addedBytes, hasFailedChecks }: FilteredData,
     names: PrivateNames,
     isMasked: boolean,
   ) {
@@ -38,6 +50,7 @@ export class UpstreamErrors {
     this.#addedBytes = addedBytes;
     this.#names = names;
     this.#isMasked = isMasked;
+    this.#hasFailedChecks = hasFailedChecks;
   }
 
   /** Passes the list, and puts scrim's own errors at its end. Returns whether it was emptied. */
@@ -50,6 +63,9 @@ export class UpstreamErrors {
         items.drop();
         hasDropped = true;
       }
+    }
+    if (this.#needsMasked) {
+      items.append(`{"message":${MASKED}}`);
     }
     if (added) {
       items.append(added);
@@ -64,6 +80,7 @@ export class UpstreamErrors {
       json.skip();
       return false;
     }
+    const start = json.at;
     const members = new Items(json, this.#edits);
     let hasMessage = false;
     let place: 'none' | 'shown' | 'withheld' = 'none';
@@ -88,7 +105,21 @@ export class UpstreamErrors {
     }
     this.count++;
     this.withPath += place === 'none' ? 0 : 1;
+    if (place === 'none' && this.#mayTellOfChecks(start)) {
+      this.#needsMasked = true;
+      return false;
+    }
     return place !== 'withheld';
+  }
+
+  /** An error without a path may be about a withheld object, or about a field that scrim added. */
+  #mayTellOfChecks(start: number): boolean {
+    const { bytes, at } = this.#json;
+    const names = this.#names;
+    return (
+      this.#hasFailedChecks ||
+      (names.hasReads && names.mentionsRead(decoder.decode(bytes.subarray(start, at))))
+    );
   }
 
   #editMessage(): void {
@@ -109,7 +140,7 @@ export class UpstreamErrors {
     const names = this.#names;
     // As ASCII it has one character for each byte, so its offsets are the response's.
     const ascii = this.#json.slice().map((byte) => (byte < 0x80 ? byte : 0));
-    const text = new TextDecoder().decode(ascii);
+    const text = decoder.decode(ascii);
     if (!text.includes(names.prefix)) {
       return;
     }
@@ -124,13 +155,13 @@ export class UpstreamErrors {
   #editPath(members: Items): 'none' | 'shown' | 'withheld' {
     const json = this.#json;
     const start = json.at;
-    const given: unknown[] = JSON.parse(json.text());
+    const given: unknown = JSON.parse(json.text());
     if (!isPath(given)) {
       members.drop();
       return 'none';
     }
     const followed = this.#paths.follow(given);
-    if (followed.isWithheld) {
+    if (followed.isWithheld || given.some((step) => this.#names.isRead(step))) {
       return 'withheld';
     }
     this.#replaceSteps(start, given, clientPath(followed.path, this.#names));
@@ -154,12 +185,4 @@ export class UpstreamErrors {
       }
     }
   }
-}
-
-function isPath(steps: readonly unknown[]): steps is Path {
-  return (
-    steps.length > 0 &&
-    steps.length < MAX_PATH_STEPS &&
-    steps.every((step) => typeof step === 'string' || typeof step === 'number')
-  );
 }

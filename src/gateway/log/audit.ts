@@ -32,13 +32,16 @@ export async function audit(
       await checkRate(rate, context, 1);
     }
     const view = await snapshot.views.of(access.profile);
-    const { plan, denials, variant } = authorize(planRequest(resolved, view)).operation;
+    const { plan, denials, fetches, variant } = authorize(planRequest(resolved, view)).operation;
     const presets = plan.ruledFields.flatMap(({ derived }) => [...derived.keys()]);
     return {
       ...entry,
       would: 'run',
       denied: deniedFields(denials),
       presets: presets.map(({ coordinate }) => coordinate),
+      ...(fetches.length > 0 && {
+        fetches: [...new Set(fetches.map(({ coordinate }) => coordinate))],
+      }),
       filtered: !variant.response.mayPassUnread,
     };
   } catch (error) {

@@ -2,6 +2,7 @@
 import type { Log } from '../../log.ts';
 import type { Denial } from '../../operation/authorize.ts';
 import { Refusal, type RefusalCode } from '../../refusal.ts';
+import type { Failed } from '../../response/checks.ts';
 import { formatPlace } from '../../text/problem.ts';
 import type { AuthorizedRequest } from '../stages.ts';
 import { diagnose } from './diagnose.ts';
@@ -14,6 +15,8 @@ const QUOTING: readonly RefusalCode[] = [
 ];
 
 const MAX_DENIALS = 20;
+const UNDECIDED =
+  'An error made the upstream drop an object before its condition could be decided, so the error is withheld too.';
 
 export function report(log: Log, error: unknown, id: string): Refusal {
   if (!(error instanceof Refusal)) {
@@ -49,6 +52,36 @@ export function reportFields(log: Log, authorized: AuthorizedRequest, id: string
   }
   if (plan.isNullified) {
     log.info({ id, code: 'FIELD_UNAVAILABLE', roles, ...diagnose(authorized) }, 'field refused');
+  }
+}
+
+/** Logs the rules on objects and the guards on `self` that kept something out of one response. */
+export function reportChecks(
+  log: Log,
+  id: string,
+  held: ReadonlySet<string>,
+  failures: readonly Failed[],
+  hasUndecidedErrors: boolean,
+): void {
+  const roles = [...held];
+  const entries = (key: 'guard' | 'rule'): Record<string, string>[] =>
+    failures
+      .filter(({ failed }) => failed.kind === key)
+      .slice(0, MAX_DENIALS)
+      .map(({ failed: { coordinate, condition }, cause }) => ({
+        coordinate,
+        [key]: formatPlace(condition.place),
+        ...(cause && { cause }),
+      }));
+  const [denied, withheld] = [entries('guard'), entries('rule')];
+  if (denied.length > 0) {
+    log.info({ id, code: 'FORBIDDEN', roles, denied }, 'field refused');
+  }
+  if (withheld.length > 0 || hasUndecidedErrors) {
+    log.info(
+      { id, roles, withheld, ...(hasUndecidedErrors && { cause: UNDECIDED }) },
+      'objects withheld',
+    );
   }
 }
 

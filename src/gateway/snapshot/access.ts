@@ -6,6 +6,7 @@ import { type Limits, mostGenerous } from '../../policy/limits.ts';
 import { holds } from '../../policy/requirement.ts';
 import { heldRoles } from '../../policy/roles.ts';
 import type { JsonObject } from '../../text/json.ts';
+import { type Exemptions, exemptionsOf } from '../../view/conditions/exemptions.ts';
 import { type ActivePresets, activePresets } from '../../view/presets.ts';
 import type { Rules } from '../../view/rules.ts';
 
@@ -15,6 +16,7 @@ export interface Profile {
   readonly roles: ReadonlySet<string>;
   readonly limits: Limits;
   readonly presets: ActivePresets;
+  readonly exemptions: Exemptions;
   readonly mayIntrospect: boolean;
   readonly maySendUntrusted: boolean;
   /** Equal for profiles that can share plans, given the same view. */
@@ -44,16 +46,19 @@ export function profileOf({ policy, presets: table }: Rules, roles: ReadonlySet<
   const ofRoles = [...roles].map((name) => policy.roles.get(name)?.limits ?? {});
   const limits = mostGenerous(policy.limits, ofRoles);
   const presets = activePresets(policy.presets, table, roles);
+  const exemptions = exemptionsOf(policy, roles);
   const mayIntrospect = holds(policy.introspection, roles);
   const { bodyBytes, tokens, depth, aliases, fields, inputDepth, cost } = limits;
   return {
     roles,
     limits,
     presets,
+    exemptions,
     mayIntrospect,
     maySendUntrusted: holds(policy.untrustedDocuments, roles),
     planKey: [
       presets.key,
+      exemptions.key,
       Number(mayIntrospect),
       bodyBytes,
       tokens,

@@ -58,7 +58,7 @@ export class Snapshot {
   plan(
     key: string,
     view: View,
-    { presets, limits, mayIntrospect }: Profile,
+    { presets, exemptions, limits, mayIntrospect }: Profile,
     text: string,
     operationName: string | undefined,
   ): Plan {
@@ -68,6 +68,7 @@ export class Snapshot {
         rules: this.rules,
         view,
         presets,
+        exemptions,
         limits,
         mayIntrospect,
         isEnforced: this.audited === undefined,

@@ -74,9 +74,9 @@ function bindConditions(
   return table;
 }
 
-/** Undefined for an interface's field under a guard on `self`, which its implementers have. */
+/** Undefined where the rule has no object, as on an interface's field, which its implementers have. */
 function subjectOf(
-  { condition, fetch: entry }: ConditionalRule,
+  { pattern, condition, fetch: entry }: ConditionalRule,
   element: Element,
   index: Index,
 ): Subject | undefined {
@@ -90,6 +90,15 @@ function subjectOf(
     throw new InputError({
       cause: `${element.coordinate} is a root field, so its guard has no self.`,
       mend: 'Use a fetch, or a rule under objects.',
+    });
+  }
+  if (holder.name === '_Service' && (self || holder === element)) {
+    if (!self && !pattern.isExact) {
+      return undefined;
+    }
+    throw new InputError({
+      cause: 'scrim answers _service itself, so it has no object for a condition.',
+      mend: 'Put a guard on Query._service.',
     });
   }
   const fetch = entry && bindFetch(entry, element, index.schema);

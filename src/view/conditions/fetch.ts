@@ -14,6 +14,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
   TypeNameMetaFieldDef,
+  type ValueNode,
   validate,
   visit,
 } from 'graphql';
@@ -32,6 +33,8 @@ export interface FetchVariable {
   readonly type: GraphQLInputType;
 }
 
+type Texts = ReadonlyMap<string, string>;
+
 export interface BoundFetch {
   /** On one line, and the same however the policy spaces it. */
   readonly text: string;
@@ -39,8 +42,8 @@ export interface BoundFetch {
   readonly variables: readonly FetchVariable[];
   /** All that it selects. */
   readonly reads: readonly Read[];
-  /** Its top-level fields, with `prefix` before their keys and before each variable. */
-  print(prefix: string): string;
+  /** Its top-level fields, with `prefix` before their keys, and these texts for its variables. */
+  print(prefix: string, variables: Texts): string;
 }
 
 const MEND = "Write one query with no name, as in '{ order(id: $id) { buyer { id } } }'.";
@@ -50,9 +53,9 @@ export function bindFetch(entry: FetchEntry, field: Element, schema: GraphQLSche
   const { place } = entry;
   const { selections } = parseFetch(entry);
   const variables = variablesOf(selections, entry, field);
-  const print = (prefix: string): string =>
-    selections.map((selection) => printSelection(selection, prefix, true)).join(' ');
-  const text = `{ ${print('')} }`;
+  const print = (prefix: string, texts: Texts): string =>
+    selections.map((selection) => printSelection(selection, texts, prefix)).join(' ');
+  const text = `{ ${print('', new Map())} }`;
 
   const declared = variables.map(({ name, type }) => `$${name}: ${type}`).join(' ');
   const [error] = validate(schema, parse(`query ${declared && `(${declared})`} ${text}`));
@@ -145,21 +148,26 @@ function inputsAlong(names: readonly string[], field: Element, place: Place): El
   return path;
 }
 
-function printSelection(selection: SelectionNode, prefix: string, isTop = false): string {
+function printValue(value: ValueNode, texts: Texts): string {
+  const replaced: ValueNode = visit(value, {
+    Variable: ({ name }) => ({ kind: Kind.ENUM, value: texts.get(name.value) ?? `$${name.value}` }),
+  });
+  return printLiteral(replaced);
+}
+
+function printSelection(selection: SelectionNode, texts: Texts, prefix = ''): string {
   if (selection.kind === Kind.FRAGMENT_SPREAD) {
     return `...${selection.name.value}`;
   }
-  const inner = selection.selectionSet?.selections.map((child) => printSelection(child, prefix));
+  const inner = selection.selectionSet?.selections.map((child) => printSelection(child, texts));
   const body = inner ? ` { ${inner.join(' ')} }` : '';
   if (selection.kind === Kind.INLINE_FRAGMENT) {
     const { typeCondition } = selection;
     return `...${typeCondition ? ` on ${typeCondition.name.value}` : ''}${body}`;
   }
   const { alias, name, arguments: args = [] } = selection;
-  const key = `${isTop ? prefix : ''}${(alias ?? name).value}`;
-  const given = args.map(
-    (arg) => `${arg.name.value}: ${printLiteral(arg.value, (variable) => prefix + variable)}`,
-  );
+  const key = `${prefix}${(alias ?? name).value}`;
+  const given = args.map((arg) => `${arg.name.value}: ${printValue(arg.value, texts)}`);
   const head = key === name.value ? key : `${key}: ${name.value}`;
   return `${head}${given.length > 0 ? `(${given.join(', ')})` : ''}${body}`;
 }

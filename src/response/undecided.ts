@@ -1,0 +1,52 @@
+/**
+ * An error in a non-null field makes the upstream drop the whole object, and with it all that a
+ * condition would have read. That object may be another caller's, and so may the error's words.
+ */
+import type { PrivateNames } from '../operation/names.ts';
+import type { ObjectShape, ValueShape } from '../operation/shape.ts';
+import type { ErrorNode } from './error-tree.ts';
+
+/** Whether the null stands for an object under a rule. `errors` are those beneath it. */
+export function wasRuledObject(shape: ValueShape, errors: ErrorNode, names: PrivateNames): boolean {
+  if (shape.kind === 'object') {
+    return shape.shape().check?.rules !== undefined;
+  }
+  if (shape.kind !== 'abstract') {
+    return false;
+  }
+  const selects = (type: string, key: string): boolean =>
+    names.isRead(key) || shape.shapeOf(type)?.byUpstreamKey.has(key) === true;
+  return shape.ruledTypes.some((type) => [...errors.keys()].some((key) => selects(type, key)));
+}
+
+/** Whether an error beneath this step of a lost value may have had to pass a condition. */
+export function isUndecided(
+  shape: ValueShape,
+  step: string,
+  errors: ErrorNode,
+  names: PrivateNames,
+): boolean {
+  if (names.isRead(step)) {
+    return true;
+  }
+  if (shape.kind === 'abstract') {
+    return shape.holdsChecks;
+  }
+  let inner: ValueShape | undefined;
+  if (shape.kind === 'object') {
+    const object = shape.shape();
+    if (isChecked(object, step)) {
+      return true;
+    }
+    inner = object.byUpstreamKey.get(step)?.value;
+  } else if (shape.kind === 'list') {
+    inner = shape.item;
+  }
+  return [...errors].some(([next, beneath]) => inner && isUndecided(inner, next, beneath, names));
+}
+
+function isChecked({ check }: ObjectShape, key: string): boolean {
+  return (
+    check?.rules !== undefined || check?.guards.some((guarded) => guarded.key === key) === true
+  );
+}
