@@ -6,7 +6,17 @@ import { type Annotation, asList, readAnnotations } from './annotations.ts';
 import { type Element, type Index, indexOf } from './elements.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
 
-type Section = 'allow' | 'except' | 'restrict' | 'presets' | 'guards' | 'objects' | 'costs';
+type Section =
+  | 'allow'
+  | 'except'
+  | 'restrict'
+  | 'presets'
+  | 'guards'
+  | 'objects'
+  | 'costs'
+  | 'mirrors.except'
+  | 'mirrors.also'
+  | 'a mirror in mirrors.also';
 
 /** The state of `bindRules`: a policy, a schema, and the problems found so far. */
 export interface Binder {
@@ -33,6 +43,10 @@ const objectFields = (element: Element): Element[] => {
 };
 const objectTypes = (element: Element, { roots }: Index): Element[] =>
   [element, ...element.subtypes].filter((type) => type.kind === 'object' && !roots.includes(type));
+const withParts = (element: Element): Element[] => [
+  element,
+  ...element.children.flatMap(withParts),
+];
 const only =
   (fits: (element: Element) => boolean) =>
   (element: Element): Element[] =>
@@ -67,6 +81,16 @@ const SECTIONS: Readonly<Record<Section, readonly [StandsFor, string]>> = {
     objectTypes,
     'A rule on objects is for an object type that is no root, an interface or a union.',
   ],
+  'mirrors.except': [withParts, ''],
+  'mirrors.also': [
+    only(({ parent }) => parent !== undefined),
+    'A mirror is an argument, an input field, an enum value or a field.',
+  ],
+  'a mirror in mirrors.also': [
+    (element) =>
+      element.kind === 'field' ? [element, ...element.subtypes].flatMap(objectFields) : [],
+    'A mirror stands for a field, as in Type.field or Type.*.',
+  ],
   costs: [
     only(({ kind }) => kind !== 'value' && kind !== 'directive'),
     'A cost is for a type, a field or an input.',
@@ -74,7 +98,15 @@ const SECTIONS: Readonly<Record<Section, readonly [StandsFor, string]>> = {
 };
 
 /** In these sections, a pattern that matches nothing leaves something open. */
-const CLOSING: readonly Section[] = ['except', 'restrict', 'presets', 'guards', 'objects'];
+const CLOSING: readonly Section[] = [
+  'except',
+  'restrict',
+  'presets',
+  'guards',
+  'objects',
+  'mirrors.also',
+  'a mirror in mirrors.also',
+];
 
 /**
  * Suggestions compare with every coordinate, so a policy for another schema gets only the first

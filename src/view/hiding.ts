@@ -3,9 +3,24 @@
  * schema.
  */
 import type { Element, Index } from './elements.ts';
+import type { Link } from './mirrors/link.ts';
 import type { Reason } from './reason.ts';
 
 export type Removal = readonly [Element, Reason];
+
+/** An aggregate that must go if one of the `uncovered` fields stays. */
+export interface ExposedAggregate {
+  readonly removal: Removal;
+  readonly uncovered: readonly Element[];
+}
+
+/** What the policy's `mirrors` add to the rules, for one role set. */
+export interface Mirroring {
+  readonly byOriginal: ReadonlyMap<Element, readonly Link[]>;
+  readonly aggregates: readonly ExposedAggregate[];
+}
+
+const NO_MIRRORS: Mirroring = { byOriginal: new Map(), aggregates: [] };
 
 interface State {
   readonly index: Index;
@@ -23,6 +38,7 @@ export function hide(
   index: Index,
   seeds: Removal[],
   supplied: ReadonlySet<Element>,
+  mirroring = NO_MIRRORS,
 ): (Reason | undefined)[] {
   const { length } = index.elements;
   const reasons = new Array<Reason | undefined>(length).fill(undefined);
@@ -36,8 +52,11 @@ export function hide(
   // The later rules ask what is still visible, so each waits until the earlier ones have nothing
   // left to remove.
   for (let removals = seeds; ; ) {
-    cascade(state, removals);
-    removals = hiddenDefaults(state);
+    const hidden = cascade(state, removals);
+    removals = mirrorsOfHidden(state, hidden, mirroring);
+    if (removals.length === 0) {
+      removals = hiddenDefaults(state);
+    }
     if (removals.length === 0) {
       removals = unreachableTypes(state);
     }
@@ -45,12 +64,16 @@ export function hide(
       removals = differingInterfaces(state);
     }
     if (removals.length === 0) {
+      removals = exposedAggregates(state, mirroring);
+    }
+    if (removals.length === 0) {
       return reasons;
     }
   }
 }
 
-function cascade(state: State, removals: readonly Removal[]): void {
+/** Gives all that it hid. */
+function cascade(state: State, removals: readonly Removal[]): Element[] {
   const hidden: Element[] = [];
   const remove = (element: Element, reason: Reason): void => {
     if (state.reasons[element.id]) {
@@ -73,6 +96,7 @@ function cascade(state: State, removals: readonly Removal[]): void {
     ownerOfRequiredInput(state, because, remove);
     emptiedTypes(state, because, remove);
   }
+  return hidden;
 }
 
 type Remove = (element: Element, reason: Reason) => void;
@@ -229,4 +253,46 @@ function unreachableTypes({ index, reasons }: State): Removal[] {
   return index.types
     .filter(({ id }) => !isReached[id] && !reasons[id])
     .map((type) => [type, UNREACHABLE]);
+}
+
+/** A mirror is hidden when any field that it stands for is. */
+function mirrorsOfHidden(
+  { reasons }: State,
+  hidden: readonly Element[],
+  { byOriginal }: Mirroring,
+): Removal[] {
+  const removals: Removal[] = [];
+  for (const because of byOriginal.size > 0 ? hidden : []) {
+    for (const link of byOriginal.get(because) ?? []) {
+      if (!reasons[link.mirror.id] && !outlivesOriginal(link, reasons)) {
+        removals.push([link.mirror, { rule: 'mirror', because, link }]);
+      }
+    }
+  }
+  return removals;
+}
+
+/**
+ * A caller may write an allowed field, and name an object by it, even if no visible field returns
+ * its type. And `node(id:)` serves the types that are left when one is gone.
+ */
+function outlivesOriginal(
+  { original, use, isAlternative }: Link,
+  reasons: State['reasons'],
+): boolean {
+  const ofType = original.parent && reasons[original.parent.id];
+  if (isAlternative && ofType) {
+    return true;
+  }
+  const isOnlyUnreachable =
+    ofType?.rule === 'unreachable' && reasons[original.id]?.rule === 'parent-hidden';
+  return isOnlyUnreachable && (use === 'write' || use === 'lookup');
+}
+
+/** An aggregate over objects with a rule is hidden while a way to it has no preset. */
+function exposedAggregates({ reasons }: State, { aggregates }: Mirroring): Removal[] {
+  const isVisible = ({ id }: Element): boolean => !reasons[id];
+  return aggregates
+    .filter(({ removal: [field], uncovered }) => isVisible(field) && uncovered.some(isVisible))
+    .map(({ removal }) => removal);
 }

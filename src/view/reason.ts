@@ -2,7 +2,9 @@ import type { Pattern } from '../policy/pattern.ts';
 import type { Preset } from '../policy/policy.ts';
 import { formatRequirement } from '../policy/requirement.ts';
 import type { Place } from '../text/problem.ts';
+import type { BoundCondition } from './conditions/bind.ts';
 import type { Element } from './elements.ts';
+import { describeLink, type Link } from './mirrors/link.ts';
 import type { Restriction } from './restriction.ts';
 
 /** The rules by which one hidden element hides another. */
@@ -27,6 +29,15 @@ export type Reason =
   | { readonly rule: 'excepted'; readonly role: string; readonly pattern: Pattern }
   | { readonly rule: 'restricted'; readonly restriction: Restriction }
   | { readonly rule: 'preset'; readonly preset: Preset }
+  /** It stands for `because`, which is hidden. */
+  | { readonly rule: 'mirror'; readonly because: Element; readonly link: Link }
+  /** It would tell of `withheld`, a field with a guard or a type with a rule on its objects. */
+  | {
+      readonly rule: 'mirror-tells';
+      readonly link: Link;
+      readonly withheld: Element;
+      readonly condition: BoundCondition;
+    }
   | { readonly rule: Cascade; readonly because: Element };
 
 /** One link in the chain from a hidden element back to the policy. */
@@ -73,6 +84,21 @@ function describe(reason: Reason): { why: string; place?: Place } {
     }
     case 'preset':
       return { why: 'a preset fills it in', place: reason.preset.pattern.place };
+    case 'mirror':
+      return {
+        why: `it ${describeLink(reason.link)}, which is hidden`,
+        ...(reason.link.place && { place: reason.link.place }),
+      };
+    case 'mirror-tells': {
+      const { link, withheld, condition } = reason;
+      const rule = withheld.kind === 'field' ? 'the guard on' : 'the rule on objects of';
+      const isOverType = link.use === 'aggregate' && withheld.kind !== 'field';
+      const tells = `would tell what ${rule} ${withheld.coordinate} withholds`;
+      return {
+        why: `it ${describeLink(link)}, and ${isOverType ? 'without a preset ' : ''}${tells}`,
+        place: condition.place,
+      };
+    }
     case 'unreachable':
       return { why: 'no visible field leads to it' };
     case 'type-system-directive':

@@ -9,6 +9,8 @@ import { bindGuards, bindObjectRules, type ConditionTable } from './conditions/b
 import { ruledEdges } from './conditions/edges.ts';
 import { bindCosts, type Costs } from './costs.ts';
 import { type Element, type Index, withImplementations } from './elements.ts';
+import { type BoundMirrors, bindMirrors } from './mirrors/bind.ts';
+import { rolesTestedBy } from './mirrors/by-roles.ts';
 import { bindPresets, type PresetTable } from './presets.ts';
 import type { Restriction } from './restriction.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
@@ -34,6 +36,8 @@ export interface Rules {
   readonly objects: ConditionTable;
   /** The edge types that go with their nodes, each with its field `node`. */
   readonly edges: ReadonlyMap<Element, Element>;
+  /** Which elements stand for which fields. Undefined when the policy has no `mirrors`. */
+  readonly mirrors: BoundMirrors | undefined;
   readonly costs: Costs;
   /**
    * The directives that say who may see something. They appear in no view, whatever their
@@ -70,6 +74,7 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   const guards = bindGuards(binder);
   const objects = bindObjectRules(binder);
   const presets = bindPresets(binder);
+  const mirrors = policy.mirrors && bindMirrors(policy.mirrors, binder);
   const costs = bindCosts(binder);
   if (errors.length > 0) {
     throw new InputError(errors.slice(0, MAX_ERRORS));
@@ -82,6 +87,9 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     policy.introspection,
     policy.untrustedDocuments,
   ];
+  // A role that makes a condition true keeps that condition's mirrors in the view.
+  const conditions = mirrors ? [...policy.guards, ...policy.objects] : [];
+  const tested = conditions.flatMap(({ condition }) => rolesTestedBy(condition));
   return {
     policy,
     schema,
@@ -92,11 +100,12 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     guards,
     objects,
     edges: ruledEdges(index, objects),
+    mirrors,
     costs,
     accessDirectives: new Set(
       index.directives.filter(({ name }) => isAccessDirective(policy, name)),
     ),
-    roleNames: new Set([...policy.roles.keys(), ...requirements.flatMap(rolesIn)]),
+    roleNames: new Set([...policy.roles.keys(), ...requirements.flatMap(rolesIn), ...tested]),
     warnings: [...schema.warnings, ...mistakes, ...policy.warnings, ...warnings],
     mistakes,
   };

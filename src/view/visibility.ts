@@ -1,6 +1,8 @@
 import { holds } from '../policy/requirement.ts';
 import { canMarkOperation } from './elements.ts';
 import { hide, type Removal } from './hiding.ts';
+import { suppliedByPaths } from './mirrors/supplied.ts';
+import { exposedAggregates, tellingMirrors } from './mirrors/telling.ts';
 import { type ActivePresets, activePresets } from './presets.ts';
 import type { Reason } from './reason.ts';
 import { isFederationField, type Rules } from './rules.ts';
@@ -26,8 +28,20 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
     ...directivesPastPresets(rules, presets),
     ...notAllowed(rules, roles),
   ];
-  const reasons = hide(rules.index, seeds, new Set(filled.map(([element]) => element)));
-  return { rules, presets, reasons, isEmpty: rules.index.roots.every(({ id }) => reasons[id]) };
+  const { index, mirrors } = rules;
+  const supplied = filled.map(([element]) => element);
+  const reasons = mirrors
+    ? hide(
+        index,
+        [...seeds, ...tellingMirrors(mirrors, rules, roles)],
+        new Set([...supplied, ...suppliedByPaths(presets, seeds)]),
+        {
+          byOriginal: mirrors.byOriginal,
+          aggregates: exposedAggregates(mirrors, rules, roles, presets),
+        },
+      )
+    : hide(index, seeds, new Set(supplied));
+  return { rules, presets, reasons, isEmpty: index.roots.every(({ id }) => reasons[id]) };
 }
 
 /** Equal for role sets that see the same. */

@@ -46,6 +46,7 @@ function allowingEverything(rules: Rules): Rules {
     guards: new Map(),
     objects: new Map(),
     edges: new Map(),
+    mirrors: undefined,
     roleNames: new Set([...rules.roleNames, 'everyone']),
   };
 }

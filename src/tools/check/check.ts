@@ -11,7 +11,9 @@ import { cancelledAllows } from './cancelled-allows.ts';
 import type { Finding, Viewer } from './finding.ts';
 import { lostInterfaceFields } from './interface-fields.ts';
 import { mentionedNames } from './mentioned-names.ts';
+import { openMirrors } from './open-mirrors.ts';
 import { otherWays } from './other-ways.ts';
+import { possibleMirrors } from './possible-mirrors.ts';
 import { roleTypos } from './role-typos.ts';
 import { skippablePresets } from './skippable-presets.ts';
 
@@ -49,12 +51,16 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
   const warnings = (kind: Finding['kind'], problems: readonly Problem[]): Finding[] =>
     problems.map((problem) => ({ level: 'warning', kind, ...problem }));
   const findings = [
+    ...openMirrors(rules, viewers).map(
+      (problem): Finding => ({ level: 'warning', kind: 'open-mirror', ...problem }),
+    ),
     ...errors,
     ...rules.mistakes.map((problem): Finding => ({ level: 'error', kind: 'mistake', ...problem })),
     ...warnings(
       'schema-mismatch',
       rules.warnings.filter((problem) => !reported.has(formatProblem(problem))),
     ),
+    ...warnings('possible-mirror', possibleMirrors(rules, viewers)),
     ...warnings('role-typo', roleTypos(rules, readYaml(file))),
     ...warnings('cancelled-allow', cancelledAllows(inspector)),
     ...warnings('skippable-preset', skippablePresets(viewers)),

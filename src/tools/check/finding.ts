@@ -4,6 +4,8 @@ import type { RoleNames } from '../callers.ts';
 
 /** The kinds of warning, by the names that `--ignore` takes. */
 export const WARNINGS = [
+  'open-mirror',
+  'possible-mirror',
   'schema-mismatch',
   'role-typo',
   'cancelled-allow',

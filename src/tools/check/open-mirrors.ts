@@ -1,0 +1,76 @@
+/** Finds the mirrors that a policy without the key `mirrors` leaves open. */
+import type { Problem } from '../../text/problem.ts';
+import type { Element } from '../../view/elements.ts';
+import { inferMirrors } from '../../view/mirrors/infer.ts';
+import { mirrorsOf } from '../../view/mirrors/link.ts';
+import type { Rules } from '../../view/rules.ts';
+import { decideVisibility } from '../../view/visibility.ts';
+import { counted, grouped, listed } from '../wording.ts';
+import type { Viewer } from './finding.ts';
+
+const MAX_DETAILS = 5;
+
+/** A mirror that a caller sees, and the field or type that is kept from them. */
+interface OpenMirror {
+  readonly mirror: Element;
+  readonly original: Element;
+  readonly label: string;
+  /** Whether the policy names the original, rather than just not allowing it. */
+  readonly isNamed: boolean;
+}
+
+/** One problem for the whole policy, since one line mends it. */
+export function openMirrors(
+  rules: Rules,
+  viewers: readonly Viewer[],
+): (Problem & { readonly details: readonly string[] })[] {
+  if (rules.mirrors || viewers.length === 0) {
+    return [];
+  }
+  const { links, aggregates } = inferMirrors(rules.index);
+  const closed: Rules = {
+    ...rules,
+    mirrors: { ...mirrorsOf(links, aggregates), excepted: new Set() },
+  };
+  const open = viewers
+    .flatMap((viewer) => openTo(viewer, closed))
+    .toSorted((a, b) => Number(b.isNamed) - Number(a.isNamed));
+  const groups = [...grouped(open, ({ original }) => original)];
+  if (groups.length === 0) {
+    return [];
+  }
+  const originals = groups.map(([{ coordinate }]) => coordinate);
+  const more = groups.length - MAX_DETAILS;
+  return [
+    {
+      place: { file: rules.policy.file },
+      cause: `Callers can still filter by, sort by, aggregate or write what is kept from them: ${listed(originals, 3)}.`,
+      mend: 'To hide these mirrors too, add this line to the policy: mirrors: { infer: true }',
+      details: [
+        ...groups.slice(0, MAX_DETAILS).map(([original, group]) => detailOf(original, group)),
+        ...(more > 0 ? [`And ${more} more.`] : []),
+      ],
+    },
+  ];
+}
+
+function openTo({ reasons, held, label }: Viewer, closed: Rules): OpenMirror[] {
+  return decideVisibility(closed, held).reasons.flatMap((reason, id) => {
+    if (reasons[id] || (reason?.rule !== 'mirror' && reason?.rule !== 'mirror-tells')) {
+      return [];
+    }
+    const { mirror } = reason.link;
+    if (reason.rule === 'mirror-tells') {
+      return [{ mirror, original: reason.withheld, label, isNamed: true }];
+    }
+    const rule = reasons[reason.because.id]?.rule;
+    const isNamed = rule === 'restricted' || rule === 'excepted';
+    return rule ? [{ mirror, original: reason.because, label, isNamed }] : [];
+  });
+}
+
+function detailOf({ coordinate }: Element, group: readonly OpenMirror[]): string {
+  const mirrors = [...new Set(group.map(({ mirror }) => mirror.coordinate))];
+  const labels = [...new Set(group.map(({ label }) => label))];
+  return `${coordinate} has ${counted(mirrors.length, 'mirror')} open to ${listed(labels, 2)}: ${listed(mirrors, 2)}`;
+}

@@ -1,0 +1,84 @@
+/** Finds what looks like a mirror of a field that is kept from a caller, but has no link. */
+import type { Problem } from '../../text/problem.ts';
+import type { Element } from '../../view/elements.ts';
+import { inferMirrors } from '../../view/mirrors/infer.ts';
+import type { Unlinked } from '../../view/mirrors/inputs.ts';
+import { fieldsNamed } from '../../view/mirrors/match.ts';
+import { isComposite, isIdentifier, typeNameOf } from '../../view/mirrors/shapes.ts';
+import { withholding } from '../../view/mirrors/telling.ts';
+import { keyOf, mentioned, wordsOf } from '../../view/mirrors/words.ts';
+import type { Rules } from '../../view/rules.ts';
+import { grouped, listed } from '../wording.ts';
+import type { Viewer } from './finding.ts';
+
+const FREE_TEXT =
+  /^(sort|sorts|sortby|sortfield|order|orderby|ordering|groupby|search|q|query|filter|filters|where)$/;
+const MAX_PASTED = 6;
+
+/** `alike` has a field's name in its own. In `free` text or JSON, a caller can name any field. */
+interface Suspect {
+  readonly kind: 'alike' | 'free';
+  readonly element: Element;
+  readonly field: Element;
+}
+
+export function possibleMirrors(rules: Rules, viewers: readonly Viewer[]): Problem[] {
+  const { mirrors, policy, index } = rules;
+  if (!mirrors || !policy.mirrors?.infer) {
+    return [];
+  }
+  const unlinked = inferMirrors(index).unlinked.filter(
+    ({ element }) => !mirrors.byMirror.has(element) && !mirrors.excepted.has(element),
+  );
+  const all = viewers.flatMap((viewer) => suspectsFor(viewer, unlinked));
+  const suspects = [...grouped(all, ({ element }) => element).values()].map(([first]) => first);
+  const groups = grouped(suspects, ({ kind, field }) => (kind === 'free' ? field.parent : field));
+  return [...groups.values()].map((group) => ({
+    place: { file: policy.file },
+    ...problemOf(group),
+  }));
+}
+
+function suspectsFor({ rules, reasons, held }: Viewer, unlinked: readonly Unlinked[]): Suspect[] {
+  const guarded = withholding(rules.guards, held);
+  return unlinked.flatMap((input): Suspect[] => {
+    const { element, subject, use, start } = input;
+    if (reasons[element.id] || (element.kind === 'argument' && reasons[start.id])) {
+      return [];
+    }
+    const isKept = (field: Element): boolean =>
+      reasons[field.id] !== undefined || (use !== 'write' && guarded.has(field));
+    if (isFreeText(input)) {
+      const field = subject.fields.find((each) => !isComposite(each.type) && isKept(each));
+      return field ? [{ kind: 'free', element, field }] : [];
+    }
+    const field = mentioned(wordsOf(element.name), (run) => fieldsNamed(run, subject))
+      .flat()
+      .find((each) => !isIdentifier(each) && isKept(each));
+    return field && !isPaging(input) ? [{ kind: 'alike', element, field }] : [];
+  });
+}
+
+function isFreeText({ element, use }: Unlinked): boolean {
+  const key = keyOf(wordsOf(element.name));
+  const isText = element.type ? element.type.kind === 'scalar' : typeNameOf(element) === 'String';
+  return isText && FREE_TEXT.test(key) && (use === 'filter' || /^(where|filters?)$/.test(key));
+}
+
+/** An input with a field's very name is left unlinked only when it steers a list. */
+function isPaging({ element, subject }: Unlinked): boolean {
+  return fieldsNamed(wordsOf(element.name), subject) !== undefined;
+}
+
+function problemOf(group: readonly [Suspect, ...Suspect[]]): Problem {
+  const [{ kind, field }] = group;
+  const names = group.map(({ element }) => element.coordinate);
+  const pasted = names.slice(0, MAX_PASTED).map((name) => JSON.stringify(name));
+  const also = `also: { ${pasted.map((name) => `${name}: ${field.coordinate}`).join(', ')} }`;
+  const except = `except: [${pasted.join(', ')}]`;
+  const cause =
+    kind === 'free'
+      ? `Free text or JSON in ${listed(names, 3)} may reach ${field.coordinate}, which is kept from some callers.`
+      : `${listed(names, 3)} may stand for ${field.coordinate}, which is kept from some callers.`;
+  return { cause, mend: `If so, add under mirrors: ${also}. If not: ${except}` };
+}

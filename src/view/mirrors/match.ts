@@ -1,0 +1,100 @@
+/** Finds the fields that a name speaks of. */
+import type { Element } from '../elements.ts';
+import { isComposite } from './shapes.ts';
+import type { Subject, Subjects } from './subjects.ts';
+import { AGGREGATES, FUNCTIONS, hasOnly, PREFIXES, SUFFIXES } from './vocabulary.ts';
+import { keyOf, mentioned, outside, spansOf, stemOf, type Words } from './words.ts';
+
+/** For `author_Name_Icontains`, the way is `Post.author`, and the end is `User.name`. */
+export interface Match {
+  readonly way: readonly Element[];
+  readonly end: readonly Element[];
+}
+
+/** A name may cross this many relations. */
+const MAX_RELATIONS = 4;
+
+/**
+ * The longest field name wins, and all that is around it must be operators. So `SALARY_BAND_ASC`
+ * never speaks of `salary`.
+ */
+export function matchName(words: Words, subject: Subject, subjects: Subjects): Match | undefined {
+  if (subject.fields.length === 0) {
+    return undefined;
+  }
+  for (let start = 0; start < words.length; start++) {
+    const before = words.slice(0, start);
+    const mayStart = hasOnly(before, PREFIXES) || subject.names.has(stemOf(before));
+    const match = mayStart && matchStart(words.slice(start), subject, subjects, MAX_RELATIONS);
+    if (match) {
+      return match;
+    }
+  }
+  return undefined;
+}
+
+/** The fields anywhere in a name such as `users_email_team_id_key`, beside the type's own name. */
+export function fieldsIn(words: Words, subject: Subject): Element[] {
+  return mentioned(withoutName(words, subject), (run) => subject.byKey.get(keyOf(run))).flat();
+}
+
+/** The words of a name that are not the subject's own name. */
+export function withoutName(words: Words, { names }: Subject): Words {
+  const spans = names.size > 0 ? spansOf(words) : [];
+  const own = spans.find(({ start, end }) => names.has(stemOf(words.slice(start, end))));
+  return own ? outside(words, own) : words;
+}
+
+export function fieldsNamed(words: Words, subject: Subject): readonly Element[] | undefined {
+  return subject.byKey.get(keyOf(words)) ?? subject.byStem.get(stemOf(words));
+}
+
+function matchStart(
+  words: Words,
+  subject: Subject,
+  subjects: Subjects,
+  relationsLeft: number,
+): Match | undefined {
+  for (let end = words.length; end > 0; end--) {
+    const fields = fieldsNamed(words.slice(0, end), subject);
+    if (!fields) {
+      continue;
+    }
+    const rest = words.slice(end);
+    const relations = fields.filter(({ type }) => isComposite(type));
+    const beyond = relationsLeft > 0 ? matchBeyond(rest, relations, subjects, relationsLeft) : [];
+    if (beyond.length > 0) {
+      return {
+        way: [...relations, ...beyond.flatMap(({ way }) => way)],
+        end: beyond.flatMap((match) => match.end),
+      };
+    }
+    const hasKey = relations.length > 0 && /^(ids?|pk)$/.test(rest[0] ?? '');
+    if (hasOnly(rest.slice(hasKey ? 1 : 0), SUFFIXES)) {
+      return { way: [], end: fields };
+    }
+  }
+  return undefined;
+}
+
+/** `MAX_PRICE` after a relation may be its `maxPrice` or its largest `price`, so both count. */
+function matchBeyond(
+  words: Words,
+  relations: readonly Element[],
+  subjects: Subjects,
+  relationsLeft: number,
+): Match[] {
+  const matches: Match[] = [];
+  for (const subject of new Set(relations.map(({ type }) => subjects.of(type)))) {
+    for (const [start, word] of words.entries()) {
+      const match = matchStart(words.slice(start), subject, subjects, relationsLeft - 1);
+      if (match) {
+        matches.push(match);
+      }
+      if (!FUNCTIONS.has(word) && !AGGREGATES.has(word)) {
+        break;
+      }
+    }
+  }
+  return matches;
+}

@@ -1,0 +1,110 @@
+/** Tells the types that only carry objects, such as connections and payloads, from the objects. */
+import { getNamedType, getNullableType, isListType } from 'graphql';
+import type { Element, Index } from '../elements.ts';
+import {
+  AGGREGATES,
+  BOOKKEEPING,
+  EMBEDDED,
+  FUNCTIONS,
+  HOLDERS,
+  hasAny,
+  hasOnly,
+  WRAPPERS,
+} from './vocabulary.ts';
+import { keyOf, wordsOf } from './words.ts';
+
+export function isComposite(type: Element | undefined): type is Element {
+  return type?.kind === 'object' || type?.kind === 'interface' || type?.kind === 'union';
+}
+
+export function isList({ definition }: Element): boolean {
+  return 'type' in definition && isListType(getNullableType(definition.type));
+}
+
+/** The name of an element's type, which may be a built-in scalar. */
+export function typeNameOf({ definition }: Element): string {
+  return 'type' in definition ? getNamedType(definition.type).name : '';
+}
+
+export function isIdentifier({ name }: Element): boolean {
+  return /^_?(id|uuid|pk|node_?id|document_?id)$/i.test(name);
+}
+
+export function isError({ name, supertypes }: Element): boolean {
+  return /error(s|_?result|_?type)?$/i.test(name) || supertypes.some(isErrorInterface);
+}
+
+function isErrorInterface(type: Element): boolean {
+  return type.kind === 'interface' && /error(_?result)?$/i.test(type.name);
+}
+
+/** As `users_aggregate`, `AggregateUser` and `groupByUser` do. */
+export function hasAggregateName({ name }: Element): boolean {
+  return hasAny(wordsOf(name), AGGREGATES) || /group_?by/i.test(name);
+}
+
+/** A field such as `sum`, `_avg` or `stddevSample`. */
+export function isFunction({ name }: Element): boolean {
+  return hasOnly(wordsOf(name), FUNCTIONS);
+}
+
+/** A field of Mutation, or of a type that only groups such fields. */
+export function isMutation({ parent }: Element, { schema }: Index): boolean {
+  const isRoot = (type: Element | undefined): boolean =>
+    type !== undefined && type.definition === schema.getMutationType();
+  const isGroup = (user: Element): boolean => isRoot(user.parent) && user.children.length === 0;
+  const users = parent?.users ?? [];
+  return isRoot(parent) || (users.length > 0 && users.every(isGroup));
+}
+
+/** Whether only mutations return the type. */
+export function isMutationResult(type: Element, index: Index): boolean {
+  const unions = type.supertypes.filter(({ kind }) => kind === 'union');
+  const users = [type, ...unions].flatMap((each) => each.users);
+  return users.length > 0 && users.every((user) => isMutation(user, index));
+}
+
+/** A mutation's result whose own fields are no object's: `CreateUserPayload`, or `UserCreate`. */
+export function isPayload(type: Element, index: Index): boolean {
+  if (type.kind !== 'object' || !isMutationResult(type, index)) {
+    return false;
+  }
+  const words = wordsOf(type.name);
+  const sorted = keyOf(words.toSorted());
+  return (
+    WRAPPERS.has(words.at(-1) ?? '') ||
+    type.children.every((field) => isBookkeeping(field) || isComposite(field.type)) ||
+    type.users.some(({ name }) => keyOf(wordsOf(name).toSorted()) === sorted)
+  );
+}
+
+export function isBookkeeping({ name, type }: Element): boolean {
+  const words = wordsOf(name);
+  if (!isComposite(type)) {
+    return hasOnly(words, BOOKKEEPING);
+  }
+  return isError(type) || (hasOnly(words, BOOKKEEPING) && !HOLDERS.has(keyOf(words)));
+}
+
+/** The fields in which a connection, an edge, a page or the like holds its objects. */
+export function holdersOf({ name, children }: Element): Element[] {
+  const isEdge = /edge$/i.test(name) && children.some((field) => field.name === 'node');
+  if (!isEdge && children.some(isIdentifier)) {
+    return [];
+  }
+  const content = children.filter((field) => !isBookkeeping(field));
+  const objects = content.filter(({ type }) => isComposite(type));
+  const named = objects.filter((field) => HOLDERS.has(keyOf(wordsOf(field.name))));
+  if (named.length > 0) {
+    return named;
+  }
+  return content.length === 1 ? objects : [];
+}
+
+/** The fields, such as `attributes`, that hold more of their owner's own fields. */
+export function embeddedIn({ children }: Element): Element[] {
+  return children.filter(
+    (field) =>
+      field.type?.kind === 'object' && !isList(field) && EMBEDDED.has(keyOf(wordsOf(field.name))),
+  );
+}
