@@ -5,10 +5,10 @@ roles:
   everyone: # visitors too
     allow: [Query.products, Query.search, Subscription.stock, Product.*, Seller.id, Seller.name]
   buyer:
-    allow: [Query.account, Query.orders, Mutation.placeOrder, Buyer.*, Order.*]
+    allow: [Query.account, Query.order, Query.orders, Mutation.*Order, Buyer.*, Order.*]
     except: [Buyer.riskScore]
   seller:
-    allow: [Query.sales, Mutation.setStock, Order.*]
+    allow: [Query.order, Query.sales, Mutation.setStock, Order.*]
     except: [Order.buyer]
   support:
     inherits: [buyer, seller]
@@ -25,6 +25,9 @@ restrict:
   ProductFilter.withdrawn: support
   OrderStatus.FRAUD_HOLD: support # others get null in its place
 
+# A hidden field's filters and sorts go with it.
+mirrors: { infer: true }
+
 # The caller never sees these. scrim fills them in from the token.
 presets:
   Query.orders(buyerId:): { claim: sub, unless: [support] }
@@ -32,6 +35,14 @@ presets:
   OrderInput.buyerId: { claim: sub, unless: [support] }
   Mutation.setStock(sellerId:): { claim: sub, unless: [support] }
 
-# Visible, but fetched only when the condition holds.
+# Which objects a caller gets, by whatever path.
+objects:
+  Order: { when: 'claims.sub in [self.buyer.id, self.product.seller.id]', unless: support }
+
+# Visible, but run only when the condition holds.
 guards:
   Query.account: 'args.id == claims.sub || "support" in roles'
+  Mutation.cancelOrder: # scrim asks the shop whose order it is, before the mutation
+    fetch: '{ order(id: $orderId) { buyer { id } } }'
+    when: 'fetched.order.buyer.id == claims.sub'
+    unless: support

@@ -3,7 +3,7 @@ import type { Load } from './load.ts';
 import type { Writer } from './nginx.ts';
 import type { PeerId } from './options.ts';
 import { manyTokens, signTokens } from './tokens.ts';
-import { LARGE, QUERIES, SMALL } from './workload.ts';
+import { LARGE, POLICY_WITH_OBJECT_RULE, QUERIES, SMALL } from './workload.ts';
 
 export interface Case extends Load {
   readonly name: string;
@@ -12,6 +12,8 @@ export interface Case extends Load {
   /** By default, every peer runs it. */
   readonly peers?: readonly PeerId[];
   readonly body: { readonly query: string; readonly variables: Record<string, unknown> };
+  /** With a policy of its own, it has a scrim of its own, and no other peer. */
+  readonly policy?: object;
   /** How the upstream writes its response. */
   readonly write?: Writer;
   /** Whether a few of the upstream's fields fail. */
@@ -54,6 +56,7 @@ export async function throughputCases(rows: RegExp): Promise<Case[]> {
     { name: '100 KB, filtered, with spaces', ...variant, write: withSpaces },
     { name: '100 KB, filtered, with errors', ...variant, hasErrors: true },
     { name: '100 KB, filtered, with extensions', ...variant, write: withExtensions },
+    { name: '100 KB, filtered, with an object rule', ...variant, policy: POLICY_WITH_OBJECT_RULE },
     { name: '1 KB, with a preset', peers, tokens, body: body(QUERIES.preset, SMALL) },
     { name: NEW_TOKENS, peers, tokens: many, body: small },
     { name: 'every document new', peers, tokens, body: small, requestsPerDocument: 1 },

@@ -4,7 +4,7 @@ import { type Case, throughputCases } from './cases.ts';
 import { median, runLoad } from './load.ts';
 import type { CannedUpstream } from './nginx.ts';
 import type { Options, PeerId } from './options.ts';
-import { PEERS } from './peers.ts';
+import { PEERS, startScrim } from './peers.ts';
 import type { Service } from './processes.ts';
 import { chart, printTable, ratio, whole } from './report.ts';
 import { verify } from './verify.ts';
@@ -80,8 +80,15 @@ async function measure(
   { rounds, seconds, together }: Options,
 ): Promise<Map<Case, Samples>> {
   const rates = new Map(group.map((current) => [current, new Map<PeerId, number[]>()]));
+  const own = new Map<Case, Services>();
+  for (const current of group.filter(({ policy }) => policy)) {
+    const service = await startScrim(upstream.url, { policy: current.policy });
+    own.set(current, new Map([['scrim', service]]));
+  }
   const turns = [...rates].flatMap(([current, samples]) => {
-    const running = [...services].filter(([id]) => current.peers?.includes(id) ?? true);
+    const running = [...(own.get(current) ?? services)].filter(
+      ([id]) => current.peers?.includes(id) ?? true,
+    );
     const atOnce = together ? [running] : running.map((peer) => [peer]);
     return atOnce.map((peers) => ({ current, samples, peers }));
   });
@@ -95,6 +102,9 @@ async function measure(
         samples.set(id, [...(samples.get(id) ?? []), rate]);
       }
     }
+  }
+  for (const ofCase of own.values()) {
+    await ofCase.get('scrim')?.stop();
   }
   for (const [{ name }, samples] of rates) {
     for (const [id, values] of samples) {

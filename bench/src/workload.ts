@@ -21,6 +21,15 @@ export const POLICY = {
   presets: { 'Query.catalogue(shop:)': { claim: 'sub' } },
 };
 
+/**
+ * Each product has another seller, so the condition runs anew for every row. It holds for all of
+ * them, so the response is as large as without it.
+ */
+export const POLICY_WITH_OBJECT_RULE = {
+  ...POLICY,
+  objects: { Product: { when: 'self.seller.id != claims.sub', unless: 'staff' } },
+};
+
 const query = (root: string, rest: string): string =>
   `query Products($first: Int!) { ${root}(first: $first) { id name summary price stock rating inStock ${rest} seller { id name country verified } } }`;
 

@@ -24,7 +24,7 @@ export interface Order {
   readonly buyer: Account;
   readonly product: Product;
   readonly quantity: number;
-  status: 'PLACED' | 'SHIPPED' | 'REFUNDED' | 'FRAUD_HOLD';
+  status: 'PLACED' | 'SHIPPED' | 'CANCELLED' | 'REFUNDED' | 'FRAUD_HOLD';
 }
 
 export interface Ticket {

@@ -68,6 +68,27 @@ mutation Buy {
   }
 }
 `,
+  `# "order-3" is another buyer's. A rule
+# withholds it, as if it did not exist.
+
+query Order {
+  own: order(id: "order-1") {
+    status
+  }
+  other: order(id: "order-3") {
+    status
+  }
+}
+`,
+  `# scrim asks whose order it is, before
+# the mutation runs. Try "order-1" too.
+
+mutation Cancel {
+  cancelOrder(orderId: "order-3") {
+    status
+  }
+}
+`,
   `# Leave this running, and buy in a
 # second window.
 

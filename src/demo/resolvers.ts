@@ -50,6 +50,7 @@ export function shopRoot(): object {
       ),
     account: ({ id }: { id: string }): object | undefined =>
       [...buyers, ...sellers].find((one) => one.id === id),
+    order: ({ id }: { id: string }): Order | undefined => orders.find((order) => order.id === id),
     orders: ({ buyerId }: { buyerId?: string | null }): Order[] =>
       orders.filter(({ buyer }) => buyer.id === (buyerId ?? buyer.id)),
     sales: ({ sellerId }: { sellerId?: string | null }): Order[] =>
@@ -77,6 +78,12 @@ export function shopRoot(): object {
       append(orders, order);
       changeStock(product, product.stock - quantity);
       audit(`Placed ${order.id}`);
+      return order;
+    },
+    cancelOrder({ orderId }: { orderId: string }): Order {
+      const order = find(orders, orderId);
+      order.status = 'CANCELLED';
+      audit(`Cancelled ${order.id}`);
       return order;
     },
     setStock({

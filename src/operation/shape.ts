@@ -84,8 +84,8 @@ export interface ObjectCheck {
 interface Abstract extends Named {
   shapeOf(name: string): ObjectShape | undefined;
   readonly ruledTypes: readonly string[];
-  /** Whether a condition reads `self` anywhere in it. */
-  readonly holdsChecks: boolean;
+  /** Whether some field with this key of the upstream's has a check, at any depth. */
+  holdsChecks(key: string): boolean;
 }
 
 export interface ObjectShape {
@@ -114,7 +114,7 @@ export function rootShape(
   analysis: OperationAnalysis,
   { conditions, omitted }: Choices,
 ): ObjectShape {
-  const { tree, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
+  const { tree, names, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
   const { schema } = context.view;
   const upstream = context.rules.index.schema;
 
@@ -198,9 +198,10 @@ export function rootShape(
         possibleType(upstream, whole as GraphQLAbstractType, name) !== undefined;
       const shapeOf = shapesByName(type, selections);
       const ruledTypes = privateFields.ruledTypesOf(type.name);
-      const holdsChecks =
-        withChecks.size > 0 &&
-        (ruledTypes.length > 0 || fieldsIn(selections).some((field) => withChecks.has(field)));
+      const holdsChecks = (key: string): boolean =>
+        fieldsIn(selections).some(
+          (field) => withChecks.has(field) && field.key === names.clientName(key),
+        );
       const abstract = { typeName: type.name, isKnown, shapeOf, ruledTypes, holdsChecks };
       return { kind: 'abstract', isNonNull, ...abstract };
     }

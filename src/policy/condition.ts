@@ -25,7 +25,7 @@ export interface Condition {
   readonly text: string;
   readonly place: Place;
   readonly syntax: ASTNode;
-  /** The variables that it uses. For `self` and `fetched`, with what it reads of them. */
+  /** Those of `args`, `self` and `fetched` that it uses. For the last two, with what it reads. */
   readonly variables: ReadonlyMap<string, Paths>;
   /** Why the condition is never true, whatever its text says. */
   readonly mistake?: Problem;

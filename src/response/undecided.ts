@@ -11,12 +11,18 @@ export function wasRuledObject(shape: ValueShape, errors: ErrorNode, names: Priv
   if (shape.kind === 'object') {
     return shape.shape().check?.rules !== undefined;
   }
-  if (shape.kind !== 'abstract') {
-    return false;
-  }
-  const selects = (type: string, key: string): boolean =>
-    names.isRead(key) || shape.shapeOf(type)?.byUpstreamKey.has(key) === true;
-  return shape.ruledTypes.some((type) => [...errors.keys()].some((key) => selects(type, key)));
+  return (
+    shape.kind === 'abstract' && [...errors.keys()].some((key) => isOfRuledType(shape, key, names))
+  );
+}
+
+/** The object's type is lost with it, so this asks whether a type with a rule could have the key. */
+function isOfRuledType(
+  { ruledTypes, shapeOf }: Extract<ValueShape, { kind: 'abstract' }>,
+  key: string,
+  names: PrivateNames,
+): boolean {
+  return ruledTypes.some((type) => names.isRead(key) || shapeOf(type)?.byUpstreamKey.has(key));
 }
 
 /** Whether an error beneath this step of a lost value may have had to pass a condition. */
@@ -30,7 +36,7 @@ export function isUndecided(
     return true;
   }
   if (shape.kind === 'abstract') {
-    return shape.holdsChecks;
+    return shape.holdsChecks(step) || isOfRuledType(shape, step, names);
   }
   let inner: ValueShape | undefined;
   if (shape.kind === 'object') {

@@ -10,10 +10,10 @@ test('the policy fits the shop with no warning', async () => {
 
 test.each([
   ['visitor', ['products', 'search']],
-  ['buyer', ['products', 'search', 'account', 'orders']],
-  ['seller', ['products', 'search', 'sales']],
-  ['support', ['products', 'search', 'account', 'orders', 'sales', 'tickets']],
-  ['admin', ['products', 'search', 'account', 'orders', 'sales', 'tickets', 'auditLog']],
+  ['buyer', ['products', 'search', 'account', 'order', 'orders']],
+  ['seller', ['products', 'search', 'order', 'sales']],
+  ['support', ['products', 'search', 'account', 'order', 'orders', 'sales', 'tickets']],
+  ['admin', ['products', 'search', 'account', 'order', 'orders', 'sales', 'tickets', 'auditLog']],
 ])('%s sees the queries %j, and no password hash', async (role, fields) => {
   const { as } = await openDemo();
   expect(fieldNames(await as(role, QUERY_FIELDS))).toEqual(fields);
@@ -56,6 +56,26 @@ test("a buyer reads their own account and no one else's", async () => {
     data: { own: { name: 'Buyer 1' }, other: null },
     code: 'FORBIDDEN',
   });
+});
+
+test.each([
+  ['buyer', ['order-1', 'order-2', undefined]],
+  ['seller', ['order-1', undefined, 'order-3']],
+  ['support', ['order-1', 'order-2', 'order-3']],
+])('%s gets the orders %j by their ids', async (role, ids) => {
+  const { as } = await openDemo();
+  const fields = [1, 2, 3].map((number) => `o${number}: order(id: "order-${number}") { id }`);
+  const { data } = await as(role, `{ ${fields.join(' ')} }`);
+  expect(Object.values(data).map((order) => order?.id)).toEqual(ids);
+});
+
+test("a buyer cancels their own order and no one else's", async () => {
+  const { as } = await openDemo();
+  const cancel = (id) => as('buyer', `mutation { cancelOrder(orderId: "${id}") { status } }`);
+  expect((await cancel('order-1')).data).toEqual({ cancelOrder: { status: 'CANCELLED' } });
+  expect((await cancel('order-3')).code).toBe('FORBIDDEN');
+  const { data } = await as('support', '{ order(id: "order-3") { status } }');
+  expect(data.order.status).toBe('PLACED');
 });
 
 test('a seller sets the stock of their own products only', async () => {

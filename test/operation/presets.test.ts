@@ -198,3 +198,23 @@ describe('a preset with a path', () => {
     });
   });
 });
+
+test.each([
+  ['int', '42', 42],
+  ['int', '-7', -7],
+  ['ints', ['1', 2], [1, 2]],
+  ['text', 42, '42'],
+  ['where', '42', { owner: 42 }],
+  ...['042', '4e1', '', ' 42', '+4', '-0', '4.0', '4294967338'].map((id) => ['int', id, undefined]),
+  ['text', 4.5, undefined],
+  ['float', '42', undefined],
+])('the argument %s gets the claim %j as %j', async (argument, id, sent) => {
+  const path = argument === 'where' ? 'owner' : undefined;
+  const { send, upstream } = await startProxy({
+    sdl: 'type Query { f(int: Int, ints: [Int!], text: String, float: Float, where: W): Int } input W { owner: Int }',
+    policy: { ...ALLOW_ALL, presets: { [`Query.f(${argument}:)`]: { claim: 'id', path } } },
+  });
+  const { code } = await send('{ f }', { claims: { id } });
+  expect(code).toBe(sent === undefined ? 'FORBIDDEN' : undefined);
+  expect(upstream.calls[0]?.variables._scrim_0).toEqual(sent);
+});

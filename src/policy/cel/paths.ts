@@ -5,7 +5,7 @@
  *     self.items.exists(i, i.seller.id == claims.sub)   reads   self.items[].seller.id
  */
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { childrenOf, LOOPS, stringOf } from './syntax.ts';
+import { chainOf, childrenOf, LOOPS, nodesOf, stringOf } from './syntax.ts';
 
 /** What is read of one value. */
 export interface Paths {
@@ -19,7 +19,7 @@ export interface Paths {
 }
 
 export interface Reading {
-  /** By name, the variables that are used. */
+  /** Those of `args`, `self` and `fetched` that are used. */
   readonly variables: ReadonlyMap<string, Paths>;
   /** The selections under `self` and `fetched`. */
   readonly selections: ReadonlySet<ASTNode>;
@@ -47,7 +47,12 @@ const MAX_PATHS = 1000;
 /** Throws a `RangeError` for a condition that is too tangled to follow. */
 export function readingOf(root: ASTNode): Reading {
   const scope: Scope = { bound: new Map(), variables: new Map(), selections: new Set() };
-  useWhole(follow(root, scope));
+  const names = nodesOf(root).flatMap((node) => (node.op === 'id' ? node.args : []));
+  if (names.some((name) => FOLLOWED.includes(name))) {
+    useWhole(follow(root, scope));
+  } else if (names.includes('args')) {
+    variable('args', scope);
+  }
   return scope;
 }
 
@@ -79,8 +84,10 @@ function follow(node: ASTNode, scope: Scope): Value {
 }
 
 function variable(name: string, { variables }: Scope): Value {
-  const paths = entry(variables, name);
-  return FOLLOWED.includes(name) ? { paths: [paths] } : OTHER;
+  if (name === 'args') {
+    entry(variables, name);
+  }
+  return FOLLOWED.includes(name) ? { paths: [entry(variables, name)] } : OTHER;
 }
 
 function select(node: ASTNode, { paths }: Value, name: string, scope: Scope): Value {
@@ -123,7 +130,7 @@ function macro({ args: [name, receiver, args] }: Call, scope: Scope): Value | un
 
 /** A function or an operator. Only tests of presence and of size leave their operands' parts unread. */
 function operate(node: ASTNode, scope: Scope): Value {
-  const operands = childrenOf(node);
+  const operands = node.op === '&&' || node.op === '||' ? chainOf(node) : childrenOf(node);
   const name = node.op === 'call' || node.op === 'rcall' ? node.args[0] : node.op;
   const isComparison = name === '==' || name === '!=';
   const testsPresence =

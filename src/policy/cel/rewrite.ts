@@ -7,7 +7,7 @@
  */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { REPLACED, RUNTIME } from './runtime.ts';
-import { childrenOf, LOOPS } from './syntax.ts';
+import { chainOf, childrenOf, LOOPS } from './syntax.ts';
 
 /** The macros that are no loops. Their arguments are syntax, and must stay as they are. */
 const MACROS: readonly string[] = ['has', 'bind', 'or', 'orValue'];
@@ -88,7 +88,7 @@ function printNode(node: ASTNode, outputs: Outputs, isInLoop: boolean): string {
       if (isInLoop) {
         return `${printAbsorbed(left, node.op, outputs)} ${node.op} ${enclosed(right)}`;
       }
-      return `${left.op === node.op ? print(left) : enclosed(left)} ${node.op} ${enclosed(right)}`;
+      return chainOf(node).map(enclosed).join(` ${node.op} `);
     }
     case 'in':
       return runtime('isIn', ...node.args.map(operand));

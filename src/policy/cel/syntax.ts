@@ -35,6 +35,18 @@ export function nodesOf(root: ASTNode): ASTNode[] {
   return nodes;
 }
 
+/** The operands of `a || b || c`, or of any operator so repeated. A long chain is a deep tree. */
+export function chainOf(node: ASTNode): ASTNode[] {
+  const operands: ASTNode[] = [];
+  let left = node;
+  while (left.op === node.op) {
+    const [first, second] = childrenOf(left) as [ASTNode, ASTNode];
+    operands.push(second);
+    left = first;
+  }
+  return [left, ...operands.reverse()];
+}
+
 /** The value of a string literal. */
 export function stringOf(node: ASTNode | undefined): string | undefined {
   return node?.op === 'value' && typeof node.args === 'string' ? node.args : undefined;
