@@ -1,8 +1,9 @@
 /** Prints the document that the upstream gets. */
-import type { OperationTypeNode } from 'graphql';
+import type { GraphQLCompositeType, OperationTypeNode } from 'graphql';
 import type { JsonObject } from '../text/json.ts';
 import type { Spend } from './expansion.ts';
 import type { InlineLiteral } from './inline-literals.ts';
+import type { PrivateNames } from './names.ts';
 import type { RuledField } from './ruled-fields.ts';
 
 /** A field, a fragment or a spread, printed up to its selections. */
@@ -59,6 +60,16 @@ export interface UpstreamOperation {
   readonly query: string;
   readonly operationName: string | undefined;
   readonly variables: Readonly<JsonObject> | undefined;
+}
+
+/** A spread of a new fragment, which is printed once however often the spread is. */
+export function spreadOf(
+  type: GraphQLCompositeType,
+  children: readonly Part[],
+  names: PrivateNames,
+): Part {
+  const name = names.newFragment();
+  return { head: `...${name}`, fragment: { head: `fragment ${name} on ${type.name}`, children } };
 }
 
 /**

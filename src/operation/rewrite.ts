@@ -14,8 +14,8 @@ import type { InputValue } from '../view/elements.ts';
 import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
 import { isUnsafeName } from './names.ts';
-import type { Declaration, Part, Template } from './print.ts';
-import { fieldsOf, type PrivateField, printFields } from './private-fields.ts';
+import { type Declaration, type Part, spreadOf, type Template } from './print.ts';
+import { PrivateReads } from './private-reads.ts';
 import type { RuledField } from './ruled-fields.ts';
 import type { EmbeddedVariable, ScalarLiterals } from './scalar-literals.ts';
 import {
@@ -43,23 +43,14 @@ export function rewrite(
   definition: OperationDefinitionNode,
   variables: readonly Variable[],
   scalarLiterals: ScalarLiterals,
-  {
-    tree,
-    context,
-    names,
-    keys,
-    ruledFields,
-    privateFields,
-    local,
-    unchecked,
-    withChecks,
-  }: OperationAnalysis,
+  analysis: OperationAnalysis,
 ): Template {
+  const { tree, context, names, keys, ruledFields, local, unchecked } = analysis;
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
   const fragments = new Map<string, Part>();
-  const privateSpreads = new Map<string, Part[]>();
+  const reads = new PrivateReads(analysis);
   const spend = expansionBudget(context.limits);
 
   function partsOf(selections: readonly Selection[]): Part[] {
@@ -68,7 +59,7 @@ export function rewrite(
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
       } else if (isForwarded(selection)) {
-        parts.push(...readsOfGuards(selection), ...fieldParts(selection));
+        parts.push(...reads.beside(selection), ...fieldParts(selection));
       }
     }
     return parts;
@@ -101,7 +92,7 @@ export function rewrite(
 
   function fieldParts(field: FieldSelection): Part[] {
     const children =
-      field.selections.length > 0 ? [...readsOfRules(field), ...childrenOf(field)] : undefined;
+      field.selections.length > 0 ? [...reads.beneath(field), ...childrenOf(field)] : undefined;
     const ruled = ruledFields.of(field);
     if (ruled.size > 0 && !isObjectType(field.parent)) {
       return partsByType(field, children);
@@ -122,9 +113,9 @@ export function rewrite(
     const ruled = ruledFields.of(field);
     const hasPresets = [...ruled.values()].some(({ derived }) => derived.size > 0);
     const type = getNamedType(field.definition.type) as GraphQLCompositeType;
-    const shared = children && hasPresets ? [spreadOf(type, children)] : children;
+    const shared = children && hasPresets ? [spreadOf(type, children, names)] : children;
     const common = call(field, field.parent, shared);
-    const spread = spreadOf(field.parent, [common]);
+    const spread = spreadOf(field.parent, [common], names);
     const copies = objectTypesOf(schema, field.parent).map((object) => {
       const own = ruled.get(object);
       const part = own?.derived.size ? call(field, object, shared) : spread;
@@ -147,63 +138,10 @@ export function rewrite(
       return children;
     }
     if (hasHiddenTypes(field, context) && !field.selections.every(sparesHiddenTypes)) {
-      const spread = spreadOf(type, children);
+      const spread = spreadOf(type, children, names);
       return [typename, ...schema.getPossibleTypes(type).map((object) => onType(object, spread))];
     }
     return field.selections.some(alwaysAsksType) ? children : [typename, ...children];
-  }
-
-  /** What the rules on the field's objects read. It comes first, where the filter looks first. */
-  function readsOfRules(field: FieldSelection): Part[] {
-    if (!withChecks.has(field)) {
-      return [];
-    }
-    const type = getNamedType(field.definition.type) as GraphQLCompositeType;
-    return privateParts(type.name, type, () =>
-      privateFields
-        .ruledTypesOf(type.name)
-        .map((name) => [name, privateFields.rulesOn(name)?.fields ?? []]),
-    );
-  }
-
-  /** What the field's guards read of the object that holds it. It stands beside the field. */
-  function readsOfGuards(field: FieldSelection): Part[] {
-    if (!withChecks.has(field)) {
-      return [];
-    }
-    const { parent, definition } = field;
-    return privateParts(`${parent.name}.${definition.name}`, parent, () =>
-      [...ruledFields.of(field)].map(([{ name }, ruled]) => [
-        name,
-        fieldsOf(privateFields.guardsOf(ruled)),
-      ]),
-    );
-  }
-
-  /**
-   * These count toward no limit of the caller's. So each is made once, and that of an interface or
-   * a union is one fragment, however often it is spread.
-   */
-  function privateParts(
-    coordinate: string,
-    type: GraphQLCompositeType,
-    fieldsByType: () => (readonly [string, readonly PrivateField[]])[],
-  ): Part[] {
-    let parts = privateSpreads.get(coordinate);
-    if (!parts) {
-      const asked = fieldsByType().filter(([, fields]) => fields.length > 0);
-      parts = asked.map(([name, fields]) => ({
-        head: isObjectType(type) ? printFields(fields) : `...on ${name}{${printFields(fields)}}`,
-      }));
-      parts = isObjectType(type) || parts.length === 0 ? parts : [spreadOf(type, parts)];
-      privateSpreads.set(coordinate, parts);
-    }
-    return parts;
-  }
-
-  function spreadOf(type: GraphQLCompositeType, children: readonly Part[]): Part {
-    const name = names.newFragment();
-    return { head: `...${name}`, fragment: { head: `fragment ${name} on ${type.name}`, children } };
   }
 
   function onType({ name }: GraphQLCompositeType, part: Part): Part {

@@ -61,6 +61,8 @@ export interface ResponseField {
   readonly isNonNull: boolean;
   /** A router matches `_entities` to its representations by position, so no item may be dropped. */
   readonly keepsPositions: boolean;
+  /** Whether a condition on `self` applies to it, or at any depth beneath it. */
+  readonly holdsChecks: boolean;
   readonly loc: Location | undefined;
 }
 
@@ -168,6 +170,7 @@ export function rootShape(
       value: isChecked ? valueShape(definition.type, selectionsBeneath(group)) : UNCHECKED,
       isNonNull: isNonNullType(definition.type),
       keepsPositions: definition.name === '_entities',
+      holdsChecks: withChecks.size > 0 && group.some((merged) => withChecks.has(merged)),
       loc: field.loc,
     };
   }

@@ -14,10 +14,10 @@ import { AddedErrors } from './added-errors.ts';
 import { type CheckOptions, Checks } from './checks.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths, type Path } from './error-paths.ts';
-import type { ErrorNode, ErrorTree } from './error-tree.ts';
+import type { ErrorTree } from './error-tree.ts';
 import { Items } from './items.ts';
 import { Typenames } from './typenames.ts';
-import { isUndecided, wasRuledObject } from './undecided.ts';
+import { UndecidedErrors } from './undecided.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
@@ -46,10 +46,9 @@ export class DataFilter {
   readonly addedBytes: AddedBytes;
   /** Absent until an object needs one. */
   checks: Checks | undefined;
-  /** Whether a rule on objects has left a top-level field without a value. */
-  isRootWithheld = false;
-  /** Whether errors were replaced, since the object that they are about could not be judged. */
-  hasUndecidedErrors = false;
+  /** Absent unless the response has errors, and its plan has checks. */
+  readonly undecided: UndecidedErrors | undefined;
+  #isRootWithheld = false;
   /** How many failed objects are still making their holders null. */
   #failures = 0;
   readonly #names: PrivateNames;
@@ -70,6 +69,7 @@ export class DataFilter {
     this.#names = names;
     this.#upstreamErrors = upstreamErrors;
     this.paths = new ErrorPaths(options.path ?? []);
+    this.undecided = upstreamErrors && new UndecidedErrors(upstreamErrors, this, names);
     this.addedBytes = new AddedBytes(names);
     this.#json = json;
     this.#edits = edits;
@@ -78,7 +78,12 @@ export class DataFilter {
   }
 
   get hasFailedChecks(): boolean {
-    return this.hasUndecidedErrors || Boolean(this.checks?.failures.size);
+    return Boolean(this.undecided?.hasAny || this.checks?.failures.size);
+  }
+
+  /** Whether a rule on objects has left a top-level field without a value. */
+  get isRootWithheld(): boolean {
+    return this.#isRootWithheld || this.undecided?.isRootWithheld === true;
   }
 
   /** Passes one value. A nullable one that must go becomes null, and counts as kept. */
@@ -105,7 +110,7 @@ export class DataFilter {
       return 'withheld';
     }
     this.#failures += verdict === 'failed' ? 1 : 0;
-    this.isRootWithheld ||= this.#failures > failuresBefore && this.paths.depth === 1;
+    this.#isRootWithheld ||= this.#failures > failuresBefore && this.paths.depth === 1;
     if (shape.isNonNull) {
       return verdict === 'failed' ? 'withheld' : verdict;
     }
@@ -134,49 +139,10 @@ export class DataFilter {
     const isNull = this.#json.isNull();
     this.#json.skip();
     if (isNull) {
-      return this.#lostValue(shape, field);
+      return this.undecided?.atNull(shape, field) ?? 'kept';
     }
     this.#options.onDrift?.(field?.coordinate ?? 'data', undefined);
     return 'withheld';
-  }
-
-  /** A null from the upstream. One error of scrim's stands for the undecided errors beneath it. */
-  #lostValue(shape: ValueShape, field: ResponseField | undefined): Verdict {
-    const errors = this.#upstreamErrors?.at(this.paths.current);
-    if (!errors?.size) {
-      return 'kept';
-    }
-    if (wasRuledObject(shape, errors, this.#names)) {
-      this.hasUndecidedErrors = true;
-      return 'failed';
-    }
-    const undecided = [...errors].filter(([step, beneath]) =>
-      isUndecided(shape, step, beneath, this.#names),
-    );
-    this.hasUndecidedErrors ||= undecided.length > 0;
-    if (field && undecided.length > 0) {
-      this.#maskErrors(field);
-    } else if (shape.kind === 'object') {
-      for (const [key, beneath] of undecided) {
-        this.#maskRootErrors(shape.shape().byUpstreamKey.get(key), beneath);
-      }
-    }
-    return 'kept';
-  }
-
-  #maskErrors(field: ResponseField): void {
-    this.paths.withhold();
-    this.errors.add(field, this.paths, 'undecided');
-  }
-
-  /** All of `data` is null, and an error of execution needs a path. */
-  #maskRootErrors(field: ResponseField | undefined, errors: ErrorNode): void {
-    if (field) {
-      this.paths.enter(field.upstreamKey);
-      this.#maskErrors(field);
-      this.paths.leave();
-      this.isRootWithheld ||= wasRuledObject(field.value, errors, this.#names);
-    }
   }
 
   #enumValue(shape: ShapeOf<'enum'>): Verdict {

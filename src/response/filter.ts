@@ -62,7 +62,8 @@ export function filterResponse(
   }
   const { outline, data, dataEdits } = pass;
   if (data.hasFailedChecks) {
-    options.onFailedChecks?.([...(data.checks?.failures.values() ?? [])], data.hasUndecidedErrors);
+    const failures = [...(data.checks?.failures.values() ?? [])];
+    options.onFailedChecks?.(failures, data.undecided?.hasAny === true);
   }
   if (options.isEvent && data.isRootWithheld) {
     return NO_EVENT;

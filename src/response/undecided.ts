@@ -3,11 +3,79 @@
  * condition would have read. That object may be another caller's, and so may the error's words.
  */
 import type { PrivateNames } from '../operation/names.ts';
-import type { ObjectShape, ValueShape } from '../operation/shape.ts';
-import type { ErrorNode } from './error-tree.ts';
+import type { ObjectShape, ResponseField, ValueShape } from '../operation/shape.ts';
+import type { AddedErrors } from './added-errors.ts';
+import type { ErrorPaths } from './error-paths.ts';
+import type { ErrorNode, ErrorTree } from './error-tree.ts';
+
+/** Where the filter stands, and the errors that it adds. */
+interface FilterState {
+  readonly paths: ErrorPaths;
+  readonly errors: AddedErrors;
+}
+
+export class UndecidedErrors {
+  hasAny = false;
+  /** Whether `data` is null for an error in a top-level object that has a rule. */
+  isRootWithheld = false;
+  readonly #tree: ErrorTree;
+  readonly #paths: ErrorPaths;
+  readonly #added: AddedErrors;
+  readonly #names: PrivateNames;
+
+  constructor(tree: ErrorTree, { paths, errors }: FilterState, names: PrivateNames) {
+    this.#tree = tree;
+    this.#paths = paths;
+    this.#added = errors;
+    this.#names = names;
+  }
+
+  /**
+   * Judges a null from the upstream. One that stands for an object under a rule has `failed`, and
+   * its errors go with it. For one further up, an error of scrim's takes their place.
+   */
+  atNull(shape: ValueShape, field: ResponseField | undefined): 'kept' | 'failed' {
+    this.hasAny ||= this.#tree.hasErrorWithoutPath && field?.holdsChecks === true;
+    const errors = this.#tree.at(this.#paths.current);
+    if (!errors?.size) {
+      return 'kept';
+    }
+    if (wasRuledObject(shape, errors, this.#names)) {
+      this.hasAny = true;
+      return 'failed';
+    }
+    const undecided = [...errors].filter(([step, beneath]) =>
+      isUndecided(shape, step, beneath, this.#names),
+    );
+    if (field && undecided.length > 0) {
+      this.#mask(field);
+    } else if (shape.kind === 'object') {
+      for (const [key, beneath] of undecided) {
+        this.#maskAtRoot(shape.shape().byUpstreamKey.get(key), beneath);
+      }
+    }
+    return 'kept';
+  }
+
+  #mask(field: ResponseField): void {
+    this.hasAny = true;
+    this.#paths.withhold();
+    this.#added.add(field, this.#paths, 'undecided');
+  }
+
+  /** All of `data` is null, and an error of execution needs a path. */
+  #maskAtRoot(field: ResponseField | undefined, errors: ErrorNode): void {
+    if (field) {
+      this.#paths.enter(field.upstreamKey);
+      this.#mask(field);
+      this.#paths.leave();
+      this.isRootWithheld ||= wasRuledObject(field.value, errors, this.#names);
+    }
+  }
+}
 
 /** Whether the null stands for an object under a rule. `errors` are those beneath it. */
-export function wasRuledObject(shape: ValueShape, errors: ErrorNode, names: PrivateNames): boolean {
+function wasRuledObject(shape: ValueShape, errors: ErrorNode, names: PrivateNames): boolean {
   if (shape.kind === 'object') {
     return shape.shape().check?.rules !== undefined;
   }
@@ -26,7 +94,7 @@ function isOfRuledType(
 }
 
 /** Whether an error beneath this step of a lost value may have had to pass a condition. */
-export function isUndecided(
+function isUndecided(
   shape: ValueShape,
   step: string,
   errors: ErrorNode,

@@ -215,6 +215,12 @@ describe('errors', () => {
     expect((await ask('{ orders { id } }')).errors).toEqual([{ message: expected }]);
   });
 
+  test('one without a path is masked when a null may have been a ruled object', async () => {
+    const { ask, upstream } = await start();
+    respondWith(upstream, { errors: [{ message: "Bob's code" }], data: { order: null } });
+    expect((await ask('{ order(id: "o1") { code } }')).errors).toEqual([{ message: MASKED }]);
+  });
+
   test('one without a path makes every null doubtful', async () => {
     const { ask, upstream } = await startOrders({ objects: { Order: 'self.heldBy == null' } });
     respondWith(upstream, {

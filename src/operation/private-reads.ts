@@ -1,0 +1,76 @@
+/**
+ * Puts the private fields into the upstream's document. They count toward no limit of the caller's,
+ * so each group is made once, and that of an interface or a union is one fragment:
+ *
+ *     node { id }   ->   node { ...f id }
+ *                        fragment f on Node { ...on Order { _scrim_r0: buyer { id } } }
+ */
+import { type GraphQLCompositeType, getNamedType, isObjectType } from 'graphql';
+import type { OperationAnalysis } from './analysis.ts';
+import { type Part, spreadOf } from './print.ts';
+import { fieldsOf, type PrivateField, printFields } from './private-fields.ts';
+import type { FieldSelection } from './selections.ts';
+
+type FieldsByType = readonly (readonly [typeName: string, fields: readonly PrivateField[]])[];
+
+const NONE: readonly Part[] = [];
+
+export class PrivateReads {
+  readonly #analysis: OperationAnalysis;
+  /** By the coordinate of the type or the field whose conditions they are for. */
+  readonly #parts = new Map<string, readonly Part[]>();
+
+  constructor(analysis: OperationAnalysis) {
+    this.#analysis = analysis;
+  }
+
+  /** What the rules on the field's objects read. It goes first, where the filter looks first. */
+  beneath(field: FieldSelection): readonly Part[] {
+    const { withChecks, privateFields } = this.#analysis;
+    if (!withChecks.has(field)) {
+      return NONE;
+    }
+    const type = getNamedType(field.definition.type) as GraphQLCompositeType;
+    return this.#partsFor(type.name, type, () =>
+      privateFields
+        .ruledTypesOf(type.name)
+        .map((name) => [name, privateFields.rulesOn(name)?.fields ?? []]),
+    );
+  }
+
+  /** What the field's guards read of the object that holds it. */
+  beside(field: FieldSelection): readonly Part[] {
+    const { withChecks, privateFields, ruledFields } = this.#analysis;
+    if (!withChecks.has(field)) {
+      return NONE;
+    }
+    const { parent, definition } = field;
+    return this.#partsFor(`${parent.name}.${definition.name}`, parent, () =>
+      [...ruledFields.of(field)].map(([{ name }, ruled]) => [
+        name,
+        fieldsOf(privateFields.guardsOf(ruled)),
+      ]),
+    );
+  }
+
+  #partsFor(
+    coordinate: string,
+    type: GraphQLCompositeType,
+    find: () => FieldsByType,
+  ): readonly Part[] {
+    const parts = this.#parts.get(coordinate) ?? this.#newParts(type, find());
+    this.#parts.set(coordinate, parts);
+    return parts;
+  }
+
+  #newParts(type: GraphQLCompositeType, byType: FieldsByType): readonly Part[] {
+    const asked = byType.filter(([, fields]) => fields.length > 0);
+    if (isObjectType(type) || asked.length === 0) {
+      return asked.map(([, fields]) => ({ head: printFields(fields) }));
+    }
+    const parts = asked.map(([name, fields]) => ({
+      head: `...on ${name}{${printFields(fields)}}`,
+    }));
+    return [spreadOf(type, parts, this.#analysis.names)];
+  }
+}
