@@ -13,7 +13,7 @@ import { AddedBytes } from './added-bytes.ts';
 import { AddedErrors } from './added-errors.ts';
 import { type CheckOptions, Checks } from './checks.ts';
 import type { Edits, Insert } from './edits.ts';
-import { ErrorPaths, type Path } from './error-paths.ts';
+import { ErrorPaths } from './error-paths.ts';
 import type { ErrorTree } from './error-tree.ts';
 import { Items } from './items.ts';
 import { Typenames } from './typenames.ts';
@@ -22,8 +22,6 @@ import { UndecidedErrors } from './undecided.ts';
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 export interface DataOptions extends CheckOptions {
-  /** Where the data stands in the whole response. By default, at its root. */
-  readonly path?: Path;
   readonly local?: LocalValues;
   /**
    * Told of a value that does not fit the schema that scrim has loaded, and its name if it has one.
@@ -68,7 +66,7 @@ export class DataFilter {
   ) {
     this.#names = names;
     this.#upstreamErrors = upstreamErrors;
-    this.paths = new ErrorPaths(options.path ?? []);
+    this.paths = new ErrorPaths();
     this.undecided = upstreamErrors && new UndecidedErrors(upstreamErrors, this, names);
     this.addedBytes = new AddedBytes(names);
     this.#json = json;

@@ -19,18 +19,13 @@ const WIDTH = 4;
  */
 export class ErrorPaths {
   /** The current position is its first `#depth` steps. Overwriting is faster than push and pop. */
-  readonly #path: (string | number)[];
+  readonly #path: (string | number)[] = [];
   #depth = 0;
   /** How many steps of `#path` are in the record. Each is the last of its depth. */
   #recorded = 0;
   readonly #depths: IntList[] = [];
   /** A key is stored as a negative number, and a list index as itself. */
   readonly #keys = new Map<string, number>();
-
-  constructor(start: Path) {
-    this.#path = [...start];
-    this.#depth = start.length;
-  }
 
   get current(): Path {
     return this.#path.slice(0, this.#depth);
