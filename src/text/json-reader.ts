@@ -20,7 +20,8 @@ const recentNames = new Array<{ name: string; bytes: readonly number[] }>(RECENT
   name: '',
   bytes: [QUOTE, QUOTE],
 });
-const MAX_RECENT_LENGTH = 100;
+/** The native parser is faster for a longer string. */
+const MAX_PLAIN_LENGTH = 100;
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -44,6 +45,11 @@ export function jsonKey(name: string): JsonKey {
 function wordOf(text: string, at: number): number {
   const byte = (index: number): number => text.charCodeAt(at + index) << (8 * index);
   return byte(0) | byte(1) | byte(2) | byte(3);
+}
+
+/** Whether a byte in a string is a character by itself. */
+function isPlain(byte: number): boolean {
+  return byte >= SPACE && byte < 0x80 && byte !== BACKSLASH;
 }
 
 function hasKeyAt(
@@ -176,11 +182,7 @@ export class JsonReader {
     let hash = 0;
     let end = start;
     for (let byte = bytes[end] as number; byte !== QUOTE; byte = bytes[++end] as number) {
-      if (
-        !(byte >= SPACE && byte < 0x80) ||
-        byte === BACKSLASH ||
-        end - start > MAX_RECENT_LENGTH
-      ) {
+      if (!isPlain(byte) || end - start > MAX_PLAIN_LENGTH) {
         return JSON.parse(this.text());
       }
       hash = (hash * 31 + byte) & 0xfffff;
@@ -194,6 +196,22 @@ export class JsonReader {
     const name = String.fromCharCode(...bytes.subarray(start, end));
     recentNames[slot] = { name, bytes: asciiBytes(`"${name}"`) };
     return name;
+  }
+
+  /** Reads a string that is unlikely to repeat, such as an id. */
+  string(): string {
+    const { bytes } = this;
+    const start = expect(bytes, this.at, QUOTE);
+    const codes: number[] = [];
+    for (let at = start; bytes[at] !== QUOTE; at++) {
+      const byte = bytes[at] as number;
+      if (!isPlain(byte) || codes.length > MAX_PLAIN_LENGTH) {
+        return JSON.parse(this.text());
+      }
+      codes.push(byte);
+    }
+    this.at = start + codes.length + 1;
+    return String.fromCharCode(...codes);
   }
 
   /** Passes one value, and returns its bytes. */

@@ -113,7 +113,7 @@ function readObject(
 
 function readLeaf(json: JsonReader, { kind }: Read): unknown {
   if (json.peek() === QUOTE) {
-    return kind === 'text' || kind === 'ID' || kind === 'json' ? json.name() : undefined;
+    return kind === 'text' || kind === 'ID' || kind === 'json' ? json.string() : undefined;
   }
   const text = json.text();
   const isInteger = /^-?\d{1,40}$/.test(text);
