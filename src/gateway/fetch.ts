@@ -9,7 +9,7 @@ import {
 import { headerOf } from '../refusal.ts';
 import { asUtf8 } from '../response/charset.ts';
 import { readFetched } from '../response/fetched.ts';
-import { rejection } from '../response/rejection.ts';
+import { loggableErrors, rejection } from '../response/rejection.ts';
 import type { Dependencies } from './dependencies.ts';
 import type { RequestContext } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
@@ -21,7 +21,7 @@ import type { AuthorizedRequest } from './stages.ts';
 export async function fetchForGuards(
   requests: readonly AuthorizedRequest[],
   context: RequestContext,
-  { upstream, headers }: Dependencies,
+  { upstream, headers, log }: Dependencies,
 ): Promise<FetchResults> {
   const [{ access, operation }] = requests as [AuthorizedRequest];
   const fetches = distinctFetches(requests.flatMap((request) => request.operation.fetches));
@@ -34,10 +34,14 @@ export async function fetchForGuards(
   if (body && !isRefusal(response.status)) {
     results = readFetched(body, fetches);
   }
-  if (!results) {
-    const sent: AuthorizedOperation = { ...operation, upstream: query };
+  const sent: AuthorizedOperation = { ...operation, upstream: query };
+  if (!body || !results) {
     const passed = headers.toClient(response.headers);
     throw rejection(response, sent, passed, "It was asked for a guard's fetch, so nothing ran.");
+  }
+  const upstreamErrors = loggableErrors(body, sent);
+  if (upstreamErrors.length > 0) {
+    log.info({ id: context.id, upstreamErrors }, 'fetch has errors');
   }
   return ({ key }) => results.get(key);
 }

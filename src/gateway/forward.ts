@@ -36,7 +36,7 @@ export function filterOptions(
     maskErrors,
     local,
     onDrift: (coordinate, name) => snapshot.drift.report(log, id, coordinate, name),
-    onFailedChecks: (failures, hasUndecidedErrors) =>
-      reportChecks(log, id, access.profile.roles, failures, hasUndecidedErrors),
+    onFailedChecks: (failures, undecided) =>
+      reportChecks(log, id, access.profile.roles, failures, undecided),
   };
 }

@@ -8,7 +8,7 @@ import {
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, own } from '../text/json.ts';
 import type { PlanContext } from './context.ts';
-import { refuseSuppliedReads } from './entity-keys.ts';
+import { refuseMoreThanKey } from './entity-keys.ts';
 
 /** `_Any` takes any JSON, so this checks the representations of `_entities` against the view. */
 export function checkRepresentations(representations: unknown, context: PlanContext): void {
@@ -62,7 +62,7 @@ export function checkRepresentations(representations: unknown, context: PlanCont
       }
       check(value[key], getNamedType(field.type));
     }
-    refuseSuppliedReads(value, type.name, context);
+    refuseMoreThanKey(value, type.name, context);
   };
 
   const entity = getNamedType(schema.getQueryType()?.getFields()._entities?.type);

@@ -1,7 +1,7 @@
 /**
  * A subgraph may hand a representation's fields back as the entity's own. A caller could then tell
- * a condition who owns an object: `{ __typename: "Order", id: "theirs", buyer: { id: "me" } }`.
- * So a representation that gives a field that a condition reads must be a key, and no more.
+ * a condition who owns an object: `{ __typename: "Order", id: "theirs", buyerId: "me" }`. So where a
+ * condition reads `self`, a representation is a key, with at most what `@requires` needs beside it.
  */
 import { Kind, parse, type SelectionSetNode } from 'graphql';
 import { Refusal } from '../refusal.ts';
@@ -9,67 +9,77 @@ import { isJsonObject, type JsonObject } from '../text/json.ts';
 import type { Element } from '../view/elements.ts';
 import type { PlanContext } from './context.ts';
 
-/** By context and type, the fields that conditions read. */
-const readFields = new WeakMap<PlanContext, Map<Element, Set<string>>>();
-const keyTexts = new WeakMap<Element, string[]>();
+interface Allowed {
+  /** Each `@key` as its paths. */
+  readonly keys: readonly (readonly string[])[];
+  /** The paths that some field `@requires`, and on which no condition depends. */
+  readonly required: ReadonlySet<string>;
+}
 
-export function refuseSuppliedReads(value: JsonObject, name: string, context: PlanContext): void {
-  const type = context.rules.index.byCoordinate.get(name);
-  const supplied = type && Object.keys(value).find((key) => fieldsRead(type, context).has(key));
-  if (!type || supplied === undefined) {
-    return;
+/** Undefined for a type on which no condition reads `self`. */
+const cache = new WeakMap<PlanContext, Map<string, Allowed | undefined>>();
+
+export function refuseMoreThanKey(value: JsonObject, name: string, context: PlanContext): void {
+  const byName = cache.get(context) ?? new Map<string, Allowed | undefined>();
+  cache.set(context, byName);
+  if (!byName.has(name)) {
+    byName.set(name, allowedFor(name, context));
   }
-  const given = [...new Set(leavesOfValue(value))];
-  const keys = keysOf(type);
-  // Without the SDL, only a single field is known to be the key.
-  const isKey = keys.length > 0 ? keys.includes(given.sort().join()) : given.length === 1;
-  if (!isKey) {
-    const cause = `A condition reads ${name}.${supplied}, which the representation gives beside its key.`;
+  const allowed = byName.get(name);
+  if (allowed && !fits(new Set(leavesOfValue(value)), allowed)) {
+    const cause = `A condition reads ${name}, so its fields must come from the subgraph. For a key of several fields, give the SDL.`;
     throw new Refusal('FORBIDDEN', `A representation of "${name}" may have only its key.`, {
       detail: { cause },
     });
   }
 }
 
-function fieldsRead(type: Element, context: PlanContext): Set<string> {
-  const { rules, exemptions } = context;
-  const byType = readFields.get(context) ?? new Map<Element, Set<string>>();
-  readFields.set(context, byType);
-  let names = byType.get(type);
-  if (!names) {
-    const tables = [rules.objects.get(type), ...type.children.map((it) => rules.guards.get(it))];
-    const conditions = tables.flatMap((table) => exemptions.applying(table));
-    names = new Set(conditions.flatMap(({ reads = [] }) => reads.map(({ key }) => key)));
-    names.delete('__typename');
-    byType.set(type, names);
-  }
-  return names;
+/** Without the SDL, only a single field is known to be the key. */
+function fits(given: ReadonlySet<string>, { keys, required }: Allowed): boolean {
+  const isKey = (key: readonly string[]): boolean =>
+    key.length > 0 &&
+    key.every((path) => given.has(path)) &&
+    [...given].every((path) => key.includes(path) || required.has(path));
+  return keys.length > 0 ? keys.some(isKey) : given.size === 1;
 }
 
-/** Each `@key` as its sorted paths, as in `id,shop.id`. */
-function keysOf(type: Element): string[] {
-  let keys = keyTexts.get(type);
-  if (!keys) {
-    const directives = type.definition.astNode?.directives ?? [];
-    keys = directives
-      .filter(({ name }) => name.value === 'key' || name.value === 'federation__key')
-      .flatMap((directive) => directive.arguments ?? [])
-      .flatMap(({ name, value }) =>
-        name.value === 'fields' && value.kind === Kind.STRING ? keyText(value.value) : [],
-      );
-    keyTexts.set(type, keys);
+function allowedFor(name: string, { rules, exemptions }: PlanContext): Allowed | undefined {
+  const type = rules.index.byCoordinate.get(name) as Element;
+  const tables = [
+    rules.objects.get(type),
+    ...type.children.map((field) => rules.guards.get(field)),
+  ];
+  const conditions = tables.flatMap((table) => exemptions.applying(table));
+  const read = new Set(conditions.flatMap(({ reads = [] }) => reads.map(({ key }) => key)));
+  if (read.size === 0) {
+    return undefined;
   }
-  return keys;
+  const requiredBy = (field: Element): string[] => fieldSets(field, 'requires').flat();
+  const topOf = (path: string): string => path.replace(/\..*/, '');
+  const readFields = type.children.filter((field) => read.has(field.name));
+  const feeding = new Set([...read, ...readFields.flatMap(requiredBy).map(topOf)]);
+  const required = type.children.flatMap(requiredBy).filter((path) => !feeding.has(topOf(path)));
+  return { keys: fieldSets(type, 'key'), required: new Set(required) };
 }
 
-function keyText(fields: string): string {
+/** The `fields` of each use of that directive, as paths such as `shop.id`. */
+function fieldSets({ definition }: Element, directive: 'key' | 'requires'): string[][] {
+  return (definition.astNode?.directives ?? [])
+    .filter(({ name }) => name.value === directive || name.value === `federation__${directive}`)
+    .flatMap((use) => use.arguments ?? [])
+    .flatMap(({ name, value }) =>
+      name.value === 'fields' && value.kind === Kind.STRING ? [pathsIn(value.value)] : [],
+    );
+}
+
+function pathsIn(fields: string): string[] {
   try {
     const [query] = parse(`{${fields}}`).definitions;
     const selections = query?.kind === Kind.OPERATION_DEFINITION ? query.selectionSet : undefined;
-    return leavesOfSelections(selections).sort().join();
+    return leavesOfSelections(selections);
   } catch {
     // No representation matches a key that cannot be read.
-    return '';
+    return [];
   }
 }
 

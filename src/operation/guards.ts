@@ -61,22 +61,30 @@ export function runGuards(
   const fetches: Fetch[] = [];
   const onSelf = new Map<BoundCondition, WaitingGuard>();
   for (const guard of guards) {
-    const found = guard.fetch
-      ? lookUp(fetchFor(guard.fetch, field.coordinate, given), fetched)
-      : {};
-    if (found.pending) {
-      fetches.push(found.pending);
-      continue;
+    const fetch = guard.fetch && fetchFor(guard.fetch, field.coordinate, given);
+    let value: unknown;
+    if (fetch && 'key' in fetch) {
+      const result = fetched?.(fetch);
+      if (!result) {
+        fetches.push(fetch);
+        continue;
+      }
+      if ('cause' in result) {
+        return { guard, cause: result.cause };
+      }
+      value = result.value;
     }
-    if (found.failure) {
-      return { guard, cause: found.failure };
-    }
-    const facts = { claims, roles, args, fetched: found.value };
+    // With nothing to fetch, the guard runs without `fetched`, so that `||` can do without it.
+    const facts = { claims, roles, args, fetched: value };
     if (guard.reads) {
       const size = guard.variables.has('args') ? sizeOf(given) : 0;
       onSelf.set(guard, { facts, steps: size / ARGUMENT_BYTES_PER_STEP });
-    } else if (!guard.holds(facts, budget)) {
-      return { guard, cause: budget.isSpent ? TOO_MANY_STEPS : found.whyNone };
+      continue;
+    }
+    const outcome = guard.evaluate(facts, budget);
+    if (outcome !== true) {
+      const cause = fetch && 'cause' in fetch ? fetch.cause : outcome || undefined;
+      return { guard, cause: budget.isSpent ? TOO_MANY_STEPS : cause };
     }
   }
   return { fetches, onSelf };
@@ -88,26 +96,6 @@ function sizeOf(value: unknown): number {
     size += bytes;
   });
   return size;
-}
-
-/** Where a guard's fetch stands. At most one is set. */
-interface Lookup {
-  readonly pending?: Fetch;
-  readonly value?: unknown;
-  readonly failure?: string;
-  /** There is nothing to fetch. The guard runs without `fetched`, for `!has(args.id) || ...`. */
-  readonly whyNone?: string;
-}
-
-function lookUp(fetch: Fetch | { cause: string }, fetched: FetchResults | undefined): Lookup {
-  if ('cause' in fetch) {
-    return { whyNone: fetch.cause };
-  }
-  const result = fetched?.(fetch);
-  if (!result) {
-    return { pending: fetch };
-  }
-  return 'cause' in result ? { failure: result.cause } : result;
 }
 
 /**

@@ -31,46 +31,51 @@ export class PrivateReads {
       return NONE;
     }
     const type = getNamedType(field.definition.type) as GraphQLCompositeType;
-    return this.#partsFor(type.name, type, () =>
-      privateFields
-        .ruledTypesOf(type.name)
-        .map((name) => [name, privateFields.rulesOn(name)?.fields ?? []]),
+    return this.#partsFor(type.name, () =>
+      this.#newParts(
+        type,
+        isObjectType(type),
+        privateFields
+          .ruledTypesOf(type.name)
+          .map((name) => [name, privateFields.rulesOn(name)?.fields ?? []]),
+      ),
     );
   }
 
-  /** What the field's guards read of the object that holds it. */
+  /**
+   * What the field's guards read of the object that holds it. It is always a spread, since servers
+   * compare each pair of fields with the same key, and a field may have many aliases.
+   */
   beside(field: FieldSelection): readonly Part[] {
     const { withChecks, privateFields, ruledFields } = this.#analysis;
     if (!withChecks.has(field)) {
       return NONE;
     }
     const { parent, definition } = field;
-    return this.#partsFor(`${parent.name}.${definition.name}`, parent, () =>
-      [...ruledFields.of(field)].map(([{ name }, ruled]) => [
-        name,
-        fieldsOf(privateFields.guardsOf(ruled)),
-      ]),
+    return this.#partsFor(`${parent.name}.${definition.name}`, () =>
+      this.#newParts(
+        parent,
+        false,
+        [...ruledFields.of(field)].map(([{ name }, ruled]) => [
+          name,
+          fieldsOf(privateFields.guardsOf(ruled)),
+        ]),
+      ),
     );
   }
 
-  #partsFor(
-    coordinate: string,
-    type: GraphQLCompositeType,
-    find: () => FieldsByType,
-  ): readonly Part[] {
-    const parts = this.#parts.get(coordinate) ?? this.#newParts(type, find());
+  #partsFor(coordinate: string, create: () => readonly Part[]): readonly Part[] {
+    const parts = this.#parts.get(coordinate) ?? create();
     this.#parts.set(coordinate, parts);
     return parts;
   }
 
-  #newParts(type: GraphQLCompositeType, byType: FieldsByType): readonly Part[] {
-    const asked = byType.filter(([, fields]) => fields.length > 0);
-    if (isObjectType(type) || asked.length === 0) {
-      return asked.map(([, fields]) => ({ head: printFields(fields) }));
-    }
-    const parts = asked.map(([name, fields]) => ({
-      head: `...on ${name}{${printFields(fields)}}`,
-    }));
-    return [spreadOf(type, parts, this.#analysis.names)];
+  #newParts(type: GraphQLCompositeType, isInline: boolean, byType: FieldsByType): readonly Part[] {
+    const parts = byType
+      .filter(([, fields]) => fields.length > 0)
+      .map(([name, fields]) => ({
+        head: name === type.name ? printFields(fields) : `...on ${name}{${printFields(fields)}}`,
+      }));
+    return isInline || parts.length === 0 ? parts : [spreadOf(type, parts, this.#analysis.names)];
   }
 }

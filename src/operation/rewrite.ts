@@ -55,14 +55,19 @@ export function rewrite(
 
   function partsOf(selections: readonly Selection[]): Part[] {
     const parts: Part[] = [];
+    let added: Set<Part> | undefined;
     for (const selection of selections) {
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
       } else if (isForwarded(selection)) {
-        parts.push(...reads.beside(selection), ...fieldParts(selection));
+        for (const read of reads.beside(selection)) {
+          added ??= new Set();
+          added.add(read);
+        }
+        parts.push(...fieldParts(selection));
       }
     }
-    return parts;
+    return added ? [...added, ...parts] : parts;
   }
 
   /**

@@ -201,10 +201,11 @@ export function rootShape(
         possibleType(upstream, whole as GraphQLAbstractType, name) !== undefined;
       const shapeOf = shapesByName(type, selections);
       const ruledTypes = privateFields.ruledTypesOf(type.name);
-      const holdsChecks = (key: string): boolean =>
-        fieldsIn(selections).some(
-          (field) => withChecks.has(field) && field.key === names.clientName(key),
-        );
+      const checkedKeys = once(() => {
+        const checked = fieldsIn(selections).filter((field) => withChecks.has(field));
+        return new Set(checked.map(({ key }) => key));
+      });
+      const holdsChecks = (key: string): boolean => checkedKeys().has(names.clientName(key));
       const abstract = { typeName: type.name, isKnown, shapeOf, ruledTypes, holdsChecks };
       return { kind: 'abstract', isNonNull, ...abstract };
     }
@@ -239,11 +240,14 @@ export function shapeOfFields(
   check?: ObjectCheck,
 ): ObjectShape {
   const upstreamFields = fields.filter(({ source }) => source === 'upstream');
+  const guarded = new Set(check?.guards.map(({ key }) => key));
   return {
     typeName,
     upstreamFields,
     byUpstreamKey: new Map(upstreamFields.map((field) => [field.upstreamKey, field])),
-    plainKeys: upstreamFields.map(plainKey),
+    plainKeys: upstreamFields.map((field) =>
+      guarded.has(field.upstreamKey) ? undefined : plainKey(field),
+    ),
     ownFields: fields.filter(({ source }) => source !== 'upstream'),
     isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
     check,

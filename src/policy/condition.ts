@@ -3,6 +3,7 @@ import { isJsonObject, RawJson } from '../text/json.ts';
 import { InputError, messageOf, type Place, type Problem } from '../text/problem.ts';
 import { NO_BREAK_SPACE } from '../text/yaml.ts';
 import { Budget } from './cel/budget.ts';
+import { claimsWithoutNulls } from './cel/claims.ts';
 import { environmentsFor, type Use, VARIABLES } from './cel/environment.ts';
 import { type Paths, type Reading, readingOf } from './cel/paths.ts';
 import { compileLiteral, type LiteralPattern } from './cel/patterns.ts';
@@ -34,14 +35,18 @@ export interface Condition {
    * false. Evaluations that are given the same budget share it.
    */
   holds(facts: Facts, budget?: Budget): boolean;
+  /** The same, but an error gives its cause, for the operator. */
+  evaluate(facts: Facts, budget: Budget): boolean | string;
 }
+
+const NEVER = { holds: (): boolean => false, evaluate: (): boolean => false };
 
 /** Throws an `InputError` for text that is not a CEL condition. */
 export function compileCondition(text: string, place: Place, use: Use): Condition {
   const { written, rewritten } = environmentsFor(use);
   const syntax = parseCondition(text, place, use, written);
   const { variables, selections } = readingIn(syntax, place);
-  const never: Condition = { text, place, syntax, variables, holds: () => false };
+  const never: Condition = { text, place, syntax, variables, ...NEVER };
   const patterns = new Map<string, LiteralPattern>();
   for (const pattern of literalPatterns(syntax)) {
     try {
@@ -54,26 +59,37 @@ export function compileCondition(text: string, place: Place, use: Use): Conditio
       });
     }
   }
-  let evaluate: ParseResult;
+  let run: ParseResult;
   try {
-    evaluate = parseChecked(rewritten, rewrite(syntax, selections));
+    run = parseChecked(rewritten, rewrite(syntax, selections));
   } catch (error) {
     // cel-js does not check the arguments of a method on a claim, as in `claims.sub.matches(1)`.
     const detail = firstLine(error).replace('Runtime.', '');
     return neverTrue(never, { cause: `it is not valid (${detail})` });
   }
+  const readsData = variables.has('self') || variables.has('fetched');
+  function evaluate(facts: Facts, budget: Budget): boolean | string {
+    const { roles, args, self, fetched } = facts;
+    const claims = readsData ? claimsWithoutNulls(facts.claims) : facts.claims;
+    const runtime = new Runtime(patterns, budget);
+    try {
+      const result = run({ claims, roles, args, self, fetched, [RUNTIME]: runtime });
+      return result === true && !budget.isSpent;
+    } catch (error) {
+      return causeOf(error);
+    }
+  }
   return {
     ...never,
-    holds({ claims, roles, args, self, fetched }, budget = new Budget()) {
-      const runtime = new Runtime(patterns, budget);
-      try {
-        const result = evaluate({ claims, roles, args, self, fetched, [RUNTIME]: runtime });
-        return result === true && !budget.isSpent;
-      } catch {
-        return false;
-      }
-    },
+    evaluate,
+    holds: (facts, budget = new Budget()) => evaluate(facts, budget) === true,
   };
+}
+
+/** Any other message may quote a value, which must stay out of the log. */
+function causeOf(error: unknown): string {
+  const key = /^No such key: ([\w:/.-]{1,100})$/.exec(firstLine(error))?.[1];
+  return key ? `It reads "${key}", which is absent or beneath a null.` : 'It ends in an error.';
 }
 
 /**
@@ -95,7 +111,7 @@ export function neverTrue(condition: Condition, { cause, mend }: Problem): Condi
       cause: `The condition ${JSON.stringify(text)} is never true, because ${cause}.`,
       mend,
     },
-    holds: () => false,
+    ...NEVER,
   };
 }
 

@@ -8,28 +8,35 @@ import type {
   PrivateField,
   SelfCondition,
 } from '../operation/private-fields.ts';
+import type { RuledField } from '../operation/ruled-fields.ts';
 import type { GuardedField, ObjectCheck } from '../operation/shape.ts';
 import { Budget } from '../policy/cel/budget.ts';
-import type { Facts } from '../policy/condition.ts';
+import type { Condition, Facts } from '../policy/condition.ts';
 import { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import { readValue } from '../view/conditions/values.ts';
 import type { ErrorPaths } from './error-paths.ts';
 import type { ErrorNode, ErrorTree } from './error-tree.ts';
+import { findStretch, findValues, type Stretch } from './private-members.ts';
 import { RecentSpans } from './recent-spans.ts';
 import { Typenames } from './typenames.ts';
 
-const { CLOSE_OBJECT, OPEN_OBJECT } = JSON_BYTES;
+const { OPEN_OBJECT } = JSON_BYTES;
 
 export interface CheckOptions {
   readonly caller: CallerFacts;
   readonly selfFacts?: SelfFacts;
 }
 
-export interface Decision {
+interface Decision {
   readonly isWithheld: boolean;
   /** The upstream's keys of the fields whose guards are false. */
   readonly denied: ReadonlySet<string> | undefined;
+}
+
+export interface Checked extends Decision {
+  /** The private members, where the filter can cut them in one piece. */
+  readonly stretch: Stretch | undefined;
 }
 
 /** For the operator: a condition that was false. `cause` is set when its text did not decide. */
@@ -38,27 +45,38 @@ export interface Failed {
   readonly cause?: string;
 }
 
-/** Where the value of each private field starts. */
-type Offsets = (field: PrivateField) => number | undefined;
+/** The private fields of one object, with where their values start. */
+interface Found {
+  readonly fields: readonly PrivateField[];
+  readonly offsets: readonly (number | undefined)[];
+  readonly errors: ErrorNode | undefined;
+}
+
+/** The value of `self`, or the key of what could not be read. */
+type Self = Map<string, unknown> | string;
+
+/** Aliases repeat a guard, so one object's work is done once for each condition. */
+interface GuardMemo {
+  readonly selves: Map<Condition, Self>;
+  readonly outcomes: Map<Condition, Failed | undefined>;
+}
 
 const ALLOWED: Decision = { isWithheld: false, denied: undefined };
 const WITHHELD: Decision = { isWithheld: true, denied: undefined };
-const UNREADABLE = 'A value that it reads is missing or has an error.';
 const TOO_MANY_STEPS = 'It takes too many steps.';
 
 export class Checks {
-  /** After `decide`: the first stretch of members that are all private. Both are -1 without one. */
-  privateStart = -1;
-  privateEnd = -1;
-  /** By condition. One that has a cause replaces one that has none. */
-  readonly failures = new Map<object, Failed>();
+  /** One for each condition. One that has a cause replaces one that has none. */
+  readonly failures = new Map<Condition, Failed>();
   readonly #json: JsonReader;
   readonly #names: PrivateNames;
   readonly #options: CheckOptions;
   readonly #errors: ErrorTree | undefined;
+  /** An error without a path may be the cause of any null. */
+  readonly #trustsNull: boolean;
   /** Rows often have the same owner, and the same bytes get the same decision. */
   readonly #recent: RecentSpans<ObjectCheck, Decision>;
-  /** For the guards that read `args`, whose work the caller chooses. */
+  /** For the guards that depend on arguments, whose work the caller chooses. */
   readonly #budget = new Budget();
 
   constructor(bytes: Uint8Array, names: PrivateNames, options: CheckOptions, errors?: ErrorTree) {
@@ -66,160 +84,160 @@ export class Checks {
     this.#names = names;
     this.#options = options;
     this.#errors = errors;
+    this.#trustsNull = !errors?.hasErrorWithoutPath;
     this.#recent = new RecentSpans(bytes);
   }
 
   /** The object starts at `start`, and `paths` stands at it. */
-  decide(check: ObjectCheck, start: number, paths: ErrorPaths): Decision {
-    const isAllThere = this.#findStretch(check.fields, start);
+  check(check: ObjectCheck, start: number, paths: ErrorPaths): Checked {
+    const stretch = findStretch(this.#json, check.fields, start);
     const errors = this.#errors?.at(paths.current);
-    if (!isAllThere || errors) {
-      return this.#decide(check, start, errors);
+    const span = errors ? undefined : stretch;
+    const recent = span && this.#recent.get(check, span.start, span.end);
+    const decision = recent ?? this.#decide(check, this.#find(check.fields, start, errors));
+    if (span && !recent) {
+      this.#recent.set(check, span.start, span.end, decision);
     }
-    const { privateStart, privateEnd } = this;
-    let decision = this.#recent.get(check, privateStart, privateEnd);
-    if (!decision) {
-      decision = this.#decide(check, start, undefined);
-      this.#recent.set(check, privateStart, privateEnd, decision);
-    }
-    return decision;
+    return { isWithheld: decision.isWithheld, denied: decision.denied, stretch };
   }
 
-  /** Returns whether the stretch has all of `fields`, in order. */
-  #findStretch(fields: readonly PrivateField[], start: number): boolean {
-    const json = this.#json;
-    this.privateStart = -1;
-    this.privateEnd = -1;
-    json.at = start;
-    let found = 0;
-    let more = fields.length > 0 && json.enter(CLOSE_OBJECT);
-    while (more) {
-      const { at } = json;
-      if (json.skipKeyIfNext((fields[found] as PrivateField).keyJson)) {
-        json.skip();
-        this.privateStart = found === 0 ? at : this.privateStart;
-        this.privateEnd = json.at;
-        found++;
-      } else if (found === 0) {
-        json.skipKey();
-        json.skip();
-      } else {
-        break;
-      }
-      more = found < fields.length && json.advance(CLOSE_OBJECT);
-    }
-    return found === fields.length;
+  #find(fields: readonly PrivateField[], start: number, errors?: ErrorNode): Found {
+    return { fields, offsets: findValues(this.#json, fields, start), errors };
   }
 
-  #decide({ fields, rules, guards }: ObjectCheck, start: number, errors?: ErrorNode): Decision {
-    const offsets = this.#offsetsOf(fields, start, errors);
-    if (rules && !this.#allows(rules, offsets)) {
+  #decide({ rules, guards }: ObjectCheck, found: Found): Decision {
+    const failure = rules && this.#failedRule(rules, found);
+    if (failure) {
+      this.#record(failure);
       return WITHHELD;
     }
-    const denied = guards.filter((guarded) => !this.#admits(guarded, offsets));
-    return denied.length === 0
-      ? ALLOWED
-      : { isWithheld: false, denied: new Set(denied.map(({ key }) => key)) };
+    return guards.length > 0 ? this.#decideGuards(guards, found) : ALLOWED;
   }
 
-  /** A field with an error has no offset. */
-  #offsetsOf(fields: readonly PrivateField[], start: number, errors?: ErrorNode): Offsets {
-    const json = this.#json;
-    const offsets = fields.map((): number | undefined => undefined);
-    json.at = start;
-    let left = fields.length;
-    let more = left > 0 && json.enter(CLOSE_OBJECT);
-    while (more) {
-      const key = json.key();
-      const at = fields.findIndex((field) => field.key === key);
-      if (at >= 0) {
-        offsets[at] = errors?.has(key) ? undefined : json.at;
-        left--;
-      }
-      if (left === 0) {
-        break;
-      }
-      json.skip();
-      more = json.advance(CLOSE_OBJECT);
-    }
-    return (field) => offsets[fields.indexOf(field)];
-  }
-
-  #allows({ conditions, node }: ObjectRules, offsets: Offsets): boolean {
+  #failedRule({ conditions, node }: ObjectRules, found: Found): Failed | undefined {
     const facts = this.#options.caller.facts();
-    return (
-      conditions.every((rule) => this.#holds(rule, offsets, facts, new Budget())) &&
-      (!node || this.#allowsNode(node, offsets(node.field)))
-    );
+    for (const rule of conditions) {
+      const failure = failureOf(rule, this.#selfOf(rule, found), facts, new Budget());
+      if (failure) {
+        return failure;
+      }
+    }
+    return node && this.#failedNode(node, offsetOf(node.field, found));
   }
 
   /** An edge without a node has no object to judge, and stays. */
-  #allowsNode({ types, isAbstract }: EdgeNode, start: number | undefined): boolean {
+  #failedNode({ types, isAbstract }: EdgeNode, start: number | undefined): Failed | undefined {
     const json = this.#json;
-    json.at = start ?? -1;
-    if (json.isNull() && !this.#errors?.hasErrorWithoutPath) {
-      return true;
+    const [firstName, { conditions }] = types.entries().next().value as [string, ObjectRules];
+    const unreadable = {
+      failed: conditions[0] as SelfCondition,
+      cause: cannotRead("An edge's node"),
+    };
+    if (start === undefined) {
+      return unreadable;
     }
-    const [first] = types.keys();
-    const isObject = start !== undefined && json.peek() === OPEN_OBJECT;
-    const name = isObject && isAbstract ? new Typenames(json, this.#names).find() : first;
-    if (!isObject || name === undefined) {
-      return this.#fail(types.get(first as string)?.conditions[0] as SelfCondition, UNREADABLE);
+    json.at = start;
+    if (json.peek() !== OPEN_OBJECT) {
+      return json.isNull() && this.#trustsNull ? undefined : unreadable;
+    }
+    const name = isAbstract ? new Typenames(json, this.#names).find() : firstName;
+    if (name === undefined) {
+      return unreadable;
     }
     const rules = types.get(name);
-    return !rules || this.#allows(rules, this.#offsetsOf(rules.fields, start));
+    return rules && this.#failedRule(rules, this.#find(rules.fields, start));
   }
 
-  #admits({ ruled, guards }: GuardedField, offsets: Offsets): boolean {
-    return guards.every((guard) => {
-      const given = this.#options.selfFacts?.get(ruled)?.get(guard.condition);
-      if (!given) {
-        return this.#fail(guard);
+  #decideGuards(fields: readonly GuardedField[], found: Found): Decision {
+    const memo: GuardMemo = { selves: new Map(), outcomes: new Map() };
+    const denied = new Set<string>();
+    for (const { key, ruled, guards } of fields) {
+      for (const guard of guards) {
+        const failure = this.#failedGuard(guard, ruled, found, memo);
+        if (failure) {
+          this.#record(failure);
+          denied.add(key);
+          break;
+        }
       }
-      const budget = guard.condition.variables.has('args') ? this.#budget : new Budget();
-      budget.charge(given.steps);
-      return this.#holds(guard, offsets, given.facts, budget);
-    });
+    }
+    return denied.size > 0 ? { isWithheld: false, denied } : ALLOWED;
   }
 
-  #holds(asked: SelfCondition, offsets: Offsets, facts: Facts, budget: Budget): boolean {
-    const self = this.#selfOf(asked, offsets);
-    if (!self) {
-      return this.#fail(asked, UNREADABLE);
+  #failedGuard(
+    guard: SelfCondition,
+    ruled: RuledField,
+    found: Found,
+    { selves, outcomes }: GuardMemo,
+  ): Failed | undefined {
+    const { condition } = guard;
+    const given = this.#options.selfFacts?.get(ruled)?.get(condition);
+    if (!given) {
+      return { failed: guard };
     }
-    const { claims, roles, args, fetched } = facts;
-    if (!budget.isSpent && asked.condition.holds({ claims, roles, args, fetched, self }, budget)) {
-      return true;
+    if (outcomes.has(condition)) {
+      return outcomes.get(condition);
     }
-    return this.#fail(asked, budget.isSpent ? TOO_MANY_STEPS : undefined);
+    const self = selves.get(condition) ?? this.#selfOf(guard, found);
+    selves.set(condition, self);
+    if (condition.variables.has('args') || condition.variables.has('fetched')) {
+      this.#budget.charge(given.steps);
+      return failureOf(guard, self, given.facts, this.#budget);
+    }
+    outcomes.set(condition, failureOf(guard, self, given.facts, new Budget()));
+    return outcomes.get(condition);
   }
 
-  #selfOf(
-    { condition, fields }: SelfCondition,
-    offsets: Offsets,
-  ): Map<string, unknown> | undefined {
-    const json = this.#json;
-    const nulls = this.#errors?.hasErrorWithoutPath ? 'doubtful' : 'true';
+  #selfOf({ condition: { reads = [] }, fields }: SelfCondition, found: Found): Self {
     const self = new Map<string, unknown>();
-    for (const [at, read] of (condition.reads ?? []).entries()) {
-      const start = offsets(fields[at] as PrivateField);
+    for (const [at, read] of reads.entries()) {
+      const start = offsetOf(fields[at] as PrivateField, found);
       if (start === undefined) {
-        return undefined;
+        return read.key;
       }
-      json.at = start;
-      const value = readValue(json, read, nulls);
+      this.#json.at = start;
+      const value = readValue(this.#json, read, this.#trustsNull);
       if (value === undefined) {
-        return undefined;
+        return read.key;
       }
       self.set(read.key, value);
     }
     return self;
   }
 
-  #fail(failed: SelfCondition, cause?: string): false {
-    if (cause || !this.failures.has(failed.condition)) {
-      this.failures.set(failed.condition, { failed, cause });
+  #record(failure: Failed): void {
+    const { condition } = failure.failed;
+    if (failure.cause || !this.failures.has(condition)) {
+      this.failures.set(condition, failure);
     }
-    return false;
   }
+}
+
+/** A field with an error has none. */
+function offsetOf(field: PrivateField, { fields, offsets, errors }: Found): number | undefined {
+  return errors?.has(field.key) ? undefined : offsets[fields.indexOf(field)];
+}
+
+function failureOf(
+  failed: SelfCondition,
+  self: Self,
+  facts: Facts,
+  budget: Budget,
+): Failed | undefined {
+  if (typeof self === 'string') {
+    return { failed, cause: cannotRead(`self.${self}`) };
+  }
+  if (budget.isSpent) {
+    return { failed, cause: TOO_MANY_STEPS };
+  }
+  const { claims, roles, args, fetched } = facts;
+  const outcome = failed.condition.evaluate({ claims, roles, args, fetched, self }, budget);
+  if (outcome === true) {
+    return undefined;
+  }
+  return { failed, cause: budget.isSpent ? TOO_MANY_STEPS : outcome || undefined };
+}
+
+function cannotRead(what: string): string {
+  return `${what} is missing or has an error.`;
 }

@@ -2,6 +2,7 @@
 import type { LocalValues } from '../operation/introspection.ts';
 import type { PrivateNames } from '../operation/names.ts';
 import {
+  type ObjectCheck,
   type ObjectShape,
   type ResponseField,
   UNCHECKED,
@@ -11,7 +12,7 @@ import type { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import { AddedBytes } from './added-bytes.ts';
 import { AddedErrors } from './added-errors.ts';
-import { type CheckOptions, Checks } from './checks.ts';
+import { type Checked, type CheckOptions, Checks } from './checks.ts';
 import type { Edits, Insert } from './edits.ts';
 import { ErrorPaths } from './error-paths.ts';
 import type { ErrorTree } from './error-tree.ts';
@@ -76,7 +77,7 @@ export class DataFilter {
   }
 
   get hasFailedChecks(): boolean {
-    return Boolean(this.undecided?.hasAny || this.checks?.failures.size);
+    return Boolean(this.undecided?.fields.size || this.checks?.failures.size);
   }
 
   /** Whether a rule on objects has left a top-level field without a value. */
@@ -188,19 +189,12 @@ export class DataFilter {
   #object(shape: ObjectShape, isAbstract: boolean): Verdict {
     const json = this.#json;
     const { upstreamFields, ownFields, check } = shape;
-    let denied: ReadonlySet<string> | undefined;
-    let privateStart = -1;
-    let privateEnd = -1;
-    if (check) {
-      this.checks ??= new Checks(json.bytes, this.#names, this.#options, this.#upstreamErrors);
-      const decision = this.checks.decide(check, json.at, this.paths);
-      if (decision.isWithheld) {
-        json.skip();
-        return 'failed';
-      }
-      ({ denied } = decision);
-      ({ privateStart, privateEnd } = this.checks);
+    const checked = check && this.#checked(check);
+    if (checked?.isWithheld) {
+      json.skip();
+      return 'failed';
     }
+    const stretch = checked?.stretch;
     const members = new Items(json, this.#edits);
     let isNulled = shape.isAlwaysNull;
     let isOtherType = false;
@@ -217,8 +211,8 @@ export class DataFilter {
         members.drop();
         continue;
       }
-      if (json.at === privateStart) {
-        json.at = privateEnd;
+      if (stretch && json.at === stretch.start) {
+        json.at = stretch.end;
         members.drop();
         continue;
       }
@@ -244,7 +238,7 @@ export class DataFilter {
       if (written < ownFields.length) {
         written = this.#insertOwnMembers(ownFields, written, field.position, members);
       }
-      const verdict = this.#member(field, members, denied?.has(key) === true);
+      const verdict = this.#member(field, members, checked?.denied?.has(key) === true);
       isNulled ||= verdict !== 'kept';
       if (ownFields.length === 0) {
         inOrder = json.skipMembers(shape.plainKeys, inOrder);
@@ -258,6 +252,12 @@ export class DataFilter {
       return 'withheld';
     }
     return isNulled ? 'nulled' : 'kept';
+  }
+
+  #checked(check: ObjectCheck): Checked {
+    const { bytes, at } = this.#json;
+    this.checks ??= new Checks(bytes, this.#names, this.#options, this.#upstreamErrors);
+    return this.checks.check(check, at, this.paths);
   }
 
   /** Writes those of `fields[from]` and on that stand before `position`. Returns the next index. */

@@ -29,12 +29,11 @@ function resultOf(
   data: ReadonlyMap<string, Uint8Array>,
   errors: ErrorTree,
 ): FetchResult {
-  const nulls = errors.hasErrorWithoutPath ? 'doubtful' : 'true';
   const value = new Map<string, unknown>();
   for (const read of bound.reads) {
     const key = prefix + read.key;
     const bytes = errors.root.has(key) ? undefined : data.get(key);
-    const inner = bytes && readValue(new JsonReader(bytes), read, nulls);
+    const inner = bytes && readValue(new JsonReader(bytes), read, !errors.hasErrorWithoutPath);
     if (inner === undefined) {
       return { cause: `The fetch has an error or no value for ${read.key}.` };
     }

@@ -20,7 +20,7 @@ export interface FilterOptions extends DataOptions {
   /** Whether the response is an event of a subscription. */
   readonly isEvent?: boolean;
   /** Told once, if a rule on objects or a guard that reads `self` has kept something back. */
-  readonly onFailedChecks?: (failures: readonly Failed[], hasUndecidedErrors: boolean) => void;
+  readonly onFailedChecks?: (failures: readonly Failed[], undecided: readonly string[]) => void;
 }
 
 /** Stands for an event that is not sent, since its root is withheld. */
@@ -63,7 +63,7 @@ export function filterResponse(
   const { outline, data, dataEdits } = pass;
   if (data.hasFailedChecks) {
     const failures = [...(data.checks?.failures.values() ?? [])];
-    options.onFailedChecks?.(failures, data.undecided?.hasAny === true);
+    options.onFailedChecks?.(failures, [...(data.undecided?.fields ?? [])]);
   }
   if (options.isEvent && data.isRootWithheld) {
     return NO_EVENT;

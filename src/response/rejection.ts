@@ -22,8 +22,7 @@ export function rejection(
   passed: HeaderList,
   cause?: string,
 ): Refusal {
-  const errors = firstErrors(body);
-  const upstreamErrors = errors.map((error) => loggable(error, operation));
+  const upstreamErrors = loggableErrors(body, operation);
   const detail = { upstreamStatus: status, upstreamErrors, ...(cause && { cause }) };
   const refuse = (code: RefusalCode, message: string, ...more: HeaderList): Refusal =>
     new Refusal(code, message, { detail, headers: [...passed, ...more] });
@@ -39,7 +38,7 @@ export function rejection(
     const seconds = headerOf(headers, 'retry-after')?.match(/^\d+$/)?.[0] ?? '1';
     return refuse('RATE_LIMITED', 'The upstream is limiting requests.', ['retry-after', seconds]);
   }
-  if (errors.length === 0 || status >= 500) {
+  if (upstreamErrors.length === 0 || status >= 500) {
     return refuse('UPSTREAM_FAILED', 'The upstream gave no GraphQL result.');
   }
   // Only the upstream knows what its own scalars accept.
@@ -48,6 +47,11 @@ export function rejection(
     return refuse('BAD_USER_INPUT', message);
   }
   return refuse('UPSTREAM_FAILED', 'The upstream rejected the request.');
+}
+
+/** What the log may say of the first errors in a response. */
+export function loggableErrors(body: Uint8Array, operation: AuthorizedOperation): object[] {
+  return firstErrors(body).map((error) => loggable(error, operation));
 }
 
 function firstErrors(body: Uint8Array): JsonObject[] {

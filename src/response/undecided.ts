@@ -15,7 +15,8 @@ interface FilterState {
 }
 
 export class UndecidedErrors {
-  hasAny = false;
+  /** The coordinates of the fields whose nulls had such errors. */
+  readonly fields = new Set<string>();
   /** Whether `data` is null for an error in a top-level object that has a rule. */
   isRootWithheld = false;
   readonly #tree: ErrorTree;
@@ -35,13 +36,18 @@ export class UndecidedErrors {
    * its errors go with it. For one further up, an error of scrim's takes their place.
    */
   atNull(shape: ValueShape, field: ResponseField | undefined): 'kept' | 'failed' {
-    this.hasAny ||= this.#tree.hasErrorWithoutPath && field?.holdsChecks === true;
-    const errors = this.#tree.at(this.#paths.current);
-    if (!errors?.size) {
+    if (this.#tree.hasErrorWithoutPath && field?.holdsChecks) {
+      this.fields.add(field.coordinate);
+    }
+    const path = this.#paths.current;
+    const errors = this.#tree.at(path);
+    // An error at a field itself is about the call. One at an item is about an object.
+    const isItem = typeof path.at(-1) === 'number';
+    if (!errors || (errors.size === 0 && !isItem)) {
       return 'kept';
     }
-    if (wasRuledObject(shape, errors, this.#names)) {
-      this.hasAny = true;
+    if (field && wasRuledObject(shape, errors, this.#names)) {
+      this.fields.add(field.coordinate);
       return 'failed';
     }
     const undecided = [...errors].filter(([step, beneath]) =>
@@ -58,7 +64,7 @@ export class UndecidedErrors {
   }
 
   #mask(field: ResponseField): void {
-    this.hasAny = true;
+    this.fields.add(field.coordinate);
     this.#paths.withhold();
     this.#added.add(field, this.#paths, 'undecided');
   }

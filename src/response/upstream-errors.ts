@@ -80,18 +80,18 @@ export class UpstreamErrors {
       json.skip();
       return false;
     }
-    const start = json.at;
+    const isMasked = this.#isMasked || this.#quotesPrivateField();
     const members = new Items(json, this.#edits);
     let hasMessage = false;
     let place: 'none' | 'shown' | 'withheld' = 'none';
     while (members.next()) {
       const key = json.key();
       if (key === 'message' && json.peek() === QUOTE) {
-        this.#editMessage();
+        this.#editMessage(isMasked);
         hasMessage = true;
       } else if (key === 'path' && json.peek() === OPEN_LIST && place === 'none') {
         place = this.#editPath(members);
-      } else if (key === 'extensions' && json.peek() === OPEN_OBJECT && !this.#isMasked) {
+      } else if (key === 'extensions' && json.peek() === OPEN_OBJECT && !isMasked) {
         json.skip();
       } else {
         // Its `locations`, above all, are in a document that the client never saw.
@@ -105,27 +105,27 @@ export class UpstreamErrors {
     }
     this.count++;
     this.withPath += place === 'none' ? 0 : 1;
-    if (place === 'none' && this.#mayTellOfChecks(start)) {
+    // Without a path, it may be about an object that is withheld.
+    if (place === 'none' && this.#hasFailedChecks) {
       this.#needsMasked = true;
       return false;
     }
     return place !== 'withheld';
   }
 
-  /** An error without a path may be about a withheld object, or about a field that scrim added. */
-  #mayTellOfChecks(start: number): boolean {
-    const { bytes, at } = this.#json;
-    const names = this.#names;
-    return (
-      this.#hasFailedChecks ||
-      (names.hasReads && names.mentionsRead(decoder.decode(bytes.subarray(start, at))))
-    );
-  }
-
-  #editMessage(): void {
+  /** Whether the next error quotes a field that scrim added. The reader stays where it is. */
+  #quotesPrivateField(): boolean {
     const json = this.#json;
     const start = json.at;
-    if (this.#isMasked) {
+    const isQuoted = this.#names.hasReads && this.#names.mentionsRead(json.text());
+    json.at = start;
+    return isQuoted;
+  }
+
+  #editMessage(isMasked: boolean): void {
+    const json = this.#json;
+    const start = json.at;
+    if (isMasked) {
       json.skip();
       this.#edits.replace(start, json.at, MASKED);
     } else if (this.#names.hasSubstitutes) {

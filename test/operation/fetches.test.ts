@@ -88,6 +88,7 @@ test("a variable may be a path in the arguments, and a preset's value", async ()
 
 test.each([
   ['!has(fetched.order)', null],
+  ['args.input.?id.orValue(null) == null || fetched.order.buyer.id == claims.sub', 1],
   ['!has(args.input.id) || fetched.order.buyer.id == claims.sub', 1],
 ])('without a value nothing is fetched, and %s gives %s', async (when, update) => {
   const guard = { fetch: OWNER.fetch, when, variables: { id: 'input.id' } };
@@ -116,6 +117,7 @@ test('an error in one fetch makes that guard false, whatever it says', async () 
   orders[1].heldBy = new Error('The holds are not known.');
   expect(JSON.stringify(await ask(cancel('o0', 'o1')))).not.toContain('holds');
   expect(cancelled).toEqual(['o0']);
+  expect(logs.find(({ message }) => message === 'fetch has errors').upstreamErrors).toHaveLength(1);
   expect(causes(logs)).toEqual(['The fetch has an error or no value for order.']);
 });
 

@@ -136,6 +136,20 @@ test('rows with many owners are each judged by their own', async () => {
   expect((await ask('{ orders { id } }')).data.orders).toEqual(expected);
 });
 
+test.each([
+  ['self.heldBy.id == claims.org', 'id'],
+  ['self.total == claims.org', 'org'],
+  ['self.total in claims.orgs', undefined],
+])('a null claim matches no null in %s', async (when, absent) => {
+  const { ask, data, logs } = await startOrders({ objects: { Order: when } });
+  data.orders = [{ id: 'of nobody' }];
+  const claims = { org: null, orgs: [null] };
+  expect((await ask('{ orders { id } }', { claims })).data).toEqual({ orders: [] });
+  expect(logs.at(-1).withheld[0].cause).toBe(
+    absent && `It reads "${absent}", which is absent or beneath a null.`,
+  );
+});
+
 test('audit mode withholds nothing', async () => {
   const { ask } = await start({ onHidden: 'audit' });
   expect((await ask('{ orders { id } }')).data.orders).toHaveLength(3);
@@ -193,6 +207,24 @@ describe('errors', () => {
     });
   });
 
+  test('one at an item of a list goes with it, and one at a field stays', async () => {
+    const { ask, data, orders } = await start();
+    data.maybeOrders = [new Error("Bob's order is archived."), orders[0]];
+    data.order = fail('No such order.');
+    expect(await ask('{ maybeOrders { id } order(id: "x") { id } }')).toEqual({
+      data: { maybeOrders: [own[0]], order: null },
+      errors: [{ message: 'No such order.', path: ['order'] }],
+    });
+  });
+
+  test("one that quotes scrim's document is masked", async () => {
+    const { ask, upstream } = await start();
+    const path = ['orders', 0, 'total'];
+    const errors = [{ message: 'No total.', path, extensions: { query: '{READ}' } }];
+    respondWith(upstream, { errors, data: { orders: [{ READ: { id: 'ann' }, total: null }] } });
+    expect((await ask('{ orders { total } }')).errors).toEqual([{ message: MASKED, path }]);
+  });
+
   test('one that no rule concerns passes, also where it drops ruled objects', async () => {
     const { ask, bob } = await start();
     bob.phone = fail('No phone.');
@@ -246,7 +278,7 @@ test.each([
 });
 
 describe('values', () => {
-  const sdl = `scalar Json enum State { OPEN SHUT } type Query { box: Box } type Part { n: Int }
+  const sdl = `scalar Json enum State { OPEN SHUT } type Query { box: Box } type Part { n: Int none: Int }
     type Box { id: ID size: Int price: Float open: Boolean state: State json: Json none: Part part: Part parts: [Part!]! tags: [String] }`;
   const box = {
     id: 7,
@@ -272,6 +304,8 @@ describe('values', () => {
     ['self.?none.?n.orValue(5) == 5 && self.?part.n.orValue(5) == 1', true],
     ['[1].all(self, self == 1)', true],
     ['has(self.none)', false],
+    ['self.?part.none.hasValue()', false],
+    ['cel.bind(p, self.?part, p.none.orValue(1) != 1)', false],
     ['self.?none.hasValue()', false],
     ['self.none.n != 1', false],
     ['self.id == claims.missing', false],
@@ -291,7 +325,9 @@ describe('_entities', () => {
     startProxy({
       sdl: `directive @key(fields: String!) repeatable on OBJECT scalar _Any union _Entity = Order
         type Query { _entities(representations: [_Any!]!): [_Entity]! }
-        type Order ${key} { id: ID shop: ID buyer: User } type User { id: ID }`,
+        directive @requires(fields: String!) on FIELD_DEFINITION
+        type Order ${key} { id: ID shop: ID weight: Int buyerId: ID postage: Int @requires(fields: "weight")
+          buyer: User @requires(fields: "buyerId") } type User { id: ID }`,
       // As Apollo's subgraphs do, it keeps the fields that a representation gives.
       data: {
         _entities: ({ representations }) =>
@@ -319,11 +355,14 @@ describe('_entities', () => {
   test.each([
     ['', OWN_ORDERS.Order, { id: 'o1', buyer: { id: 'ann' } }, 'FORBIDDEN'],
     ['@key(fields: "id")', OWN_ORDERS.Order, { buyer: { id: 'ann' } }, 'FORBIDDEN'],
+    ['@key(fields: "id")', OWN_ORDERS.Order, { id: 'o1', buyerId: 'ann' }, 'FORBIDDEN'],
+    ['@key(fields: "id")', OWN_ORDERS.Order, { id: 'o1', shop: 's' }, 'FORBIDDEN'],
+    ['@key(fields: "id")', OWN_ORDERS.Order, { id: 'o0', weight: 2 }, undefined],
     ['', 'self.id == "o0"', { id: 'o0' }, undefined],
     ['', 'self.shop == "s"', { id: 'o0', shop: 's' }, 'FORBIDDEN'],
     ['@key(fields: "shop id")', 'self.shop == "s"', { id: 'o0', shop: 's' }, undefined],
   ])(
-    'a representation gives what a rule reads only as its key: %s %j %j',
+    'a representation has its key, and no more than other fields require: %s %j %j',
     async (key, when, order, code) => {
       const proxy = await startSubgraph(key, when);
       expect((await ask(proxy, order)).code).toBe(code);

@@ -103,3 +103,14 @@ test('unless exempts a caller from any guard', async () => {
     ['users.1.email', 'FORBIDDEN'],
   ]);
 });
+
+test('what a guard reads is asked for once, however many aliases and fragments its field has', async () => {
+  const { ask, upstream } = await startOrders({ guards: { 'User.email': OWN } });
+  const aliases = Array.from({ length: 450 }, (_, at) => `a${at}: email ... { b${at}: email }`);
+  const { data } = await ask(`{ users { ${aliases.join(' ')} } }`);
+  expect(data.users.map((user) => [...new Set(Object.values(user))])).toEqual([
+    ['ann@example.com'],
+    [null],
+  ]);
+  expect(upstream.calls[0].query.match(/_scrim_r/g)).toHaveLength(1);
+});

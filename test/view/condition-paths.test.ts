@@ -74,6 +74,7 @@ test.each([
 
 test.each([
   ['{ order(id: $id) { id }', 'cannot be read'],
+  ['{ order(id: $input.id) { id } }', 'variables: { id: input.id }'],
   ['mutation { cancel(id: $id) }', 'is not a single query'],
   ['query ($id: ID!) { order(id: $id) { id } }', 'declares variables'],
   ['{ ... { order(id: $id) { id } } }', 'has a fragment at its top level'],

@@ -15,8 +15,6 @@ const QUOTING: readonly RefusalCode[] = [
 ];
 
 const MAX_DENIALS = 20;
-const UNDECIDED =
-  'An error made the upstream drop an object before its condition could be decided, so the error is withheld too.';
 
 export function report(log: Log, error: unknown, id: string): Refusal {
   if (!(error instanceof Refusal)) {
@@ -61,7 +59,7 @@ export function reportChecks(
   id: string,
   held: ReadonlySet<string>,
   failures: readonly Failed[],
-  hasUndecidedErrors: boolean,
+  undecided: readonly string[],
 ): void {
   const roles = [...held];
   const entries = (key: 'guard' | 'rule'): Record<string, string>[] =>
@@ -77,11 +75,11 @@ export function reportChecks(
   if (denied.length > 0) {
     log.info({ id, code: 'FORBIDDEN', roles, denied }, 'field refused');
   }
-  if (withheld.length > 0 || hasUndecidedErrors) {
-    log.info(
-      { id, roles, withheld, ...(hasUndecidedErrors && { cause: UNDECIDED }) },
-      'objects withheld',
-    );
+  if (withheld.length > 0) {
+    log.info({ id, roles, withheld }, 'objects withheld');
+  }
+  if (undecided.length > 0) {
+    log.info({ id, roles, fields: undecided.slice(0, MAX_DENIALS) }, 'errors withheld');
   }
 }
 

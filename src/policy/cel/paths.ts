@@ -21,7 +21,7 @@ export interface Paths {
 export interface Reading {
   /** Those of `args`, `self` and `fetched` that are used. */
   readonly variables: ReadonlyMap<string, Paths>;
-  /** The selections under `self` and `fetched`. */
+  /** The selections under `self` and `fetched`, and the optional values' methods on them. */
   readonly selections: ReadonlySet<ASTNode>;
 }
 
@@ -106,7 +106,8 @@ function itemsOf({ paths, items = OTHER }: Value): Value {
 }
 
 /** The value of a macro or of a method of optional values. Any other method gives `undefined`. */
-function macro({ args: [name, receiver, args] }: Call, scope: Scope): Value | undefined {
+function macro(call: Call, scope: Scope): Value | undefined {
+  const [name, receiver, args] = call.args;
   const [first, ...rest] = args;
   const binding = (value: Value): Scope => ({
     ...scope,
@@ -122,8 +123,13 @@ function macro({ args: [name, receiver, args] }: Call, scope: Scope): Value | un
   if (name === 'bind' && rest[0] && rest[1]) {
     return follow(rest[1], binding(follow(rest[0], scope)));
   }
-  if (['or', 'orValue', 'value'].includes(name)) {
-    return union([receiver, ...args].map((part) => follow(part, scope)));
+  if (['or', 'orValue', 'value', 'hasValue'].includes(name)) {
+    const optional = follow(receiver, scope);
+    if (optional.paths.length > 0) {
+      scope.selections.add(call);
+    }
+    const others = args.map((part) => follow(part, scope));
+    return name === 'hasValue' ? OTHER : union([optional, ...others]);
   }
   return undefined;
 }
@@ -133,8 +139,7 @@ function operate(node: ASTNode, scope: Scope): Value {
   const operands = node.op === '&&' || node.op === '||' ? chainOf(node) : childrenOf(node);
   const name = node.op === 'call' || node.op === 'rcall' ? node.args[0] : node.op;
   const isComparison = name === '==' || name === '!=';
-  const testsPresence =
-    name === 'has' || name === 'hasValue' || (isComparison && operands.some(isNull));
+  const testsPresence = name === 'has' || (isComparison && operands.some(isNull));
   const testsSize = name === 'size' || (isComparison && operands.some(isEmptyList));
   for (const value of operands.map((operand) => follow(operand, scope))) {
     if (testsSize) {

@@ -17,19 +17,27 @@ const VALUE = `${RUNTIME}_value`;
 
 const runtime = (name: string, ...args: string[]): string => `${RUNTIME}.${name}(${args.join()})`;
 
-/** The selections of the upstream's fields. Each is always there, so a null counts as absent. */
+/**
+ * The selections of the upstream's fields, and the methods of optional values that are called on
+ * them. Such a field is always there, so a null counts as absent.
+ */
 type Outputs = ReadonlySet<ASTNode>;
 
 export function rewrite(node: ASTNode, outputs: Outputs, isInLoop = false): string {
   const text = printNode(node, outputs, isInLoop);
   if (outputs.has(node) && (node.op === '.?' || node.op === '[?]')) {
-    return `cel.bind(${VALUE}, ${text}, ${VALUE}.orValue(null) == null ? optional.none() : ${VALUE})`;
+    return unlessNull(text);
   }
   const tested = node.op === 'call' && node.args[0] === 'has' ? node.args[1][0] : undefined;
   if (tested && outputs.has(tested)) {
     return `(${text} ? ${rewrite(tested, outputs, isInLoop)} != null : false)`;
   }
   return text;
+}
+
+/** An optional value that is none where it would hold null. */
+function unlessNull(optional: string): string {
+  return `cel.bind(${VALUE}, ${optional}, ${VALUE}.orValue(null) == null ? optional.none() : ${VALUE})`;
 }
 
 function printNode(node: ASTNode, outputs: Outputs, isInLoop: boolean): string {
@@ -67,6 +75,9 @@ function printNode(node: ASTNode, outputs: Outputs, isInLoop: boolean): string {
         return printLoop(name, print(node.args[1]), node.args[2], outputs);
       }
       const parts = childrenOf(node).map(MACROS.includes(name) ? enclosed : operand);
+      if (outputs.has(node)) {
+        parts[0] = unlessNull(parts[0] as string);
+      }
       if (REPLACED.has(name)) {
         return runtime(name, ...parts);
       }

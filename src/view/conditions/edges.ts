@@ -23,7 +23,7 @@ function nodeOf(type: Element): Element | undefined {
   }
   const declared = (node.definition as GraphQLField<unknown, unknown>).type;
   const isEdge =
-    /edge$/i.test(type.name) ||
+    /(?:Edge|_edge)$/.test(type.name) ||
     type.children.some(({ name }) => name === 'cursor') ||
     [type, ...type.supertypes].some(({ users }) => users.some(({ name }) => name === 'edges'));
   return isEdge && isCompositeType(getNullableType(declared)) ? node : undefined;

@@ -74,7 +74,9 @@ function parseFetch({ text, place }: FetchEntry): SelectionSetNode {
   try {
     document = parse(text, { noLocation: true });
   } catch (error) {
-    throw invalid(`cannot be read: ${messageOf(error)}`);
+    const [, path] = /\$(\w+(?:\.\w+)+)/.exec(text) ?? [];
+    const mend = path ? `Give the path a name, as in variables: { id: ${path} }.` : MEND;
+    throw new InputError({ place, cause: `The fetch cannot be read: ${messageOf(error)}`, mend });
   }
   const [query, other] = document.definitions;
   if (other || query?.kind !== Kind.OPERATION_DEFINITION || query.operation !== 'query') {
@@ -140,7 +142,7 @@ function inputsAlong(names: readonly string[], field: Element, place: Place): El
         cause: `${owner.coordinate} has no ${holder ? 'field' : 'argument'} "${name}" for the fetch.`,
         mend:
           didYouMean(name, choices) ??
-          `For a value inside an argument, give its path, as in variables: { ${name}: input.${name} }.`,
+          'A variable is an argument of the field, or a path in them under variables. It cannot be a claim.',
       });
     }
     path.push(input);

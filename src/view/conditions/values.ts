@@ -51,27 +51,29 @@ function listDepthOf(declared: GraphQLOutputType): number {
 
 /**
  * Reads the next value. It gives `undefined`, and stops anywhere, when a part is missing or is not
- * of its type. `nulls` is `doubtful` when a null may stand for an error.
+ * of its type. `trustsNull` is false when a null may stand for an error.
  */
 export function readValue(
   json: JsonReader,
   read: Read,
-  nulls: 'true' | 'doubtful' = 'true',
+  trustsNull = true,
   listDepth = read.listDepth,
 ): unknown {
   if (json.isNull()) {
     json.skip();
-    return nulls === 'true' ? null : undefined;
+    return trustsNull ? null : undefined;
   }
   if (listDepth === 0) {
-    return read.kind === 'object' ? readObject(json, read.children, nulls) : readLeaf(json, read);
+    return read.kind === 'object'
+      ? readObject(json, read.children, trustsNull)
+      : readLeaf(json, read);
   }
   if (json.peek() !== OPEN_LIST) {
     return undefined;
   }
   const items: unknown[] = [];
   for (let more = json.enter(CLOSE_LIST); more; more = json.advance(CLOSE_LIST)) {
-    const item = readValue(json, read, nulls, listDepth - 1);
+    const item = readValue(json, read, trustsNull, listDepth - 1);
     if (item === undefined) {
       return undefined;
     }
@@ -83,13 +85,13 @@ export function readValue(
 /** A sample object as a condition sees it. Undefined when a value is missing or misfits. */
 export function readSample(sample: Readonly<JsonObject>, reads: readonly Read[]): unknown {
   const json = new JsonReader(new TextEncoder().encode(stringifyJson(sample)));
-  return readObject(json, reads, 'true');
+  return readObject(json, reads, true);
 }
 
 function readObject(
   json: JsonReader,
   reads: readonly Read[],
-  nulls: 'true' | 'doubtful',
+  trustsNull: boolean,
 ): Map<string, unknown> | undefined {
   if (json.peek() !== OPEN_OBJECT) {
     return undefined;
@@ -102,7 +104,7 @@ function readObject(
       json.skip();
       continue;
     }
-    const value = readValue(json, read, nulls);
+    const value = readValue(json, read, trustsNull);
     if (value === undefined) {
       return undefined;
     }
