@@ -40,6 +40,11 @@ export function starterPolicy(upstream: UpstreamSchema): string {
     "    # except: [Type.field] # narrows this role's own allow list",
     '    # inherits: [support] # whoever holds this role also holds those',
     '',
+    '# A hidden field also leaves the filters, sorts, aggregates and inputs that repeat it.',
+    'mirrors:',
+    '  infer: true',
+    '  # except: [Input.field] # stays although its field is hidden, as a write-only password does',
+    '',
     ...directiveLines(upstream, index),
     ...hintLines(index),
     ...index.roots.flatMap((root) => [

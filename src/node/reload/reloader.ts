@@ -4,10 +4,11 @@ import type { DocumentStore, Documents } from '../../gateway/ports.ts';
 import type { Log } from '../../log.ts';
 import { SerialQueue } from '../../serial-queue.ts';
 import { InputError, type Problem } from '../../text/problem.ts';
+import { openMirrorsWarning } from '../../tools/check/open-mirrors.ts';
 import { introspect } from '../../upstream/introspect.ts';
 import { resolveSchemaHeaders } from '../../upstream/settings.ts';
 import type { Upstream } from '../../upstream/upstream.ts';
-import { bindRules } from '../../view/rules.ts';
+import { bindRules, type Rules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import type { Config } from '../config/config.ts';
 import { type Inputs, inputPaths, readInputs } from './inputs.ts';
@@ -48,6 +49,7 @@ export class Reloader {
   #served: { readonly inputs: Inputs; readonly schema: UpstreamSchema } | undefined;
   /** The error of the last read, if it failed. `#inputs` is then older than the files. */
   #readError: unknown;
+  #hasWarnedOfMirrors = false;
 
   /** Throws an `InputError` for a file that is bad in itself. */
   constructor(config: Config, parts: ReloaderParts) {
@@ -203,9 +205,18 @@ export class Reloader {
       for (const warning of rules.warnings) {
         this.#parts.warn(warning);
       }
+      this.#warnOfMirrors(rules);
       await this.#parts.gateway.load(rules);
     }
     this.#served = { inputs, schema };
     return hasNewRules || served?.inputs.documents !== inputs.documents;
+  }
+
+  #warnOfMirrors(rules: Rules): void {
+    const warning = this.#hasWarnedOfMirrors ? undefined : openMirrorsWarning(rules);
+    if (warning) {
+      this.#hasWarnedOfMirrors = true;
+      this.#parts.warn(warning);
+    }
   }
 }

@@ -5,10 +5,14 @@ import { inferMirrors } from '../../view/mirrors/infer.ts';
 import { mirrorsOf } from '../../view/mirrors/link.ts';
 import type { Rules } from '../../view/rules.ts';
 import { decideVisibility } from '../../view/visibility.ts';
+import { labelOf, supposedRoles, typicalCallers } from '../callers.ts';
 import { counted, grouped, listed } from '../wording.ts';
 import type { Viewer } from './finding.ts';
 
 const MAX_DETAILS = 5;
+
+/** Each caller costs two visibilities, so a server tries only this many as it loads a policy. */
+const MAX_CALLERS = 16;
 
 /** A mirror that a caller sees, and the field or type that is kept from them. */
 interface OpenMirror {
@@ -52,6 +56,22 @@ export function openMirrors(
       ],
     },
   ];
+}
+
+/** What `serve` warns of. A policy in audit mode hides nothing, so nothing is left open. */
+export function openMirrorsWarning(rules: Rules): Problem | undefined {
+  if (rules.mirrors || rules.policy.onHidden === 'audit') {
+    return undefined;
+  }
+  for (const names of typicalCallers(rules).slice(0, MAX_CALLERS)) {
+    const held = supposedRoles(rules.policy, names);
+    const viewer = { ...decideVisibility(rules, held), names, held, label: labelOf(names) };
+    const [open] = openMirrors(rules, viewer.isEmpty ? [] : [viewer]);
+    if (open) {
+      return { place: open.place, cause: open.cause, mend: open.mend };
+    }
+  }
+  return undefined;
 }
 
 function openTo({ reasons, held, label }: Viewer, closed: Rules): OpenMirror[] {
