@@ -18,15 +18,18 @@ export interface ExposedAggregate {
 export interface Mirroring {
   readonly byOriginal: ReadonlyMap<Element, readonly Link[]>;
   readonly aggregates: readonly ExposedAggregate[];
+  /** The required inputs that presets with paths fill, should mirrors take them. */
+  readonly filled: ReadonlySet<Element>;
 }
 
-const NO_MIRRORS: Mirroring = { byOriginal: new Map(), aggregates: [] };
+const NO_MIRRORS: Mirroring = { byOriginal: new Map(), aggregates: [], filled: new Set() };
 
 interface State {
   readonly index: Index;
   readonly reasons: (Reason | undefined)[];
   /** The arguments and input fields whose whole value scrim supplies. */
   readonly supplied: ReadonlySet<Element>;
+  readonly mirroring: Mirroring;
   /** How many fields or values each type has lost. */
   readonly lostChildren: Uint32Array;
   /** The possible types still left to each interface or union that has lost one. */
@@ -46,6 +49,7 @@ export function hide(
     index,
     reasons,
     supplied,
+    mirroring,
     lostChildren: new Uint32Array(length),
     objectsLeft: new Map(),
   };
@@ -53,7 +57,7 @@ export function hide(
   // left to remove.
   for (let removals = seeds; ; ) {
     const hidden = cascade(state, removals);
-    removals = mirrorsOfHidden(state, hidden, mirroring);
+    removals = mirrorsOfHidden(state, hidden);
     if (removals.length === 0) {
       removals = hiddenDefaults(state);
     }
@@ -64,7 +68,7 @@ export function hide(
       removals = differingInterfaces(state);
     }
     if (removals.length === 0) {
-      removals = exposedAggregates(state, mirroring);
+      removals = exposedAggregates(state);
     }
     if (removals.length === 0) {
       return reasons;
@@ -113,11 +117,16 @@ function usersOfHiddenType(because: Element, remove: Remove): void {
  * value.
  */
 function ownerOfRequiredInput(
-  { supplied, reasons }: State,
+  { supplied, reasons, mirroring }: State,
   because: Element,
   remove: Remove,
 ): void {
   if (!because.isRequired || !because.parent || supplied.has(because)) {
+    return;
+  }
+  // A path cannot stand in for an input that the caller still had something to put in.
+  const ofType = because.type && reasons[because.type.id];
+  if (mirroring.filled.has(because) && (!ofType || ofType.rule === 'emptied')) {
     return;
   }
   // An interface's argument is sent to its implementers, which may each have a preset.
@@ -257,9 +266,8 @@ function unreachableTypes({ index, reasons }: State): Removal[] {
 
 /** A mirror is hidden when any field that it stands for is. */
 function mirrorsOfHidden(
-  { reasons }: State,
+  { reasons, mirroring: { byOriginal } }: State,
   hidden: readonly Element[],
-  { byOriginal }: Mirroring,
 ): Removal[] {
   const removals: Removal[] = [];
   for (const because of byOriginal.size > 0 ? hidden : []) {
@@ -290,7 +298,7 @@ function outlivesOriginal(
 }
 
 /** An aggregate over objects with a rule is hidden while a way to it has no preset. */
-function exposedAggregates({ reasons }: State, { aggregates }: Mirroring): Removal[] {
+function exposedAggregates({ reasons, mirroring: { aggregates } }: State): Removal[] {
   const isVisible = ({ id }: Element): boolean => !reasons[id];
   return aggregates
     .filter(({ removal: [field], uncovered }) => isVisible(field) && uncovered.some(isVisible))

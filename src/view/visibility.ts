@@ -1,5 +1,5 @@
 import { holds } from '../policy/requirement.ts';
-import { canMarkOperation } from './elements.ts';
+import { canMarkOperation, type Element, type Index } from './elements.ts';
 import { hide, type Removal } from './hiding.ts';
 import { suppliedByPaths } from './mirrors/supplied.ts';
 import { exposedAggregates, tellingMirrors } from './mirrors/telling.ts';
@@ -29,19 +29,27 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
     ...notAllowed(rules, roles),
   ];
   const { index, mirrors } = rules;
-  const supplied = filled.map(([element]) => element);
+  const supplied = new Set(filled.map(([element]) => element));
   const reasons = mirrors
-    ? hide(
-        index,
-        [...seeds, ...tellingMirrors(mirrors, rules, roles)],
-        new Set([...supplied, ...suppliedByPaths(presets, seeds)]),
-        {
-          byOriginal: mirrors.byOriginal,
-          aggregates: exposedAggregates(mirrors, rules, roles, presets),
-        },
-      )
-    : hide(index, seeds, new Set(supplied));
+    ? hide(index, [...seeds, ...tellingMirrors(mirrors, rules, roles)], supplied, {
+        byOriginal: mirrors.byOriginal,
+        aggregates: exposedAggregates(mirrors, rules, roles, presets),
+        filled: filledByPaths(index, presets, seeds, supplied),
+      })
+    : hide(index, seeds, supplied);
   return { rules, presets, reasons, isEmpty: index.roots.every(({ id }) => reasons[id]) };
+}
+
+/** What is hidden without mirrors is left out, so that the key `mirrors` never adds to a view. */
+function filledByPaths(
+  index: Index,
+  presets: ActivePresets,
+  seeds: Removal[],
+  supplied: ReadonlySet<Element>,
+): Set<Element> {
+  const inputs = suppliedByPaths(presets, seeds);
+  const reasons = inputs.length > 0 ? hide(index, seeds, supplied) : [];
+  return new Set(inputs.filter(({ id }) => !reasons[id]));
 }
 
 /** Equal for role sets that see the same. */

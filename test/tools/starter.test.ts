@@ -45,3 +45,7 @@ test('directives that seem to be about access are mapped, so that the start does
     checkPolicy(policyFile(starter), schema).findings.filter(({ level }) => level === 'error'),
   ).toEqual([]);
 });
+
+test('the starter hides mirrors', () => {
+  expect(parse(starterPolicy(schemaOf(SDL))).mirrors).toEqual({ infer: true });
+});

@@ -80,11 +80,10 @@ function summedAtRoot(field: Element, subjects: Subjects): Subject {
   if (isAggregateType(field.type, subjects)) {
     return subjects.of(field.type);
   }
-  const isCount = !isComposite(field.type) && wordsOf(field.name).includes('count');
-  if (!isCount && !hasAggregateName(field)) {
-    return subjects.none;
+  if (!isComposite(field.type) && wordsOf(field.name).includes('count')) {
+    return subjects.mentionedBy(field);
   }
-  const subject = subjects.mentionedBy(field);
+  const subject = hasAggregateName(field) ? subjects.named(field) : subjects.none;
   return field.type && subject.types.includes(field.type) ? subjects.none : subject;
 }
 

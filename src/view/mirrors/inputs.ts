@@ -134,7 +134,10 @@ export class InputWalk {
   #readStranger(member: Element, type: Element, context: Context): void {
     const { subject, use } = context;
     const named = this.#subjects.named(type);
-    const isOfAnother = named.types.length > 0 && !overlap(named, subject);
+    const isOfAnother =
+      named.types.length > 0 &&
+      !overlap(named, subject) &&
+      this.#fit(type, named).matched >= this.#fit(type, subject).matched;
     if (overlap(named, subject) || (!isOfAnother && this.#fitsWell(member, type, subject))) {
       this.#enter(member, context);
       return;
@@ -147,7 +150,8 @@ export class InputWalk {
       }
     }
     // A filter may cross a relation that no field shows.
-    if (use === 'filter' && isOfAnother && statedUse(wordsOf(type.name)) === 'filter') {
+    const isFilter = use === 'filter' && statedUse(wordsOf(type.name)) === 'filter';
+    if (isFilter && isOfAnother && subject.types.length > 0) {
       this.#link(member, { way: [], end: named.types }, context);
     } else {
       this.#leave(member, context);
@@ -180,13 +184,15 @@ export class InputWalk {
     // An `AddressInput` that a query takes for a quote is no filter on addresses.
     const mayName = stated !== undefined || (context.use === 'write' && type.kind === 'input');
     const isBetter = byName > 0 ? byName >= byStructure : subject.types.length === 0;
-    if (mayName && isBetter) {
+    const isNamed = mayName && isBetter;
+    if (isNamed) {
       this.#visit(type, { ...inner, subject: named });
     }
-    this.#visit(
-      type,
-      2 * byStructure >= byName ? inner : { ...inner, subject: this.#subjects.none },
-    );
+    if (subject.types.length > 0 && 2 * byStructure >= byName) {
+      this.#visit(type, inner);
+    } else if (!isNamed) {
+      this.#visit(type, { ...inner, subject: this.#subjects.none });
+    }
   }
 
   #visit(type: Element, context: Context): void {
@@ -228,7 +234,8 @@ export class InputWalk {
   #fitsWell({ kind }: Element, type: Element, subject: Subject): boolean {
     const { matched, size } = this.#fit(type, subject);
     if (kind !== 'argument') {
-      return matched > 1 && 2 * matched > size;
+      const isWholeEnum = type.kind === 'enum' && matched > 0 && matched === size;
+      return isWholeEnum || (matched > 1 && 2 * matched > size);
     }
     return matched > 0 && (2 * matched >= size || statedUse(wordsOf(type.name)) !== undefined);
   }

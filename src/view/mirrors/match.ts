@@ -3,7 +3,7 @@ import type { Element } from '../elements.ts';
 import { isComposite } from './shapes.ts';
 import type { Subject, Subjects } from './subjects.ts';
 import { AGGREGATES, FUNCTIONS, hasOnly, PREFIXES, SUFFIXES } from './vocabulary.ts';
-import { keyOf, mentioned, outside, spansOf, stemOf, type Words } from './words.ts';
+import { keyOf, mentioned, outside, spansOf, stemOf, unorderedKeyOf, type Words } from './words.ts';
 
 /** For `author_Name_Icontains`, the way is `Post.author`, and the end is `User.name`. */
 export interface Match {
@@ -21,6 +21,11 @@ const MAX_RELATIONS = 4;
 export function matchName(words: Words, subject: Subject, subjects: Subjects): Match | undefined {
   if (subject.fields.length === 0) {
     return undefined;
+  }
+  // A comment's `issueCommentId` is its own id, not that of its issue's comments.
+  const own = fieldsNamed(words, subject) ?? fieldsAfterName(words, subject);
+  if (own) {
+    return { way: [], end: own };
   }
   for (let start = 0; start < words.length; start++) {
     const before = words.slice(0, start);
@@ -46,7 +51,13 @@ export function withoutName(words: Words, { names }: Subject): Words {
 }
 
 export function fieldsNamed(words: Words, subject: Subject): readonly Element[] | undefined {
-  return subject.byKey.get(keyOf(words)) ?? subject.byStem.get(stemOf(words));
+  const { byKey, byStem } = subject;
+  return byKey.get(keyOf(words)) ?? byStem.get(stemOf(words)) ?? byStem.get(unorderedKeyOf(words));
+}
+
+function fieldsAfterName(words: Words, subject: Subject): readonly Element[] | undefined {
+  const end = words.findLastIndex((_, at) => subject.names.has(stemOf(words.slice(0, at))));
+  return end > 0 ? subject.byKey.get(keyOf(words.slice(end))) : undefined;
 }
 
 function matchStart(

@@ -11,7 +11,7 @@ import {
   hasOnly,
   WRAPPERS,
 } from './vocabulary.ts';
-import { keyOf, wordsOf } from './words.ts';
+import { keyOf, unorderedKeyOf, wordsOf } from './words.ts';
 
 export function isComposite(type: Element | undefined): type is Element {
   return type?.kind === 'object' || type?.kind === 'interface' || type?.kind === 'union';
@@ -60,8 +60,10 @@ export function isMutation({ parent }: Element, { schema }: Index): boolean {
 /** Whether only mutations return the type. */
 export function isMutationResult(type: Element, index: Index): boolean {
   const unions = type.supertypes.filter(({ kind }) => kind === 'union');
-  const users = [type, ...unions].flatMap((each) => each.users);
-  return users.length > 0 && users.every((user) => isMutation(user, index));
+  const used = [type, ...unions].filter(({ users }) => users.length > 0);
+  return (
+    used.length > 0 && used.every(({ users }) => users.every((user) => isMutation(user, index)))
+  );
 }
 
 /** A mutation's result whose own fields are no object's: `CreateUserPayload`, or `UserCreate`. */
@@ -70,11 +72,11 @@ export function isPayload(type: Element, index: Index): boolean {
     return false;
   }
   const words = wordsOf(type.name);
-  const sorted = keyOf(words.toSorted());
+
   return (
     WRAPPERS.has(words.at(-1) ?? '') ||
     type.children.every((field) => isBookkeeping(field) || isComposite(field.type)) ||
-    type.users.some(({ name }) => keyOf(wordsOf(name).toSorted()) === sorted)
+    type.users.some(({ name }) => unorderedKeyOf(wordsOf(name)) === unorderedKeyOf(words))
   );
 }
 

@@ -14,7 +14,16 @@ import {
   isPayload,
 } from './shapes.ts';
 import { hasOnly, TYPE_WORDS } from './vocabulary.ts';
-import { keyOf, mentioned, outside, spansOf, stemOf, type Words, wordsOf } from './words.ts';
+import {
+  keyOf,
+  mentioned,
+  outside,
+  spansOf,
+  stemOf,
+  unorderedKeyOf,
+  type Words,
+  wordsOf,
+} from './words.ts';
 
 /** The objects of which an input or an aggregate speaks. Equal subjects are the same object. */
 export interface Subject {
@@ -26,7 +35,7 @@ export interface Subject {
   readonly names: ReadonlySet<string>;
   /** The fields by their names' keys. */
   readonly byKey: ReadonlyMap<string, readonly Element[]>;
-  /** The fields by the stems of their names, whole and shortened. */
+  /** The fields by their names' stems, whole and shortened, and by their unordered keys. */
   readonly byStem: ReadonlyMap<string, readonly Element[]>;
 }
 
@@ -67,10 +76,10 @@ export class Subjects {
     return subject;
   }
 
-  /** The type that an input or an aggregate is named after, as `User` for `UserWhereInput`. */
-  named(type: Element): Subject {
-    const subject = this.#named.get(type) ?? this.#ofTypes(this.#namesakes(type));
-    this.#named.set(type, subject);
+  /** The type that an element is named after, as `User` for `UserWhereInput`. */
+  named(element: Element): Subject {
+    const subject = this.#named.get(element) ?? this.#ofTypes(this.#namesakes(element));
+    this.#named.set(element, subject);
     return subject;
   }
 
@@ -134,7 +143,10 @@ export class Subjects {
   #addNames(type: Element): void {
     append(this.#typesByStem, stemOf(wordsOf(type.name)), type);
     const short = shortTypeName(type.name);
-    if (short !== type.name && !this.index.byCoordinate.has(short)) {
+    const isFree = !this.index.byCoordinate.has(short);
+    // The `Type` of a `customerType: CustomerType` is part of its meaning.
+    const isMeant = type.users.some(({ name }) => /type$/i.test(name));
+    if (isFree && !isMeant && !isMutationResult(type, this.index)) {
       append(this.#typesByStem, stemOf(wordsOf(short)), type);
     }
   }
@@ -246,6 +258,9 @@ function subjectOf(id: number, types: readonly Element[], fields: readonly Eleme
     const words = wordsOf(field.name);
     append(byKey, keyOf(words), field);
     append(whole, stemOf(words), field);
+    if (words.length > 1) {
+      append(short, unorderedKeyOf(words), field);
+    }
     const shortened = shortFieldName(words);
     if (shortened.length > 0) {
       append(short, stemOf(shortened), field);

@@ -26,7 +26,7 @@ export const AGGREGATES = vocabulary('aggregate aggregates aggregated aggregatio
 
 export const FUNCTIONS = vocabulary(`
   count distinct sum avg average mean median min max
-  stddev var variance pop population samp sample
+  stddev var variance pop population samp sample corr covar
 `);
 
 /** These may follow a field's name, as in `name_not_starts_with` and `AT_TRUNCATED_TO_DAY`. */
@@ -47,7 +47,7 @@ export const SUFFIXES = vocabulary(
 /** These may come before a field's name, as in `minPrice` and `hasCategory`. */
 export const PREFIXES = vocabulary(
   FUNCTIONS,
-  'has is not with without exclude from to number of sort order filter by add remove set new',
+  'has is not with without exclude from to number of sort order filter by add remove set new last',
 );
 
 /** These say that an input chooses or orders objects. */
@@ -70,7 +70,7 @@ export const STRUCTURE = vocabulary(
   LOOKUPS,
   DELETIONS,
   `input inputs data object objects record records value values patch changes attributes node
-  options params parameter parameters args arguments query example probe search relevance
+  options params parameter parameters args arguments query example probe dto search relevance
   order by group on field fields column columns key keys bool initial conflict
   some every none all any is one many
   create insert update updates upsert set inc append prepend elem at path`,
@@ -80,7 +80,7 @@ export const STRUCTURE = vocabulary(
 export const TYPE_WORDS = vocabulary(
   STRUCTURE,
   `type enum model scalar select stream list relation rel arr obj nested nullable unchecked with
-  to mutation subscription envelope inline bulk new edit add request dto grouped
+  to mutation subscription envelope inline bulk new edit add request grouped
   response result results selection output`,
 );
 

@@ -6,13 +6,14 @@ const WORD = /[A-Z]+\d*(?![a-z])|[A-Z]?[a-z]+\d*|\d+/g;
 
 /** No real name has more words. The bound keeps the work on one name constant. */
 const MAX_WORDS = 32;
+const MAX_CACHED = 20_000;
 
 /** `author_NameIn`, `authorNameIn` and `AUTHOR_NAME_IN` all give author, name, in. */
-export function wordsOf(name: string): Words {
+export const wordsOf: (name: string) => Words = cached((name) => {
   const words = name.replace(/IDs(?![a-z])/g, 'Ids').match(WORD) ?? [];
   const lowered = words.map((word) => word.toLowerCase());
   return lowered.length > MAX_WORDS ? [lowered.join('')] : lowered;
-}
+});
 
 export function keyOf(words: Words): string {
   return words.join('');
@@ -20,26 +21,48 @@ export function keyOf(words: Words): string {
 
 /** Equal for names that differ only in their plurals. */
 export function stemOf(words: Words): string {
-  return words.map(singular).join('');
+  return words.map(stem).join('');
 }
 
-const IRREGULAR: ReadonlyMap<string, string> = new Map([
+/** Equal for `amountAuthorized` and `authorizedAmount`. */
+export function unorderedKeyOf(words: Words): string {
+  return words.toSorted().join(' ');
+}
+
+/** Irregular plurals, and words that schemas use for one another. */
+const SAME: ReadonlyMap<string, string> = new Map([
   ['people', 'person'],
   ['children', 'child'],
+  ['creation', 'created'],
+  ['modified', 'updated'],
+  ['publication', 'published'],
 ]);
 
 /** The result need not be a word: `movie` and `movies` both give `movy`. */
-function singular(word: string): string {
-  if (!word.endsWith('s') && !word.endsWith('e')) {
-    return IRREGULAR.get(word) ?? word;
-  }
-  return (
-    IRREGULAR.get(word) ??
+const stem = cached(
+  (word) =>
+    SAME.get(word) ??
     word
       .replace(/(?<=..)ies?$/, 'y')
       .replace(/(?<=ss|us|x|ch|sh)es?$/, '')
-      .replace(/(?<=.[^su])s$/, '')
-  );
+      .replace(/(?<=.[^s])s$/, ''),
+);
+
+/** A generated schema has each name many times over. */
+function cached<Value>(compute: (name: string) => Value): (name: string) => Value {
+  const values = new Map<string, Value>();
+  return (name) => {
+    const known = values.get(name);
+    if (known !== undefined) {
+      return known;
+    }
+    if (values.size >= MAX_CACHED) {
+      values.clear();
+    }
+    const value = compute(name);
+    values.set(name, value);
+    return value;
+  };
 }
 
 /** A run of words in a name, from `start` up to `end`. */

@@ -1,0 +1,133 @@
+import { writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { checkPolicy } from '../../src/tools/check/check.ts';
+import { explainHidden } from '../../src/view/reason.ts';
+import { ALLOW_ALL, hide } from '../support/policies.ts';
+import { startProxy } from '../support/proxy.ts';
+import { inspect, policyFile, schemaOf } from './harness.ts';
+
+const SDL = `
+  type Query { users(where: UserFilter, limit: Int): [User] posts(sort: [String], where: JSON): [Post] }
+  type Mutation { updateUser(patch: UserPatch): User }
+  type User { id: ID name: String salary: Int limit: Int nick: String }
+  type Post { id: ID title: String score: Int }
+  scalar JSON
+  input UserFilter { id: ID name: String salary: Int salaryBand: Int }
+  input UserPatch { name: String salary: Int }
+`;
+const findingsOf = (policy) => checkPolicy(policyFile(policy), schemaOf(SDL)).findings;
+const ofKind = (policy, kind) => findingsOf(policy).filter((finding) => finding.kind === kind);
+
+describe('without the key', () => {
+  test('check reports the open mirrors first, once, with the line that closes them', () => {
+    const policy = hide('User.salary', 'User.name', 'Nothing*');
+    const [first, ...rest] = findingsOf(policy);
+    expect(first).toMatchObject({ level: 'warning', kind: 'open-mirror' });
+    expect(first.details).toEqual([
+      'User.name has 2 mirrors open to anonymous and authenticated: UserFilter.name and UserPatch.name',
+      'User.salary has 2 mirrors open to anonymous and authenticated: UserFilter.salary and UserPatch.salary',
+    ]);
+    expect(rest.map(({ kind }) => kind)).toEqual(['schema-mismatch']);
+    const line = parse(first.mend.split('policy: ')[1]);
+    expect(ofKind({ ...policy, ...line }, 'open-mirror')).toEqual([]);
+  });
+
+  test.each([
+    ['nothing is hidden', ALLOW_ALL, 0],
+    ['the hidden field has no mirror', hide('User.nick'), 0],
+    ['its mirrors are restricted too', hide('*.salary'), 0],
+    ['inference is turned off', { ...hide('User.salary'), mirrors: { infer: false } }, 0],
+    [
+      'a guarded field has a filter',
+      { ...ALLOW_ALL, guards: { 'User.name': 'has(claims.hr)' } },
+      1,
+    ],
+    ['a field is not allowed', { roles: { everyone: { allow: ['Query.users', 'User.id'] } } }, 1],
+  ])('when %s, the findings are counted', (_name, policy, count) => {
+    expect(ofKind(policy, 'open-mirror')).toHaveLength(count);
+  });
+
+  const warnings = ({ logs }) => logs.filter(({ warning }) => warning?.includes('mirrors'));
+  const reloadWith = async (proxy, policy) => {
+    const loads = () => proxy.logs.filter(({ result }) => result === 'loaded').length;
+    const before = loads();
+    writeFileSync(proxy.settings.policy, JSON.stringify(policy));
+    await expect.poll(loads).toBeGreaterThan(before);
+  };
+
+  test('serve warns once, when a policy first leaves a mirror open', async () => {
+    const proxy = await startProxy({ sdl: SDL, policy: hide('User.nick') });
+    expect(warnings(proxy)).toEqual([]);
+    await reloadWith(proxy, hide('User.salary'));
+    await reloadWith(proxy, hide('User.name'));
+    expect(warnings(proxy)).toEqual([
+      expect.objectContaining({ warning: expect.stringContaining('User.salary') }),
+    ]);
+  });
+
+  test.each([
+    [{}, 1],
+    [{ mirrors: { infer: true } }, 0],
+    [{ onHidden: 'audit' }, 0],
+  ])('serve starts with %j and warns %i times', async (more, count) => {
+    const proxy = await startProxy({ sdl: SDL, policy: { ...hide('User.salary'), ...more } });
+    expect(warnings(proxy)).toHaveLength(count);
+  });
+});
+
+describe('with the key', () => {
+  const possible = (field, mirrors = {}) => ofKind({ ...hide(field), mirrors }, 'possible-mirror');
+
+  test.each([
+    ['User.salary', 'UserFilter.salaryBand may stand for User.salary'],
+    [
+      'Post.score',
+      'Free text or JSON in Query.posts(sort:) and Query.posts(where:) may reach Post.score',
+    ],
+  ])('check reports what may mirror %s, and either line ends that', (field, cause) => {
+    const findings = possible(field);
+    expect(findings).toEqual([expect.objectContaining({ cause: expect.stringContaining(cause) })]);
+    const [, also, except] = /(also: \{.*\}).*(except: \[.*\])/.exec(findings[0].mend);
+    expect(possible(field, parse(also))).toEqual([]);
+    expect(possible(field, parse(except))).toEqual([]);
+  });
+
+  test.each(['User.name', 'User.nick', 'User.limit', 'Query.posts'])(
+    '%s gives no finding',
+    (field) => {
+      expect(possible(field)).toEqual([]);
+    },
+  );
+
+  test.each([
+    [
+      hide('User.salary'),
+      'UserPatch.salary',
+      [
+        'it writes User.salary (inferred from Mutation.updateUser), which is hidden',
+        '"User.salary" is restricted to admin',
+      ],
+    ],
+    [
+      { ...hide('User.salary'), mirrors: { also: { 'UserFilter.salaryBand': 'User.salary' } } },
+      'UserFilter.salaryBand',
+      [
+        'it stands for User.salary (given under mirrors.also), which is hidden',
+        '"User.salary" is restricted to admin',
+      ],
+    ],
+    [
+      { ...ALLOW_ALL, guards: { 'User.name': 'has(claims.hr)' } },
+      'UserFilter.name',
+      [
+        'it filters, sorts or groups by User.name (inferred from Query.users), and would tell what the guard on User.name withholds',
+      ],
+    ],
+  ])('under %j, %s has its reasons', (policy, coordinate, expected) => {
+    const inspector = inspect(SDL, { mirrors: {}, ...policy });
+    const { reasons } = inspector.visibility(inspector.held([]));
+    const steps = explainHidden(reasons, inspector.rules.index.byCoordinate.get(coordinate));
+    expect(steps.map(({ why }) => why)).toEqual(expected);
+  });
+});
