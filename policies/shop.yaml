@@ -37,12 +37,12 @@ presets:
 
 # Which objects a caller gets, by whatever path.
 objects:
-  Order: { when: 'claims.sub in [self.buyer.id, self.product.seller.id]', unless: support }
+  Order: { when: "claims.sub in [self.buyer.id, self.product.seller.id]", unless: support }
 
 # Visible, but run only when the condition holds.
 guards:
   Query.account: 'args.id == claims.sub || "support" in roles'
   Mutation.cancelOrder: # scrim asks the shop whose order it is, before the mutation
-    fetch: '{ order(id: $orderId) { buyer { id } } }'
-    when: 'fetched.order.buyer.id == claims.sub'
+    fetch: "{ order(id: $orderId) { buyer { id } } }"
+    when: "fetched.order.buyer.id == claims.sub"
     unless: support

@@ -40,6 +40,11 @@ export type Reason =
     }
   | { readonly rule: Cascade; readonly because: Element };
 
+/** Whether the policy names the element to hide it, rather than just not allowing it. */
+export function isNamedByPolicy(reason: Reason | undefined): boolean {
+  return reason?.rule === 'restricted' || reason?.rule === 'excepted';
+}
+
 /** One link in the chain from a hidden element back to the policy. */
 export interface Step {
   readonly coordinate: string;

@@ -9,8 +9,8 @@ import { inspect, policyFile, schemaOf } from './harness.ts';
 
 const SDL = `
   type Query { users(where: UserFilter, limit: Int): [User] posts(sort: [String], where: JSON): [Post] }
-  type Mutation { updateUser(patch: UserPatch): User }
-  type User { id: ID name: String salary: Int limit: Int nick: String }
+  type Mutation { updateUser(patch: UserPatch): User award(bonus: Int, title: String): Boolean }
+  type User { id: ID name: String salary: Int limit: Int nick: String bonus: Int title: String }
   type Post { id: ID title: String score: Int }
   scalar JSON
   input UserFilter { id: ID name: String salary: Int salaryBand: Int }
@@ -81,6 +81,7 @@ describe('with the key', () => {
 
   test.each([
     ['User.salary', 'UserFilter.salaryBand may stand for User.salary'],
+    ['User.bonus', 'Mutation.award(bonus:) may stand for User.bonus'],
     [
       'Post.score',
       'Free text or JSON in Query.posts(sort:) and Query.posts(where:) may reach Post.score',
@@ -93,7 +94,7 @@ describe('with the key', () => {
     expect(possible(field, parse(except))).toEqual([]);
   });
 
-  test.each(['User.name', 'User.nick', 'User.limit', 'Query.posts'])(
+  test.each(['User.name', 'User.nick', 'User.limit', 'User.title', 'Query.posts'])(
     '%s gives no finding',
     (field) => {
       expect(possible(field)).toEqual([]);

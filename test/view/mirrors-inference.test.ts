@@ -302,6 +302,46 @@ test.each([
     'User.name',
     'User Post.author Query.posts(hasAuthor:)',
   ],
+  [
+    'a table that joins two others is no wrapper',
+    `type Query { entries(where: entry_filter): [entry] lists: [list] } input entry_filter { note: String list_id: ID }
+     type entry { list_id: ID note: String list: list } type list { id: ID note: String }`,
+    'list.note',
+    '',
+  ],
+  [
+    'a table with the name of a wrapper keeps its mirrors',
+    `type Query { results(token: String): [TestResult] } type TestResult { grade: Int token: String items: [Item] }
+     type Item { id: ID }`,
+    'TestResult.token',
+    'Query.results(token:)',
+  ],
+  [
+    'a table of errors has mirrors',
+    `type Query { log: [ImportError] } type Mutation { add(line: Int): AddPayload }
+     type AddPayload { added: ImportError } type ImportError { id: ID line: Int }`,
+    'ImportError.line',
+    'Mutation.add(line:)',
+  ],
+  [
+    'a field with the name of an operator has mirrors',
+    'type Query { docs(where: DocFilter): [Doc] } type Doc { id: ID _key: ID } input DocFilter { id: ID _key: ID }',
+    'Doc._key',
+    'DocFilter._key',
+  ],
+  [
+    'a count stands for no field, and outlives its type',
+    'type Query { userCount: Int users: [User] } type User { id: ID }',
+    'User',
+    'Query.users',
+  ],
+  [
+    'a mutation in a namespace has mirrors',
+    `type Query { me: User } type Mutation { users: UserMutations } type UserMutations { save(name: String, pay: Int): User }
+     type User { id: ID name: String pay: Int }`,
+    'User.pay',
+    'UserMutations.save(pay:)',
+  ],
 ])('%s', (_name, sdl, hidden, expected) => {
   expect(lostWith(sdl, hidden)).toEqual(split(expected));
 });

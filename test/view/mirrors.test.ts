@@ -105,7 +105,10 @@ describe('a type that no visible field returns', () => {
     const view = seen(PRISMA, 'Mutation.updateManyUser', 'Query.aggregateUser', 'A*', 'User*');
     expect(view).toContain('UserUpdateManyMutationInput.age');
     expect(view).not.toContain('UserWhereInput.age');
-    expect(view).not.toContain('Query.aggregateUser');
+    expect(view).not.toContain('UserAvgAggregate');
+    expect(view.filter((name) => name.startsWith('UserCountAggregate.'))).toEqual([
+      'UserCountAggregate._all',
+    ]);
   });
 });
 

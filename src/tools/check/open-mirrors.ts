@@ -3,6 +3,7 @@ import type { Problem } from '../../text/problem.ts';
 import type { Element } from '../../view/elements.ts';
 import { inferMirrors } from '../../view/mirrors/infer.ts';
 import { mirrorsOf } from '../../view/mirrors/link.ts';
+import { isNamedByPolicy } from '../../view/reason.ts';
 import type { Rules } from '../../view/rules.ts';
 import { decideVisibility } from '../../view/visibility.ts';
 import { labelOf, supposedRoles, typicalCallers } from '../callers.ts';
@@ -83,9 +84,9 @@ function openTo({ reasons, held, label }: Viewer, closed: Rules): OpenMirror[] {
     if (reason.rule === 'mirror-tells') {
       return [{ mirror, original: reason.withheld, label, isNamed: true }];
     }
-    const rule = reasons[reason.because.id]?.rule;
-    const isNamed = rule === 'restricted' || rule === 'excepted';
-    return rule ? [{ mirror, original: reason.because, label, isNamed }] : [];
+    const cause = reasons[reason.because.id];
+    const isNamed = isNamedByPolicy(cause);
+    return cause ? [{ mirror, original: reason.because, label, isNamed }] : [];
   });
 }
 

@@ -6,13 +6,15 @@ import type { Unlinked } from '../../view/mirrors/inputs.ts';
 import { fieldsNamed } from '../../view/mirrors/match.ts';
 import { isComposite, isIdentifier, typeNameOf } from '../../view/mirrors/shapes.ts';
 import { withholding } from '../../view/mirrors/telling.ts';
-import { keyOf, mentioned, wordsOf } from '../../view/mirrors/words.ts';
+import { PAGING } from '../../view/mirrors/vocabulary.ts';
+import { keyOf, mentioned, type Words, wordsOf } from '../../view/mirrors/words.ts';
+import { isNamedByPolicy } from '../../view/reason.ts';
 import type { Rules } from '../../view/rules.ts';
 import { grouped, listed } from '../wording.ts';
 import type { Viewer } from './finding.ts';
 
 const FREE_TEXT =
-  /^(sort|sorts|sortby|sortfield|order|orderby|ordering|groupby|search|q|query|filter|filters|where)$/;
+  /^(sort|sorts|sortby|sortfield|order|orderby|ordering|groupby|search|term|q|query|filter|filters|where)$/;
 const MAX_PASTED = 6;
 
 /** `alike` has a field's name in its own. In `free` text or JSON, a caller can name any field. */
@@ -27,10 +29,14 @@ export function possibleMirrors(rules: Rules, viewers: readonly Viewer[]): Probl
   if (!mirrors || !policy.mirrors?.infer) {
     return [];
   }
-  const unlinked = inferMirrors(index).unlinked.filter(
-    ({ element }) => !mirrors.byMirror.has(element) && !mirrors.excepted.has(element),
-  );
-  const all = viewers.flatMap((viewer) => suspectsFor(viewer, unlinked));
+  const isLoose = (element: Element): boolean =>
+    !mirrors.byMirror.has(element) && !mirrors.excepted.has(element);
+  const unlinked = inferMirrors(index).unlinked.filter(({ element }) => isLoose(element));
+  const loose = index.elements.filter((element) => isInput(element) && isLoose(element));
+  const all = viewers.flatMap((viewer) => [
+    ...suspectsFor(viewer, unlinked),
+    ...namesakesFor(viewer, loose),
+  ]);
   const suspects = [...grouped(all, ({ element }) => element).values()].map(([first]) => first);
   const groups = grouped(suspects, ({ kind, field }) => (kind === 'free' ? field.parent : field));
   return [...groups.values()].map((group) => ({
@@ -49,14 +55,53 @@ function suspectsFor({ rules, reasons, held }: Viewer, unlinked: readonly Unlink
     const isKept = (field: Element): boolean =>
       reasons[field.id] !== undefined || (use !== 'write' && guarded.has(field));
     if (isFreeText(input)) {
-      const field = subject.fields.find((each) => !isComposite(each.type) && isKept(each));
+      const kept = subject.fields.filter((each) => isColumn(each) && isKept(each));
+      const field = kept.find(({ id }) => isNamedByPolicy(reasons[id])) ?? kept[0];
       return field ? [{ kind: 'free', element, field }] : [];
     }
     const field = mentioned(wordsOf(element.name), (run) => fieldsNamed(run, subject))
       .flat()
-      .find((each) => !isIdentifier(each) && isKept(each));
+      .find((each) => !isIdentifier(each) && (use !== 'write' || isColumn(each)) && isKept(each));
     return field && !isPaging(input) ? [{ kind: 'alike', element, field }] : [];
   });
+}
+
+/**
+ * Inputs anywhere that have the name of a restricted field. They are suspect only while the caller
+ * sees no field of that name, for which they could stand instead.
+ */
+function namesakesFor({ rules: { index }, reasons }: Viewer, loose: readonly Element[]): Suspect[] {
+  const keyOfField = ({ name }: Element): string => keyOf(wordsOf(name));
+  const fields = index.types.flatMap((type) =>
+    type.kind === 'object' && !index.roots.includes(type) ? type.children : [],
+  );
+  const visible = new Set(fields.filter(({ id }) => !reasons[id]).map(keyOfField));
+  const restricted = grouped(
+    fields.filter((field) => isColumn(field) && isNamedByPolicy(reasons[field.id])),
+    keyOfField,
+  );
+  const find = (run: Words): readonly Element[] | undefined =>
+    visible.has(keyOf(run)) ? [] : restricted.get(keyOf(run));
+  return (restricted.size > 0 ? loose : []).flatMap((element): Suspect[] => {
+    const [field] = reasons[element.id] ? [] : mentioned(wordsOf(element.name), find).flat();
+    return field ? [{ kind: 'alike', element, field }] : [];
+  });
+}
+
+/** An input that could carry a field's value. What goes with a password is a credential. */
+function isInput({ kind, name, parent }: Element): boolean {
+  if (PAGING.has(keyOf(wordsOf(name)))) {
+    return false;
+  }
+  if (kind === 'value') {
+    return parent?.users.every((user) => user.kind !== 'field') ?? false;
+  }
+  const isCredential = parent?.children.some((input) => input.name === 'password');
+  return (kind === 'argument' || kind === 'inputField') && !isCredential;
+}
+
+function isColumn({ type, children }: Element): boolean {
+  return !isComposite(type) && children.length === 0;
 }
 
 function isFreeText({ element, use }: Unlinked): boolean {
@@ -74,7 +119,8 @@ function problemOf(group: readonly [Suspect, ...Suspect[]]): Problem {
   const [{ kind, field }] = group;
   const names = group.map(({ element }) => element.coordinate);
   const pasted = names.slice(0, MAX_PASTED).map((name) => JSON.stringify(name));
-  const also = `also: { ${pasted.map((name) => `${name}: ${field.coordinate}`).join(', ')} }`;
+  const original = kind === 'free' ? `${field.parent?.name}.*` : field.coordinate;
+  const also = `also: { ${pasted.map((name) => `${name}: ${original}`).join(', ')} }`;
   const except = `except: [${pasted.join(', ')}]`;
   const cause =
     kind === 'free'

@@ -81,7 +81,7 @@ function summedAtRoot(field: Element, subjects: Subjects): Subject {
     return subjects.of(field.type);
   }
   if (!isComposite(field.type) && wordsOf(field.name).includes('count')) {
-    return subjects.mentionedBy(field);
+    return field.children.length > 0 ? subjects.mentionedBy(field) : subjects.named(field);
   }
   const subject = hasAggregateName(field) ? subjects.named(field) : subjects.none;
   return field.type && subject.types.includes(field.type) ? subjects.none : subject;
@@ -124,9 +124,7 @@ function addAggregate(
     return;
   }
   search.aggregates.push({ field, types, sources });
-  for (const type of types) {
-    addLink(field, type, field, search);
-  }
+
   const queue = new Map([[field, isFunction(field)]]);
   for (const [each, hasColumns] of queue) {
     search.summed.set(each, subject);

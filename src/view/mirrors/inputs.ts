@@ -89,7 +89,10 @@ export class InputWalk {
       this.#enter(member, { ...context, use: statedUse(words) ?? context.use });
       return;
     }
-    const isOperator = member.name.startsWith('_') && hasOnly(words, STRUCTURE);
+    const isOperator =
+      member.name.startsWith('_') &&
+      hasOnly(words, STRUCTURE) &&
+      !fieldsNamed(words, subject)?.some(({ name }) => name === member.name);
     const isOwn = isOperator || (isPaged && PAGING.has(keyOf(words)));
     const match = isOwn ? undefined : this.#match(member, subject);
     if (match) {

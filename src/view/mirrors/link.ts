@@ -12,7 +12,7 @@ export type Use = 'filter' | 'lookup' | 'write' | 'aggregate';
 export interface Link {
   /** An argument, an input field, an enum value or an aggregate's field. */
   readonly mirror: Element;
-  /** A field of an object type. For a count or the like, the object type itself. */
+  /** A field of an object type. Where no field shows what a filter crosses, the type beyond. */
   readonly original: Element;
   readonly use: Use;
   /** For an inferred link, the field from which inference came to the mirror. */

@@ -9,6 +9,7 @@ import {
   HOLDERS,
   hasAny,
   hasOnly,
+  PAYLOADS,
   WRAPPERS,
 } from './vocabulary.ts';
 import { keyOf, unorderedKeyOf, wordsOf } from './words.ts';
@@ -30,8 +31,18 @@ export function isIdentifier({ name }: Element): boolean {
   return /^_?(id|uuid|pk|node_?id|document_?id)$/i.test(name);
 }
 
-export function isError({ name, supertypes }: Element): boolean {
-  return /error(s|_?result|_?type)?$/i.test(name) || supertypes.some(isErrorInterface);
+function isForeignKey({ name }: Element): boolean {
+  return name !== 'clientMutationId' && wordsOf(name).at(-1) === 'id';
+}
+
+export function hasWrapperName({ name }: Element): boolean {
+  return WRAPPERS.has(wordsOf(name).at(-1) ?? '');
+}
+
+/** A table of errors has an id, and is an object like any other. */
+export function isError({ name, supertypes, children }: Element): boolean {
+  const isNamed = /error(s|_?result|_?type)?$/i.test(name) && !children.some(isIdentifier);
+  return isNamed || supertypes.some(isErrorInterface);
 }
 
 function isErrorInterface(type: Element): boolean {
@@ -74,7 +85,7 @@ export function isPayload(type: Element, index: Index): boolean {
   const words = wordsOf(type.name);
 
   return (
-    WRAPPERS.has(words.at(-1) ?? '') ||
+    PAYLOADS.has(words.at(-1) ?? '') ||
     type.children.every((field) => isBookkeeping(field) || isComposite(field.type)) ||
     type.users.some(({ name }) => unorderedKeyOf(wordsOf(name)) === unorderedKeyOf(words))
   );
@@ -85,17 +96,20 @@ export function isBookkeeping({ name, type }: Element): boolean {
   if (!isComposite(type)) {
     return hasOnly(words, BOOKKEEPING);
   }
-  return isError(type) || (hasOnly(words, BOOKKEEPING) && !HOLDERS.has(keyOf(words)));
+  return !HOLDERS.has(keyOf(words)) && (isError(type) || hasOnly(words, BOOKKEEPING));
 }
 
 /** The fields in which a connection, an edge, a page or the like holds its objects. */
-export function holdersOf({ name, children }: Element): Element[] {
+export function holdersOf(type: Element): Element[] {
+  const { name, children } = type;
   const isEdge = /edge$/i.test(name) && children.some((field) => field.name === 'node');
-  if (!isEdge && children.some(isIdentifier)) {
+  // A table without an id, such as one that joins two others, has their keys.
+  const hasKeys = !hasWrapperName(type) && children.some(isForeignKey);
+  if (!isEdge && (hasKeys || children.some(isIdentifier))) {
     return [];
   }
   const content = children.filter((field) => !isBookkeeping(field));
-  const objects = content.filter(({ type }) => isComposite(type));
+  const objects = content.filter((field) => isComposite(field.type));
   const named = objects.filter((field) => HOLDERS.has(keyOf(wordsOf(field.name))));
   if (named.length > 0) {
     return named;

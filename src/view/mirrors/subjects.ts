@@ -4,6 +4,7 @@ import { append } from './link.ts';
 import {
   embeddedIn,
   hasAggregateName,
+  hasWrapperName,
   holdersOf,
   isBookkeeping,
   isComposite,
@@ -230,14 +231,13 @@ export class Subjects {
     if (isPayload(wrapper, this.index) || hasAggregateName(wrapper)) {
       return [];
     }
-    return WRAPPER_NAME.test(wrapper.name)
-      ? wrapper.children.filter((field) => !holders.includes(field) && !isBookkeeping(field))
-      : wrapper.children;
+    const isOnlyWrapper =
+      hasWrapperName(wrapper) &&
+      wrapper.children.every((field) => holders.includes(field) || isBookkeeping(field));
+    const isOwn = ({ name }: Element): boolean => !/^(edges|nodes?|cursor|pageInfo)$/.test(name);
+    return isOnlyWrapper ? [] : wrapper.children.filter(isOwn);
   }
 }
-
-const WRAPPER_NAME =
-  /(connection|edge|list|page|slice|segment|collection|response|results?|payload|output)$/i;
 
 /** A field such as `_count` on an object, or `sum` on an aggregate. */
 function isAggregateFunction(field: Element): boolean {

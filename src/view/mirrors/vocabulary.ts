@@ -108,7 +108,10 @@ export const BOOKKEEPING = vocabulary(
   has is more next previous prev grouped ok success message code error errors client mutation id`,
 );
 
-/** The last word in the name of a type that only carries a result. */
-export const WRAPPERS = vocabulary('payload response result results output');
+/** The last word in the name of a type that only carries a mutation's result. */
+export const PAYLOADS = vocabulary('payload response result results output');
+
+/** The last word in the name of a type that carries objects. */
+export const WRAPPERS = vocabulary(PAYLOADS, 'connection edge list page slice segment collection');
 
 export const SIGN_INS = vocabulary('login authenticate auth token');
