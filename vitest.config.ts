@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const slow = { testTimeout: 300_000, hookTimeout: 600_000 };
 
@@ -14,6 +16,20 @@ function testsThatSpawnTheCommand(): string[] {
     .filter((path) => /support\/cli\.ts|\.\/build\.ts/.test(readFileSync(path, 'utf8')));
 }
 
+const SLOWEST = /\/test\/(cli\/|compatibility\/releases|e2e\/(image|package)|interop\/spring)/;
+
+/**
+ * With no earlier run to go by, vitest starts with the largest files. The slowest ones are small,
+ * so they would start last and end long after the rest.
+ */
+class SlowestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const sorted = await super.sort(files);
+    const isSlowest = ({ moduleId }: TestSpecification) => SLOWEST.test(moduleId);
+    return [...sorted.filter(isSlowest), ...sorted.filter((file) => !isSlowest(file))];
+  }
+}
+
 export default defineConfig({
   // Without this, the source gets graphql's ES module and its dependencies get the CommonJS one,
   // which makes two sets of classes.
@@ -23,8 +39,13 @@ export default defineConfig({
   // Watch mode writes dist/ before each run, which must not start the next one.
   server: { watch: { ignored: ['**/dist/**'] } },
   test: {
-    // By default vitest leaves a core idle, which is half of a small machine.
-    maxWorkers: '100%',
+    // One worker more than there are cores takes up the time in which tests wait.
+    maxWorkers: availableParallelism() + 1,
+    // Loading scrim anew for each file would take a quarter of the run. So files share their
+    // process, and a test that changes a global must put it back.
+    isolate: false,
+    execArgv: ['--max-semi-space-size=64'],
+    sequence: { sequencer: SlowestFirst },
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 20_000 } },
@@ -48,7 +69,6 @@ export default defineConfig({
           name: 'interop',
           include: ['test/interop/*.test.ts'],
           ...slow,
-          fileParallelism: false,
         },
       },
       {
@@ -58,7 +78,6 @@ export default defineConfig({
           include: ['test/{properties,fuzz}/*.test.ts'],
           // As under `scrim serve`, this turns off graphql-js's slow checks for developers.
           env: { DEEP: '1', NODE_ENV: 'production' },
-          execArgv: ['--max-semi-space-size=64'],
           testTimeout: 1_800_000,
         },
       },

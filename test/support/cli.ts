@@ -11,9 +11,12 @@ import { send } from './proxy.ts';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
+/** Node reads the machine's extra authorities at each start, which is slow and of no use on loopback. */
+const isInherited = ([name]) => !name.startsWith('SCRIM_') && name !== 'NODE_EXTRA_CA_CERTS';
+
 /** Starts the built command, which sees no `SCRIM_*` variable but those in `env`, and ends it with the test. */
 export function spawnScrim(args, { env = {}, cwd = undefined } = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('SCRIM_'));
+  const inherited = Object.entries(process.env).filter(isInherited);
   const child = spawn(process.execPath, [MAIN, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
