@@ -50,6 +50,6 @@ jobs:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with: { node-version: 20, cache: npm }
-      # The runner comes with a JDK, Maven and Python.
+      # The runner comes with a JDK, Maven, Python and PostgreSQL.
       - run: npm ci
       - run: npm run test:interop

@@ -5,9 +5,13 @@ import { promisify } from 'node:util';
 
 const cwd = fileURLToPath(new URL('.', import.meta.url));
 const SPRING = '../../examples/spring';
+// Maven ends before the optimizing compiler has paid for itself.
+const MAVEN_OPTS = `-XX:TieredStopAtLevel=1 ${process.env.MAVEN_OPTS ?? ''}`;
+const env = { ...process.env, MAVEN_OPTS };
 
 const CHAINS = [
   ['npm ci --ignore-scripts --no-audit --no-fund'],
+  ['npm ci --prefix peers/postgraphile --ignore-scripts --no-audit --no-fund'],
   [
     'python3 -m venv target/venv',
     'target/venv/bin/pip install --quiet --requirement requirements.txt',
@@ -23,7 +27,7 @@ async function runInTurn(commands) {
   for (const command of commands) {
     const [program, ...args] = command.split(' ');
     try {
-      await promisify(execFile)(program, args, { cwd });
+      await promisify(execFile)(program, args, { cwd, env });
     } catch (error) {
       const cause =
         error.code === 'ENOENT' ? `${program} is not installed.` : error.stdout + error.stderr;
