@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { deployment, freePort } from '../support/cli.ts';
 import { readWelcome, WELCOME_END } from '../support/demo.ts';
 import { folder } from '../support/files.ts';
@@ -9,6 +9,9 @@ import { ADMIN, hide } from '../support/policies.ts';
 import { CHECKOUT, run, startUntil } from '../support/programs.ts';
 import { send } from '../support/proxy.ts';
 import { startUpstream } from '../support/upstream.ts';
+
+// An install from git installs and builds all of scrim, so it gets as long as the image's build.
+vi.setConfig({ testTimeout: 600_000 });
 
 /**
  * The working tree as it is now, with nothing built. Packing builds anew, which other tests must

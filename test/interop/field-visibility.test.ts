@@ -15,6 +15,7 @@ import { pathOf, SPRING_POLICY, SPRING_SCHEMA } from './peer.ts';
 
 async function javaVerdicts(trials) {
   const args = [
+    '-XX:TieredStopAtLevel=1',
     '-cp',
     'target/spring/lib/*',
     'peers/FieldVisibility.java',

@@ -46,6 +46,7 @@ export const startSpring = (...properties) =>
   startPeer(
     'java',
     '-XX:TieredStopAtLevel=1',
+    '-XX:+UseSerialGC',
     '-jar',
     'target/spring/library.jar',
     '--server.port=0',
