@@ -4,10 +4,13 @@ import type { GivenConfig } from '../node/config/sources.ts';
 import { heldRoles } from '../policy/roles.ts';
 import { formatPlace, InputError } from '../text/problem.ts';
 import { labelOf, type SupposedCaller, supposedRoles } from '../tools/callers.ts';
-import { dryRun, type Outcome, outcomeLines, verdictOf } from '../tools/dry-run.ts';
+import { dryRun } from '../tools/dry-run.ts';
+import { conditionsFor } from '../tools/explain/conditions.ts';
 import { explainElement, explanationLines, findElement } from '../tools/explain/element.ts';
+import { type Remark, remarkLines } from '../tools/explain/remark.ts';
 import { explainRoles, type RoleSource } from '../tools/explain/roles.ts';
 import { Inspector } from '../tools/inspector.ts';
+import { type Outcome, outcomeLines, verdictOf } from '../tools/outcome.ts';
 import { indented, placed } from '../tools/wording.ts';
 import type { Rules } from '../view/rules.ts';
 import { addExamples, addFlags, IDENTITY_FLAGS, ROLE_FLAGS, RULE_FLAGS } from './flags.ts';
@@ -50,8 +53,10 @@ export function define(command: Command): void {
 
 async function explain(coordinate: string | undefined, flags: Flags): Promise<void> {
   const paths = listFlag(flags, 'operation');
-  if (coordinate === undefined && paths.length === 0 && flags.token === undefined) {
-    const mend = 'Give a coordinate such as Query.orders, --operation or --token.';
+  const isAboutCaller = coordinate === undefined && paths.length === 0;
+  const hasCaller = flags.token !== undefined || flags.roles !== undefined || flags.anonymous;
+  if (isAboutCaller && !hasCaller) {
+    const mend = 'Give a coordinate such as Query.orders, --operation, --roles or --token.';
     throw new InputError({ cause: 'There is nothing to explain.', mend });
   }
   const config = loadConfig(flags);
@@ -83,9 +88,14 @@ async function explain(coordinate: string | undefined, flags: Flags): Promise<vo
   ];
 
   const { label, sources } = caller;
-  const result = { roles: [...caller.roles], sources, element, operations: outcomes, notes };
+  const met = isAboutCaller
+    ? conditionsFor(inspector.visibility(caller.roles), caller.roles)
+    : undefined;
+  const roles = [...caller.roles];
+  const result = { roles, sources, rules: met, element, operations: outcomes, notes };
   printResult(flags, result, [
     ...(sources ? sourceLines(sources) : []),
+    ...(met ? ruleLines(met, label) : []),
     ...(element
       ? [
           `${coordinate} is ${element.visible ? 'visible to' : 'hidden from'} ${label}.`,
@@ -131,6 +141,13 @@ async function bearer(token: string, config: GivenConfig, rules: Rules): Promise
     sources: explainRoles(rules, credential),
     notes,
   };
+}
+
+function ruleLines(rules: readonly Remark[], label: string): string[] {
+  if (rules.length === 0) {
+    return [`No guard and no rule on objects is on what ${label} sees.`];
+  }
+  return [`Rules on objects and guards, for ${label}:`, ...indented(rules.flatMap(remarkLines))];
 }
 
 function sourceLines(sources: readonly RoleSource[]): string[] {

@@ -8,7 +8,7 @@ import { print } from './output.ts';
 
 const COLOURS = [
   [/^(error:|FAIL\b| {2}- .*)|(?<= is )(hidden|refused)(?= (from|\())/, 'red'],
-  [/^(warning|note):|runs only in part/, 'yellow'],
+  [/^(warning|note):|runs only in part|depends on the data(?= for)/, 'yellow'],
   [/^(ok\b| {2}\+ .*)|(?<= is )visible(?= to)|(?<= )runs(?= for)/, 'green'],
 ] as const;
 

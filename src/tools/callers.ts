@@ -1,5 +1,6 @@
 /** The callers that the tools try. They are described by role names, and have no credential. */
 import { scopesOf } from '../identity/claims.ts';
+import { nodesOf, stringOf, testedRoles } from '../policy/cel/syntax.ts';
 import type { Condition } from '../policy/condition.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { Requirement } from '../policy/requirement.ts';
@@ -7,7 +8,6 @@ import { assumedRoles, BUILT_IN_ROLES, heldRoles } from '../policy/roles.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { Problem } from '../text/problem.ts';
 import { didYouMean } from '../text/suggest.ts';
-import type { Element } from '../view/elements.ts';
 import type { Rules } from '../view/rules.ts';
 
 /** A caller's roles. A visitor is `['anonymous']`, and `[]` is signed in with no role. */
@@ -18,8 +18,6 @@ export interface SupposedCaller {
   /** Absent when the claims are not known. */
   readonly claims?: Readonly<JsonObject>;
 }
-
-export const ROLE_TEST = /(?:"([^"\\]*)"|'([^'\\]*)')\s+in\s+roles\b/g;
 
 /** Nested requirements can be met in exponentially many ways, so only this many are tried. */
 const MAX_COMBINATIONS = 64;
@@ -50,31 +48,16 @@ export function supposedRoles(
   return new Set([...assumed, ...derived]);
 }
 
-export function conditionsOf({ roles, guards }: Policy): Condition[] {
+export function conditionsOf({ roles, guards, objects }: Policy): Condition[] {
   return [
     ...[...roles.values()].flatMap(({ when }) => when ?? []),
-    ...guards.map(({ condition }) => condition),
+    ...[...guards, ...objects].map(({ condition }) => condition),
   ];
 }
 
-/**
- * The guards on a field that can stop a caller with these roles. A guard that is true without any
- * claims or arguments cannot, so it is left out.
- */
-export function bindingGuards(
-  { guards }: Rules,
-  held: ReadonlySet<string>,
-  field: Element,
-): Condition[] {
-  return (
-    guards.get(field)?.filter((guard) => !guard.holds({ claims: undefined, roles: [...held] })) ??
-    []
-  );
-}
-
 /** The roles that a condition tests as `"name" in roles`. */
-export function rolesTestedBy({ text }: Condition): string[] {
-  return [...text.matchAll(ROLE_TEST)].map(([, double, single]) => double ?? single ?? '');
+export function rolesTestedBy({ syntax }: Condition): string[] {
+  return testedRoles(syntax);
 }
 
 /** Every role that some rule names, except the built-in ones. */
@@ -90,7 +73,7 @@ export function namedRoles(...all: readonly Rules[]): string[] {
 export function typicalCallers(...all: readonly Rules[]): RoleNames[] {
   const requirements = all.flatMap(({ restrictions, policy }) => [
     ...restrictions.map(({ requirement }) => requirement),
-    ...policy.presets.map(({ unless }) => unless),
+    ...[...policy.presets, ...policy.guards, ...policy.objects].map(({ unless }) => unless),
     policy.introspection,
     policy.untrustedDocuments,
   ]);
@@ -142,8 +125,8 @@ export function fewestRoles(names: RoleNames, isEnough: (names: RoleNames) => bo
 /** Reports a role that no rule names. A misspelt role sees nothing, as if a rule denied it. */
 export function unknownRole(rules: Rules, name: string): Problem | undefined {
   const known = [...namedRoles(rules), ...BUILT_IN_ROLES];
-  const isQuoted = ({ text }: Condition): boolean =>
-    text.includes(`"${name}"`) || text.includes(`'${name}'`);
+  const isQuoted = ({ syntax }: Condition): boolean =>
+    nodesOf(syntax).some((node) => stringOf(node) === name);
   if (known.includes(name) || conditionsOf(rules.policy).some(isQuoted)) {
     return undefined;
   }

@@ -2,19 +2,23 @@
 import { isNonNullType } from 'graphql';
 import { authorize, planRequest } from '../gateway/authorize.ts';
 import { usesIn } from '../gateway/log/diagnose.ts';
-import { Access } from '../gateway/snapshot/access.ts';
-import type { ResolvedRequest } from '../gateway/stages.ts';
-import type { AuthorizedOperation } from '../operation/authorize.ts';
+import type { PlannedRequest, ResolvedRequest } from '../gateway/stages.ts';
+import { applyRules } from '../operation/apply-rules.ts';
+import type { AuthorizedOperation, Denial } from '../operation/authorize.ts';
+import { type FetchResults, fetchOperation } from '../operation/fetches.ts';
 import type { Plan } from '../operation/plan.ts';
 import { Refusal } from '../refusal.ts';
-import { type JsonObject, stringifyJson } from '../text/json.ts';
-import { formatProblem, type Place, type Problem } from '../text/problem.ts';
+import type { JsonObject } from '../text/json.ts';
+import type { Problem } from '../text/problem.ts';
 import type { Element } from '../view/elements.ts';
-import { explainHidden, type Step } from '../view/reason.ts';
+import { explainHidden } from '../view/reason.ts';
 import type { SupposedCaller } from './callers.ts';
+import { rulesMet } from './explain/operation.ts';
 import type { Inspector } from './inspector.ts';
 import type { ClientOperation } from './operations.ts';
-import { listed, placed, stepLine } from './wording.ts';
+import type { Outcome } from './outcome.ts';
+import { reachOf } from './reach.ts';
+import { placed } from './wording.ts';
 
 export interface DryRun {
   readonly operation: ClientOperation;
@@ -23,35 +27,14 @@ export interface DryRun {
   readonly variables?: Readonly<JsonObject>;
   /** Whether a manifest is taken to list the document. */
   readonly trusted: boolean;
+  /** What the upstream is taken to give for guards' fetches. */
+  readonly fetched?: FetchResults;
 }
-
-export interface Outcome {
-  readonly operation: string | undefined;
-  readonly place: Place;
-  /** It runs `partly` when a guard or `onHidden: nullify` makes a field null. */
-  readonly verdict: 'runs' | 'partly' | 'refused';
-  readonly code?: string;
-  readonly errors: readonly Problem[];
-  /** The chain of reasons for each hidden name in it. */
-  readonly hidden: readonly (readonly Step[])[];
-  /** The names in it that the upstream's schema lacks. */
-  readonly unknown: readonly string[];
-  /** What the upstream gets for each argument that a preset touches. */
-  readonly sent: readonly { readonly coordinate: string; readonly value: unknown }[];
-  /** The variables, guards and presets that were not judged, for lack of values. */
-  readonly unjudged: readonly string[];
-}
-
-const MAX_SHOWN = 5;
 
 export async function dryRun(inspector: Inspector, run: DryRun): Promise<Outcome> {
   const { snapshot } = inspector;
   const { operation, caller, variables, trusted } = run;
-  const access = new Access(
-    caller.claims ?? {},
-    caller.roles,
-    snapshot.access.profileFor(caller.roles),
-  );
+  const access = inspector.access(caller);
   const document = { text: operation.text, trusted, stored: false };
   const resolved: ResolvedRequest = { snapshot, access, document, request: { variables } };
   const view = await snapshot.views.of(access.profile);
@@ -69,14 +52,13 @@ export async function dryRun(inspector: Inspector, run: DryRun): Promise<Outcome
     unknown,
     sent: [],
     unjudged: [],
+    rules: [],
+    undecided: [],
+    fetching: [],
   };
   try {
     const planned = planRequest(resolved, view);
-    const unjudged = variables === undefined ? lackingValues(planned.plan, caller) : [];
-    if (unjudged.length > 0) {
-      return { ...outcome, ...ofPlan(planned.plan), ...ofMistakes(planned.plan), unjudged };
-    }
-    return { ...outcome, ...ofPlan(planned.plan), ...ofAuthorized(authorize(planned).operation) };
+    return { ...outcome, ...ofPlanned(planned, run) };
   } catch (error) {
     if (!(error instanceof Refusal)) {
       throw error;
@@ -89,6 +71,34 @@ export async function dryRun(inspector: Inspector, run: DryRun): Promise<Outcome
     }));
     return { ...outcome, verdict: 'refused', code: error.code, errors };
   }
+}
+
+function ofPlanned(planned: PlannedRequest, run: DryRun): Partial<Outcome> {
+  const { plan, document } = planned;
+  const { caller, variables, fetched } = run;
+  const unjudged = variables === undefined ? lackingValues(plan, caller) : [];
+  const operation = unjudged.length === 0 ? authorize(planned, fetched).operation : undefined;
+  const denials = operation ? denialsOf(planned, operation, fetched) : [];
+  const known = { values: operation?.values, denied: alwaysDenied(plan, denials) };
+  const reach = reachOf(document.text, plan, known);
+  const met = rulesMet(plan, caller.roles, reach, operation);
+  const errors = operation ? denials.map(problemOf) : mistakesIn(plan);
+  return {
+    ...verdictFor(plan, errors.length > 0, met.undecided.length > 0),
+    ...fetchesOf(operation ?? withoutClaims(planned)),
+    sent: operation ? sentBy(operation) : [],
+    errors,
+    unjudged,
+    rules: met.rules,
+    undecided: met.undecided,
+  };
+}
+
+function verdictFor(plan: Plan, isDenied: boolean, isUndecided: boolean): Partial<Outcome> {
+  if (isDenied || plan.isNullified) {
+    return { verdict: 'partly', code: isDenied ? 'FORBIDDEN' : 'FIELD_UNAVAILABLE' };
+  }
+  return { verdict: isUndecided ? 'depends' : 'runs' };
 }
 
 function lackingValues({ variables, ruledFields }: Plan, { claims }: SupposedCaller): string[] {
@@ -107,50 +117,71 @@ function lackingValues({ variables, ruledFields }: Plan, { claims }: SupposedCal
   return [...required.map(({ name }) => `$${name}`), ...new Set(rules)];
 }
 
-function ofPlan({ isNullified }: Plan): Partial<Outcome> {
-  return isNullified ? { verdict: 'partly', code: 'FIELD_UNAVAILABLE' } : {};
-}
-
 /** A guard with a mistake is false whatever the values are. */
-function ofMistakes({ ruledFields }: Plan): Partial<Outcome> {
-  const errors = [
-    ...new Set(ruledFields.flatMap(({ guards }) => guards.flatMap(({ mistake }) => mistake ?? []))),
-  ];
-  return errors.length > 0 ? { verdict: 'partly', code: 'FORBIDDEN', errors } : {};
+function mistakesIn({ ruledFields }: Plan): Problem[] {
+  const guards = ruledFields.flatMap((ruled) => ruled.guards);
+  return [...new Set(guards.flatMap(({ mistake }) => mistake ?? []))];
 }
 
-function ofAuthorized({ plan, values, denials }: AuthorizedOperation): Partial<Outcome> {
-  // A field that is left out has no values.
-  const sent = plan.ruledFields
+/** With those beneath a field that waits for a fetch. The caller loses them whatever it gives. */
+function denialsOf(
+  { plan, access }: PlannedRequest,
+  { denials, fetches, values }: AuthorizedOperation,
+  fetched: FetchResults | undefined,
+): readonly Denial[] {
+  if (fetches.length === 0) {
+    return denials;
+  }
+  const { failures } = applyRules(plan.ruledFields, { ...values }, plan.context, access, fetched);
+  const { wouldHaveRun } = plan.variants.of(values, new Set(failures.keys()));
+  return [...failures].flatMap(([ruled, failure]) =>
+    wouldHaveRun.has(ruled) && !(failure instanceof Refusal) ? [{ ruled, ...failure }] : [],
+  );
+}
+
+function problemOf({ ruled, guard, cause }: Denial): Problem {
+  return {
+    place: guard.place,
+    cause: `The guard on ${ruled.field.coordinate} is false: ${guard.text}`,
+    ...(cause && { mend: `(${cause})` }),
+  };
+}
+
+/** A field may be selected several times, with other arguments. */
+function alwaysDenied({ ruledFields }: Plan, denials: readonly Denial[]): Set<Element> {
+  const denied = new Set(denials.map(({ ruled }) => ruled));
+  const allowed = new Set(
+    ruledFields.filter((ruled) => !denied.has(ruled)).map(({ field }) => field),
+  );
+  return new Set([...denied].map(({ field }) => field).filter((field) => !allowed.has(field)));
+}
+
+/** Undefined where a variable or a claim is missed. What is fetched often needs no claim. */
+function withoutClaims(planned: PlannedRequest): AuthorizedOperation | undefined {
+  try {
+    const { operation } = authorize(planned);
+    return operation.denials.length === 0 ? operation : undefined;
+  } catch (error) {
+    if (error instanceof Refusal) {
+      return undefined;
+    }
+    throw error;
+  }
+}
+
+function fetchesOf(operation: AuthorizedOperation | undefined): Partial<Outcome> {
+  if (!operation?.fetches.length) {
+    return {};
+  }
+  const { query, variables } = fetchOperation(operation.fetches);
+  const fetching = new Set(operation.fetches.map(({ coordinate }) => coordinate));
+  return { fetching: [...fetching], fetch: { query, variables } };
+}
+
+/** A field that is left out has no values. */
+function sentBy({ plan, values }: AuthorizedOperation): Outcome['sent'] {
+  return plan.ruledFields
     .flatMap(({ derived }) => [...derived])
     .map(([{ coordinate }, name]) => ({ coordinate, value: values[name] }))
     .filter(({ value }) => value !== undefined);
-  const errors = denials.map(({ ruled, guard }) => ({
-    place: guard.place,
-    cause: `The guard on ${ruled.field.coordinate} is false: ${guard.text}`,
-  }));
-  return errors.length > 0 ? { verdict: 'partly', code: 'FORBIDDEN', errors, sent } : { sent };
-}
-
-export function verdictOf({ verdict, code }: Outcome): string {
-  return verdict === 'runs'
-    ? 'runs'
-    : `${verdict === 'partly' ? 'runs only in part' : 'is refused'} (${code})`;
-}
-
-/** All that there is to say below the verdict. */
-export function outcomeLines({ errors, hidden, unknown, sent, unjudged }: Outcome): string[] {
-  const more = hidden.slice(MAX_SHOWN).flatMap(([step]) => step?.coordinate ?? []);
-  return [
-    ...errors.slice(0, MAX_SHOWN).map(formatProblem),
-    ...new Set(hidden.slice(0, MAX_SHOWN).flat().map(stepLine)),
-    ...(more.length > 0 ? [`Also hidden: ${listed(more)}`] : []),
-    ...(unknown.length > 0 ? [`The schema has no ${listed(unknown)}`] : []),
-    ...sent.map(
-      ({ coordinate, value }) => `The upstream gets ${coordinate} = ${stringifyJson(value)}`,
-    ),
-    ...(unjudged.length > 0
-      ? [`Not judged without variables and claims: ${listed(unjudged)}`]
-      : []),
-  ];
 }

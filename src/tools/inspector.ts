@@ -1,9 +1,10 @@
 import { LRUCache } from 'lru-cache';
+import { Access } from '../gateway/snapshot/access.ts';
 import { Snapshot } from '../gateway/snapshot/snapshot.ts';
 import type { Element } from '../view/elements.ts';
 import type { Rules } from '../view/rules.ts';
 import { decideVisibility, type Visibility } from '../view/visibility.ts';
-import { type RoleNames, supposedRoles } from './callers.ts';
+import { type RoleNames, type SupposedCaller, supposedRoles } from './callers.ts';
 
 const AUDIT_NOTE =
   'The policy has "onHidden: audit", so serve enforces none of it. This is as if it did.';
@@ -32,6 +33,10 @@ export class Inspector {
 
   held(names: RoleNames): Set<string> {
     return supposedRoles(this.rules.policy, names);
+  }
+
+  access({ claims = {}, roles }: SupposedCaller): Access {
+    return new Access(claims, roles, this.snapshot.access.profileFor(roles));
   }
 
   visibility(held: ReadonlySet<string>): Visibility {

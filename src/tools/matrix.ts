@@ -3,14 +3,17 @@ import type { Pace } from '../operation/introspection.ts';
 import { isTouched } from '../operation/presets.ts';
 import type { Element } from '../view/elements.ts';
 import type { Visibility } from '../view/visibility.ts';
-import { bindingGuards, labelOf, namedRoles, type RoleNames, typicalCallers } from './callers.ts';
+import { bindingGuards, bindingObjectRules, mayBeWithheld } from './binding.ts';
+import { labelOf, namedRoles, type RoleNames, typicalCallers } from './callers.ts';
 import type { Inspector } from './inspector.ts';
+import { objectTypesOf, typesGivenBy } from './shapes.ts';
 
 /**
- * Visible: plainly (v), behind a guard (g), behind a guard with a mistake (x) or with a preset (p).
- * Hidden: not allowed (n), restricted (r), filled in (f) or by a cascade (c).
+ * Visible: plainly (v), behind a guard (g), behind a condition with a mistake (x), with a preset (p)
+ * or with a rule on its objects (o). Hidden: not allowed (n), restricted (r), filled in (f), as a
+ * mirror (m) or by a cascade (c).
  */
-export type Cell = 'v' | 'g' | 'x' | 'p' | 'n' | 'r' | 'f' | 'c';
+export type Cell = 'v' | 'g' | 'x' | 'p' | 'o' | 'n' | 'r' | 'f' | 'm' | 'c';
 
 export interface Column {
   readonly label: string;
@@ -70,11 +73,8 @@ export async function matrixOf(
   };
 }
 
-function cellOf(
-  { rules, reasons, presets, isEmpty }: Visibility,
-  held: ReadonlySet<string>,
-  element: Element,
-): Cell {
+function cellOf(visibility: Visibility, held: ReadonlySet<string>, element: Element): Cell {
+  const { rules, reasons, presets, isEmpty } = visibility;
   const rule = reasons[element.id]?.rule;
   if (rule === 'restricted') {
     return 'r';
@@ -85,6 +85,9 @@ function cellOf(
   if (rule === 'not-allowed' || rule === 'excepted' || rule === 'federation-field') {
     return 'n';
   }
+  if (rule === 'mirror' || rule === 'mirror-tells') {
+    return 'm';
+  }
   if (rule || isEmpty) {
     return 'c';
   }
@@ -94,5 +97,24 @@ function cellOf(
   }
   const inputs =
     element.kind === 'field' ? element.children : element.kind === 'argument' ? [element] : [];
-  return inputs.some((input) => isTouched(input, presets)) ? 'p' : 'v';
+  if (inputs.some((input) => isTouched(input, presets))) {
+    return 'p';
+  }
+  return rules.objects.size > 0 ? cellByObjects(visibility, held, element) : 'v';
+}
+
+/** For a type, or a field that gives its objects. */
+function cellByObjects(
+  { rules, reasons }: Visibility,
+  held: ReadonlySet<string>,
+  element: Element,
+): Cell {
+  const types = element.kind === 'field' ? typesGivenBy(element) : objectTypesOf(element);
+  const visible = types.filter(({ id }) => !reasons[id]);
+  const isBroken = (type: Element): boolean =>
+    bindingObjectRules(rules, held, type).some(({ mistake }) => mistake);
+  if (visible.length > 0 && visible.every(isBroken)) {
+    return 'x';
+  }
+  return visible.some((type) => mayBeWithheld(rules, held, type)) ? 'o' : 'v';
 }

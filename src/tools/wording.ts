@@ -1,4 +1,5 @@
 import { formatPlace, type Place } from '../text/problem.ts';
+import type { BoundFetch } from '../view/conditions/fetch.ts';
 import type { Step } from '../view/reason.ts';
 
 /** Joins items, as in `a, b, c and 7 more`. */
@@ -19,6 +20,15 @@ export function placed(text: string, place: Place | undefined): string {
 
 export function stepLine({ coordinate, why, place }: Step): string {
   return placed(`${coordinate} is hidden because ${why}`, place);
+}
+
+/** The query, with the source of each variable that is not named like its argument. */
+export function fetchText({ text, variables }: BoundFetch): string {
+  const sources = variables
+    .map(({ name, path }) => ({ name, source: path.map((input) => input.name).join('.') }))
+    .filter(({ name, source }) => name !== source)
+    .map(({ name, source }) => `$${name} from ${source}`);
+  return sources.length > 0 ? `${text} with ${listed(sources, sources.length)}` : text;
 }
 
 export function indented(lines: readonly string[]): string[] {

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { dryRun, outcomeLines } from '../../src/tools/dry-run.ts';
+import { dryRun } from '../../src/tools/dry-run.ts';
 import { explainElement, explanationLines, findElement } from '../../src/tools/explain/element.ts';
 import { explainRoles } from '../../src/tools/explain/roles.ts';
 import { matrixOf } from '../../src/tools/matrix.ts';
+import { outcomeLines } from '../../src/tools/outcome.ts';
 import { inspect, operationsOf, POLICY, SDL } from './harness.ts';
 
 function explain(coordinate, roles, policy = POLICY) {

@@ -82,7 +82,7 @@ test.each([
     'There is no operation named "B"',
   ],
   ['roles: [], seees: [Query.me]', 'Unknown key "seees" in tests.0. Did you mean "sees"?'],
-  ['roles: []', 'tests.0 must have sees, doesNotSee, runs or doesNotRun.'],
+  ['roles: []', 'tests.0 must have sees, doesNotSee, runs, doesNotRun, gets or doesNotGet.'],
   ['sees: [Query]', 'tests.0 must have either roles or "anonymous: true".'],
 ])('{ %s } is an error, and never a pass', async (entry, cause) => {
   await expect(run(entry)).rejects.toThrow(`t.yaml:3: ${cause}`);

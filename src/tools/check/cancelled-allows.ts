@@ -38,6 +38,10 @@ export function cancelledAllows(inspector: Inspector): Problem[] {
       const cancelled = hidden
         .map((field) => ({ field, steps: explainHidden(reasons, field) }))
         .filter(({ field, steps }) => {
+          // A mirror is meant to go with its field, unless the role asks for it by name.
+          if (steps.some(isAboutMirror)) {
+            return pattern.text === field.coordinate;
+          }
           if (steps.length < 2) {
             return false;
           }
@@ -57,6 +61,10 @@ export function cancelledAllows(inspector: Inspector): Problem[] {
 /** Whoever hides an argument or a value seldom means to hide the field with it. */
 function isAboutInput({ rule }: Step): boolean {
   return rule === 'required-input-hidden' || rule === 'default-names-hidden';
+}
+
+function isAboutMirror({ rule }: Step): boolean {
+  return rule === 'mirror' || rule === 'mirror-tells';
 }
 
 function describe(role: string, pattern: Pattern, cancelled: readonly Cancelled[]): Problem {

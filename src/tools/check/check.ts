@@ -1,21 +1,26 @@
 import { type Policy, readPolicy } from '../../policy/policy.ts';
 import { formatProblem, InputError, type Problem, type TextFile } from '../../text/problem.ts';
 import { readYaml } from '../../text/yaml.ts';
+import { Subjects } from '../../view/mirrors/subjects.ts';
 import { bindRules, type Rules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import { labelOf, type RoleNames, typicalCallers } from '../callers.ts';
-import { dryRun, outcomeLines, verdictOf } from '../dry-run.ts';
+import { dryRun } from '../dry-run.ts';
 import { Inspector } from '../inspector.ts';
 import type { ClientOperation } from '../operations.ts';
+import { isStopped, outcomeLines, verdictOf } from '../outcome.ts';
 import { cancelledAllows } from './cancelled-allows.ts';
-import type { Finding, Viewer } from './finding.ts';
+import type { DetailedProblem, Finding, Viewer } from './finding.ts';
 import { lostInterfaceFields } from './interface-fields.ts';
+import { lateGuards } from './late-guards.ts';
 import { mentionedNames } from './mentioned-names.ts';
 import { openMirrors } from './open-mirrors.ts';
 import { otherWays } from './other-ways.ts';
 import { possibleMirrors } from './possible-mirrors.ts';
 import { roleTypos } from './role-typos.ts';
 import { skippablePresets } from './skippable-presets.ts';
+import { unguardedMutations } from './unguarded-mutations.ts';
+import { withheldCounts } from './withheld-counts.ts';
 
 export interface Checked {
   readonly findings: readonly Finding[];
@@ -48,7 +53,8 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
       return { ...inspector.visibility(held), names, held, label: labelOf(names) };
     })
     .filter(({ isEmpty }) => !isEmpty);
-  const warnings = (kind: Finding['kind'], problems: readonly Problem[]): Finding[] =>
+  const subjects = new Subjects(rules.index);
+  const warnings = (kind: Finding['kind'], problems: readonly DetailedProblem[]): Finding[] =>
     problems.map((problem) => ({ level: 'warning', kind, ...problem }));
   const findings = [
     ...openMirrors(rules, viewers).map(
@@ -64,7 +70,10 @@ export function checkPolicy(file: TextFile, schema: UpstreamSchema): Checked {
     ...warnings('role-typo', roleTypos(rules, readYaml(file))),
     ...warnings('cancelled-allow', cancelledAllows(inspector)),
     ...warnings('skippable-preset', skippablePresets(viewers)),
-    ...warnings('other-way', otherWays(viewers)),
+    ...warnings('other-way', otherWays(rules, viewers)),
+    ...warnings('withheld-count', withheldCounts(viewers, subjects)),
+    ...warnings('unguarded-mutation', unguardedMutations(viewers, subjects)),
+    ...warnings('late-guard', lateGuards(viewers)),
     ...warnings('interface-field', lostInterfaceFields(viewers)),
     ...warnings('mentioned-name', mentionedNames(rules, viewers)),
   ];
@@ -81,7 +90,7 @@ export async function checkOperations(
   const findings: Finding[] = [];
   for (const operation of operations) {
     const outcome = await dryRun(inspector, { operation, caller, trusted: true });
-    if (outcome.verdict === 'runs') {
+    if (!isStopped(outcome)) {
       continue;
     }
     findings.push({
@@ -89,7 +98,7 @@ export async function checkOperations(
       kind: 'operation',
       place: outcome.place,
       cause: `${operation.name ?? 'The operation'} ${verdictOf(outcome)} for ${labelOf(names)}.`,
-      details: outcomeLines({ ...outcome, unjudged: [] }),
+      details: outcomeLines({ ...outcome, unjudged: [], rules: [], fetch: undefined }),
     });
   }
   return findings;

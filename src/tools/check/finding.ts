@@ -11,15 +11,21 @@ export const WARNINGS = [
   'cancelled-allow',
   'skippable-preset',
   'other-way',
+  'withheld-count',
+  'unguarded-mutation',
+  'late-guard',
   'interface-field',
   'mentioned-name',
 ] as const;
 
-export interface Finding extends Problem {
-  readonly level: 'error' | 'warning';
-  readonly kind: (typeof WARNINGS)[number] | 'mistake' | 'operation';
+export interface DetailedProblem extends Problem {
   /** The lines that go below it. */
   readonly details?: readonly string[];
+}
+
+export interface Finding extends DetailedProblem {
+  readonly level: 'error' | 'warning';
+  readonly kind: (typeof WARNINGS)[number] | 'mistake' | 'operation';
 }
 
 /** A typical caller who has a view. */

@@ -1,38 +1,14 @@
 /**
  * A guard or a preset protects one field, not its type. This finds the other fields that lead to
- * the same objects.
+ * the same objects, where no rule on objects covers them.
  */
-import { isTouched } from '../../operation/presets.ts';
-import type { Place, Problem } from '../../text/problem.ts';
 import type { Element } from '../../view/elements.ts';
-import { bindingGuards } from '../callers.ts';
+import type { Rules } from '../../view/rules.ts';
+import { hasId, objectTypesOf, typesGivenBy, wrappingFieldsOf } from '../shapes.ts';
 import { grouped, listed } from '../wording.ts';
-import type { Viewer } from './finding.ts';
-
-interface Protection {
-  readonly kind: 'guard' | 'preset';
-  readonly place: Place | undefined;
-}
-
-/** The fields through which a page or a connection holds its items. */
-const WRAPPING = ['edges', 'node', 'nodes', 'items', 'results'];
-/** By convention, such a root field gives the caller's own data. */
-const OWN_DATA = /^(me|viewer|self|(my|current)[A-Z_]\w*)$/;
-
-export function otherWays(viewers: readonly Viewer[]): Problem[] {
-  return [...grouped(viewers.flatMap(bypassesFor), ({ field }) => field)].map(([field, group]) => {
-    const [{ protection }] = group;
-    const once = (texts: string[]): string => listed([...new Set(texts)], 3);
-    const types = once(group.map(({ type }) => type.name));
-    const callers = once(group.map(({ label }) => label));
-    const paths = once(group.map(({ path }) => path));
-    return {
-      place: protection.place,
-      cause: `${field.coordinate} has a ${protection.kind}, but ${callers} can also reach ${types} by ${paths}.`,
-      mend: 'If that data is private, guard or restrict those fields too.',
-    };
-  });
-}
+import type { DetailedProblem, Viewer } from './finding.ts';
+import { proposedObjectRule } from './proposals.ts';
+import { isRuled, openFields, type Protection, protectionOf } from './protections.ts';
 
 interface Bypass {
   readonly field: Element;
@@ -42,53 +18,58 @@ interface Bypass {
   readonly label: string;
 }
 
+const MAX_PROPOSALS = 5;
+
+export function otherWays(rules: Rules, viewers: readonly Viewer[]): DetailedProblem[] {
+  const bypasses = viewers.flatMap(bypassesFor);
+  // A type has one rule, so every finding about it proposes the same line.
+  const byType = grouped(bypasses, ({ type }) => type);
+  const proposalFor = (type: Element): string => {
+    const distinct = grouped(byType.get(type) ?? [], ({ protection }) => protection);
+    return proposedObjectRule(type, [...distinct.keys()]);
+  };
+  return [...grouped(bypasses, ({ field }) => field)].map(([field, group]) => {
+    const [{ protection }] = group;
+    const once = (texts: string[]): string => listed([...new Set(texts)], 3);
+    const types = [...new Set(group.map(({ type }) => type))];
+    const names = once(types.map(({ name }) => name));
+    const callers = once(group.map(({ label }) => label));
+    const paths = once(group.map(({ path }) => path));
+    const unruled = types.filter((type) => !rules.objects.has(type)).slice(0, MAX_PROPOSALS);
+    return {
+      place: protection.place,
+      cause: `${field.coordinate} has a ${protection.kind}, but ${callers} can also reach ${names} by ${paths}.`,
+      mend:
+        unruled.length > 0
+          ? 'If that data is private, add this under objects:'
+          : `The rule on objects of ${names} exempts them. If it should not, narrow its exemption.`,
+      details: unruled.map(proposalFor),
+    };
+  });
+}
+
 function bypassesFor(viewer: Viewer): Bypass[] {
   const { rules, reasons, label } = viewer;
   const { roots, types, schema } = rules.index;
-  const visible = (elements: readonly Element[]): Element[] =>
-    elements.filter(({ id }) => !reasons[id]);
-  const objectsOf = ({ type }: Element): Element[] =>
-    visible(type ? [type, ...type.subtypes] : []).filter(({ kind }) => kind === 'object');
-  const fields = visible(types.flatMap((type) => (type.kind === 'object' ? type.children : [])));
+  const isVisible = ({ id }: Element): boolean => !reasons[id];
+  const fields = types.flatMap((type) => (type.kind === 'object' ? type.children : []));
   const protections = new Map(
-    fields.flatMap((field) =>
-      protectionOf(viewer, field).map((protection) => [field, protection] as const),
-    ),
+    fields.filter(isVisible).flatMap((field) => {
+      const protection = protectionOf(viewer, field);
+      return protection ? [[field, protection] as const] : [];
+    }),
   );
   if (protections.size === 0) {
     return [];
   }
 
-  // Breadth first, so that each type has its shortest open path, and then each further field that
-  // leads into it.
-  const paths = new Map<Element, string[]>(visible(roots).map((root) => [root, ['']]));
-  for (const [type, [path]] of paths) {
-    for (const field of visible(type.children)) {
-      if (protections.has(field) || (roots.includes(type) && OWN_DATA.test(field.name))) {
-        continue;
-      }
-      for (const target of objectsOf(field)) {
-        const known = paths.get(target) ?? [];
-        paths.set(target, known);
-        known.push(path ? `${path} > ${field.coordinate}` : field.coordinate);
-      }
-    }
-  }
-
-  const itemsOf = (field: Element): Element[] => {
-    const found = new Set(objectsOf(field));
-    for (const type of found) {
-      for (const inner of wrapped(type)) {
-        for (const item of objectsOf(inner)) {
-          found.add(item);
-        }
-      }
-    }
-    return [...found].filter((type) => wrapped(type).length === 0);
-  };
-  const hasId = (type: Element): boolean => type.children.some(({ name }) => name === 'id');
-  const wrapped = (type: Element): Element[] =>
-    hasId(type) ? [] : visible(type.children).filter(({ name }) => WRAPPING.includes(name));
+  const ways = openFields(viewer).flatMap(({ field, path }) =>
+    objectTypesOf(field.type).map((type) => ({ type, path })),
+  );
+  const waysTo = grouped(ways, ({ type }) => type);
+  const isItem = (type: Element): boolean => !wrappingFieldsOf(type).some(isVisible);
+  const hasOpenData = ({ children }: Element): boolean =>
+    children.some((field) => isVisible(field) && field.name !== 'id' && !protections.has(field));
 
   return [...protections].flatMap(([field, protection]) => {
     // A rule on a mutation is about the act, and not about its payload.
@@ -96,36 +77,10 @@ function bypassesFor(viewer: Viewer): Bypass[] {
       return [];
     }
     const isOnRoot = roots.some((root) => root === field.parent);
-    return itemsOf(field)
-      .filter((type) => isOnRoot || hasId(type))
-      .filter((type) =>
-        visible(type.children).some((inner) => inner.name !== 'id' && !protections.has(inner)),
-      )
-      .flatMap((type) => (paths.get(type) ?? []).filter(Boolean).map((path) => ({ type, path })))
+    return typesGivenBy(field, isVisible)
+      .filter((type) => isItem(type) && (isOnRoot || hasId(type)))
+      .filter((type) => hasOpenData(type) && !isRuled(viewer, type))
+      .flatMap((type) => waysTo.get(type) ?? [])
       .map((way) => ({ ...way, field, protection, label }));
   });
-}
-
-function protectionOf({ rules, presets, held }: Viewer, field: Element): Protection[] {
-  const [guard] = bindingGuards(rules, held, field);
-  if (guard) {
-    return [{ kind: 'guard', place: guard.place }];
-  }
-  const argument = field.children.find((input) => isTouched(input, presets));
-  if (!argument) {
-    return [];
-  }
-  const inputs = new Set([argument]);
-  for (const input of inputs) {
-    const [preset] = presets.byElement.get(input) ?? [];
-    if (preset) {
-      return [{ kind: 'preset', place: preset.pattern.place }];
-    }
-    for (const inner of input.type?.children ?? []) {
-      if (isTouched(inner, presets)) {
-        inputs.add(inner);
-      }
-    }
-  }
-  return [];
 }

@@ -20,6 +20,11 @@ export function roleTypos({ policy, restrictions }: Rules, yaml: YamlFile): Prob
   const uses = [
     ...restrictions.flatMap(({ place, requirement }) => at(place, requirement)),
     ...policy.presets.flatMap(({ pattern, unless }) => at(pattern.place, unless)),
+    ...(['guards', 'objects'] as const).flatMap((section) =>
+      policy[section].flatMap(({ pattern, unless }) =>
+        at(yaml.placeOf([section, pattern.text, 'unless']), unless),
+      ),
+    ),
     ...conditionsOf(policy).flatMap((condition) => at(condition.place, rolesTestedBy(condition))),
     ...at(yaml.placeOf(['introspection']), policy.introspection),
     ...at(yaml.placeOf(['untrustedDocuments']), policy.untrustedDocuments),

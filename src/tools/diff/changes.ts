@@ -3,28 +3,15 @@
  * narrower is a gain.
  */
 import { profileOf } from '../../gateway/snapshot/access.ts';
-import type { Condition } from '../../policy/condition.ts';
 import type { Limits, Rate } from '../../policy/limits.ts';
 import type { Element } from '../../view/elements.ts';
-import type { Visibility } from '../../view/visibility.ts';
-import { conditionsOf, ROLE_TEST, type RoleNames, rolesTestedBy } from '../callers.ts';
+import type { RoleNames } from '../callers.ts';
 import { presetEffect } from '../explain/element.ts';
 import type { Inspector } from '../inspector.ts';
-
-export interface Change {
-  readonly effect: 'gain' | 'loss';
-  readonly kind: 'visibility' | 'guard' | 'preset' | 'role' | 'setting' | 'limit' | 'cost';
-  /** A coordinate, a role or a key of the policy. */
-  readonly subject: string;
-  readonly detail?: string;
-}
-
-/** One caller under one policy. */
-interface Side extends Visibility {
-  readonly held: ReadonlySet<string>;
-  /** The visible element at that coordinate. */
-  seen(coordinate: string | undefined): Element | undefined;
-}
+import { conditionChanges } from './conditions.ts';
+import { whyMirrorIsHidden } from './mirrors.ts';
+import { roleChanges } from './roles.ts';
+import { type Change, coordinatesOf, type Side, sideOf } from './side.ts';
 
 export function changesFor(base: Inspector, next: Inspector, names: RoleNames): Change[] {
   const [before, after] = [sideOf(base, names), sideOf(next, names)];
@@ -35,21 +22,11 @@ export function changesFor(base: Inspector, next: Inspector, names: RoleNames): 
   }
   return [
     ...visibility,
-    ...guardChanges(before, after),
+    ...conditionChanges(before, after),
     ...presetChanges(before, after),
     ...roles,
     ...profileChanges(before, after),
   ];
-}
-
-function sideOf(inspector: Inspector, names: RoleNames): Side {
-  const held = inspector.held(names);
-  const visibility = inspector.visibility(held);
-  const seen = (coordinate = ''): Element | undefined => {
-    const element = inspector.rules.index.byCoordinate.get(coordinate);
-    return element && !visibility.isEmpty && !visibility.reasons[element.id] ? element : undefined;
-  };
-  return { ...visibility, held, seen };
 }
 
 /**
@@ -63,51 +40,25 @@ function onlyIn(side: Side, other: Side, effect: Change['effect']): Change[] {
   return side.rules.index.elements
     .filter(({ id, coordinate }) => !side.reasons[id] && !other.seen(coordinate))
     .filter(({ kind, parent }) => !parent || kind === 'field' || other.seen(parent.coordinate))
-    .map(({ coordinate }) => ({ effect, kind: 'visibility', subject: coordinate }));
+    .map(({ coordinate }) => {
+      const why = whyMirrorIsHidden(other, coordinate);
+      const detail = why && `${effect === 'gain' ? 'was hidden' : 'hidden'} because ${why}`;
+      return { effect, kind: 'visibility', subject: coordinate, ...(detail && { detail }) };
+    });
 }
 
-/** Compares the rules of one kind on one element, each given as its text. */
-function ruleChanges(
-  kind: Change['kind'],
-  subject: string,
-  before: string[],
-  after: string[],
-): Change[] {
+/** Compares the presets on one input, each given as its effect. */
+function effectChanges(subject: string, before: string[], after: string[]): Change[] {
+  const kind = 'preset';
   const removed = before.filter((text) => !after.includes(text)).join('; ');
   const added = after.filter((text) => !before.includes(text)).join('; ');
   if (!removed) {
-    return added ? [{ effect: 'loss', kind, subject, detail: `new ${kind}: ${added}` }] : [];
+    return added ? [{ effect: 'loss', kind, subject, detail: `new preset: ${added}` }] : [];
   }
   const detail = added
-    ? `${kind} changed from: ${removed}, to: ${added}`
-    : `${kind} removed: ${removed}`;
+    ? `preset changed from: ${removed}, to: ${added}`
+    : `preset removed: ${removed}`;
   return [{ effect: 'gain', kind, subject, detail }];
-}
-
-function coordinatesOf(...tables: ReadonlyMap<Element, unknown>[]): string[] {
-  return [
-    ...new Set(tables.flatMap((table) => [...table.keys()].map(({ coordinate }) => coordinate))),
-  ];
-}
-
-function guardChanges(before: Side, after: Side): Change[] {
-  return coordinatesOf(before.rules.guards, after.rules.guards).flatMap((coordinate): Change[] => {
-    const [old, now] = [before, after].map(({ rules, seen }) => {
-      const field = seen(coordinate);
-      return field && (rules.guards.get(field) ?? []);
-    });
-    if (!old || !now) {
-      return [];
-    }
-    const [wasBroken, isBroken] = [old, now].map((guards) => guards.find(({ mistake }) => mistake));
-    // One guard that is never true closes the field, whatever becomes of the others.
-    if (isBroken) {
-      const detail = `guard is now false: ${isBroken.text}`;
-      return wasBroken ? [] : [{ effect: 'loss', kind: 'guard', subject: coordinate, detail }];
-    }
-    const texts = (guards: readonly Condition[]): string[] => guards.map(({ text }) => text.trim());
-    return ruleChanges('guard', coordinate, texts(old), texts(now));
-  });
 }
 
 function presetChanges(before: Side, after: Side): Change[] {
@@ -125,48 +76,11 @@ function presetChanges(before: Side, after: Side): Change[] {
     }
     const effects = ({ presets }: Side, input: Element | undefined): string[] =>
       (input && presets.byElement.get(input)?.map(presetEffect)) ?? [];
-    const changes = ruleChanges('preset', coordinate, effects(before, old), effects(after, now));
+    const changes = effectChanges(coordinate, effects(before, old), effects(after, now));
     // A new preset on an input that was hidden sets what the caller could not.
     const wasHidden = old !== undefined && !before.seen(coordinate);
     return changes.map((change) => (wasHidden ? { ...change, effect: 'gain' } : change));
   });
-}
-
-function roleChanges(before: Side, after: Side, names: RoleNames): Change[] {
-  const conditions = conditionsOf(after.rules.policy);
-  const readers = (role: string): Condition[] =>
-    conditions.filter(
-      (each) =>
-        rolesTestedBy(each).includes(role) || /\broles\b/.test(each.text.replace(ROLE_TEST, '')),
-    );
-  const inherited = [...new Set([...before.held, ...after.held])]
-    .filter((role) => before.held.has(role) !== after.held.has(role) && readers(role).length > 0)
-    .map((role): Change => {
-      const isHeld = after.held.has(role);
-      const mayBeNegated = readers(role).some(({ text }) => /[!?]|false|size/.test(text));
-      const detail = `${isHeld ? 'now holds' : 'no longer holds'} this role, which a condition reads`;
-      return {
-        effect: isHeld || mayBeNegated ? 'gain' : 'loss',
-        kind: 'role',
-        subject: role,
-        detail,
-      };
-    });
-
-  const [role = ''] = names;
-  const [old, now] = [before, after].map(({ rules }) =>
-    rules.policy.roles.get(role)?.when?.text.trim(),
-  );
-  const isInBoth =
-    names.length === 1 && before.rules.roleNames.has(role) && after.rules.roleNames.has(role);
-  if (old === now || !isInBoth) {
-    return inherited;
-  }
-  const source = (when: string | undefined): string =>
-    when ? `when ${when}` : 'by the roles claim';
-  const detail = `was held ${source(old)}, and is now held ${source(now)}`;
-  const effect = after.rules.policy.roles.get(role)?.when?.mistake ? 'loss' : 'gain';
-  return [...inherited, { effect, kind: 'role', subject: role, detail }];
 }
 
 function profileChanges(before: Side, after: Side): Change[] {

@@ -1,6 +1,8 @@
 import { fewestRoles, namedRoles, type RoleNames, typicalCallers } from '../callers.ts';
 import type { Inspector } from '../inspector.ts';
-import { type Change, changesFor } from './changes.ts';
+import { changesFor } from './changes.ts';
+import { mirrorChanges } from './mirrors.ts';
+import type { Change } from './side.ts';
 import { widestCallers } from './widest.ts';
 
 export interface CallerDiff {
@@ -63,7 +65,7 @@ export function diffPolicies(base: Inspector, next: Inspector): Diff {
     }
   }
 
-  const everyone = auditChange(base, next);
+  const everyone = [...auditChange(base, next), ...mirrorChanges(base.rules, next.rules)];
   return {
     anyoneGains: everyone.some(isGain) || callers.some(({ changes }) => changes.some(isGain)),
     everyone,

@@ -1,7 +1,7 @@
 import { labelOf } from '../callers.ts';
 import { counted, grouped, indented, listed } from '../wording.ts';
-import type { Change } from './changes.ts';
 import type { Diff } from './diff.ts';
+import type { Change } from './side.ts';
 
 interface Section {
   readonly callers: readonly string[];
@@ -91,10 +91,13 @@ function summaryOf(
   if (!anyoneGains) {
     return everyone.length + callers.length > 0 ? 'Nobody gains access.' : 'Nothing changes.';
   }
-  if (only('gain', everyone).length > 0) {
+  if (only('gain', everyone).some(({ kind }) => kind !== 'mirror')) {
     return 'Every caller gains access.';
   }
   const gainers = callers.filter(({ changes }) => only('gain', changes).length > 0);
+  if (gainers.length === 0) {
+    return 'Access may widen, since fewer mirrors are hidden with their fields.';
+  }
   return `Access widens for ${listed(gainers.map(({ roles }) => quote(oneLine(labelOf(roles)))))}.`;
 }
 

@@ -8,6 +8,7 @@ import type { Requirement } from '../../policy/requirement.ts';
 import type { Element } from '../../view/elements.ts';
 import { oneOfEach, type RoleNames } from '../callers.ts';
 import type { Inspector } from '../inspector.ts';
+import { meaningOf } from './formula.ts';
 
 export function widestCallers(base: Inspector, next: Inspector, roles: RoleNames): RoleNames[] {
   const remaining = obstaclesOf(next, roles);
@@ -26,7 +27,8 @@ export function widestCallers(base: Inspector, next: Inspector, roles: RoleNames
  * The obstacles to each subject. An obstacle is given as the JSON list of the roles that it stops.
  */
 function obstaclesOf(inspector: Inspector, roles: RoleNames): Map<string, Set<string>> {
-  const { index, grants, restrictions, presets, policy } = inspector.rules;
+  const { index, grants, restrictions, presets, guards, objects, mirrors, policy } =
+    inspector.rules;
   const held = roles.map((role) => inspector.held([role]));
   const known = new Map<string, string>();
   const obstacles = new Map<string, Set<string>>();
@@ -62,6 +64,19 @@ function obstaclesOf(inspector: Inspector, roles: RoleNames): Map<string, Set<st
   for (const [{ coordinate }, all] of presets) {
     for (const { unless, path, claim, value } of all) {
       require([JSON.stringify([coordinate, path, claim, value])], unless);
+    }
+  }
+  for (const [{ coordinate }, conditions] of [...guards, ...objects]) {
+    for (const condition of conditions) {
+      const { exempt, rest } = meaningOf(condition);
+      require([JSON.stringify([coordinate, rest.key])], exempt);
+    }
+  }
+  // What stops a caller at a field stops them at its mirrors.
+  for (const [original, links] of mirrors?.byOriginal ?? []) {
+    const ofOriginal = obstacles.get(original.coordinate) ?? new Set();
+    for (const { mirror } of links) {
+      obstacles.set(`${mirror.coordinate} ${original.coordinate}`, ofOriginal);
     }
   }
   require(['introspection:'], policy.introspection);

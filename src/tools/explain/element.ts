@@ -2,22 +2,19 @@
 import type { Preset } from '../../policy/policy.ts';
 import { formatRequirement, holds } from '../../policy/requirement.ts';
 import { stringifyJson } from '../../text/json.ts';
-import { InputError, type Place } from '../../text/problem.ts';
+import { InputError } from '../../text/problem.ts';
 import { didYouMean } from '../../text/suggest.ts';
 import type { Element, Index } from '../../view/elements.ts';
 import { explainHidden, type Step } from '../../view/reason.ts';
 import type { Visibility } from '../../view/visibility.ts';
 import { fewestRoles, labelOf, namedRoles, type RoleNames, typicalCallers } from '../callers.ts';
 import type { Inspector } from '../inspector.ts';
-import { listed, placed, stepLine } from '../wording.ts';
+import { listed, stepLine } from '../wording.ts';
+import { conditionsAround, guardRemarks, objectRemarks } from './conditions.ts';
+import { type MirrorLinks, mirrorLines, mirrorRemarks, mirrorsAround } from './mirrors.ts';
+import { type Remark, remarkLines } from './remark.ts';
 
-/** A rule that bears on an element. */
-export interface Remark {
-  readonly text: string;
-  readonly place?: Place;
-}
-
-export interface Explanation {
+export interface Explanation extends MirrorLinks {
   readonly coordinate: string;
   readonly visible: boolean;
   /** The chain from the element back to the first cause. Empty when it is visible. */
@@ -63,16 +60,17 @@ export function explainElement(
     coordinate: element.coordinate,
     visible: cause === undefined,
     because,
-    rules: cause ? aroundCause(visibility, cause) : inForce(visibility, held, element),
+    rules: [
+      ...(cause ? aroundCause(visibility, held, cause) : inForce(visibility, held, element)),
+      ...mirrorRemarks(visibility, held, element),
+    ],
+    ...mirrorsAround(visibility, element),
     seenBy: whoSees(inspector, element),
   };
 }
 
-function inForce(
-  { rules, presets, reasons }: Visibility,
-  held: ReadonlySet<string>,
-  element: Element,
-): Remark[] {
+function inForce(visibility: Visibility, held: ReadonlySet<string>, element: Element): Remark[] {
+  const { rules, presets, reasons } = visibility;
   const { parent, users, subtypes } = element;
   const carriers = (parent?.kind === 'interface' ? subtypes : parent ? [parent] : users)
     .filter(({ id }) => !reasons[id])
@@ -89,10 +87,7 @@ function inForce(
         text: `"${text}" is restricted to ${formatRequirement(requirement)}, which holds`,
         place,
       })),
-    ...(rules.guards.get(element) ?? []).map(({ text, place, mistake }) => ({
-      text: mistake ? `It is never fetched. ${mistake.cause}` : `It is fetched only if ${text}`,
-      place,
-    })),
+    ...conditionsAround(visibility, held, element),
     ...[element, ...element.children]
       .flatMap((input) => [
         input,
@@ -104,11 +99,19 @@ function inForce(
   ];
 }
 
-function aroundCause({ rules, reasons }: Visibility, { coordinate, rule }: Step): Remark[] {
+function aroundCause(
+  { rules, reasons }: Visibility,
+  held: ReadonlySet<string>,
+  { coordinate, rule }: Step,
+): Remark[] {
   const element = findElement(rules.index, coordinate);
   const reason = reasons[element.id];
   if (reason?.rule === 'preset') {
     return [presetRemark(element, reason.preset)];
+  }
+  if (reason?.rule === 'mirror-tells') {
+    const withheld = [reason.withheld];
+    return [...guardRemarks(rules, held, withheld), ...objectRemarks(rules, held, withheld)];
   }
   if (rule === 'unreachable') {
     const isOnRoot = ({ parent }: Element): number =>
@@ -174,10 +177,15 @@ function whoSees(inspector: Inspector, element: Element): RoleNames[] {
   return seeing.filter((names) => names.length < 2 || !names.some((name) => sees([name])));
 }
 
-export function explanationLines({ because, rules, seenBy }: Explanation): string[] {
+export function explanationLines(explanation: Explanation): string[] {
+  const { because, rules, seenBy } = explanation;
   return [
     ...because.map(stepLine),
-    ...rules.map(({ text, place }) => placed(text, place)),
+    ...rules.flatMap(remarkLines),
+    ...mirrorLines(
+      explanation,
+      because.map(({ why }) => why),
+    ),
     `Visible to: ${seenBy.map(labelOf).join(', ') || 'nobody'}`,
   ];
 }

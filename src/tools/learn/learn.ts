@@ -18,8 +18,9 @@ import { explainHidden } from '../../view/reason.ts';
 import { bindRules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import { labelOf, type RoleNames } from '../callers.ts';
-import { dryRun, verdictOf } from '../dry-run.ts';
+import { dryRun } from '../dry-run.ts';
 import { Inspector } from '../inspector.ts';
+import { isStopped, verdictOf } from '../outcome.ts';
 import { counted, listed, stepLine } from '../wording.ts';
 import { assignFields } from './assign.ts';
 import type { Usage } from './usage.ts';
@@ -146,7 +147,7 @@ async function stillRefused(
       caller: { roles: held },
       trusted: true,
     });
-    if (outcome.verdict === 'runs') {
+    if (!isStopped(outcome)) {
       continue;
     }
     const [first] = outcome.hidden;

@@ -22,6 +22,10 @@ const request = {
     .boolean()
     .optional()
     .describe('Takes the document as listed in a manifest, for untrustedDocuments.'),
+  fetched: z
+    .record(z.string(), values)
+    .optional()
+    .describe("Guarded fields, each with the data that the upstream gives for its guard's fetch."),
 };
 
 const hasOneSource = ({ query, file }: { query?: unknown; file?: unknown }): boolean =>
@@ -54,6 +58,24 @@ const refused = z
   })
   .refine(hasOneSource, ONE_SOURCE);
 
+const sample = z
+  .strictObject({
+    type: text.optional().describe('The type of the object.'),
+    field: text.optional().describe('A field of the object, as in Type.field.'),
+    self: values.optional().describe('The object, with every value that its rules read.'),
+    args: values.optional().describe("The field's arguments."),
+    fetched: values.optional().describe("The data that the upstream gives for its guard's fetch."),
+  })
+  .refine(({ type, field }) => (type === undefined) !== (field === undefined), {
+    error: 'must have either type or field',
+  })
+  .refine(({ type, args, fetched }) => !(type && (args || fetched)), {
+    error: 'has a type, and only a field has args or fetched',
+  })
+  .meta({ id: 'sample' });
+
+const EXPECTATIONS = ['sees', 'doesNotSee', 'runs', 'doesNotRun', 'gets', 'doesNotGet'] as const;
+
 const test = z
   .strictObject({
     name: text.optional().describe('The fact that this test states.'),
@@ -67,11 +89,16 @@ const test = z
       .describe("The token's claims, for presets, guards and roles with a condition."),
     sees: list(text, 'Coordinates or patterns, of which every match must be visible.'),
     doesNotSee: list(text, 'Coordinates or patterns, of which every match must be hidden.'),
-    runs: list(z.union([text, allowed]), 'Operations that must run whole.'),
+    runs: list(
+      z.union([text, allowed]),
+      'Operations that must run whole, but for what each object decides.',
+    ),
     doesNotRun: list(
       z.union([text, refused]),
       'Operations that the policy must refuse, whole or in part.',
     ),
+    gets: list(sample, 'Sample objects, or fields of them, that the caller must get.'),
+    doesNotGet: list(sample, 'Sample objects, or fields of them, that the caller must not get.'),
   })
   .refine(({ roles, anonymous }) => (roles === undefined) !== (anonymous === undefined), {
     error: 'must have either roles or "anonymous: true"',
@@ -79,8 +106,8 @@ const test = z
   .refine(({ anonymous, claims }) => !(anonymous && claims), {
     error: 'is anonymous, and so has no claims',
   })
-  .refine(({ sees, doesNotSee, runs, doesNotRun }) => sees || doesNotSee || runs || doesNotRun, {
-    error: 'must have sees, doesNotSee, runs or doesNotRun',
+  .refine((given) => EXPECTATIONS.some((key) => given[key]), {
+    error: 'must have sees, doesNotSee, runs, doesNotRun, gets or doesNotGet',
   });
 
 export const policyTestFormat = z.strictObject({
@@ -93,4 +120,5 @@ export const policyTestFormat = z.strictObject({
 });
 
 export type GivenTest = z.output<typeof test>;
+export type GivenSample = z.output<typeof sample>;
 export type GivenOperation = z.output<typeof allowed> & z.output<typeof refused>;

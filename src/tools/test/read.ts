@@ -16,6 +16,7 @@ import { labelOf, type SupposedCaller, supposedRoles, unknownRole } from '../cal
 import type { DryRun } from '../dry-run.ts';
 import { type ClientOperation, readOperations } from '../operations.ts';
 import { type GivenOperation, type GivenTest, policyTestFormat } from './format.ts';
+import { readFetched, readSampleCheck, type SampleCheck } from './samples.ts';
 
 /** An entry of `sees` or `doesNotSee`. */
 export interface VisibilityCheck {
@@ -30,6 +31,8 @@ export interface Run extends DryRun {
   readonly isAllowed: boolean;
   readonly code: string | undefined;
   readonly sends: Readonly<JsonObject>;
+  /** Whether the entry has `fetched`. */
+  readonly hasSamples: boolean;
 }
 
 export interface PolicyTest {
@@ -38,6 +41,7 @@ export interface PolicyTest {
   readonly caller: SupposedCaller;
   readonly visibilityChecks: readonly VisibilityCheck[];
   readonly runs: readonly Run[];
+  readonly samples: readonly SampleCheck[];
 }
 
 /** Reads the files at the paths that the test file names. */
@@ -95,12 +99,18 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
         isAllowed: key === 'runs',
       }));
     });
+  const samples = (key: 'gets' | 'doesNotGet'): SampleCheck[] =>
+    (test[key] ?? []).flatMap((given, index) => {
+      const sample = readSampleCheck(reader, given, [...path, key, index]);
+      return sample ? [{ ...sample, isGiven: key === 'gets' }] : [];
+    });
   return {
     name: test.name ?? labelOf(names),
     place: yaml.placeOf(path),
     caller,
     visibilityChecks: [...visibilityChecks('sees'), ...visibilityChecks('doesNotSee')],
     runs: [...runs('runs'), ...runs('doesNotRun')],
+    samples: [...samples('gets'), ...samples('doesNotGet')],
   };
 }
 
@@ -137,7 +147,10 @@ function readRuns(
     problems.push({ place, cause, mend: didYouMean(operationName ?? '', names) });
   }
   const [variables, sends = {}] = [exact('variables'), exact('sends')];
-  return chosen.map((operation) => ({ place, operation, variables, trusted, code, sends }));
+  const hasSamples = given.fetched !== undefined;
+  const fetched = readFetched(reader, given.fetched ?? {}, [...path, 'fetched']);
+  const common = { place, variables, trusted, code, sends, hasSamples, fetched };
+  return chosen.map((operation) => ({ ...common, operation }));
 }
 
 /**

@@ -1,11 +1,16 @@
 import { parse, validate } from 'graphql';
 import { isJsonObject, stringifyJson } from '../../text/json.ts';
 import { InputError, type Place, type Problem } from '../../text/problem.ts';
-import { dryRun, type Outcome, outcomeLines, verdictOf } from '../dry-run.ts';
+import type { SupposedCaller } from '../callers.ts';
+import { dryRun } from '../dry-run.ts';
 import { explainElement } from '../explain/element.ts';
+import { remarkLines } from '../explain/remark.ts';
 import type { Inspector } from '../inspector.ts';
-import { listed, placed, stepLine } from '../wording.ts';
+import { isStopped, type Outcome, outcomeLines, verdictOf } from '../outcome.ts';
+import { listed, stepLine } from '../wording.ts';
+import { judgeSample } from './judge.ts';
 import type { PolicyTest, Run, VisibilityCheck } from './read.ts';
+import type { SampleCheck } from './samples.ts';
 
 export interface Failure extends Problem {
   readonly details: readonly string[];
@@ -20,19 +25,39 @@ export interface TestResult {
 
 /** Throws an `InputError` for an operation that would fail under any policy. */
 export async function runTest(inspector: Inspector, test: PolicyTest): Promise<TestResult> {
-  const { name, place, caller, visibilityChecks, runs } = test;
+  const { name, place, caller, visibilityChecks, runs, samples } = test;
   const failures = visibilityChecks.flatMap((check) =>
     visibilityFailures(inspector, caller.roles, check),
   );
   for (const run of runs) {
     const outcome = await dryRun(inspector, run);
     throwOnMistake(inspector, run, outcome);
+    throwOnMissingSample(run, outcome);
     const cause = faultOf(run, outcome);
     if (cause) {
       failures.push({ place: run.place, cause, details: outcomeLines(outcome) });
     }
   }
-  return { name, place, expectations: visibilityChecks.length + runs.length, failures };
+  for (const sample of samples) {
+    failures.push(...(await sampleFailures(inspector, caller, sample)));
+  }
+  const expectations = visibilityChecks.length + runs.length + samples.length;
+  return { name, place, expectations, failures };
+}
+
+async function sampleFailures(
+  inspector: Inspector,
+  caller: SupposedCaller,
+  sample: SampleCheck,
+): Promise<Failure[]> {
+  const { isGiven, why } = await judgeSample(inspector, caller, sample);
+  if (isGiven === sample.isGiven) {
+    return [];
+  }
+  const { place, type, field } = sample;
+  const subject = field ? field.coordinate : `this ${type.name}`;
+  const cause = `The caller ${isGiven ? 'gets' : 'does not get'} ${subject}.`;
+  return [{ place, cause, details: why }];
 }
 
 function visibilityFailures(
@@ -53,7 +78,7 @@ function visibilityFailures(
     {
       place,
       cause,
-      details: [...because.map(stepLine), ...rules.map(({ text, place }) => placed(text, place))],
+      details: [...because.map(stepLine), ...rules.flatMap(remarkLines)],
     },
   ];
 }
@@ -87,10 +112,27 @@ function throwOnMistake(
   }
 }
 
+/** Throws if a fetch would decide the test and has no result, or if its result is never read. */
+function throwOnMissingSample({ place, hasSamples }: Run, outcome: Outcome): void {
+  const { fetching, unjudged } = outcome;
+  if (hasSamples && unjudged.length > 0) {
+    const cause = 'Without variables no guard is judged, so nothing reads fetched.';
+    throw new InputError({ place, cause, mend: 'Give variables.' });
+  }
+  if (fetching.length > 0 && !isStopped(outcome)) {
+    throw new InputError({
+      place,
+      cause: `A fetch decides whether ${listed(fetching)} runs, and the test has no result for it.`,
+      mend: `Give one, as in fetched: { ${fetching[0]}: { ... } }.`,
+    });
+  }
+}
+
 function faultOf({ operation, isAllowed, code, sends }: Run, outcome: Outcome): string | undefined {
   const subject = operation.name ?? 'The operation';
-  if ((outcome.verdict === 'runs') !== isAllowed) {
-    return `${subject} ${verdictOf(outcome)}.`;
+  if (isStopped(outcome) === isAllowed) {
+    const hint = outcome.verdict === 'depends' ? ' Try sample objects under doesNotGet.' : '';
+    return `${subject} ${verdictOf(outcome)}.${hint}`;
   }
   if (code && code !== outcome.code) {
     return `${subject} ${verdictOf(outcome)}, and not with ${code}.`;
