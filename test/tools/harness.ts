@@ -67,3 +67,52 @@ presets:
 guards:
   Query.user: 'args.id == claims.sub || "support" in roles'
 `;
+
+/** A shop with connections, filters and mutations, for rules on objects and for mirrors. */
+export const SHOP_SDL = `
+  interface Node { id: ID! }
+  union Found = Order | User
+  type Query {
+    node(id: ID!): Node
+    order(id: ID!): Order
+    orders(buyerId: ID): [Order!]!
+    page(buyerId: ID, first: Int): OrderConnection
+    found: FoundConnection
+    users(filter: UserFilter, sort: UserSort): [User!]!
+  }
+  type Mutation { cancel(id: ID!): Order rename(input: RenameInput!): Boolean }
+  type Order implements Node {
+    id: ID! total: Int status: Status buyer: User! lines: [Line!]! note(lang: String! = "en"): String
+  }
+  type Line { sellerId: ID price: Int }
+  type User implements Node { id: ID! name: String email: String salary: Int }
+  type OrderConnection { edges: [OrderEdge!]! totalCount: Int pageInfo: PageInfo }
+  type OrderEdge { cursor: String node: Order }
+  type FoundConnection { edges: [FoundEdge!]! }
+  type FoundEdge { cursor: String node: Found }
+  type PageInfo { hasNextPage: Boolean endCursor: String }
+  input UserFilter { name: String email: String salary: Int }
+  input RenameInput { orderId: ID name: String }
+  enum UserSort { NAME_ASC PAY }
+  enum Status { OPEN HELD }
+`;
+
+export const SHOP_POLICY = `version: 1
+roles:
+  customer: { allow: ["*"] }
+  support: { inherits: [customer] }
+restrict: { User.salary: support }
+mirrors: { infer: true, also: { UserSort.PAY: User.salary } }
+objects:
+  Order: { when: 'self.buyer.id == claims.sub', unless: support }
+guards:
+  User.email: { when: 'self.id == claims.sub', unless: support }
+  Mutation.cancel:
+    fetch: '{ order(id: $id) { buyer { id } } }'
+    when: 'fetched.order.buyer.id == claims.sub'
+    unless: support
+  Mutation.rename:
+    fetch: '{ order(id: $id) { buyer { id } } }'
+    variables: { id: input.orderId }
+    when: 'fetched.order.buyer.id == claims.sub'
+`;
