@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { scrim, serve, spawnScrim } from '../support/cli.ts';
 import { folder } from '../support/files.ts';
 import { startUpstream } from '../support/upstream.ts';
-import { POLICY, SDL } from '../tools/harness.ts';
+import { POLICY, SDL, SHOP_POLICY, SHOP_SDL } from '../tools/harness.ts';
 
 /** Gives a function that runs a command line in a folder with a schema, a policy and `files`. */
 function project(files = {}) {
@@ -111,6 +111,40 @@ test('explain takes an operation with its variables and claims', async () => {
   );
 });
 
+test('explain lists the rules that a role set meets, and what an operation fetches', async () => {
+  const run = project({
+    'schema.graphql': SHOP_SDL,
+    'policy.yaml': SHOP_POLICY,
+    'a.graphql': 'mutation Cancel { cancel(id: "o1") { id } }',
+  });
+  const { rules } = JSON.parse((await run('explain --roles customer --format json')).stdout);
+  expect(rules[0]).toEqual({
+    text: 'Objects of Order are given only where self.buyer.id == claims.sub',
+    place: { file: 'policy.yaml', line: 8 },
+    reads: ['self.buyer.id'],
+    unless: 'support',
+  });
+  const { stdout } = await run('explain --operation a.graphql --roles customer');
+  expect(stdout).toMatch(
+    /^a.graphql:1: Cancel depends on the data for customer.\n.*first gets .* with {"f0_id":"o1"}/s,
+  );
+});
+
+test('the line that check proposes can be pasted as it is printed', async () => {
+  const policy = POLICY.replace('Query.user,', 'Query.user, Query.node,').replace(
+    /presets:\n.*\n/,
+    '',
+  );
+  const run = project({ 'policy.yaml': `${policy}mirrors: { infer: true }\n` });
+  const before = await run('check --strict');
+  const [line] = /^ {2}User: .*/m.exec(before.stdout);
+  writeFileSync(join(run.cwd, 'policy.yaml'), `objects:\n${line}\n`, { flag: 'a' });
+  expect([before.code, (await run('check --strict')).stdout]).toEqual([
+    1,
+    '0 errors, 0 warnings.\n',
+  ]);
+});
+
 test('diff exits with 1 only when someone gains, also where the base names a field that is gone', async () => {
   const run = project({ 'old.yaml': POLICY.replace('HELD: support', 'HELD: []\n  User.gone: []') });
   expect(await run('diff --base-policy old.yaml --format markdown')).toMatchObject({
@@ -173,6 +207,7 @@ test('learn joins operations and a log, also one that PowerShell saved', async (
 test.each([
   ['check --operations a.graphql', 'No caller is given.'],
   ['explain Query.orders --roles customer --claims [', '--claims: This is not a JSON object.'],
+  ['explain', 'There is nothing to explain.'],
   ['diff', 'There is nothing to compare with.'],
   ['test', 'policy.test.yaml: There is no such file.'],
   ['learn --log policy.yaml', 'policy.yaml: There is no audit line here.'],

@@ -4,7 +4,7 @@ import { openPage } from '../support/browser.ts';
 import { openDemo } from '../support/demo.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
-import { GITHUB_SDL, POLICY, SDL } from '../tools/harness.ts';
+import { GITHUB_SDL, POLICY, SDL, SHOP_POLICY, SHOP_SDL } from '../tools/harness.ts';
 
 async function explore(options) {
   const proxy = await startProxy({
@@ -33,6 +33,26 @@ test("the demo's explorer gives the reason behind a cell, and loads nothing from
     /Hidden from seller.*no held role allows it.*Who sees it\s+buyer\s+support\s+admin/s,
   );
   expect(requests.filter((url) => !url.startsWith(demo.url))).toEqual([]);
+  expect(problems).toEqual([]);
+});
+
+test('it shows rules on objects, what guards read and fetch, and mirrors both ways', async () => {
+  const { page, problems } = await explore({ sdl: SHOP_SDL, policy: SHOP_POLICY });
+  await cell(page, 'Query.page for customer: visible, with a rule on its objects').click();
+  await reason(page).toMatch(
+    /Objects of Order.*Reads\s+self.buyer.id\s+Exempt\s+support.*OrderEdge/s,
+  );
+  await page.keyboard.press('ArrowRight');
+  await reason(page).toContain('is waived for support');
+  await cell(page, 'Mutation.rename for customer').click();
+  await reason(page).toMatch(/Fetches\s+{ order\(id: \$id\).* from input.orderId/);
+
+  await page.getByRole('combobox', { name: 'Elements' }).selectOption('all');
+  await page.getByRole('searchbox').fill('salary');
+  await cell(page, 'User.salary for customer').click();
+  await reason(page).toMatch(/Its mirrors.*under mirrors.also.*UserSort.PAY.*UserFilter.salary/s);
+  await cell(page, 'UserFilter.salary for customer: hidden: mirrors').click();
+  await reason(page).toMatch(/It mirrors\s+It filters, sorts or groups by User.salary/);
   expect(problems).toEqual([]);
 });
 
@@ -68,11 +88,17 @@ test('it follows a reload, and says when the policy is not enforced', async () =
 test("a schema's and a policy's text stay text", async () => {
   const markup = '<img src=x onerror=alert(1)>';
   const { page, problems } = await explore({
-    sdl: `type Query { "${markup}" a: Int }`,
+    sdl: `type Query { "${markup}" a: Int b(text: String): Int }`,
     policy: {
       version: 1,
       roles: { [markup]: { allow: ['*'] } },
-      guards: { 'Query.a': `claims.x == "${markup}"` },
+      guards: {
+        'Query.a': {
+          when: `claims.x == "${markup}" && fetched.b == 1`,
+          fetch: `{ b(text: "${markup}") }`,
+          unless: { all: [markup, 'other'] },
+        },
+      },
     },
   });
   await page.getByRole('checkbox', { name: markup }).check();
@@ -80,7 +106,7 @@ test("a schema's and a policy's text stay text", async () => {
   await cell(page, `Query.a for ${markup}`).first().click();
   await expect
     .poll(async () => (await page.locator('#reason').innerText()).split(markup).length - 1)
-    .toBe(5);
+    .toBe(7);
   expect(await page.locator('img').count()).toBe(0);
   expect(problems).toEqual([]);
 });
