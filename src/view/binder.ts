@@ -79,7 +79,7 @@ const SECTIONS: Readonly<Record<Section, readonly [StandsFor, string]>> = {
   ],
   objects: [
     objectTypes,
-    'A rule on objects is for an object type that is no root, an interface or a union.',
+    'A rule on objects is for a type that has objects and is no root. For a field, use a guard.',
   ],
   'mirrors.except': [withParts, ''],
   'mirrors.also': [

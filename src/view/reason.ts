@@ -97,7 +97,7 @@ function describe(reason: Reason): { why: string; place?: Place } {
     case 'mirror-tells': {
       const { link, withheld, condition } = reason;
       const rule = withheld.kind === 'field' ? 'the guard on' : 'the rule on objects of';
-      const isOverType = link.use === 'aggregate' && withheld.kind !== 'field';
+      const isOverType = link.use !== 'filter' && withheld.kind !== 'field';
       const tells = `would tell what ${rule} ${withheld.coordinate} withholds`;
       return {
         why: `it ${describeLink(link)}, and ${isOverType ? 'without a preset ' : ''}${tells}`,

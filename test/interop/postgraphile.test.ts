@@ -266,18 +266,6 @@ describe.each(Object.keys(POLICIES))("another's row, %s,", (policy) => {
       { allInvoices: { edges: [{ cursor: cursorOf(1) }, { cursor: cursorOf(3) }] } },
     ],
     [
-      'cursors that hold a column',
-      '{ allInvoices(orderBy: TOTAL_DESC) { edges { cursor } } }',
-      {
-        allInvoices: {
-          edges: [
-            { cursor: encode('total_desc', [300, 1]) },
-            { cursor: encode('total_desc', [40, 3]) },
-          ],
-        },
-      },
-    ],
-    [
       'a filter',
       '{ allInvoices(filter: { or: [{ userId: { equalTo: 2 } }] }) { nodes { memo } } }',
       { allInvoices: { nodes: [] } },
@@ -387,8 +375,29 @@ describe("counts and aggregates over another's row", () => {
     ],
   ];
 
+  const SORTED_CURSORS = [
+    [
+      "a page's cursor",
+      '{ allInvoices(orderBy: TOTAL_DESC) { pageInfo { startCursor } } }',
+      { allInvoices: { pageInfo: { startCursor: encode('total_desc', [300, 1]) } } },
+    ],
+    [
+      'cursors that hold a column',
+      '{ allInvoices(orderBy: TOTAL_DESC) { edges { cursor } } }',
+      {
+        allInvoices: {
+          edges: [
+            [300, 1],
+            [40, 3],
+          ].map((row) => ({ cursor: encode('total_desc', row) })),
+        },
+      },
+    ],
+  ];
+
   test.each([
     ...AGGREGATES,
+    ...SORTED_CURSORS,
     ['a count', '{ allInvoices { totalCount } }', { allInvoices: { totalCount: 2 } }],
     [
       'a count whose condition names the owner',
@@ -410,21 +419,19 @@ describe("counts and aggregates over another's row", () => {
       '{ allInvoiceLines(filter: { or: [{ item: { includes: "hull" } }] }) { totalCount } }',
       { allInvoiceLines: { totalCount: 0 } },
     ],
-    [
-      "a page's cursor",
-      '{ allInvoices(orderBy: TOTAL_DESC) { pageInfo { startCursor } } }',
-      { allInvoices: { pageInfo: { startCursor: encode('total_desc', [300, 1]) } } },
-    ],
   ])('with presets, it is left out of %s', (_, query, data) =>
     expectWithheld('with presets', query, data),
   );
 
-  test.each(AGGREGATES)('without presets, a member cannot ask for %s', async (_, query) => {
-    const { asAnn, asAdmin } = callersOf('without presets');
-    const { body } = await direct(query);
-    expect((await asAdmin(query)).body).toEqual(body);
-    expect((await asAnn(query)).code).toBe('GRAPHQL_VALIDATION_FAILED');
-  });
+  test.each([...AGGREGATES, ...SORTED_CURSORS])(
+    'without presets, a member cannot ask for %s',
+    async (_, query) => {
+      const { asAnn, asAdmin } = callersOf('without presets');
+      const { body } = await direct(query);
+      expect((await asAdmin(query)).body).toEqual(body);
+      expect((await asAnn(query)).code).toBe('GRAPHQL_VALIDATION_FAILED');
+    },
+  );
 });
 
 /** Each mutation that names a row, with its input for the user, invoice and line of that id. */

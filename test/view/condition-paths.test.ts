@@ -61,8 +61,8 @@ test.each([
 
 test.each([
   ['objects', 'Ordr', 'true', 'matches nothing. Did you mean "Order"?'],
-  ['objects', 'Order.id', 'true', 'A rule on objects is for an object type'],
-  ['objects', 'Query', 'true', 'A rule on objects is for an object type that is no root'],
+  ['objects', 'Order.id', 'true', 'For a field, use a guard'],
+  ['objects', 'Query', 'true', 'is no root'],
   ['objects', '_Service', 'true', 'scrim answers _service itself'],
   ['objects', 'Node', 'self.age > 1', 'Order has no field "age"'],
   ['guards', '_Service.sdl', 'self.sdl == ""', 'scrim answers _service itself'],

@@ -323,3 +323,26 @@ describe('a preset fills a hidden mirror', () => {
     expect(coordinatesOf(sdl, policy)).not.toContain('Query.mine');
   });
 });
+
+describe("a connection's sort, whose values a page's cursors may hold", () => {
+  const sdl = `
+    type Query {
+      invoices(owner: ID, orderBy: [InvoiceSort!] = [ID_ASC], orderId: ID): InvoiceConnection
+      plain(orderBy: [InvoiceSort!]): [Invoice]
+    }
+    enum InvoiceSort { ID_ASC MEMO_ASC }
+    type Invoice { id: ID owner: ID memo: String }
+    type InvoiceConnection { nodes: [Invoice] pageInfo: PageInfo }
+    type PageInfo { hasNextPage: Boolean endCursor: String }`;
+  const objects = { Invoice: { when: 'self.owner == claims.sub', unless: 'admin' } };
+  const preset = 'Query.invoices(owner:)';
+
+  test.each([
+    ['goes under a rule', {}, [], ['Query.invoices(orderBy:)']],
+    ['stays with a preset', { presets: { [preset]: { claim: 'sub' } } }, [], [preset]],
+    ['stays under except', { mirrors: { except: ['Query.invoices(orderBy:)'] } }, [], []],
+    ['stays for who is exempt', {}, ['admin'], []],
+  ])('%s', (_, more, roles, lost) => {
+    expect(lostTo(sdl, allowing({ objects, ...more }), roles)).toEqual(lost);
+  });
+});

@@ -123,7 +123,7 @@ function addAggregate(
   if (types.length === 0) {
     return;
   }
-  search.aggregates.push({ field, types, sources });
+  search.aggregates.push({ field, use: 'aggregate', types, sources });
 
   const queue = new Map([[field, isFunction(field)]]);
   for (const [each, hasColumns] of queue) {

@@ -1,5 +1,6 @@
 /** Finds the conditions that a caller's roles alone make true, such as `... || "admin" in roles`. */
 import type { ASTNode } from '@marcbachmann/cel-js';
+import { chainOf } from '../../policy/cel/syntax.ts';
 import type { Condition } from '../../policy/condition.ts';
 
 export function holdsByRoles({ syntax, mistake }: Condition, roles: ReadonlySet<string>): boolean {
@@ -13,7 +14,7 @@ export function rolesTestedBy({ syntax }: Condition): string[] {
 
 function rolesIn(node: ASTNode): string[] {
   if (node.op === '||' || node.op === '&&') {
-    return node.args.flatMap(rolesIn);
+    return chainOf(node).flatMap(rolesIn);
   }
   return node.op === '!_' ? rolesIn(node.args) : [testedRole(node) ?? []].flat();
 }
@@ -22,7 +23,7 @@ function rolesIn(node: ASTNode): string[] {
 function truthOf(node: ASTNode, roles: ReadonlySet<string>): boolean | undefined {
   if (node.op === '||' || node.op === '&&') {
     const deciding = node.op === '||';
-    const values = node.args.map((operand) => truthOf(operand, roles));
+    const values = chainOf(node).map((operand) => truthOf(operand, roles));
     if (values.includes(deciding)) {
       return deciding;
     }

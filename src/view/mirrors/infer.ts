@@ -1,6 +1,7 @@
 /** Infers a schema's mirrors, once. It starts at each field that gives or changes objects. */
 import type { Element, Index } from '../elements.ts';
 import { findAggregates } from './aggregates.ts';
+import { findCursorSorts } from './cursors.ts';
 import { type Context, InputWalk, type Unlinked } from './inputs.ts';
 import type { Aggregate, Link } from './link.ts';
 import { isMutation } from './shapes.ts';
@@ -37,7 +38,11 @@ function infer(index: Index): Inference {
     const context = contextOf(field, summed.get(field), subjects);
     walk.readArguments(context, context.use === 'filter');
   }
-  return { links: distinct([...links, ...walk.links]), aggregates, unlinked: walk.unlinked };
+  return {
+    links: distinct([...links, ...walk.links]),
+    aggregates: [...aggregates, ...findCursorSorts(fields, subjects)],
+    unlinked: walk.unlinked,
+  };
 }
 
 function contextOf(start: Element, summed: Subject | undefined, subjects: Subjects): Context {

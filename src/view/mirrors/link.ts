@@ -4,9 +4,9 @@ import type { Element } from '../elements.ts';
 
 /**
  * What a mirror does with its original. A `filter` also sorts or groups. A `lookup` picks one
- * object by a key.
+ * object by a key. A `cursor` is a sort whose values come back in a page's cursors.
  */
-export type Use = 'filter' | 'lookup' | 'write' | 'aggregate';
+export type Use = 'filter' | 'lookup' | 'write' | 'aggregate' | 'cursor';
 
 /** One mirror, and one thing that it stands for. */
 export interface Link {
@@ -25,9 +25,13 @@ export interface Link {
   readonly isAlternative?: boolean;
 }
 
-/** A field that sums up many objects, none of which a rule on objects gets to see. */
+/**
+ * What tells of many objects, none of which a rule on objects gets to see: a field that sums them
+ * up, or the argument that sorts their connection.
+ */
 export interface Aggregate {
   readonly field: Element;
+  readonly use: 'aggregate' | 'cursor';
   readonly types: readonly Element[];
   /** The fields whose arguments choose the objects: itself, or those that return its connection. */
   readonly sources: readonly Element[];
@@ -69,6 +73,7 @@ const VERBS: Readonly<Record<Use, string>> = {
   lookup: 'looks objects up by',
   write: 'writes',
   aggregate: 'aggregates',
+  cursor: "chooses what a page's cursors hold of",
 };
 
 /** Completes "It ...", as in "writes User.salary (inferred from Mutation.updateUser)". */

@@ -50,14 +50,14 @@ export function exposedAggregates(
   presets: ActivePresets,
 ): ExposedAggregate[] {
   const ruled = withholding(objects, roles);
-  return mirrors.aggregates.flatMap(({ field, types, sources }) =>
+  return mirrors.aggregates.flatMap(({ field, use, types, sources }) =>
     types.flatMap((type) =>
       (ruled.get(type) ?? []).map((condition): ExposedAggregate => {
         const link: Link = {
           mirror: field,
           original: type,
-          use: 'aggregate',
-          start: field,
+          use,
+          start: use === 'cursor' ? field.parent : field,
           related: [],
         };
         const reason: Reason = { rule: 'mirror-tells', link, withheld: type, condition };
