@@ -21,6 +21,8 @@ import {
   POLICY,
   policyFile,
   SDL,
+  SHOP_POLICY,
+  SHOP_SDL,
   schemaOf,
 } from './harness.ts';
 
@@ -245,4 +247,33 @@ test("every operation on GitHub's schema passes under the draft, for its role al
   }
   expect(errorsFor(roles, queries.flat())).toEqual([]);
   expect(errorsFor(['a'], queries[1])).not.toEqual([]);
+});
+
+test('a used filter brings the field that it mirrors, and a used patch does not', async () => {
+  const sdl = `type Query { users(filter: UserFilter): [User] } type Mutation { updateUser(patch: UserPatch): User }
+    type User { id: ID email: String password: String } input UserFilter { email: String }
+    input UserPatch { password: String }`;
+  const user = `query A { users(filter: { email: "a" }) { id } }
+    mutation B { updateUser(patch: { password: "b" }) { id } }`;
+  const base = policyFile('version: 1\nmirrors: { infer: true }');
+  const { text, warnings } = await learn({ user }, schemaOf(sdl), { base });
+  expect(parseYaml(text).roles.user.allow).toEqual([
+    'Query.users',
+    'Mutation.updateUser',
+    'User.id',
+    'User.email',
+  ]);
+  expect(warnings.map(({ cause }) => cause)).toEqual([
+    expect.stringContaining('user gets User.email only because a filter'),
+    expect.stringMatching(/^B is refused.*writes User.password/),
+  ]);
+});
+
+test('an operation that a fetch or an object decides passes, and the rules are kept', async () => {
+  const customer = 'mutation { cancel(id: 1) { id buyer { email } } }';
+  const base = policyFile(SHOP_POLICY);
+  const { text, warnings } = await learn({ customer }, schemaOf(SHOP_SDL), { base });
+  const { objects, guards } = parseYaml(SHOP_POLICY);
+  expect(parseYaml(text)).toMatchObject({ objects, guards });
+  expect(warnings).toEqual([]);
 });

@@ -51,7 +51,8 @@ export function assignFields(
     const used = [...usage.coordinates].flatMap(
       (coordinate) => index.byCoordinate.get(coordinate) ?? [],
     );
-    const needs = needsOf(used, rules);
+    const mirrored = originalsOf(used, rules);
+    const needs = needsOf([...used, ...mirrored], rules);
     for (const id of needs.ids) {
       ids.add(id);
     }
@@ -70,6 +71,12 @@ export function assignFields(
     if (unused.length > 0) {
       const cause = `${role} gets ${listed(unused)} only to reach a type that a fragment names where it cannot occur.`;
       warnings.push({ cause, mend: 'Remove that part of the fragment, and then the allow.' });
+    }
+    const unread = mirrored.filter((field) => missing.includes(field));
+    if (unread.length > 0) {
+      const names = listed(unread.map(({ coordinate }) => coordinate));
+      const cause = `${role} gets ${names} only because a filter, a sort or an aggregate that it used would be hidden otherwise.`;
+      warnings.push({ cause, mend: 'If that data is private, remove the allow.' });
     }
     if (alike.length > 0) {
       const cause = `Callers who hold ${listed([role, ...alike])} need fields that none of these has alone. They went to ${role}.`;
@@ -92,6 +99,20 @@ export function assignFields(
     }
   }
   return { allowed, warnings };
+}
+
+/**
+ * The unused fields whose mirrors were used to read. A write shows nothing, so it is no reason to
+ * show its field.
+ */
+function originalsOf(used: readonly Element[], { mirrors }: Rules): Element[] {
+  const originals = used
+    .flatMap((element) => mirrors?.byMirror.get(element) ?? [])
+    .filter(
+      ({ use, original, isAlternative }) => use !== 'write' && !isAlternative && original.parent,
+    )
+    .map(({ original }) => original);
+  return [...new Set(originals)].filter((field) => !used.includes(field));
 }
 
 /** The policy's own roles come first. A scope comes last, since it names a client, not a person. */
