@@ -88,6 +88,22 @@ describe('another way to the same objects', () => {
     ]);
   });
 
+  test.each([
+    [['Seller.name'], []],
+    [['Seller.name', 'Seller.email'], [expect.stringContaining('can also reach Seller')]],
+  ])('to a type that visitors see too, where a user sees %j, gives %j', (allow, expected) => {
+    const sdl = `type Query { account(id: ID): Account sellers: [Seller] } union Account = Buyer | Seller
+      type Buyer { name: String } type Seller { name: String email: String }`;
+    const policy = {
+      roles: {
+        everyone: { allow: ['Query.sellers', 'Seller.name'] },
+        user: { allow: ['Query.account', 'Buyer.*', ...allow] },
+      },
+      guards: { 'Query.account': 'args.id == claims.sub' },
+    };
+    expect(causes('other-way', policy, sdl)).toEqual(expected);
+  });
+
   test('is no matter for callers whom unless exempts from the guard', () => {
     const guards = { 'Query.orders': { when: 'args.buyerId == claims.sub', unless: 'user' } };
     expect(found('other-way', { guards }, sdlWith(''))).toEqual([]);

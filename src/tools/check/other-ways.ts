@@ -21,7 +21,8 @@ interface Bypass {
 const MAX_PROPOSALS = 5;
 
 export function otherWays(rules: Rules, viewers: readonly Viewer[]): DetailedProblem[] {
-  const bypasses = viewers.flatMap(bypassesFor);
+  const visitor = viewers.find(({ held }) => held.has('anonymous'));
+  const bypasses = viewers.flatMap((viewer) => bypassesFor(viewer, visitor));
   // A type has one rule, so every finding about it proposes the same line.
   const byType = grouped(bypasses, ({ type }) => type);
   const proposalFor = (type: Element): string => {
@@ -48,7 +49,7 @@ export function otherWays(rules: Rules, viewers: readonly Viewer[]): DetailedPro
   });
 }
 
-function bypassesFor(viewer: Viewer): Bypass[] {
+function bypassesFor(viewer: Viewer, visitor: Viewer | undefined): Bypass[] {
   const { rules, reasons, label } = viewer;
   const { roots, types, schema } = rules.index;
   const isVisible = ({ id }: Element): boolean => !reasons[id];
@@ -77,10 +78,30 @@ function bypassesFor(viewer: Viewer): Bypass[] {
       return [];
     }
     const isOnRoot = roots.some((root) => root === field.parent);
-    return typesGivenBy(field, isVisible)
-      .filter((type) => isItem(type) && (isOnRoot || hasId(type)))
+    const items = typesGivenBy(field, isVisible).filter(isItem);
+    return privateAmong(items, field, viewer, visitor)
+      .filter((type) => isOnRoot || hasId(type))
       .filter((type) => hasOpenData(type) && !isRuled(viewer, type))
       .flatMap((type) => waysTo.get(type) ?? [])
       .map((way) => ({ ...way, field, protection, label }));
   });
+}
+
+/**
+ * A field that visitors lack may give both a private `Buyer` and a `Seller` of which they see just
+ * as much. Its rule is then taken to be about the first.
+ */
+function privateAmong(
+  types: readonly Element[],
+  field: Element,
+  viewer: Viewer,
+  visitor: Viewer | undefined,
+): readonly Element[] {
+  if (!visitor?.reasons[field.id]) {
+    return types;
+  }
+  const isPublic = ({ children }: Element): boolean =>
+    children.every(({ id }) => viewer.reasons[id] || !visitor.reasons[id]);
+  const kept = types.filter((type) => !isPublic(type));
+  return kept.length > 0 ? kept : types;
 }

@@ -44,7 +44,7 @@ export function isRuled({ rules, held }: Viewer, type: Element): boolean {
   return bindingObjectRules(rules, held, type).length > 0;
 }
 
-/** A field that the caller reaches with nothing in the way, and the shortest path that ends in it. */
+/** A field that the caller reaches with nothing in the way, and the shortest path to it. */
 export interface OpenField {
   readonly field: Element;
   readonly path: string;
