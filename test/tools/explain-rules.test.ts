@@ -178,6 +178,15 @@ describe('a dry run', () => {
     expect(fetch.variables).toEqual({ f0_id: 'o1' });
   });
 
+  test('waits for a fetch even where a role makes its guard true', async () => {
+    const policy = SHOP_POLICY.replace(/claims.sub'\n$/, `claims.sub || "support" in roles'`);
+    const text = 'mutation { rename(input: { orderId: 1 }) }';
+    expect(await attempt(text, { role: 'support', policy })).toMatchObject({
+      verdict: 'depends',
+      rules: [{ text: expect.stringContaining('is true for these roles') }],
+    });
+  });
+
   test('denies a field whose fetch has no value, and says so', async () => {
     const outcome = await attempt('mutation { rename(input: { name: "a" }) }');
     expect(outcome).toMatchObject({ verdict: 'partly', undecided: [], fetching: [] });

@@ -32,7 +32,7 @@ export function conditionChanges(before: Side, after: Side): Change[] {
   );
 }
 
-/** Undefined for what is hidden, and for an interface's field, whose implementers have its guards. */
+/** Undefined for what is hidden, and for an interface's field: its implementers count. */
 function conditionsAt(side: Side, { table }: Section, coordinate: string): Conditions | undefined {
   const element = side.seen(coordinate);
   if (!element || element.parent?.kind === 'interface') {

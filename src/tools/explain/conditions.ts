@@ -80,8 +80,10 @@ export function guardRemark(
   if ((reads || fetch) && isMetByRoles(condition, held)) {
     return applying(`The guard on ${names} is true for these roles: ${text}`, condition);
   }
-  const extent = reads ? 'given only on objects where' : 'fetched only if';
-  return applying(`${subject} ${extent} ${text}`, condition);
+  if (reads) {
+    return applying(`${subject} given only on objects where ${text}`, condition);
+  }
+  return applying(`${subject} ${fetch ? 'run' : 'fetched'} only if ${text}`, condition);
 }
 
 /** The rules on these object types, and which of them are edges that go with their nodes. */

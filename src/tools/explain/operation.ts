@@ -1,4 +1,4 @@
-/** The guards and the rules on objects that an operation meets, and which of them the data decides. */
+/** The guards and object rules that an operation meets, and which of them the data decides. */
 import type { AuthorizedOperation } from '../../operation/authorize.ts';
 import type { Plan } from '../../operation/plan.ts';
 import { holds } from '../../policy/requirement.ts';
@@ -29,7 +29,8 @@ export function rulesMet(
   const waiting = guards
     .filter((guard) => !waived.includes(guard))
     .filter(({ field, condition }) => isWaiting(field, condition, operation));
-  const open = waiting.filter(({ condition }) => !isMetByRoles(condition, held));
+  // A fetch is made even where the roles make its guard true, and its error denies the field.
+  const open = waiting.filter(({ condition }) => condition.fetch || !isMetByRoles(condition, held));
   const ruled = types.filter((type) => mayBeWithheld(rules, held, type));
   const undecided = new Set([...open.map(({ field }) => field), ...ruled]);
   return {

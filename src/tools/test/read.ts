@@ -5,18 +5,20 @@
 import { parsePattern } from '../../policy/pattern.ts';
 import { withDigits } from '../../policy/presets.ts';
 import type { JsonObject } from '../../text/json.ts';
-import { InputError, type Place, type Problem, type TextFile } from '../../text/problem.ts';
+import { InputError, type Place, type TextFile } from '../../text/problem.ts';
 import { checkShape } from '../../text/shape.ts';
 import { didYouMean } from '../../text/suggest.ts';
-import { type Path, readYaml, type YamlFile } from '../../text/yaml.ts';
+import { type Path, readYaml } from '../../text/yaml.ts';
 import { type Binder, createBinder } from '../../view/binder.ts';
 import type { Element } from '../../view/elements.ts';
 import type { Rules } from '../../view/rules.ts';
 import { labelOf, type SupposedCaller, supposedRoles, unknownRole } from '../callers.ts';
 import type { DryRun } from '../dry-run.ts';
 import { type ClientOperation, readOperations } from '../operations.ts';
+import { readFetched } from './fetched.ts';
 import { type GivenOperation, type GivenTest, policyTestFormat } from './format.ts';
-import { readFetched, readSampleCheck, type SampleCheck } from './samples.ts';
+import type { Reader } from './reader.ts';
+import { readSampleCheck, type SampleCheck } from './samples.ts';
 
 /** An entry of `sees` or `doesNotSee`. */
 export interface VisibilityCheck {
@@ -47,12 +49,9 @@ export interface PolicyTest {
 /** Reads the files at the paths that the test file names. */
 export type ReadPaths = (paths: readonly string[]) => TextFile[];
 
-interface Reader {
-  readonly rules: Rules;
-  readonly yaml: YamlFile;
+interface TestReader extends Reader {
   readonly binder: Binder;
   readonly readPaths: ReadPaths;
-  readonly problems: Problem[];
 }
 
 const MAX_PROBLEMS = 30;
@@ -60,7 +59,7 @@ const MAX_PROBLEMS = 30;
 export function readTests(file: TextFile, rules: Rules, readPaths: ReadPaths): PolicyTest[] {
   const yaml = readYaml(file);
   const { tests } = checkShape(policyTestFormat, yaml.value ?? {}, yaml.placeOf);
-  const reader: Reader = {
+  const reader: TestReader = {
     rules,
     yaml,
     binder: createBinder(rules.schema, rules.policy),
@@ -74,7 +73,7 @@ export function readTests(file: TextFile, rules: Rules, readPaths: ReadPaths): P
   return read;
 }
 
-function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
+function readTest(reader: TestReader, test: GivenTest, path: Path): PolicyTest {
   const { rules, yaml, problems } = reader;
   const names = test.roles ?? ['anonymous'];
   for (const [index, name] of names.entries()) {
@@ -114,7 +113,7 @@ function readTest(reader: Reader, test: GivenTest, path: Path): PolicyTest {
   };
 }
 
-function matches({ binder, rules, problems }: Reader, text: string, place: Place): Element[] {
+function matches({ binder, rules, problems }: TestReader, text: string, place: Place): Element[] {
   const elements = binder.find(parsePattern(text, place), 'restrict');
   if (elements.length === 0 && problems.length < MAX_PROBLEMS) {
     const mend = didYouMean(text, rules.index.byCoordinate.keys()) ?? 'Correct it, or remove it.';
@@ -124,7 +123,7 @@ function matches({ binder, rules, problems }: Reader, text: string, place: Place
 }
 
 function readRuns(
-  reader: Reader,
+  reader: TestReader,
   given: GivenOperation,
   path: Path,
 ): Omit<Run, 'caller' | 'isAllowed'>[] {

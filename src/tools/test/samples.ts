@@ -1,20 +1,18 @@
-/** Reads the sample objects of a test, and the sample results of fetches. */
+/** Reads the sample objects of a test. */
 import type { GraphQLCompositeType } from 'graphql';
-import type { FetchResult, FetchResults } from '../../operation/fetches.ts';
+import type { FetchResults } from '../../operation/fetches.ts';
 import { withDigits } from '../../policy/presets.ts';
 import { isJsonObject, type JsonObject, own } from '../../text/json.ts';
-import type { Place, Problem } from '../../text/problem.ts';
-import { didYouMean } from '../../text/suggest.ts';
-import type { Path, YamlFile } from '../../text/yaml.ts';
+import type { Place } from '../../text/problem.ts';
+import type { Path } from '../../text/yaml.ts';
 import type { BoundCondition } from '../../view/conditions/bind.ts';
-import { selectionSource, typeSource } from '../../view/conditions/reads.ts';
-import { type Read, readSample } from '../../view/conditions/values.ts';
+import { typeSource } from '../../view/conditions/reads.ts';
 import type { Element } from '../../view/elements.ts';
-import type { Rules } from '../../view/rules.ts';
 import { objectTypesOf } from '../shapes.ts';
-import { grouped, listed } from '../wording.ts';
+import { checkResult, resultsOf } from './fetched.ts';
 import type { GivenSample } from './format.ts';
-import { type Misfit, misfitsIn, missingIn } from './misfits.ts';
+import { misfitsIn, missingIn } from './misfits.ts';
+import { findField, findType, type Reader, report, reportMissing } from './reader.ts';
 
 /** An object, with all that its rules read. */
 export interface SampleObject {
@@ -31,12 +29,6 @@ export interface SampleCheck extends SampleObject {
   readonly args: Readonly<JsonObject> | undefined;
   readonly fetched: FetchResults;
   readonly isGiven: boolean;
-}
-
-interface Reader {
-  readonly rules: Rules;
-  readonly yaml: YamlFile;
-  readonly problems: Problem[];
 }
 
 /** Undefined when it names no object type and no field of one. */
@@ -64,32 +56,6 @@ export function readSampleCheck(
   }
   const fetched = resultsOf(new Map(result && [[element.coordinate, result]]));
   return { ...object, place: yaml.placeOf(path), field, args: exact('args'), fetched };
-}
-
-/** Reads an operation's `fetched`. */
-export function readFetched(
-  reader: Reader,
-  given: Readonly<Record<string, JsonObject>>,
-  path: Path,
-): FetchResults {
-  const results = new Map<string, JsonObject>();
-  for (const [coordinate, rounded] of Object.entries(given)) {
-    const at = [...path, coordinate];
-    const field = findField(reader, coordinate, at);
-    const result = withDigits(rounded, at, reader.yaml) as JsonObject;
-    if (field) {
-      checkResult(reader, field, result, at);
-      results.set(coordinate, result);
-    }
-  }
-  return resultsOf(results);
-}
-
-function resultsOf(results: ReadonlyMap<string, JsonObject>): FetchResults {
-  return ({ coordinate, bound }): FetchResult | undefined => {
-    const result = results.get(coordinate);
-    return result && { value: readSample(result, bound.reads) };
-  };
 }
 
 /** `guards` are those of the field that is asked for. */
@@ -144,93 +110,4 @@ function typeOfNode(
     });
   }
   return type;
-}
-
-/**
- * A field whose guard does not fetch takes any result. So a test fails, and does not break, when
- * someone removes the guard.
- */
-function checkResult(reader: Reader, field: Element, result: JsonObject, path: Path): void {
-  const guards = reader.rules.guards.get(field) ?? [];
-  const reads = guards.flatMap(({ fetch }) => fetch?.reads ?? []);
-  if (reads.length === 0) {
-    return;
-  }
-  const misfits = misfitsIn(result, selectionSource(merged(reads)), 'fetched');
-  report(reader, misfits, path);
-  if (misfits.length === 0) {
-    reportMissing(reader, missingIn(result, reads, 'fetched'), 'which the fetch selects', path);
-  }
-}
-
-/** Several guards on one field share one sample. */
-function merged(reads: readonly Read[]): Read[] {
-  return [...grouped(reads, ({ key }) => key).values()].map((group) => ({
-    ...group[0],
-    children: merged(group.flatMap(({ children }) => children)),
-  }));
-}
-
-function report({ yaml, problems }: Reader, misfits: readonly Misfit[], path: Path): void {
-  for (const { at, ...problem } of misfits) {
-    problems.push({ ...problem, place: yaml.placeOf([...path, ...at]) });
-  }
-}
-
-function reportMissing(
-  { yaml, problems }: Reader,
-  missing: readonly string[],
-  why: string,
-  path: Path,
-): void {
-  if (missing.length > 0) {
-    problems.push({
-      place: yaml.placeOf(path),
-      cause: `The sample lacks ${listed([...new Set(missing)])}, ${why}.`,
-      mend: 'Give a value, or null.',
-    });
-  }
-}
-
-function findType(reader: Reader, name: string, path: Path): Element | undefined {
-  const type = find(reader, name, path);
-  if (!type || type.kind === 'object') {
-    return type;
-  }
-  const [example] = type.parent ? [] : objectTypesOf(type);
-  const mend = example ? `Name one, such as ${example.name}.` : 'For a field, use the key field.';
-  const place = reader.yaml.placeOf(path);
-  reader.problems.push({ place, cause: `${name} is not an object type.`, mend });
-  return undefined;
-}
-
-function findField(reader: Reader, coordinate: string, path: Path): Element | undefined {
-  const field = find(reader, coordinate, path);
-  if (!field || (field.kind === 'field' && field.parent?.kind === 'object')) {
-    return field;
-  }
-  const [example] = field.kind === 'field' ? field.subtypes : [];
-  reader.problems.push({
-    place: reader.yaml.placeOf(path),
-    cause: `${coordinate} is not a field of an object type.`,
-    mend: `Name one, as in ${example?.coordinate ?? 'Type.field'}.`,
-  });
-  return undefined;
-}
-
-function find(
-  { rules, yaml, problems }: Reader,
-  coordinate: string,
-  path: Path,
-): Element | undefined {
-  const { byCoordinate } = rules.index;
-  const element = byCoordinate.get(coordinate);
-  if (!element) {
-    problems.push({
-      place: yaml.placeOf(path),
-      cause: `The schema has no ${coordinate}.`,
-      mend: didYouMean(coordinate.slice(0, 200), byCoordinate.keys()),
-    });
-  }
-  return element;
 }
