@@ -16,6 +16,15 @@ export class Unfillable extends Error {}
 
 const ANYTHING = new GraphQLScalarType({ name: 'Anything' });
 
+/** A claim of plain digits fills an Int, and an integer fills a String. */
+function converted(claim, type) {
+  const { name } = getNamedType(type);
+  if (name === 'Int' && typeof claim === 'string' && /^(0|-?[1-9][0-9]*)$/.test(claim)) {
+    return Number(claim);
+  }
+  return name === 'String' && Number.isSafeInteger(claim) ? String(claim) : claim;
+}
+
 export function upstreamArguments(field, given, { claims, byCoordinate, presetOf }) {
   const fieldsOf = (type) => Object.values(type.getFields());
   const presetAt = (type, { name }) => presetOf(byCoordinate.get(`${type}.${name}`));
@@ -25,7 +34,7 @@ export function upstreamArguments(field, given, { claims, byCoordinate, presetOf
     if (found === undefined) {
       throw new Unfillable();
     }
-    return coerceInputValue(found, type, () => {
+    return coerceInputValue(claim ? converted(found, type) : found, type, () => {
       throw new Unfillable();
     });
   }

@@ -61,18 +61,10 @@ export function drawWorld(
   }
 
   function caller() {
-    const claims = drawCaller(dice);
-    const reading = readingOf(policy, elements, claims);
-    const hidden = hiddenBy(schema, elements, reading);
-    const viewSdl = sdlWithout(elements, hidden);
-    const view = viewSdl && buildSchema(viewSdl);
+    const modelled = callerOf({ schema, elements, policy }, drawCaller(dice));
     return {
-      claims,
-      ...reading,
-      hidden,
-      viewSdl,
-      view,
-      requests: dice.times(requests, requests, () => requestFor(view)),
+      ...modelled,
+      requests: dice.times(requests, requests, () => requestFor(modelled.view)),
     };
   }
 
@@ -87,6 +79,14 @@ export function drawWorld(
     callers: dice.times(callers, callers, caller),
     [fc.toStringMethod]: () => text,
   };
+}
+
+/** What the model says of the caller who has these claims. */
+export function callerOf({ schema, elements, policy }, claims) {
+  const reading = readingOf(policy, elements, claims);
+  const hidden = hiddenBy(schema, elements, reading);
+  const viewSdl = sdlWithout(elements, hidden);
+  return { claims, ...reading, hidden, viewSdl, view: viewSdl && buildSchema(viewSdl) };
 }
 
 /** Runs `check`, and has a failure say whose request it was. */
