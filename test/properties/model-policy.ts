@@ -38,7 +38,7 @@ export function holds(requirement, roles) {
 
 const expressions = new Map();
 
-function matches(pattern, { coordinate, definition }) {
+export function matches(pattern, { coordinate, definition }) {
   if (pattern.startsWith('tag:')) {
     return definition.astNode.directives?.some(({ name }) => name.value === 'tag');
   }
@@ -93,6 +93,7 @@ export function readingOf(policy, elements, claims) {
   return {
     roles,
     byCoordinate,
+    covers,
     isAllowed(element) {
       if (element.kind !== 'field' || !isObjectType(element.holder)) {
         return true;

@@ -3,58 +3,19 @@
  * must come to.
  */
 import {
-  doTypesOverlap,
-  getArgumentValues,
   getNullableType,
-  getVariableValues,
   isAbstractType,
   isCompositeType,
   isEnumType,
   isListType,
   isNonNullType,
-  parse,
-  TypeInfo,
-  visit,
-  visitWithTypeInfo,
 } from 'graphql';
-import { collectFields } from 'graphql/execution/collectFields.js';
-import { Unfillable, upstreamArguments } from './model-presets.ts';
+import { Unfillable } from './model-presets.ts';
+import { readRequest, UNAVAILABLE } from './model-request.ts';
 import { dataOf } from './upstream.ts';
 
 const HIDDEN = Symbol('hidden');
 const FAILED = Symbol('failed');
-const UNAVAILABLE = '__unavailable';
-
-/** Marks the fields that the view lacks, and drops the fragments that cannot apply in it. */
-function nullified(document, view) {
-  const info = new TypeInfo(view);
-  const fragment = (node) => {
-    const { typeCondition } =
-      document.definitions.find((it) => it.typeCondition && it.name.value === node.name?.value) ??
-      node;
-    const [type, parent] = [view.getType(typeCondition?.name.value), info.getParentType()];
-    return typeCondition && !(isCompositeType(type) && parent && doTypesOverlap(view, type, parent))
-      ? null
-      : undefined;
-  };
-  const Field = (node) => {
-    if (info.getFieldDef() || node.name.value === UNAVAILABLE) {
-      return undefined;
-    }
-    const name = { ...node.name, value: UNAVAILABLE };
-    return {
-      ...node,
-      alias: node.alias ?? node.name,
-      name,
-      arguments: [],
-      selectionSet: undefined,
-    };
-  };
-  return visit(
-    document,
-    visitWithTypeInfo(info, { Field, InlineFragment: fragment, FragmentSpread: fragment }),
-  );
-}
 
 /**
  * Gives `data`, with introspection left out, and every error and resolver call that may occur: a
@@ -63,13 +24,9 @@ function nullified(document, view) {
  * false, and `hasNullArgument` whether a variable that has a default brings null to where none may
  * be.
  */
-export function modelResponse({ schema }, caller, { query, variables }) {
+export function modelResponse({ schema }, caller, request) {
   const { view, byCoordinate, hidden } = caller;
-  const document = nullified(parse(query), view);
-  const [operation, ...rest] = document.definitions;
-  const fragments = Object.fromEntries(rest.map((node) => [node.name.value, node]));
-  const coerce = (node) => getVariableValues(view, [node], variables).coerced;
-  const values = Object.assign(Object.create(null), ...operation.variableDefinitions.map(coerce));
+  const { operation, root, collect, argumentsOf } = readRequest(caller, request);
   const model = {
     errors: [],
     calls: [],
@@ -78,16 +35,6 @@ export function modelResponse({ schema }, caller, { query, variables }) {
     isUnfillable: false,
     hasNullArgument: false,
   };
-
-  function argumentsOf(type, node) {
-    const given = getArgumentValues(type.getFields()[node.name.value], node, values);
-    return upstreamArguments(byCoordinate.get(`${type}.${node.name.value}`), given, caller);
-  }
-  function collect(type, nodes) {
-    const selections = nodes.flatMap(({ selectionSet }) => selectionSet.selections);
-    const set = { ...nodes[0].selectionSet, selections };
-    return type ? [...collectFields(view, fragments, values, type, set)] : [];
-  }
 
   /** Goes to each field that could run, whatever the data. */
   function fillPresets(type, nodes) {
@@ -116,7 +63,6 @@ export function modelResponse({ schema }, caller, { query, variables }) {
       }
     }
   }
-  const root = view.getRootType(operation.operation) ?? view.getQueryType();
   fillPresets(root, [operation]);
 
   const fail = (path, code) => model.errors.push({ path, code }) && FAILED;

@@ -31,9 +31,10 @@ const TYPE_DETAIL = `name kind possibleTypes { name } interfaces { name } enumVa
 
 /**
  * Gives `{ query, variables, redraw }`. `redraw()` gives other variables. Introspection has keys
- * that start `meta`.
+ * that start `meta`. `drawAlias()` may give a field its key, and `head` is a root field of Query,
+ * with its arguments, that is then the only one.
  */
-export function drawRequest(dice, schema, upstream) {
+export function drawRequest(dice, schema, upstream, { drawAlias, head } = {}) {
   const { pick, chance, times } = dice;
   const declared = [];
   const fragments = [];
@@ -81,7 +82,7 @@ export function drawRequest(dice, schema, upstream) {
     if (!keys.has(call)) {
       keys.set(call, [...keys.values()].includes(name) ? `k${keys.size}` : name);
     }
-    return chance(0.04) ? pick(ALIASES) : keys.get(call);
+    return drawAlias?.() || (chance(0.04) ? pick(ALIASES) : keys.get(call));
   };
   const field = (parent, depth, copies = chance(0.15) ? 2 : 1) => {
     const fields = Object.values(parent.getFields?.() ?? {}).filter(
@@ -136,12 +137,14 @@ export function drawRequest(dice, schema, upstream) {
     return ` { ${times(1, 3, selection).join(' ')} }`;
   };
 
-  const kind = pick(
-    ['query', 'query', 'query', 'mutation', 'subscription'].filter((is) => schema.getRootType(is)),
-  );
+  const kinds = head ? ['query'] : ['query', 'query', 'query', 'mutation', 'subscription'];
+  const kind = pick(kinds.filter((is) => schema.getRootType(is)));
   const root = schema.getRootType(kind);
   let body = kind === 'query' ? directivesAt('QUERY') : '';
-  if (kind === 'subscription') {
+  if (head) {
+    const { type } = root.getFields()[head.match(/\w+/)[0]];
+    body += ` { ${head}${selections(getNamedType(type), 0.5)} }`;
+  } else if (kind === 'subscription') {
     body += ` { ${field(root, 0, 1)} }`;
   } else {
     body += kind === 'query' && chance(0.08) ? ` { ${introspection()} }` : selections(root, 0);

@@ -3,7 +3,15 @@ import { getNullableType, isInputObjectType, isLeafType, isObjectType } from 'gr
 import { elementsOf } from './elements.ts';
 import { drawPresent } from './values.ts';
 
-const ROLES = ['reader', 'staff', 'admin', 'senior', 'authenticated', 'anonymous', 'scope:write'];
+export const ROLES = [
+  'reader',
+  'staff',
+  'admin',
+  'senior',
+  'authenticated',
+  'anonymous',
+  'scope:write',
+];
 
 /** Claims, or null for no token. The roles claim may name roles that it cannot confer. */
 export function drawCaller({ chance, pick, some }) {

@@ -31,7 +31,7 @@ const MARKS = [
   '@tag(name: "inner")',
   '@tag(name: "inner")',
 ];
-const FEDERATION = `
+export const FEDERATION = `
   scalar _Any
   union _Entity = Book | User
   type _Service { sdl: String }`;

@@ -68,8 +68,11 @@ export function execute({ executor }, { query, ...args }) {
   }
 }
 
-export function write({ format, sortsKeys, hasExtensions }, result) {
+export function write({ format, sortsKeys, hasExtensions, dropsPaths }, result) {
   const extensions = hasExtensions ? { cost: { requested: 1 } } : undefined;
   const json = JSON.parse(JSON.stringify({ ...result, extensions }));
+  for (const error of (dropsPaths && json.errors) || []) {
+    delete error.path;
+  }
   return FORMATS[format](sortsKeys ? withSortedKeys(json) : json);
 }

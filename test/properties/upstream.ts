@@ -14,7 +14,7 @@ import { createScrim } from '../../src/index.ts';
 import { AUDIENCE, ISSUER, JWKS, token } from '../support/issuer.ts';
 import { execute, PLAIN_SERVER, write } from './servers.ts';
 
-function hash(text) {
+export function hash(text) {
   let sum = 2166136261;
   for (let at = 0; at < text.length; at++) {
     sum = Math.imul(sum ^ text.charCodeAt(at), 16777619);
@@ -58,31 +58,40 @@ export function dataOf(schema, parent, name, { trail = '' } = {}) {
 }
 
 /**
- * `received` holds each request, and `resolved` each call of a resolver. A subscription has one
- * event. `fieldValue` gives a field's value.
+ * `received` holds each request, and `resolved` each call of a resolver. `fieldValue` gives a
+ * field's value. A subscription has an event for each of `roots`, and all else runs on the first.
  */
-export function upstreamOf(schema, server = PLAIN_SERVER, fieldValue = dataOf) {
+export function upstreamOf(
+  schema,
+  server = PLAIN_SERVER,
+  fieldValue = dataOf,
+  roots = [undefined],
+) {
   const received = [];
   const resolved = [];
-  function run({ query, variables, operationName }) {
-    received.push({ query, variables });
+  function run({ query, variables, operationName }, rootValue = roots[0]) {
     const fieldResolver = (source, args, _, { parentType, fieldName }) => {
       resolved.push({
         coordinate: `${parentType}.${fieldName}`,
         args: JSON.parse(JSON.stringify(args)),
       });
-      return fieldValue(schema, parentType, fieldName, source);
+      return fieldValue(schema, parentType, fieldName, source, args);
     };
-    const request = { query, variableValues: variables, operationName };
+    const request = { query, variableValues: variables, operationName, rootValue };
     return execute(server, { schema, fieldResolver, ...request });
   }
   async function fetch(_, { headers, body }) {
-    const text = write(server, await run(JSON.parse(body)));
+    const request = JSON.parse(body);
+    received.push({ query: request.query, variables: request.variables });
     if (headers.get('accept') !== 'text/event-stream') {
+      const text = write(server, await run(request));
       return new Response(text, { headers: { 'content-type': 'application/json' } });
     }
-    const data = text.replaceAll('\n', '\ndata: ');
-    const events = `event: next\ndata: ${data}\n\nevent: complete\ndata:\n\n`;
+    const next = (root) => {
+      const data = write(server, run(request, root)).replaceAll('\n', '\ndata: ');
+      return `event: next\ndata: ${data}\n\n`;
+    };
+    const events = `${roots.map(next).join('')}event: complete\ndata:\n\n`;
     return new Response(events, { headers: { 'content-type': 'text/event-stream' } });
   }
   return { received, resolved, run, fetch };
@@ -99,12 +108,13 @@ const SILENT = { info() {}, warn() {}, error: (fields) => console.error(fields) 
  * Gives `ask(claims, request)`. Its answer also has what the upstream `received` and `resolved` for
  * it.
  */
-export function scrimOf({ sdl, schema, policy, server, fieldValue }) {
-  const { fetch, received, resolved } = upstreamOf(schema, server, fieldValue);
+export function scrimOf({ sdl, schema, policy, server, fieldValue, roots }) {
+  const { fetch, received, resolved } = upstreamOf(schema, server, fieldValue, roots);
   const upstream = 'http://upstream.test/graphql';
   const options = {
     ...SETTINGS,
     jwks: JWKS,
+    batches: true,
     upstream,
     schema: sdl,
     policy: JSON.stringify(policy),
@@ -121,13 +131,17 @@ export function scrimOf({ sdl, schema, policy, server, fieldValue }) {
 
 const tokens = new Map();
 
-/** `seen` is all that a caller sees, but for the request id. */
-export async function ask(fetch, url, claims, { query, variables }) {
+/**
+ * `seen` is all that a caller sees, but for the request id. A list of requests is a batch. `bodies`
+ * holds each event or each response of a batch, and `body` the first.
+ */
+export async function ask(fetch, url, claims, request) {
   const key = JSON.stringify(claims);
   if (claims && !tokens.has(key)) {
     tokens.set(key, await token({ ...claims, exp: 2 ** 32 }));
   }
-  const isStream = query.startsWith('subscription');
+  const isStream = request.query?.startsWith('subscription');
+  const sent = ({ query, variables }) => ({ query, variables });
   const response = await fetch(
     new Request(url, {
       method: 'POST',
@@ -136,15 +150,20 @@ export async function ask(fetch, url, claims, { query, variables }) {
         accept: isStream ? 'text/event-stream' : 'application/graphql-response+json',
         ...(claims && { authorization: `Bearer ${tokens.get(key)}` }),
       },
-      body: JSON.stringify({ query, variables }),
+      body: JSON.stringify(Array.isArray(request) ? request.map(sent) : sent(request)),
     }),
   );
   const text = await response.text();
-  const body = JSON.parse(/^data: (.*?)\n/ms.exec(text)?.[1] ?? text);
+  const bodies = response.headers.get('content-type').startsWith('text/event-stream')
+    ? [...text.matchAll(/^data: ([^\n]+)/gm)].map(([, data]) => JSON.parse(data))
+    : [JSON.parse(text)].flat();
+  const [body] = bodies;
   const headers = [...response.headers].filter(([name]) => name !== 'x-request-id');
-  const refusal = 'data' in body ? undefined : body.errors[0].extensions.code;
-  return { seen: { status: response.status, headers, text }, body, refusal };
+  const refusal = body && refusalIn(body);
+  return { seen: { status: response.status, headers, text }, body, bodies, refusal };
 }
+
+export const refusalIn = (body) => ('data' in body ? undefined : body.errors[0].extensions.code);
 
 /**
  * An exception to properties 3 and 4. A non-null argument has a default on an interface and none on
