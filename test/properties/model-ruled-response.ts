@@ -1,5 +1,5 @@
 /** What a caller must get of the upstream's response, under rules on objects and guards on `self`. */
-import { isNonNullType } from 'graphql';
+import { getNullableType, isNonNullType, isObjectType } from 'graphql';
 
 const HIDDEN = Symbol('hidden');
 const WITHHELD = Symbol('withheld');
@@ -68,9 +68,15 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
   }
 
   /** Whether an object that the upstream has nulled counts as one that failed its rule. */
-  function countsAsFailed(node, field) {
-    if (dropsPaths || !node.fields) {
+  function countsAsFailed(node, field, isItem) {
+    if (dropsPaths) {
       return false;
+    }
+    if (!node.fields) {
+      const type = getNullableType(node.declared);
+      return (
+        isItem && isObjectType(type) && !caller.hidden.has(type.name) && conditions.isRuled(type)
+      );
     }
     if (conditions.isRuled(node.type)) {
       return true;
@@ -127,7 +133,7 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
 
   function completeValue(node, field, path) {
     if (node.isNulled) {
-      if (countsAsFailed(node, field)) {
+      if (countsAsFailed(node, field, typeof path.at(-1) === 'number')) {
         note('withholdsUndecided');
         return WITHHELD;
       }

@@ -1,6 +1,5 @@
 /** Compares one response under rules with the model. */
 import { expect } from 'vitest';
-import { readsOf } from './conditions.ts';
 import { readsSelf } from './model-conditions.ts';
 import { modelRuledResponse } from './model-ruled-response.ts';
 import { runUpstream } from './model-ruled-run.ts';
@@ -126,20 +125,15 @@ export function checkEvents(bodies, selection, world, caller) {
   return covered;
 }
 
-/** Whether a representation gives what one of `rules` reads, and is no key. */
-function givesRead({ __typename, ...given }, key, rules) {
-  const names = Object.keys(given);
-  const isKey = key ? String(names.toSorted()) === String(key.toSorted()) : names.length === 1;
-  return !isKey && rules.some(({ tree }) => names.some((name) => name in readsOf(tree, 'self')));
-}
-
-/** Whether some representation could make an entity's own rules or guards read the caller's value. */
+/** Whether some representation is no key, of a type on which a condition reads `self`. */
 export function forgesRead({ schema, elements, key }, { conditions }, { representations = [] }) {
-  return representations.some((representation) => {
-    const type = schema.getType(representation.__typename);
+  return representations.some(({ __typename, ...given }) => {
+    const names = Object.keys(given);
+    const isKey = key ? String(names.toSorted()) === String(key.toSorted()) : names.length <= 1;
+    const type = schema.getType(__typename);
     const fields = elements.filter(({ kind, holder }) => kind === 'field' && holder === type);
-    const guards = fields.flatMap(conditions.guardsOn).filter(readsSelf);
-    return givesRead(representation, key, [...conditions.ownRules(type), ...guards]);
+    const rules = [...conditions.ownRules(type), ...fields.flatMap(conditions.guardsOn)];
+    return !isKey && rules.some(readsSelf);
   });
 }
 
