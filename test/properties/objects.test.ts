@@ -12,16 +12,18 @@ import {
 } from './ruled-checks.ts';
 import { checkForwarded, isFetch } from './ruled-forwarding.ts';
 import { ruledWorlds } from './ruled-worlds.ts';
+import { validated } from './servers.ts';
 import { missesDefault, refusalIn, scrimOf } from './upstream.ts';
 import { about } from './worlds.ts';
 
 const isSubscription = ({ query }) => query.startsWith('subscription');
 
 /** Null data whose errors have no path is taken for a request that the upstream has rejected. */
-const seemsRejected = ({ bodies, received }, { server }) =>
+const seemsRejected = ({ bodies, received }, { schema, server }) =>
   server.dropsPaths &&
   received.length > 0 &&
-  bodies.some((body) => refusalIn(body) === 'BAD_USER_INPUT');
+  bodies.some((body) => /^(BAD_USER_INPUT|UPSTREAM_FAILED)$/.test(refusalIn(body))) &&
+  received.every(({ query }) => validated(schema, query).errors.length === 0);
 
 /** A batch as `about` prints it. */
 const shown = (requests) => ({
