@@ -24,6 +24,20 @@ tests:
       - '{ orders(buyerId: "buyer-2") { id } }'
       - { query: '{ account(id: "buyer-2") { name } }', code: FORBIDDEN }
 
+  - name: a buyer gets and cancels only their own orders
+    roles: [buyer]
+    claims: { sub: buyer-1 }
+    gets:
+      - type: Order
+        self: { buyer: { id: buyer-1 }, product: { seller: { id: seller-1 } } }
+    doesNotGet:
+      - type: Order
+        self: { buyer: { id: buyer-2 }, product: { seller: { id: seller-1 } } }
+    doesNotRun:
+      - query: 'mutation { cancelOrder(orderId: "o1") { id } }'
+        fetched:
+          Mutation.cancelOrder: { order: { buyer: { id: buyer-2 } } }
+
   - name: a seller sees sales, and not who bought
     roles: [seller]
     sees: [Query.sales, Mutation.setStock]

@@ -63,12 +63,12 @@ function linksOf({ mirrors }: Rules): Map<string, NamedLink> {
       isInferred: link.start !== undefined,
     }),
   );
-  const aggregates = (mirrors?.aggregates ?? []).flatMap(({ field, types }) =>
+  const aggregates = (mirrors?.aggregates ?? []).flatMap(({ field, use, types }) =>
     types.map(
       ({ name }): NamedLink => ({
         mirror: field.coordinate,
         original: name,
-        why: `aggregates ${name}`,
+        why: use === 'cursor' ? `sorts ${name} into a page's cursors` : `aggregates ${name}`,
         isInferred: true,
       }),
     ),

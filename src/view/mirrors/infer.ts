@@ -31,13 +31,16 @@ function infer(index: Index): Inference {
   const fields = index.elements.filter(
     ({ kind, children }) => kind === 'field' && children.length > 0,
   );
-  // A link keeps the first field that leads to it, and a root field is the easiest to recognize.
-  const rank = ({ parent }: Element): number =>
-    Number(!index.roots.some((root) => root === parent));
+  // A link keeps the first field that leads to it, and a query is the easiest to recognize.
+  const rank = ({ parent }: Element): number => {
+    const at = index.roots.indexOf(parent as Element);
+    return at < 0 ? index.roots.length : at;
+  };
   for (const field of fields.toSorted((a, b) => rank(a) - rank(b))) {
     const context = contextOf(field, summed.get(field), subjects);
     walk.readArguments(context, context.use === 'filter');
   }
+  walk.readTypes();
   return {
     links: distinct([...links, ...walk.links]),
     aggregates: [...aggregates, ...findCursorSorts(fields, subjects)],

@@ -45,6 +45,10 @@ export class InputWalk {
     for (const argument of context.start.children) {
       this.#readMember(argument, context, isPaged);
     }
+  }
+
+  /** Comes after all arguments, so that each type is read from the field that is nearest to it. */
+  readTypes(): void {
     for (const [type, inner] of this.#queue) {
       if (type.kind === 'enum') {
         this.#readEnum(type, inner);
@@ -52,7 +56,6 @@ export class InputWalk {
         this.#readInput(type, inner);
       }
     }
-    this.#queue.length = 0;
   }
 
   #readInput(type: Element, context: Context): void {
