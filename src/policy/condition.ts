@@ -26,7 +26,7 @@ export interface Condition {
   readonly text: string;
   readonly place: Place;
   readonly syntax: ASTNode;
-  /** Those of `args`, `self` and `fetched` that it uses. For the last two, with what it reads. */
+  /** Those of `args`, `claims`, `self` and `fetched` that it uses. The last two have their paths. */
   readonly variables: ReadonlyMap<string, Paths>;
   /** Why the condition is never true, whatever its text says. */
   readonly mistake?: Problem;

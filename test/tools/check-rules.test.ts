@@ -135,6 +135,13 @@ describe('what still counts withheld objects', () => {
   });
 
   test.each([
+    ['a fixed preset', { presets: { 'Query.page(buyerId:)': { value: 'shop' } } }],
+    ['a guard on arguments alone', { guards: { 'Query.page': 'has(args.buyerId)' } }],
+  ])('is still found with %s', (_, more) => {
+    expect(causes('withheld-count', { objects, ...more }, SHOP_SDL)).toHaveLength(1);
+  });
+
+  test.each([
     ['me: User', {}],
     ['user: User', { User: 'self.id == claims.sub' }],
   ])("is not a page of the caller's own object, as under %s", (root, more) => {

@@ -340,6 +340,12 @@ describe("a connection's sort, whose values a page's cursors may hold", () => {
   test.each([
     ['goes under a rule', {}, [], ['Query.invoices(orderBy:)']],
     ['stays with a preset', { presets: { [preset]: { claim: 'sub' } } }, [], [preset]],
+    [
+      'goes with a fixed value',
+      { presets: { [preset]: { value: 'x' } } },
+      [],
+      ['Query.invoices(orderBy:)', preset],
+    ],
     ['stays under except', { mirrors: { except: ['Query.invoices(orderBy:)'] } }, [], []],
     ['stays for who is exempt', {}, ['admin'], []],
   ])('%s', (_, more, roles, lost) => {

@@ -19,7 +19,7 @@ export interface Paths {
 }
 
 export interface Reading {
-  /** Those of `args`, `self` and `fetched` that are used. */
+  /** Those of `args`, `claims`, `self` and `fetched` that are used. */
   readonly variables: ReadonlyMap<string, Paths>;
   /** The selections under `self` and `fetched`, and the optional values' methods on them. */
   readonly selections: ReadonlySet<ASTNode>;
@@ -40,6 +40,7 @@ interface Scope {
 type Call = Extract<ASTNode, { op: 'rcall' }>;
 
 const FOLLOWED: readonly string[] = ['self', 'fetched'];
+const NOTED: readonly string[] = ['args', 'claims'];
 const OTHER: Value = { paths: [] };
 /** Nested ternaries can double the paths of a bound variable again and again. */
 const MAX_PATHS = 1000;
@@ -50,8 +51,10 @@ export function readingOf(root: ASTNode): Reading {
   const names = nodesOf(root).flatMap((node) => (node.op === 'id' ? node.args : []));
   if (names.some((name) => FOLLOWED.includes(name))) {
     useWhole(follow(root, scope));
-  } else if (names.includes('args')) {
-    variable('args', scope);
+  } else {
+    for (const name of new Set(names)) {
+      variable(name, scope);
+    }
   }
   return scope;
 }
@@ -84,7 +87,7 @@ function follow(node: ASTNode, scope: Scope): Value {
 }
 
 function variable(name: string, { variables }: Scope): Value {
-  if (name === 'args') {
+  if (NOTED.includes(name)) {
     entry(variables, name);
   }
   return FOLLOWED.includes(name) ? { paths: [entry(variables, name)] } : OTHER;

@@ -59,6 +59,28 @@ export function literalPatterns(root: ASTNode): string[] {
     .flatMap((call) => stringOf(childrenOf(call)[1]) ?? []);
 }
 
+/** The literal keys that are read under `claims`, at any depth. */
+export function claimKeys(root: ASTNode): string[] {
+  return nodesOf(root).flatMap((node) => {
+    const key = selectedKey(node);
+    return key !== undefined && isUnderClaims(node) ? key : [];
+  });
+}
+
+function selectedKey(node: ASTNode): string | undefined {
+  if (node.op === '.' || node.op === '.?') {
+    return node.args[1];
+  }
+  return node.op === '[]' || node.op === '[?]' ? stringOf(node.args[1]) : undefined;
+}
+
+function isUnderClaims(node: ASTNode): boolean {
+  if (selectedKey(node) === undefined) {
+    return node.op === 'id' && node.args === 'claims';
+  }
+  return isUnderClaims(childrenOf(node)[0] as ASTNode);
+}
+
 /** The roles that are tested as `"name" in roles`. */
 export function testedRoles(root: ASTNode): string[] {
   return nodesOf(root).flatMap((node) => {

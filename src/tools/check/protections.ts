@@ -40,6 +40,22 @@ function presetsOn({ presets }: Viewer, field: Element): Protection['presets'] {
   );
 }
 
+/**
+ * Whether a field's guards and presets can keep a caller to their own objects. A guard on a page's
+ * size cannot, and neither can a fixed value where the rules on objects go by claims.
+ */
+export function keepsToOwn({ guards, presets }: Protection, { rules }: Viewer): boolean {
+  const isOnArgumentsAlone = (guard: BoundCondition): boolean =>
+    guard.variables.has('args') && !guard.fetch && !guard.variables.has('claims');
+  const goesByClaims = rules.policy.objects.some(({ condition }) =>
+    condition.variables.has('claims'),
+  );
+  return (
+    !guards.every(isOnArgumentsAlone) ||
+    presets.some(({ preset }) => preset.claim !== undefined || !goesByClaims)
+  );
+}
+
 export function isRuled({ rules, held }: Viewer, type: Element): boolean {
   return bindingObjectRules(rules, held, type).length > 0;
 }
@@ -52,9 +68,12 @@ export interface OpenField {
 
 /**
  * A path ends before a protected field, and at an object under a rule. What lies beyond those is
- * taken to be the caller's own.
+ * taken to be the caller's own. `counts` says which protections do.
  */
-export function openFields(viewer: Viewer): OpenField[] {
+export function openFields(
+  viewer: Viewer,
+  counts: (protection: Protection, viewer: Viewer) => boolean = () => true,
+): OpenField[] {
   const { rules, reasons } = viewer;
   const { roots } = rules.index;
   const isVisible = ({ id }: Element): boolean => !reasons[id];
@@ -63,7 +82,9 @@ export function openFields(viewer: Viewer): OpenField[] {
   const paths = new Map(roots.filter(isVisible).map((root) => [root, '']));
   for (const [type, start] of paths) {
     for (const field of type.children.filter(isVisible)) {
-      if (protectionOf(viewer, field) || (roots.includes(type) && OWN_DATA.test(field.name))) {
+      const protection = protectionOf(viewer, field);
+      const isProtected = protection !== undefined && counts(protection, viewer);
+      if (isProtected || (roots.includes(type) && OWN_DATA.test(field.name))) {
         continue;
       }
       const path = start ? `${start} > ${field.coordinate}` : field.coordinate;

@@ -10,7 +10,7 @@ import { bindingObjectRules } from '../binding.ts';
 import { grouped, listed } from '../wording.ts';
 import type { DetailedProblem, Viewer } from './finding.ts';
 import { type Lookup, proposedGuard } from './proposals.ts';
-import { isRuled, openFields } from './protections.ts';
+import { isRuled, keepsToOwn, openFields } from './protections.ts';
 
 /** An argument, and the input fields beneath it. */
 type InputPath = readonly Element[];
@@ -54,7 +54,7 @@ export function unguardedMutations(
     const line = group[0].isSure ? guardLine(group[0]) : undefined;
     return {
       place: bindingObjectRules(viewer.rules, viewer.held, type)[0]?.place,
-      cause: `${mutation.coordinate} has no guard or preset, so ${callers} can run it on any ${type.name}, by ${input}. The rule on objects only withholds the result.`,
+      cause: `${mutation.coordinate} has no guard or preset that goes by the caller, so ${callers} can run it on any ${type.name}, by ${input}. The rule on objects only withholds the result.`,
       mend: line ? 'Add this under guards:' : 'Add a guard with a fetch, or a preset.',
       details: line ? [line] : [],
     };
@@ -67,7 +67,7 @@ function unguardedFor(viewer: Viewer, subjects: Subjects): Unguarded[] {
   if (ruled.length === 0) {
     return [];
   }
-  const mutations = openFields(viewer).filter(({ field }) => isMutation(field, index));
+  const mutations = openFields(viewer, keepsToOwn).filter(({ field }) => isMutation(field, index));
   return mutations.flatMap(({ field: mutation }) => {
     const inputs = inputPathsOf(viewer, mutation);
     const target = targetOf(mutation, subjects);

@@ -10,7 +10,7 @@ import { bindingGuards, bindingObjectRules } from '../binding.ts';
 import { objectTypesOf } from '../shapes.ts';
 import { grouped, listed } from '../wording.ts';
 import type { DetailedProblem, Viewer } from './finding.ts';
-import { isRuled, openFields } from './protections.ts';
+import { isRuled, keepsToOwn, openFields } from './protections.ts';
 
 interface OpenPage {
   readonly viewer: Viewer;
@@ -53,7 +53,9 @@ function openPagesFor(viewer: Viewer, subjects: Subjects): OpenPage[] {
     return [];
   }
   const isVisible = ({ id }: Element): boolean => !reasons[id];
-  const reading = openFields(viewer).filter(({ field }) => !isMutation(field, rules.index));
+  const reading = openFields(viewer, keepsToOwn).filter(
+    ({ field }) => !isMutation(field, rules.index),
+  );
   return reading.flatMap(({ field }) =>
     objectTypesOf(field.type)
       .filter((page) => isVisible(page) && subjects.holders(page).some(isList))

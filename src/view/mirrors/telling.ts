@@ -1,4 +1,5 @@
 /** Finds the mirrors that would tell a caller what a guard or a rule on objects withholds. */
+import { claimKeys } from '../../policy/cel/syntax.ts';
 import type { Preset } from '../../policy/policy.ts';
 import { type BoundCondition, type ConditionTable, conditionsOn } from '../conditions/bind.ts';
 import type { Element } from '../elements.ts';
@@ -135,21 +136,11 @@ function covers({ claim }: Preset, links: readonly Link[], condition: BoundCondi
   if (claim === undefined) {
     return isRead && !condition.variables.has('claims');
   }
-  const name = [claim].flat().join('.').split('.').at(-1) ?? '';
-  return isRead || claimsIn(condition.text).includes(name);
+  // A claim's text may be one key with dots in it, or a path.
+  const names = typeof claim === 'string' ? [claim, claim.split('.').at(-1)] : claim.slice(-1);
+  return isRead || claimKeys(condition.syntax).some((key) => names.includes(key));
 }
 
 function withoutId(name: string): string {
   return keyOf(wordsOf(name)).replace(/(?<=.)id$/, '');
-}
-
-/** The last key of each path under `claims`. */
-function claimsIn(text: string): string[] {
-  const paths = text.match(/\bclaims(\.\??\w+|\[\??("[^"]*"|'[^']*')\])+/g) ?? [];
-  return paths.flatMap((path) =>
-    path
-      .replace(/["']\]$/, '')
-      .split(/[.?"']/)
-      .slice(-1),
-  );
 }
