@@ -18,10 +18,11 @@ const SDL = `
   input Filter { not: Filter stage: Stage = OPEN owner: ID json: Json }
   interface Node { id: ID! }
   union Item = Order
-  """An order.""" type Order implements Node @key(fields: "id") { id: ID! total: Int @may(policies: [["staff"]]) }
+  """An order.""" type Order implements Node @key(fields: "id") { id: ID! parts: [Order] parent: Order total: Int @may(policies: [["staff"]]) }
   extend type Order { note: String @has @tag(name: "inner") @cost(weight: "2") }
   type Query { orders(where: Filter = {stage: OPEN}, first: Int): [Item] @listSize(slicingArguments: ["first"]) }
-  type Mutation { save(id: ID!): OrderConnection @auth(role: "staff") }`;
+  extend type Query { order(id: ID!): Order }
+  type Mutation { edit(input: Filter): Order save(id: ID!): OrderConnection @auth(role: "staff") }`;
 const SMALL =
   'enum E { A } input I { e: E = A } interface N { a(i: I = {}): Int } type Query implements N { a(i: I): Int }';
 const { __schema } = introspectionFromSchema(buildSchema(SMALL), { descriptions: false });
@@ -53,6 +54,23 @@ const POLICY = {
   },
   guards: { 'Mutation.save': 'args.id == claims.sub || "staff" in roles' },
   costs: { Order: 2 },
+};
+const RULES = {
+  version: 1,
+  roles: { staff: { allow: ['*'], except: ['Order.total'] } },
+  objects: {
+    Node: 'self.?parent.?id.orValue("") == claims.sub',
+    Order: { when: 'self.parts.exists(part, part.parent.id == claims.sub)', unless: ['admin'] },
+  },
+  guards: {
+    'Order.note': { when: 'has(self.parent) || "admin" in roles', unless: { all: ['admin'] } },
+    'Mutation.edit': {
+      fetch: '{ found: order(id: $id) { ... on Node { id } parts { total } } }',
+      variables: { id: 'input.not.owner' },
+      when: 'fetched.found.parts.all(part, part.total > 0)',
+    },
+  },
+  mirrors: { infer: true, except: ['Filter.json'], also: { 'Filter.owner': ['Order.total'] } },
 };
 const CONFIG = {
   upstream: 'http://127.0.0.1:1/graphql',
@@ -96,6 +114,24 @@ const damageYaml = (dice, value) =>
 
 const READERS = {
   policies: (dice) => ({ policy: damageYaml(dice, POLICY) }),
+  'rules on objects and mirrors': (dice) => ({ policy: damageYaml(dice, RULES) }),
+  'conditions and fetches'(dice) {
+    const rules = structuredClone(RULES);
+    const { objects, guards } = rules;
+    const [entry, key] = dice.pick([
+      [objects, 'Node'],
+      [objects.Order, 'when'],
+      [guards['Mutation.edit'], 'when'],
+      [guards['Mutation.edit'], 'fetch'],
+      [guards['Mutation.edit'].variables, 'id'],
+    ]);
+    entry[key] = damageText(dice, entry[key]);
+    return { policy: JSON.stringify(rules) };
+  },
+  'SDL files under rules': (dice) => ({
+    schema: damageText(dice, SDL),
+    policy: JSON.stringify(RULES),
+  }),
   patterns(dice) {
     const sound = dice.pick([
       'Query.orders(where:)',
@@ -110,6 +146,7 @@ const READERS = {
       ['restrict', []],
       ['presets', { claim: 'sub' }],
       ['guards', 'true'],
+      ['objects', 'self.id == claims.sub'],
       ['costs', 1],
     ]);
     return {
@@ -167,6 +204,28 @@ const LARGE = {
       policy: `${OPEN}guards: { Order.id: "${text}" }`,
     })),
   ),
+  'a long path under self': DEPTHS.flatMap((depth) =>
+    [
+      `self${'.parent'.repeat(depth)}.id == "1"`,
+      nested(depth, 'self.parts.all(self, ', 'true', ')'),
+      `self.parts.all(it, ${nested(depth, 'it.parts.all(it, ', 'true', ')')})`,
+    ].map((text) => ({
+      policy: `${OPEN}objects: { Order: '${text}' }`,
+    })),
+  ),
+  'a large fetch': [
+    ...DEPTHS.map((depth) => `{ order(id: $id) ${nested(depth, '{ parent ', '{ id }', '}')} }`),
+    `{ order(id: $id) { ...F0 } } fragment F30 on Order { id } ${many(30, (at) => `fragment F${at} on Order { a: parent { ...F${at + 1} } b: parent { ...F${at + 1} } }`)}`,
+    '{ order(id: $id) { ...F } } fragment F on Order { parent { ...F } }',
+  ].map((fetch) => ({
+    policy: `${OPEN}guards: { Mutation.save: { when: has(fetched.order), fetch: '${fetch}' } }`,
+  })),
+  'a chain of filters with mirrors': [
+    {
+      schema: `type Query { a(where: T0Filter): [T0] } ${many(1000, (at) => `type T${at} { id: ID next: T${(at + 1) % 1000} } input T${at}Filter { id: ID not: T${at}Filter next: T${(at + 1) % 1000}Filter }`)}`,
+      policy: `${OPEN}mirrors: {}\nrestrict: { T999.id: [] }`,
+    },
+  ],
   'a chain of roles': [
     {
       policy: `version: 1\nroles:\n${many(3000, (at) => `  r${at}: { inherits: [r${(at + 1) % 3000}] }`, '\n')}`,
