@@ -5,8 +5,8 @@ import { on } from './elements.ts';
 const NEVER_SHOWN = ['@auth', '@hasRole', '@tag', '@defer'];
 const ROOTS = ['Query', 'Mutation', 'Subscription'];
 
-/** Gives the rule that hides each hidden coordinate. */
-export function hiddenBy(schema, elements, reading) {
+/** Gives the rule that hides each hidden coordinate. `mirrors` is from `model-mirrors.ts`. */
+export function hiddenBy(schema, elements, reading, mirrors) {
   const hidden = new Map();
   const { byCoordinate, presetOf } = reading;
   const isHidden = (coordinate) => hidden.has(coordinate);
@@ -86,8 +86,9 @@ export function hiddenBy(schema, elements, reading) {
   apply('notAllowed', (element) => !reading.isAllowed(element));
   apply('restricted', reading.isRestricted);
   apply('preset', (element) => preset.has(element));
+  apply('mirrorTells', (element) => mirrors?.tells(element));
 
-  // The last three ask what is still visible, so each waits for those before it.
+  // The last four ask what is still visible, so each waits for those before it.
   const rules = {
     owner: () => (it) => it.owner && !isShown(it.owner),
     type: () => (it) => isHidden(it.type),
@@ -97,6 +98,7 @@ export function hiddenBy(schema, elements, reading) {
         (isAbstractType(it.definition) && isLost(schema.getPossibleTypes(it.definition)))),
     required: () => (it) =>
       partsOf(it).some((input) => !isShown(input) && isRequired(input) && !isSupplied(input)),
+    mirror: () => (it) => mirrors?.follows(it, hidden),
     default: () => (it) =>
       partsOf(it).some(
         (input) => isShown(input) && namesHidden(input.definition.astNode.defaultValue, input.type),
@@ -112,6 +114,7 @@ export function hiddenBy(schema, elements, reading) {
           (arg) =>
             !isShown(arg) && counterparts(arg).some((kept) => isShown(kept) && isRequired(kept)),
         )),
+    uncovered: () => (it) => mirrors?.isUncovered(it, hidden),
   };
   while (Object.entries(rules).some(([rule, prepare]) => apply(rule, prepare()))) {}
   return hidden;

@@ -82,9 +82,9 @@ export function drawWorld(
 }
 
 /** What the model says of the caller who has these claims. */
-export function callerOf({ schema, elements, policy }, claims) {
+export function callerOf({ schema, elements, policy }, claims, mirrorsOf) {
   const reading = readingOf(policy, elements, claims);
-  const hidden = hiddenBy(schema, elements, reading);
+  const hidden = hiddenBy(schema, elements, reading, mirrorsOf?.(reading));
   const viewSdl = sdlWithout(elements, hidden);
   return { claims, ...reading, hidden, viewSdl, view: viewSdl && buildSchema(viewSdl) };
 }
