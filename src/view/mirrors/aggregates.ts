@@ -155,7 +155,9 @@ function readType(
     const words = wordsOf(field.name);
     const isColumn = !isComposite(field.type) && (hasColumns || /group_?by/i.test(type.name));
     const isOwn = hasOnly(words, FUNCTIONS) || hasAggregateName(field) || field.name === 'keys';
-    if (isOwn && !isColumn) {
+    const isNested =
+      field.name === 'node' && isComposite(field.type) && hasAggregateName(field.type);
+    if (isNested || (isOwn && !isColumn)) {
       further.push(field);
     } else if (!subjects.of(field.type).types.some((each) => subject.types.includes(each))) {
       const { way = [], end = [] } = matchName(words, subject, subjects) ?? {};

@@ -14,6 +14,7 @@ export interface Inference {
   readonly aggregates: readonly Aggregate[];
   /** What `check` looks through for mirrors that inference missed. */
   readonly unlinked: readonly Unlinked[];
+  readonly subjects: Subjects;
 }
 
 const inferences = new WeakMap<Index, Inference>();
@@ -27,7 +28,7 @@ export function inferMirrors(index: Index): Inference {
 function infer(index: Index): Inference {
   const subjects = new Subjects(index);
   const { links, aggregates, summed } = findAggregates(subjects);
-  const walk = new InputWalk(subjects);
+  const walk = new InputWalk(subjects, summed);
   const fields = index.elements.filter(
     ({ kind, children }) => kind === 'field' && children.length > 0,
   );
@@ -45,6 +46,7 @@ function infer(index: Index): Inference {
     links: distinct([...links, ...walk.links]),
     aggregates: [...aggregates, ...findCursorSorts(fields, subjects)],
     unlinked: walk.unlinked,
+    subjects,
   };
 }
 

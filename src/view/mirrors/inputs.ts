@@ -31,13 +31,16 @@ export class InputWalk {
   readonly links: Link[] = [];
   readonly unlinked: Unlinked[] = [];
   readonly #subjects: Subjects;
+  readonly #summed: ReadonlyMap<Element, Subject>;
   readonly #visited = new Set<string>();
   readonly #queue: (readonly [type: Element, Context])[] = [];
   readonly #matches = new Map<string, Match | undefined>();
   readonly #fits = new Map<string, Fit>();
 
-  constructor(subjects: Subjects) {
+  /** `summed` has the objects that each aggregate's field sums up. */
+  constructor(subjects: Subjects, summed: ReadonlyMap<Element, Subject>) {
     this.#subjects = subjects;
+    this.#summed = summed;
   }
 
   /** `isPaged` says that arguments such as `limit` steer a list. */
@@ -103,6 +106,8 @@ export class InputWalk {
       this.#enterRelations(member, match, context);
     } else if (member.type?.kind === 'input' || member.type?.kind === 'enum') {
       this.#readStranger(member, member.type, context);
+    } else if (context.use === 'write' && /^relation_?ids?$/i.test(member.name)) {
+      this.#readRelationKey(member, context);
     } else {
       this.#leave(member, context);
     }
@@ -165,9 +170,16 @@ export class InputWalk {
     this.#enter(member, { ...context, subject: this.#subjects.none });
   }
 
+  /** The `relationId` of a `SetAuthorOnPostInput` sets the relation in that name. */
+  #readRelationKey(member: Element, context: Context): void {
+    const end = fieldsIn(wordsOf(member.parent?.name ?? ''), context.subject);
+    this.#link(member, { way: [], end }, context);
+  }
+
   #enterRelations(member: Element, { end }: Match, context: Context): void {
     const use = context.use === 'lookup' ? 'filter' : context.use;
-    for (const subject of new Set(end.map(({ type }) => this.#subjects.of(type)))) {
+    const related = end.map((field) => this.#summed.get(field) ?? this.#subjects.of(field.type));
+    for (const subject of new Set(related)) {
       this.#enter(member, { ...context, subject, use });
     }
   }
@@ -243,7 +255,9 @@ export class InputWalk {
       const isWholeEnum = type.kind === 'enum' && matched > 0 && matched === size;
       return isWholeEnum || (matched > 1 && 2 * matched > size);
     }
-    return matched > 0 && (2 * matched >= size || statedUse(wordsOf(type.name)) !== undefined);
+    // In `enum Status { DRAFT PUBLISHED }`, one value only happens to resemble `publishedAt`.
+    const isEnough = type.kind === 'enum' ? 2 * matched > size : 2 * matched >= size;
+    return matched > 0 && (isEnough || statedUse(wordsOf(type.name)) !== undefined);
   }
 
   #link(mirror: Element, { way, end }: Match, { use: around, start }: Context): void {

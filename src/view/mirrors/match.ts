@@ -29,7 +29,9 @@ export function matchName(words: Words, subject: Subject, subjects: Subjects): M
   }
   for (let start = 0; start < words.length; start++) {
     const before = words.slice(0, start);
-    const mayStart = hasOnly(before, PREFIXES) || subject.names.has(stemOf(before));
+    // `orderByDate` sorts by `date`, but `orderDate` is an order's.
+    const isPrefix = hasOnly(before, PREFIXES) && before.at(-1) !== 'order';
+    const mayStart = isPrefix || subject.names.has(stemOf(before));
     const match = mayStart && matchStart(words.slice(start), subject, subjects, MAX_RELATIONS);
     if (match) {
       return match;
@@ -57,7 +59,8 @@ export function fieldsNamed(words: Words, subject: Subject): readonly Element[] 
 
 function fieldsAfterName(words: Words, subject: Subject): readonly Element[] | undefined {
   const end = words.findLastIndex((_, at) => subject.names.has(stemOf(words.slice(0, at))));
-  return end > 0 ? subject.byKey.get(keyOf(words.slice(end))) : undefined;
+  const key = keyOf(words.slice(end)).replace(/^ids$/, 'id');
+  return end > 0 ? subject.byKey.get(key) : undefined;
 }
 
 function matchStart(

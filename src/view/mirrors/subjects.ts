@@ -10,6 +10,7 @@ import {
   isComposite,
   isError,
   isFunction,
+  isIdentifier,
   isList,
   isMutationResult,
   isPayload,
@@ -111,8 +112,15 @@ export class Subjects {
       }
     }
     const named = mentioned(wordsOf(mutation.name), (run) => byStem.get(stemOf(run))).flat();
-    const all = [...own, ...carried.flatMap(({ type }) => type ?? [])];
-    return this.#ofTypes(named.length > 0 ? named : all);
+    if (named.length > 0) {
+      return this.#ofTypes(named);
+    }
+    // The objects in a payload that repeats the changed object are only its relations.
+    const changed = this.mentionedBy(mutation);
+    if (own.length === 0 && results.some((payload) => repeats(payload, changed))) {
+      return changed;
+    }
+    return this.#ofTypes([...own, ...carried.flatMap(({ type }) => type ?? [])]);
   }
 
   holders(type: Element): readonly Element[] {
@@ -156,7 +164,8 @@ export class Subjects {
     const words = wordsOf(name.replace(/(?<=.)Without[A-Z].*/, ''));
     for (const span of spansOf(words)) {
       const run = words.slice(span.start, span.end);
-      const isSort = keyOf(run) === 'order' && words[span.end] === 'by';
+      const isSort =
+        keyOf(run) === 'order' && (words[span.end] === 'by' || words[span.start - 1] === 'sort');
       const fits = !isSort && hasOnly(outside(words, span), TYPE_WORDS);
       const types = fits ? this.#typesByStem.get(stemOf(run)) : undefined;
       if (types) {
@@ -246,6 +255,12 @@ function isAggregateFunction(field: Element): boolean {
   return isComposite(type) && isFunction(field) && isMarked;
 }
 
+/** Whether a payload has an id, and no field that the subject lacks. */
+function repeats({ children }: Element, { byKey }: Subject): boolean {
+  const isShared = ({ name }: Element): boolean => byKey.has(keyOf(wordsOf(name)));
+  return children.some(isIdentifier) && children.every(isShared);
+}
+
 function shortTypeName(name: string): string {
   return name.replace(/(?<=.)(Type|Node|Object|Entity|Model|Dto|DTO)$/, '');
 }
@@ -261,7 +276,7 @@ function subjectOf(id: number, types: readonly Element[], fields: readonly Eleme
     if (words.length > 1) {
       append(short, unorderedKeyOf(words), field);
     }
-    const shortened = shortFieldName(words);
+    const shortened = shortFieldName(field);
     if (shortened.length > 0) {
       append(short, stemOf(shortened), field);
     }
@@ -277,10 +292,14 @@ function subjectOf(id: number, types: readonly Element[], fields: readonly Eleme
   };
 }
 
-/** `isActive`, `authorId`, `createdAt` and `postsConnection` without their added word. */
-function shortFieldName(words: Words): Words {
+/** `isActive`, `authorId`, `createdAt`, `postsConnection` and `postSet` without their added word. */
+function shortFieldName(field: Element): Words {
+  const words = wordsOf(field.name);
+  const last = words.at(-1) ?? '';
   if (words[0] === 'is') {
     return words.slice(1);
   }
-  return /^(ids?|at|connection|list)$/.test(words.at(-1) ?? '') ? words.slice(0, -1) : [];
+  const isMany = isList(field) || (field.type !== undefined && hasWrapperName(field.type));
+  const isAdded = /^(ids?|at|connection|list)$/.test(last) || (last === 'set' && isMany);
+  return isAdded ? words.slice(0, -1) : [];
 }

@@ -2,13 +2,18 @@
 import type { Element } from '../elements.ts';
 import type { Use } from './link.ts';
 import { isIdentifier } from './shapes.ts';
-import { DELETIONS, FILTERS, hasAny, LOOKUPS } from './vocabulary.ts';
+import { DELETIONS, FILTERS, hasAny, LOOKUPS, WRITES } from './vocabulary.ts';
 import { keyOf, type Words, wordsOf } from './words.ts';
 
 /** The use that a name states, as `where`, `UserWhereUniqueInput` and `users_order_by` do. */
 export function statedUse(words: Words): Use | undefined {
-  if (hasAny(words, LOOKUPS) && !words.includes('create') && !words.includes('update')) {
+  const isWrite = hasAny(words, WRITES);
+  if (hasAny(words, LOOKUPS) && !isWrite) {
     return 'lookup';
+  }
+  // A `PostUpdateWithWhereInput` holds a filter beside its data, and is none itself.
+  if (isWrite && keyOf(words).includes('withwhere')) {
+    return undefined;
   }
   return hasAny(words, FILTERS) || /(order|group)by/.test(keyOf(words)) ? 'filter' : undefined;
 }

@@ -39,9 +39,10 @@ export const SUFFIXES = vocabulary(
   between range from to before after since until at
   like ilike contains icontains containsi ncontains includes starts ends with prefix suffix
   startswith istartswith endswith iendswith regex iregex match matches search insensitive
-  null isnull nulls first last empty exist exists some every none all any overlap
-  truncated date time year quarter month week day hour minute second
-  filter sort order add remove set inc increment decrement append prepend connect disconnect`,
+  null isnull nulls first last empty exist exists some every none all any single overlap
+  truncated date time iso year quarter month week day hour minute second length longest shortest
+  filter filters sort order add remove set inc increment decrement subtract multiply divide
+  append prepend push connect disconnect`,
 );
 
 /** These may come before a field's name, as in `minPrice` and `hasCategory`. */
@@ -58,6 +59,8 @@ export const FILTERS = vocabulary(`
 
 /** These say that an input picks one object. */
 export const LOOKUPS = vocabulary('unique pk connect disconnect constraint');
+
+export const WRITES = vocabulary('create update upsert');
 
 export const DELETIONS = vocabulary('delete remove destroy');
 
