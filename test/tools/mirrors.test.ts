@@ -132,3 +132,67 @@ describe('with the key', () => {
     expect(steps.map(({ why }) => why)).toEqual(expected);
   });
 });
+
+describe('copies, and filters beyond a relation', () => {
+  const sdl = `
+    type Query { users(filter: UserFilter): [User] rows(filter: UserFilter): [Row] teams: [Team] totals: Totals badge: UserBadge }
+    type Mutation { deleteUser(id: ID!): UserDeleteResponse }
+    type User { id: ID name: String pay: Int age: Int posts: [Post] postsConnection: PostConnection }
+    type UserDeleteResponse { id: ID name: String pay: Int }
+    type UserBadge { id: ID pay: Int }
+    type Row { id: ID age: Int }
+    type Team { id: ID name: String pay: Int slug: String }
+    type Post { id: ID slug: String fee: Int }
+    type PostConnection { nodes: [Post] }
+    type Totals { fee: IntAggregate }
+    type IntAggregate { min: Int max: Int }
+    input UserFilter { id: ID age: Int slug: String }
+  `;
+  const possible = (policy) =>
+    checkPolicy(policyFile({ mirrors: {}, ...policy }), schemaOf(sdl)).findings.filter(
+      ({ kind }) => kind === 'possible-mirror',
+    );
+  const guard = (...fields) => ({
+    ...ALLOW_ALL,
+    guards: Object.fromEntries(fields.map((field) => [field, 'has(claims.hr)'])),
+  });
+
+  describe.each([
+    ['restricted', hide],
+    ['guarded', guard],
+  ])('of a %s field', (_name, keep) => {
+    test.each([
+      ['User.pay', 'UserDeleteResponse.pay'],
+      ['User.age', 'Row.age'],
+      ['User.posts', 'User.postsConnection'],
+      ['Post.fee', 'Totals.fee'],
+      ['Post.slug', 'UserFilter.slug'],
+    ])('%s has the suspect %s, until either line ends that', (field, suspect) => {
+      const findings = possible(keep(field));
+      expect(findings.map(({ cause }) => cause)).toEqual([
+        `${suspect} may stand for ${field}, which is kept from some callers.`,
+      ]);
+      const [, also, except] = /(also: \{.*\}).*(except: \[.*\])/.exec(findings[0].mend);
+      expect(possible({ ...keep(field), mirrors: parse(also) })).toEqual([]);
+      expect(possible({ ...keep(field), mirrors: parse(except) })).toEqual([]);
+    });
+
+    test.each([[['Team.pay']], [['User.pay', 'UserDeleteResponse.pay']]])(
+      '%j gives no finding',
+      (fields) => {
+        expect(possible(keep(...fields))).toEqual([]);
+      },
+    );
+  });
+});
+
+test('free text that sorts may cross a relation, and a search does not', () => {
+  const sdl = `
+    type Query { posts(sort: [String], search: String): [Post] }
+    type Post { id: ID writer: Writer } type Writer { id: ID phone: String }
+  `;
+  const policy = policyFile({ ...hide('Writer.phone'), mirrors: {} });
+  expect(checkPolicy(policy, schemaOf(sdl)).findings.map(({ cause }) => cause)).toEqual([
+    'Free text or JSON in Query.posts(sort:) may reach Writer.phone, which is kept from some callers.',
+  ]);
+});

@@ -1,8 +1,10 @@
 /** Finds what looks like a mirror of a field that is kept from a caller, but has no link. */
 import type { Problem } from '../../text/problem.ts';
-import type { Element } from '../../view/elements.ts';
+import type { Element, Index } from '../../view/elements.ts';
+import { copiesOf } from '../../view/mirrors/copies.ts';
 import { inferMirrors } from '../../view/mirrors/infer.ts';
 import type { Unlinked } from '../../view/mirrors/inputs.ts';
+import type { Mirrors } from '../../view/mirrors/link.ts';
 import { fieldsNamed } from '../../view/mirrors/match.ts';
 import { isComposite, isIdentifier, typeNameOf } from '../../view/mirrors/shapes.ts';
 import { withholding } from '../../view/mirrors/telling.ts';
@@ -15,6 +17,7 @@ import type { Viewer } from './finding.ts';
 
 const FREE_TEXT =
   /^(sort|sorts|sortby|sortfield|order|orderby|ordering|groupby|search|term|q|query|filter|filters|where)$/;
+const SEARCH = /^(search|term|q|query)$/;
 const MAX_PASTED = 6;
 
 /** `alike` has a field's name in its own. In `free` text or JSON, a caller can name any field. */
@@ -35,7 +38,9 @@ export function possibleMirrors(rules: Rules, viewers: readonly Viewer[]): Probl
   const loose = index.elements.filter((element) => isInput(element) && isLoose(element));
   const all = viewers.flatMap((viewer) => [
     ...suspectsFor(viewer, unlinked),
+    ...suspectsBeyond(viewer, unlinked),
     ...namesakesFor(viewer, loose),
+    ...copiesFor(viewer, mirrors).filter(({ element }) => isLoose(element)),
   ]);
   const suspects = [...grouped(all, ({ element }) => element).values()].map(([first]) => first);
   const groups = grouped(suspects, ({ kind, field }) => (kind === 'free' ? field.parent : field));
@@ -67,14 +72,67 @@ function suspectsFor({ rules, reasons, held }: Viewer, unlinked: readonly Unlink
 }
 
 /**
+ * Filters that may reach a field one relation away: by its name, as the `sku` of a product's
+ * variants, or by a path in free text, as `sort: "writer.phone"`.
+ */
+function suspectsBeyond(viewer: Viewer, unlinked: readonly Unlinked[]): Suspect[] {
+  const { rules, reasons } = viewer;
+  const { subjects } = inferMirrors(rules.index);
+  const singled = [...singledOut(viewer)].filter((each) => isColumn(each) && !isIdentifier(each));
+  const singledOf = grouped(singled, ({ parent }) => parent);
+  const filters = unlinked.filter(({ element, use }) => use === 'filter' && !reasons[element.id]);
+  return filters.flatMap((input): Suspect[] => {
+    const { element, subject } = input;
+    const key = keyOfField(element);
+    const beyond = subject.fields
+      .flatMap(({ type }) => subjects.of(type).types)
+      .flatMap((type) => singledOf.get(type) ?? []);
+    const takesPath = isFreeText(input) && !SEARCH.test(key);
+    const field = beyond.find(
+      (each) => takesPath || (keyOfField(each) === key && isInput(element)),
+    );
+    return field ? [{ kind: takesPath ? 'free' : 'alike', element, field }] : [];
+  });
+}
+
+/** Output fields that repeat a field, and are neither hidden nor guarded themselves. */
+function copiesFor(viewer: Viewer, mirrors: Mirrors): Suspect[] {
+  const { rules, reasons } = viewer;
+  const { subjects } = inferMirrors(rules.index);
+  const singled = singledOut(viewer);
+  const isOpen = (field: Element): boolean => !reasons[field.id] && !singled.has(field);
+  const open = grouped(objectFields(rules.index).filter(isOpen), keyOfField);
+  return [...singled].flatMap((field) =>
+    copiesOf(field, open.get(keyOfField(field)) ?? [], mirrors, subjects)
+      .filter(isOpen)
+      .map((element): Suspect => ({ kind: 'alike', element, field })),
+  );
+}
+
+/** The fields that the policy restricts, excepts or guards, rather than just not allowing them. */
+function singledOut({ rules, reasons, held }: Viewer): Set<Element> {
+  const guarded = withholding(rules.guards, held);
+  const isSingled = (field: Element): boolean =>
+    isNamedByPolicy(reasons[field.id]) || guarded.has(field);
+  return new Set(objectFields(rules.index).filter(isSingled));
+}
+
+function objectFields({ types, roots }: Index): Element[] {
+  return types.flatMap((type) =>
+    type.kind === 'object' && !roots.includes(type) ? type.children : [],
+  );
+}
+
+function keyOfField({ name }: Element): string {
+  return keyOf(wordsOf(name));
+}
+
+/**
  * Inputs anywhere that have the name of a restricted field. They are suspect only while the caller
  * sees no field of that name, for which they could stand instead.
  */
 function namesakesFor({ rules: { index }, reasons }: Viewer, loose: readonly Element[]): Suspect[] {
-  const keyOfField = ({ name }: Element): string => keyOf(wordsOf(name));
-  const fields = index.types.flatMap((type) =>
-    type.kind === 'object' && !index.roots.includes(type) ? type.children : [],
-  );
+  const fields = objectFields(index);
   const visible = new Set(fields.filter(({ id }) => !reasons[id]).map(keyOfField));
   const restricted = grouped(
     fields.filter((field) => isColumn(field) && isNamedByPolicy(reasons[field.id])),
