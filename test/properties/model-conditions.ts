@@ -64,7 +64,8 @@ function evaluate(tree, scope) {
 
 export const readsSelf = ({ tree }) => Object.keys(readsOf(tree, 'self')).length > 0;
 
-export function conditionsOf({ schema, rules, fieldValue }, caller) {
+/** `distrustsFetchedNull` is for fetches whose response has an error without a path. */
+export function conditionsOf({ schema, rules, fieldValue }, caller, distrustsFetchedNull = false) {
   const { roles, byCoordinate, covers } = caller;
   const isBinding = ({ unless = [] }) => !holds(unless, roles);
   const objects = rules.objects.filter(isBinding);
@@ -116,10 +117,10 @@ export function conditionsOf({ schema, rules, fieldValue }, caller) {
     }
     const found = fieldValue(schema, schema.getQueryType(), 'lookup', ROOTS[0], { id });
     if (found === null || found instanceof Error) {
-      return { value: { found: null }, hasError: found !== null };
+      return { value: { found: null }, hasError: found !== null || distrustsFetchedNull };
     }
-    const { value, hasError } = read(found, readsOf(rule.tree, 'fetched').found);
-    return { value: { found: value }, hasError };
+    const { value, hasError, hasNull } = read(found, readsOf(rule.tree, 'fetched').found);
+    return { value: { found: value }, hasError: hasError || (hasNull && distrustsFetchedNull) };
   }
 
   /** `distrustsNull` is for a response that has an error without a path. */

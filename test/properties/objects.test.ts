@@ -10,7 +10,7 @@ import {
   checkResponse,
   forgesRead,
 } from './ruled-checks.ts';
-import { checkForwarded, isFetch } from './ruled-forwarding.ts';
+import { afterFetch, checkForwarded, isFetch } from './ruled-forwarding.ts';
 import { ruledWorlds } from './ruled-worlds.ts';
 import { validated } from './servers.ts';
 import { missesDefault, refusalIn, scrimOf } from './upstream.ts';
@@ -80,7 +80,9 @@ test("8. under rules, a response equals the model's, nothing withheld shows, and
         const requests = [sent].flat();
         await about(caller, shown(requests), async () => {
           const response = await ask(caller.claims, sent);
-          checkAll(response, requests, world, caller).forEach(seen.count);
+          checkAll(response, requests, world, afterFetch(response, world, caller)).forEach(
+            seen.count,
+          );
         });
       }
     }
@@ -167,7 +169,7 @@ test('9. rules change nothing for a caller who is exempt or passes them, and rea
         await about(caller, request, async () => {
           const ruled = await ask(caller.claims, request);
           const plain = await askPlain(caller.claims, request);
-          seen.count(compare(ruled, plain, world, caller, request));
+          seen.count(compare(ruled, plain, world, afterFetch(ruled, world, caller), request));
         });
       }
     }

@@ -1,6 +1,7 @@
 /** Checks what reached the upstream for some requests under rules. */
 import { expect } from 'vitest';
 import { readsOf } from './conditions.ts';
+import { conditionsOf } from './model-conditions.ts';
 import { PLAIN_SERVER, validated, withSortedKeys } from './servers.ts';
 import { refusalIn, upstreamOf } from './upstream.ts';
 
@@ -10,6 +11,19 @@ export const isFetch = ({ query }) => !/^\w+ Op\b/.test(query);
 const namesIn = (reads) =>
   Object.entries(reads).flatMap(([name, inner]) => [name, ...namesIn(inner)]);
 
+function replayFetch(received, { schema, fieldValue, roots }) {
+  const { run, resolved } = upstreamOf(schema, PLAIN_SERVER, fieldValue, roots);
+  const request = received.find(isFetch);
+  const result = request && run(request);
+  return { resolved, errors: result?.errors };
+}
+
+/** The caller once the fetches have come back. An error without a path may be the cause of any null. */
+export function afterFetch({ received }, world, caller) {
+  const distrustsNull = world.server.dropsPaths && replayFetch(received, world).errors;
+  return distrustsNull ? { ...caller, conditions: conditionsOf(world, caller, true) } : caller;
+}
+
 /** Each fetch is needed, and is made once. */
 function checkFetches(received, fields, world, { conditions }) {
   const wanted = fields.flatMap(({ guards, args }) =>
@@ -18,11 +32,9 @@ function checkFetches(received, fields, world, { conditions }) {
       .map((guard) => ({ guard, id: conditions.lookupOf(guard, args) }))
       .filter(({ id }) => id !== undefined),
   );
-  const upstream = upstreamOf(world.schema, PLAIN_SERVER, world.fieldValue, world.roots);
-  for (const request of received.filter(isFetch)) {
-    upstream.run(request);
-  }
-  const lookups = upstream.resolved.filter(({ coordinate }) => coordinate === 'Query.lookup');
+  const lookups = replayFetch(received, world).resolved.filter(
+    ({ coordinate }) => coordinate === 'Query.lookup',
+  );
   const ids = wanted.map(({ id }) => id);
   expect(lookups.filter(({ args }) => !ids.includes(args.id))).toEqual([]);
   // An ID that is written as 1 and as "1" may be fetched for each.
