@@ -71,7 +71,7 @@ function checkAll(response, requests, world, caller) {
 
 test("8. under rules, a response equals the model's, nothing withheld shows, and no guarded mutation runs", async () => {
   const seen = tally();
-  const property = fc.asyncProperty(ruledWorlds({ callers: 2, requests: 15 }), async (world) => {
+  const property = fc.asyncProperty(ruledWorlds({ callers: 2, requests: 13 }), async (world) => {
     const ask = scrimOf(world);
     for (const caller of world.callers) {
       const batch = caller.requests.slice(0, 3).filter((request) => !isSubscription(request));
@@ -160,7 +160,7 @@ function compare(ruled, plain, world, caller, request) {
 
 test('9. rules change nothing for a caller who is exempt or passes them, and reads count toward no limit', async () => {
   const seen = tally();
-  const worlds = ruledWorlds({ callers: 2, requests: 10, exempt: 0.4, lenient: 0.7, drawLimits });
+  const worlds = ruledWorlds({ callers: 2, requests: 8, exempt: 0.4, lenient: 0.7, drawLimits });
   const property = fc.asyncProperty(worlds, async (world) => {
     const ask = scrimOf(world);
     const askPlain = scrimOf({ ...world, policy: world.plainPolicy });

@@ -97,6 +97,10 @@ function fits(body, model, world) {
 function checkAmong(body, models, world) {
   const model = (models.length > 1 && models.find((it) => fits(body, it, world))) || models[0];
   check(body, model, world);
+  const { passes, withholds, allowsOnSelf, deniesOnSelf } = model.facts;
+  if (passes || withholds || allowsOnSelf || deniesOnSelf) {
+    expect(body.extensions).toBeUndefined();
+  }
   return { ...model.facts, masks: body.errors?.some(({ message }) => message === MASKED) };
 }
 

@@ -65,6 +65,13 @@ export function drawRules(dice, { schema, elements }, { taken, isLenient }) {
   );
   const inner = fields.filter(({ holder }) => isRulable(holder));
   function selfGuard() {
+    if (chance(0.1)) {
+      const { coordinate, holder } = pick(inner.filter(takesId));
+      return {
+        pattern: coordinate,
+        tree: { [pick(['and', 'or'])]: [onSelf(holder), { test: 'namesMe' }] },
+      };
+    }
     const field = pick(inner);
     const tree = chance(0.1) ? { test: 'isSenior' } : onSelf(field.holder, takesId(field));
     return { pattern: field.coordinate, tree };
@@ -94,7 +101,7 @@ export function drawRules(dice, { schema, elements }, { taken, isLenient }) {
   };
   return {
     objects: distinct(times(1, 4, objectRule)),
-    guards: distinct([...times(0, 10, selfGuard), ...times(0, 5, fetchingGuard)]),
+    guards: distinct([...times(0, 10, selfGuard), ...times(2, 5, fetchingGuard)]),
   };
 }
 

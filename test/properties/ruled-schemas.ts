@@ -41,7 +41,7 @@ export function drawRuledSchema(dice, isMarked) {
     sdl += `\ntype Subscription { next: ${listOf(anyType())} }`;
   }
   const hasEntities = sdl.includes('_Entity');
-  const getsEntities = !hasEntities && chance(0.3);
+  const getsEntities = !hasEntities && chance(0.6);
   if (getsEntities) {
     sdl += FEDERATION;
   }

@@ -4,6 +4,7 @@ import { buildSchema } from 'graphql';
 import { drawn } from './dice.ts';
 import { elementsOf } from './elements.ts';
 import { conditionsOf } from './model-conditions.ts';
+import { readingOf } from './model-policy.ts';
 import { drawRequest } from './operations.ts';
 import { drawCaller, drawPolicy } from './policies.ts';
 import { ROOTS, ruledData } from './ruled-data.ts';
@@ -38,7 +39,7 @@ function drawEntities(dice, view, key) {
       ['serial', 'level'],
       ['serial', 'tenant', 'level'],
     ]);
-    const names = dice.chance(0.3) ? odd : (key ?? ['serial']);
+    const names = dice.chance(0.12) ? odd : (key ?? ['serial']);
     const entries = names.filter((name) => type.getFields()[name]).map((name) => [name, 'u1']);
     return { __typename: type.name, ...Object.fromEntries(entries) };
   });
@@ -51,7 +52,7 @@ function drawEntities(dice, view, key) {
  */
 export const ruledWorlds = (options) => drawn((dice) => drawRuledWorld(dice, options));
 
-function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0, drawLimits }) {
+function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0.2, drawLimits }) {
   const { chance, pick, times } = dice;
   const isOpen = chance(0.5);
   const { sdl, key } = drawRuledSchema(dice, !isOpen);
@@ -88,7 +89,7 @@ function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0, d
     const { _entities, page } = view.getQueryType().getFields();
     const pageHead = page && chance(0.12) ? { head: 'page' } : {};
     const { head, representations } =
-      _entities && chance(0.25) ? drawEntities(dice, view, key) : pageHead;
+      _entities && chance(0.2) ? drawEntities(dice, view, key) : pageHead;
     return { ...drawRequest(dice, view, schema, { drawAlias, head }), representations };
   }
 
@@ -106,6 +107,29 @@ function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0, d
     };
   }
 
+  /** Has the same view, and repeats some requests with another subject or other exemptions. */
+  function neighbour(first) {
+    const { sub, roles } = first.claims;
+    const toggled = roles.includes(EXEMPT)
+      ? roles.filter((role) => role !== EXEMPT)
+      : [...roles, EXEMPT];
+    const claims = {
+      ...first.claims,
+      ...(chance(0.7) ? { roles: toggled } : { sub: sub === 'u1' ? 'u2' : 'u1' }),
+    };
+    const modelled = { ...first, ...readingOf(plainPolicy, elements, claims), claims };
+    return {
+      ...modelled,
+      conditions: conditionsOf(world, modelled),
+      requests: first.requests.slice(-3),
+    };
+  }
+
+  const drawnCallers = times(callers, callers, caller);
+  const neighbours = drawnCallers
+    .filter(({ claims }) => claims)
+    .slice(0, 1)
+    .map(neighbour);
   const text = `\n${sdl}\n${JSON.stringify(policy)}\n${JSON.stringify(server)}\n`;
-  return { ...world, callers: times(callers, callers, caller), [fc.toStringMethod]: () => text };
+  return { ...world, callers: [...drawnCallers, ...neighbours], [fc.toStringMethod]: () => text };
 }
