@@ -7,6 +7,7 @@ import { readAnnotations } from '../view/annotations.ts';
 import { type Element, type Index, indexOf } from '../view/elements.ts';
 import { bindRules, isFederationField } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
+import { requiredOriginals } from './mirrored-fields.ts';
 import { grouped } from './wording.ts';
 
 const SECRET = /password|secret|apiKey|api_key|privateKey|private_key/i;
@@ -23,6 +24,8 @@ export function starterPolicy(upstream: UpstreamSchema): string {
   const rootFields =
     index.query?.children.filter((field) => !isFederationField(field, index)) ?? [];
   const objectFields = rootFields.filter(({ type }) => type?.kind === 'object');
+  const originalsOf = requiredOriginals(index);
+  const lineOf = (field: Element): string => entryOf(field, originalsOf(field), index).join(', ');
   const example =
     objectFields.find(({ name }) => OFTEN_PUBLIC.test(name)) ?? objectFields[0] ?? rootFields[0];
   return [
@@ -32,7 +35,7 @@ export function starterPolicy(upstream: UpstreamSchema): string {
     '',
     'roles:',
     '  everyone: # every caller, with a token or without',
-    `    allow: []${example ? ` # as in [${entryOf(example, index).join(', ')}]` : ''}`,
+    `    allow: []${example ? ` # as in [${lineOf(example)}]` : ''}`,
     '  authenticated: # every caller with a valid token',
     '    allow: []',
     "  admin: # whoever has this name in their token's roles claim. Add your own roles like it.",
@@ -49,14 +52,18 @@ export function starterPolicy(upstream: UpstreamSchema): string {
     ...hintLines(index),
     ...index.roots.flatMap((root) => [
       '',
-      `# Each field of ${root.name} with the types that it returns, to paste into an allow list:`,
-      ...root.children.map((field) => `#   ${entryOf(field, index).join(', ')},`),
+      `# Each field of ${root.name} with the types that it returns and the fields that it must be given, to paste into an allow list:`,
+      ...root.children.map((field) => `#   ${lineOf(field)},`),
     ]),
   ].join('\n');
 }
 
-/** A root field, with the patterns that make the types it returns visible. */
-function entryOf(field: Element, { roots, schema }: Index): string[] {
+/** A root field, with the patterns that make the types it returns visible, and its `originals`. */
+function entryOf(
+  field: Element,
+  originals: readonly Element[],
+  { roots, schema }: Index,
+): string[] {
   const hasId = (type: Element | undefined): boolean =>
     type?.children.some(({ name }) => name === 'id') ?? false;
   const types = new Set<Element>();
@@ -89,7 +96,9 @@ function entryOf(field: Element, { roots, schema }: Index): string[] {
       }
     }
   }
-  return [field.coordinate, ...[...types].map(({ name }) => `${name}.*`), ...ids];
+  const given = originals.filter(({ parent }) => !parent || !types.has(parent));
+  const fields = new Set([...ids, ...given.map(({ coordinate }) => coordinate)]);
+  return [field.coordinate, ...[...types].map(({ name }) => `${name}.*`), ...fields];
 }
 
 /** Maps each directive whose name suggests access control, so that what it marks starts hidden. */
@@ -157,6 +166,10 @@ function hintLines({ types, query }: Index): string[] {
     '# Hidden from the caller, and filled in from their token.',
     'presets:',
     `  # ${owner}: { claim: sub, unless: [admin] }`,
+    '',
+    '# Which objects a caller gets, by whatever path.',
+    'objects:',
+    "  # Type: { when: 'self.ownerId == claims.sub', unless: admin }",
     '',
     '# Visible, but fetched only when the condition is true.',
     'guards:',

@@ -2,7 +2,7 @@ import { holds } from '../policy/requirement.ts';
 import { canMarkOperation, type Element, type Index } from './elements.ts';
 import { hide, type Removal } from './hiding.ts';
 import { suppliedByPaths } from './mirrors/supplied.ts';
-import { exposedAggregates, tellingMirrors } from './mirrors/telling.ts';
+import { aggregatesOfRestricted, exposedAggregates, tellingMirrors } from './mirrors/telling.ts';
 import { type ActivePresets, activePresets } from './presets.ts';
 import type { Reason } from './reason.ts';
 import { isFederationField, type Rules } from './rules.ts';
@@ -30,13 +30,15 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
   ];
   const { index, mirrors } = rules;
   const supplied = new Set(filled.map(([element]) => element));
-  const reasons = mirrors
-    ? hide(index, [...seeds, ...tellingMirrors(mirrors, rules, roles)], supplied, {
-        byOriginal: mirrors.byOriginal,
-        aggregates: exposedAggregates(mirrors, rules, roles, presets),
-        filled: filledByPaths(index, presets, seeds, supplied),
-      })
-    : hide(index, seeds, supplied);
+  const telling = mirrors
+    ? [...tellingMirrors(mirrors, rules, roles), ...aggregatesOfRestricted(mirrors, seeds)]
+    : [];
+  const mirroring = mirrors && {
+    byOriginal: mirrors.byOriginal,
+    aggregates: exposedAggregates(mirrors, rules, roles, presets),
+    filled: filledByPaths(index, presets, seeds, supplied),
+  };
+  const reasons = hide(index, [...seeds, ...telling], supplied, mirroring);
   return { rules, presets, reasons, isEmpty: index.roots.every(({ id }) => reasons[id]) };
 }
 

@@ -49,3 +49,19 @@ test('directives that seem to be about access are mapped, so that the start does
 test('the starter hides mirrors', () => {
   expect(parse(starterPolicy(schemaOf(SDL))).mirrors).toEqual({ infer: true });
 });
+
+test('a line names the fields that its required inputs mirror, so that it works under mirrors', () => {
+  const sdl = `type Query { users: [User] } type User { id: ID name: String pay: Int }
+    type Mutation { createManyUser(data: [UserCreateInput!]!): Int deleteUser(id: ID!): Boolean }
+    input UserCreateInput { name: String! pay: Int }`;
+  const starter = starterPolicy(schemaOf(sdl));
+  const lines = [...starter.matchAll(/^# {3}((Mutation\.\w+).*)$/gm)];
+  expect(lines.map(([, line]) => line)).toEqual([
+    'Mutation.createManyUser, User.name,',
+    'Mutation.deleteUser, User.id,',
+  ]);
+  for (const [, line, coordinate] of lines) {
+    const inspector = inspect(sdl, starter.replace('allow: []', `allow: [${line}]`));
+    expect(inspector.sees([], inspector.rules.index.byCoordinate.get(coordinate))).toBe(true);
+  }
+});

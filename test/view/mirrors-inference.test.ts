@@ -330,9 +330,9 @@ test.each([
     'DocFilter._key',
   ],
   [
-    'a count stands for no field, and outlives its type',
+    'a count stands for no field, and outlives them all',
     'type Query { userCount: Int users: [User] } type User { id: ID }',
-    'User',
+    'User.id',
     'Query.users',
   ],
   [

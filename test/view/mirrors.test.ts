@@ -352,3 +352,19 @@ describe("a connection's sort, whose values a page's cursors may hold", () => {
     expect(lostTo(sdl, allowing({ objects, ...more }), roles)).toEqual(lost);
   });
 });
+
+test('a restricted type takes its counts along', () => {
+  const sdl = `type Query { ping: Int orders: [Order] orders_aggregate: orders_aggregate } type Order { id: ID }
+    type orders_aggregate { aggregate: orders_aggregate_fields nodes: [Order] }
+    type orders_aggregate_fields { count: Int }`;
+  expect(lostTo(sdl, allowing({ restrict: { Order: 'admin' } }))).toContain(
+    'Query.orders_aggregate',
+  );
+});
+
+test("a column's own enum is no list of columns, even in a filter that types share", () => {
+  const sdl = `type Query { orders(filter: Common): [Order] reviews(filter: Common): [Review] }
+    type Order { cost: Int name: String } type Review { topic: Topic }
+    input Common { topic: Topic } enum Topic { NAME COST }`;
+  expect(lostTo(sdl, allowing({ restrict: { 'Order.name': 'admin' } }))).toEqual(['Order.name']);
+});

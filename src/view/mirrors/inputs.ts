@@ -76,8 +76,10 @@ export class InputWalk {
 
   #readEnum(type: Element, context: Context): void {
     const isDirection = type.children.some(({ name }) => /^asc(ending)?$/i.test(name));
+    // An enum that some field returns holds a column's values, whatever they are called.
+    const isData = type.users.some(({ kind }) => kind === 'field');
     const isConstraint = /constraint/i.test(type.name);
-    for (const value of isDirection ? [] : type.children) {
+    for (const value of isDirection || isData ? [] : type.children) {
       const end = isConstraint ? fieldsIn(wordsOf(value.name), context.subject) : [];
       const match = isConstraint ? { way: [], end } : this.#match(value, context.subject);
       if (match) {

@@ -7,7 +7,7 @@ import type { ExposedAggregate, Removal } from '../hiding.ts';
 import type { ActivePresets } from '../presets.ts';
 import type { Reason } from '../reason.ts';
 import { holdsByRoles } from './by-roles.ts';
-import type { Link, Mirrors } from './link.ts';
+import type { Aggregate, Link, Mirrors } from './link.ts';
 import { isIdentifier, isList } from './shapes.ts';
 import { inputsOnPath } from './supplied.ts';
 import { keyOf, wordsOf } from './words.ts';
@@ -43,6 +43,31 @@ export function tellingMirrors(
   return removals;
 }
 
+/** Even a bare count would show that a type which the policy restricts has objects. */
+export function aggregatesOfRestricted(
+  { aggregates }: Mirrors,
+  seeds: readonly Removal[],
+): Removal[] {
+  const restricted = new Set(
+    seeds.filter(([, { rule }]) => rule === 'restricted').map(([type]) => type),
+  );
+  return aggregates
+    .filter(({ use }) => use === 'aggregate')
+    .flatMap((aggregate) =>
+      aggregate.types
+        .filter((type) => restricted.has(type))
+        .map((because): Removal => {
+          const link = linkOf(aggregate, because);
+          return [aggregate.field, { rule: 'mirror', because, link }];
+        }),
+    );
+}
+
+function linkOf({ field, use }: Aggregate, original: Element): Link {
+  const start = use === 'cursor' ? field.parent : field;
+  return { mirror: field, original, use, start, related: [] };
+}
+
 /** The aggregates over types with a rule, each with the ways to it that no preset covers. */
 export function exposedAggregates(
   mirrors: Mirrors,
@@ -51,16 +76,11 @@ export function exposedAggregates(
   presets: ActivePresets,
 ): ExposedAggregate[] {
   const ruled = withholding(objects, roles);
-  return mirrors.aggregates.flatMap(({ field, use, types, sources }) =>
-    types.flatMap((type) =>
+  return mirrors.aggregates.flatMap((aggregate) =>
+    aggregate.types.flatMap((type) =>
       (ruled.get(type) ?? []).map((condition): ExposedAggregate => {
-        const link: Link = {
-          mirror: field,
-          original: type,
-          use,
-          start: use === 'cursor' ? field.parent : field,
-          related: [],
-        };
+        const { field, sources } = aggregate;
+        const link = linkOf(aggregate, type);
         const reason: Reason = { rule: 'mirror-tells', link, withheld: type, condition };
         const isCovered = (source: Element): boolean =>
           presetsOf(source, presets).some(([input, preset]) =>
