@@ -28,25 +28,20 @@ const PRESETS = TYPES.flatMap((type) => [
 /** An integer, its digits, or something that a lax parser would take for them. */
 function drawAccount({ pick, between, chance }) {
   const number = pick([0, between(-99, 99), 2 ** 31 + between(-2, 1), -(2 ** 31) + between(-1, 1)]);
-  if (chance(0.6)) {
+  if (chance(0.55)) {
     return pick([number, String(number)]);
   }
-  const [before, after] = pick([
-    ['0'],
-    ['+'],
-    [' '],
-    ['0x'],
-    ['', ' '],
-    ['', '\n'],
-    ['', '.0'],
-    ['', 'e0'],
-    ['', 'a'],
-  ]);
-  return pick([
-    `${before}${number}${after ?? ''}`,
-    `${before}${number}${after ?? ''}`,
-    pick(['-0', '', '٧', 1.5, true]),
-  ]);
+  const digits = between(1, 99);
+  const padded = [`0${digits}`, `-0${digits}`, '-0'];
+  const adorned = [
+    `+${digits}`,
+    ` ${digits}`,
+    `${digits}\n`,
+    `0x${digits}`,
+    `${digits}.0`,
+    `${digits}e0`,
+  ];
+  return pick(pick([padded, adorned, [`${digits}a`, '', '٧', 1.5, true]]));
 }
 
 test('4. a claim fills a preset of another type only as plain digits for an Int, or an integer for a String', async () => {
