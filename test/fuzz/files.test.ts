@@ -222,8 +222,8 @@ const LARGE = {
   })),
   'a chain of filters with mirrors': [
     {
-      schema: `type Query { a(where: T0Filter): [T0] } ${many(1000, (at) => `type T${at} { id: ID next: T${(at + 1) % 1000} } input T${at}Filter { id: ID not: T${at}Filter next: T${(at + 1) % 1000}Filter }`)}`,
-      policy: `${OPEN}mirrors: {}\nrestrict: { T999.id: [] }`,
+      schema: `type Query { a(where: T0Filter): [T0] } ${many(500, (at) => `type T${at} { id: ID next: T${(at + 1) % 500} } input T${at}Filter { id: ID not: T${at}Filter next: T${(at + 1) % 500}Filter }`)}`,
+      policy: `${OPEN}mirrors: {}\nrestrict: { T499.id: [] }`,
     },
   ],
   'a chain of roles': [

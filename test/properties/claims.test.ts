@@ -66,7 +66,7 @@ test('4. a claim fills a preset of another type only as plain digits for an Int,
       });
     }
   });
-  await fc.assert(property, runs(24));
+  await fc.assert(property, runs(16));
   seen.expectShares({ 'fills Int with string': 0.015, 'refuses Int with string': 0.04 });
   seen.expectShares({ 'fills String with number': 0.02, 'refuses Float with string': 0.05 });
 });

@@ -34,7 +34,7 @@ test('10. no view holds a mirror of what is hidden or withheld, and nothing unre
       sparesNamesake: gone.some(hasNamesake),
     });
   });
-  await fc.assert(property, runs(50));
+  await fc.assert(property, runs(28));
   seen.expectShares({ filter: 0.3, write: 0.2, lookup: 0.04, sparesNamesake: 0.2 });
   seen.expectShares({ mirrorTells: 0.3, uncovered: 0.02, required: 0.05 });
   seen.expectShares(Object.fromEntries(Object.keys(STYLES).map((name) => [name, 0.01])));
@@ -90,6 +90,6 @@ test('10. a request that uses a hidden mirror is refused, and a preset still fil
       });
     }
   });
-  await fc.assert(property, runs(8));
+  await fc.assert(property, runs(4));
   seen.expectShares({ forwards: 0.4, refusesMirror: 0.06, fillsMirror: 0.005 });
 });

@@ -40,8 +40,17 @@ export function selectionOf(caller, request) {
     return { key, nodes, name, element, args, guards, isDeniedAtOnce, isDenied, onSelf };
   }
 
-  const fieldsOf = (type, nodes) =>
-    collect(type, nodes).map(([key, all]) => fieldOf(type, key, all));
+  const known = new Map();
+  function fieldsOf(type, nodes) {
+    const id = `${type} ${nodes.map(({ loc }) => loc.start)}`;
+    if (!known.has(id)) {
+      known.set(
+        id,
+        collect(type, nodes).map(([key, all]) => fieldOf(type, key, all)),
+      );
+    }
+    return known.get(id);
+  }
 
   /** The visible object types that a field may give. */
   function typesOf({ element }) {

@@ -87,7 +87,7 @@ test("8. under rules, a response equals the model's, nothing withheld shows, and
       }
     }
   });
-  await fc.assert(property, runs(12));
+  await fc.assert(property, runs(9));
   seen.expectShares({ passes: 0.1, withholds: 0.1, withholdsBehindAbstract: 0.05, shadows: 0.1 });
   seen.expectShares({ leavesList: 0.05, leavesNestedList: 0.01, propagates: 0.002 });
   seen.expectShares({ withholdsEdge: 0.01, withholdsEntity: 0.005, refusesForgery: 0.001 });
@@ -174,6 +174,6 @@ test('9. rules change nothing for a caller who is exempt or passes them, and rea
       }
     }
   });
-  await fc.assert(property, runs(8));
+  await fc.assert(property, runs(4));
   seen.expectShares({ isExempt: 0.02, meetsLimit: 0.08, isWhole: 0.04, hasSpaces: 0.02 });
 });

@@ -47,15 +47,18 @@ export function withSortedKeys(json) {
   return Object.fromEntries(keys.map((key) => [key, withSortedKeys(json[key])]));
 }
 
-let last = {};
+const MAX_KEPT = 4;
+let kept = [];
 
-/** A test may ask again about the document that the upstream has just got, so it is kept. */
+/** A test may ask again about the documents that the upstream has just got, so they are kept. */
 export function validated(schema, query) {
-  if (last.schema !== schema || last.query !== query) {
+  let entry = kept.find((it) => it.schema === schema && it.query === query);
+  if (!entry) {
     const document = parse(query);
-    last = { schema, query, document, errors: validate(schema, document) };
+    entry = { schema, query, document, errors: validate(schema, document) };
+    kept = [entry, ...kept].slice(0, MAX_KEPT);
   }
-  return last;
+  return entry;
 }
 
 export function execute({ executor }, { query, ...args }) {
