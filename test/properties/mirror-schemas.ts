@@ -102,12 +102,7 @@ export function drawMirroredSchema(dice) {
   });
   const unnamed = [];
   if (dice.chance(0.4)) {
-    // On a table without that column, a filter by Topic would look like a choice of columns.
-    const isShareable = ({ type }) =>
-      type !== 'Topic' || tables.every(({ columns }) => columns.some((it) => it.type === type));
-    const byName = new Map(
-      dice.some(everyColumn.filter(isShareable), 0.3).map((column) => [column.name, column]),
-    );
+    const byName = new Map(dice.some(everyColumn, 0.3).map((column) => [column.name, column]));
     writer.input('CommonFilter', ['isRecent: Boolean', ...[...byName.values()].map(sharedField)]);
     writer.enumeration('Ranking', ['BEST', 'PAY']);
     unnamed.push({ mirror: 'Ranking.PAY', original: dice.pick(everyColumn), use: 'filter' });

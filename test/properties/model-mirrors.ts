@@ -13,7 +13,7 @@ function withholds(entry, roles) {
 /** Gives three tests of an element. `hidden` maps what is hidden so far to the rule that hid it. */
 export function mirrorsOf(
   { policy, links, unnamed, aggregates, lists },
-  { roles, byCoordinate, presetOf },
+  { roles, byCoordinate, isRestricted, presetOf },
 ) {
   const { infer = true, except = [], also = {} } = policy.mirrors;
   const isInferred = (coordinate) =>
@@ -58,11 +58,15 @@ export function mirrorsOf(
     return presetOf(start)?.claim && steps.some((step) => linksOf.has(step.coordinate));
   }
 
-  /** A connection's aggregates are reached through each field that lists its table. */
+  /**
+   * A restricted table takes its aggregates along. Under a rule, a connection's are reached through
+   * each field that lists the table.
+   */
   function isOpenAggregate({ coordinate, table }, hidden) {
     const own = lists.filter((list) => list.coordinate === coordinate);
     const ways = own.length > 0 ? own : lists.filter((list) => list.table === table);
-    return isRuled(table) && ways.some((way) => !hidden.has(way.coordinate) && !isCovered(way));
+    const isOpen = ways.some((way) => !hidden.has(way.coordinate) && !isCovered(way));
+    return isRestricted(byCoordinate.get(table.name)) || (isRuled(table) && isOpen);
   }
 
   function isUncovered({ coordinate }, hidden) {

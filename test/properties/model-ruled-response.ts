@@ -1,5 +1,5 @@
 /** What a caller must get of the upstream's response, under rules on objects and guards on `self`. */
-import { getNullableType, isNonNullType, isObjectType } from 'graphql';
+import { getNullableType, isAbstractType, isNonNullType, isObjectType } from 'graphql';
 
 const HIDDEN = Symbol('hidden');
 const WITHHELD = Symbol('withheld');
@@ -29,19 +29,37 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
     return FAILED;
   }
 
-  /** Whether, for all that the response tells of types, an error at `keys` has passed a condition. */
-  function mayPassCondition(types, nodes, [key, ...rest]) {
-    return (
-      key !== undefined &&
-      types.some((type) => {
-        const field = selection.fieldsOf(type, nodes).find((it) => it.key === key);
-        return (
-          conditions.isRuled(type) ||
-          field?.onSelf?.length > 0 ||
-          (field?.element && mayPassCondition(selection.typesOf(field), field.nodes, rest))
-        );
-      })
-    );
+  const hasCondition = (field) =>
+    field.onSelf.length > 0 || selection.typesOf(field).some(conditions.isRuled);
+
+  /** A condition in a skipped selection counts too, so any @skip or @include may hide one. */
+  function mayHoldCondition(field) {
+    const beneath = (type) => [
+      ...selection.reachable(({ isDeniedAtOnce }) => isDeniedAtOnce, type, field.nodes),
+    ];
+    const holds = (type) => selection.hasSwitches || beneath(type).some(hasCondition);
+    return hasCondition(field) || selection.typesOf(field).some(holds);
+  }
+
+  /**
+   * Whether, for all that the response tells of types, an error at `keys` has passed a condition.
+   * Behind an interface or a union, it is enough that its field holds one.
+   */
+  function mayPassCondition(type, nodes, [key, ...rest]) {
+    const objects = isAbstractType(type) ? caller.view.getPossibleTypes(type) : [type];
+    function mayPass(object) {
+      const field = selection.fieldsOf(object, nodes).find((it) => it.key === key);
+      if (conditions.isRuled(object) || field?.onSelf?.length > 0) {
+        return true;
+      }
+      if (!field?.element) {
+        return false;
+      }
+      return isAbstractType(type)
+        ? mayHoldCondition(field)
+        : mayPassCondition(caller.view.getType(field.element.type), field.nodes, rest);
+    }
+    return key !== undefined && objects.filter(isObjectType).some(mayPass);
   }
 
   /** The errors at and beneath a node. `isSecret` marks those that pass a condition or a read. */
@@ -94,11 +112,11 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
   }
 
   /** Lists the errors that may explain the upstream's null. */
-  function explainNull(node, path, types, nodes) {
+  function explainNull(node, path, type, nodes) {
     const errors = errorsBeneath(node);
     const keysOf = ({ steps }) => steps.filter((step) => typeof step === 'string');
     for (const error of errors) {
-      if (error.isSecret || mayPassCondition(types, nodes, keysOf(error))) {
+      if (error.isSecret || mayPassCondition(type, nodes, keysOf(error))) {
         model.errors.push({
           path: path.length > 0 ? path : error.steps.slice(0, 1),
           isMasked: true,
@@ -111,7 +129,7 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
     model.nulls.push(path);
     note(
       'hasUndecided',
-      errors.some((error) => error.isSecret || mayPassCondition(types, nodes, keysOf(error))),
+      errors.some((error) => error.isSecret || mayPassCondition(type, nodes, keysOf(error))),
     );
   }
 
@@ -137,7 +155,7 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
         note('withholdsUndecided');
         return WITHHELD;
       }
-      explainNull(node, path, selection.typesOf(field), field.nodes);
+      explainNull(node, path, caller.view.getType(field.element.type), field.nodes);
       return null;
     }
     if (node.isHidden) {
@@ -216,7 +234,7 @@ export function modelRuledResponse(caller, selection, tree, { guess, dropsPaths,
     if (selection.operation.operation === 'subscription' && countsAsFailed(field.result, field)) {
       model.rootCauses.push('rule');
     }
-    explainNull(tree, [], [selection.root], [selection.operation]);
+    explainNull(tree, [], selection.root, [selection.operation]);
     return { ...model, data: null };
   }
   const data = object(tree, []);

@@ -68,7 +68,8 @@ export function selectionOf(caller, request) {
     }
   }
 
-  return { operation, root, fieldsOf, typesOf, reachable };
+  const hasSwitches = /@(skip|include)/.test(request.query);
+  return { operation, root, fieldsOf, typesOf, reachable, hasSwitches };
 }
 
 /** Whether every field that may be reached has arguments that the model can work out. */

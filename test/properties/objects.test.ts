@@ -87,7 +87,7 @@ test("8. under rules, a response equals the model's, nothing withheld shows, and
       }
     }
   });
-  await fc.assert(property, runs(9));
+  await fc.assert(property, runs(10));
   seen.expectShares({ passes: 0.1, withholds: 0.1, withholdsBehindAbstract: 0.05, shadows: 0.1 });
   seen.expectShares({ leavesList: 0.05, leavesNestedList: 0.01, propagates: 0.002 });
   seen.expectShares({ withholdsEdge: 0.01, withholdsEntity: 0.005, refusesForgery: 0.001 });

@@ -101,7 +101,7 @@ export function drawRules(dice, { schema, elements }, { taken, isLenient }) {
   };
   return {
     objects: distinct(times(1, 4, objectRule)),
-    guards: distinct([...times(0, 10, selfGuard), ...times(2, 5, fetchingGuard)]),
+    guards: distinct([...times(5, 12, selfGuard), ...times(2, 5, fetchingGuard)]),
   };
 }
 

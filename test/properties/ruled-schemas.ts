@@ -64,7 +64,7 @@ export function drawRuledSchema(dice, isMarked) {
       ...(getsEntities ? ['_service: _Service!'] : []),
     ],
     Mutation: [`change(id: ID!): ${perhapsRequired('Payload', 0.3)}`, 'edit(input: Edit): Payload'],
-    Subscription: [`changed(id: ID): ${perhapsRequired(anyType(), 0.5)}`],
+    Subscription: [`changed(id: ID): ${perhapsRequired(pick(['Book', 'User', anyType()]), 0.5)}`],
     Payload: [`edge: ${pick(connections).edge}`],
   };
   for (const name of ['Node', 'Named', 'Owned']) {

@@ -81,7 +81,7 @@ function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0.2,
     policy,
     server,
     roots: ROOTS,
-    ...ruledData(pick([0, 0, 80])),
+    ...ruledData(pick([30, 0, 80])),
   };
 
   function requestFor(view) {
