@@ -333,7 +333,7 @@ test.each([
     'a count stands for no field, and outlives them all',
     'type Query { userCount: Int users: [User] } type User { id: ID }',
     'User.id',
-    'Query.users',
+    'Query.users User',
   ],
   [
     'a mutation in a namespace has mirrors',
