@@ -21,6 +21,7 @@ import type { EmbeddedVariable, ScalarLiterals } from './scalar-literals.ts';
 import {
   type FieldSelection,
   type FragmentSelection,
+  isCondition,
   objectTypesOf,
   type Selection,
 } from './selections.ts';
@@ -55,19 +56,14 @@ export function rewrite(
 
   function partsOf(selections: readonly Selection[]): Part[] {
     const parts: Part[] = [];
-    let added: Set<Part> | undefined;
     for (const selection of selections) {
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
       } else if (isForwarded(selection)) {
-        for (const read of reads.beside(selection)) {
-          added ??= new Set();
-          added.add(read);
-        }
-        parts.push(...fieldParts(selection));
+        parts.push(...guardReads(selection), ...fieldParts(selection));
       }
     }
-    return added ? [...added, ...parts] : parts;
+    return parts;
   }
 
   /**
@@ -93,6 +89,15 @@ export function rewrite(
       fragments.get(name) ?? withDirectives(head, definition.directives, partsOf(selections));
     fragments.set(name, part);
     return { ...withDirectives(`...${name}`, directives), fragment: part };
+  }
+
+  /** They run only when the field does, since an error in one could make its object null. */
+  function guardReads(field: FieldSelection): readonly Part[] {
+    return reads.beside(field).map((spread) => ({
+      ...withDirectives(spread.head, field.directives.filter(isCondition)),
+      fragment: spread.fragment,
+      ruled: ruledFields.of(field).get(field.parent),
+    }));
   }
 
   function fieldParts(field: FieldSelection): Part[] {

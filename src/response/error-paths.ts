@@ -78,12 +78,12 @@ export class ErrorPaths {
       const step = this.#stored(path[depth] as string | number);
       const at = step >= 0 ? lastUpTo(list, from, to, step) : find(list, from, to, step);
       const isFound = at >= from && list.get(at + STEP) === step;
-      if (isFound && list.get(at + IS_WITHHELD) === 1) {
-        return { path: moved, isWithheld: true };
-      }
       if (step >= 0 && at >= from) {
         const index = step - list.get(at + DROPPED);
         moved[depth] = typeof path[depth] === 'string' ? String(index) : index;
+      }
+      if (isFound && list.get(at + IS_WITHHELD) === 1) {
+        return { path: moved, isWithheld: true };
       }
       if (!isFound) {
         break;

@@ -225,6 +225,24 @@ describe('errors', () => {
     expect((await ask('{ orders { total } }')).errors).toEqual([{ message: MASKED, path }]);
   });
 
+  test("a masked one's path does not count the items that were withheld", async () => {
+    const { send } = await startProxy({
+      sdl: `type Query { all: [Item] } union Item = Box | Bag
+        type Box { id: ID } type Bag { box: Box! }`,
+      data: {
+        all: [
+          { __typename: 'Box', id: 'b' },
+          { __typename: 'Bag', box: fail('No box.') },
+        ],
+      },
+      policy: { ...ALLOW_ALL, objects: { Box: 'self.id == "a"' } },
+    });
+    expect((await send('{ all { ... on Bag { box { id } } } }')).body).toEqual({
+      data: { all: [null] },
+      errors: [{ message: MASKED, path: ['all', 0] }],
+    });
+  });
+
   test('one that no rule concerns passes, also where it drops ruled objects', async () => {
     const { ask, bob } = await start();
     bob.phone = fail('No phone.');

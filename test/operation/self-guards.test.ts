@@ -114,3 +114,13 @@ test('what a guard reads is asked for once, however many aliases and fragments i
   ]);
   expect(upstream.calls[0].query.match(/_scrim_r/g)).toHaveLength(1);
 });
+
+test('nothing is read for a field that is skipped', async () => {
+  const { ask, bob } = await startOrders({
+    guards: { 'User.email': 'self.phone == claims.phone' },
+  });
+  bob.phone = new Error('No phone.');
+  expect(await ask('query ($s: Boolean = true) { users { id email @skip(if: $s) } }')).toEqual({
+    data: { users: [{ id: 'ann' }, { id: 'bob' }] },
+  });
+});
