@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { startNginxProxy } from './nginx.ts';
 import type { Options, PeerId } from './options.ts';
@@ -31,7 +32,8 @@ export function startScrim(
   upstream: string,
   { schema = schemaFile, policy = POLICY as object, command = path('../../dist/cli/main.js') } = {},
 ): Promise<Service> {
-  const policyFile = file('policy.json', policy);
+  // Each has a file of its own, since a running scrim would reload a shared one.
+  const policyFile = file(`policy-${randomUUID()}.json`, policy);
   return startNode(upstream, command, (port) => [
     ...['serve', '--upstream', upstream, '--port', port],
     ...['--schema', schema, '--policy', policyFile],
