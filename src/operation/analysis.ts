@@ -87,8 +87,18 @@ export function analyse(
   if (!context.mayIntrospect && [...local].some(({ definition }) => definition.name !== '_empty')) {
     throw new Refusal('FORBIDDEN', 'Introspection is not allowed.');
   }
-  const sets = { local, unchecked, withRules, withChecks };
-  return { tree, context, names, keys, ruledFields, privateFields, ...sets };
+  return {
+    tree,
+    context,
+    names,
+    keys,
+    ruledFields,
+    privateFields,
+    local,
+    unchecked,
+    withRules,
+    withChecks,
+  };
 }
 
 function readsSelf({ guards }: RuledField): boolean {

@@ -4,7 +4,6 @@ import type { Facts } from '../policy/condition.ts';
 import { Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue } from '../text/syntax.ts';
-import type { FetchVariable } from '../view/conditions/fetch.ts';
 import type { Element, InputValue } from '../view/elements.ts';
 import type { PlanContext } from './context.ts';
 import { checkRepresentations } from './entities.ts';
@@ -31,6 +30,8 @@ export interface AppliedRules {
   readonly selfFacts: SelfFacts;
 }
 
+const NONE: ReadonlyMap<RuledField, never> = new Map<RuledField, never>();
+
 /** Adds the variables that carry presets to `values`. */
 export function applyRules(
   ruledFields: readonly RuledField[],
@@ -48,8 +49,8 @@ export function applyRules(
   });
 
   const failures = new Map<RuledField, Failure>();
-  const fetching = new Map<RuledField, readonly Fetch[]>();
-  const selfFacts = new Map<RuledField, OpenGuards['onSelf']>();
+  let fetching: Map<RuledField, readonly Fetch[]> | undefined;
+  let selfFacts: Map<RuledField, OpenGuards['onSelf']> | undefined;
   const budget = new Budget();
   for (const { ruled, args } of calls) {
     let outcome: Failure | OpenGuards | undefined = fillIn(ruled, args, context, caller);
@@ -61,16 +62,18 @@ export function applyRules(
       continue;
     }
     if (outcome?.fetches.length) {
+      fetching ??= new Map();
       fetching.set(ruled, outcome.fetches);
     }
     if (outcome?.onSelf.size) {
+      selfFacts ??= new Map();
       selfFacts.set(ruled, outcome.onSelf);
     }
     for (const [{ name }, variable] of ruled.derived) {
       values[variable] = args[name];
     }
   }
-  return { failures, fetching, selfFacts };
+  return { failures, fetching: fetching ?? NONE, selfFacts: selfFacts ?? NONE };
 }
 
 /** The arguments that the field's rules read. */
@@ -85,16 +88,20 @@ function argumentsOf(
     }
   }
   // These travel as JSON, which must say what the literal did.
-  const fetched = guards.flatMap(({ fetch }) => fetch?.variables ?? []);
-  for (const { name, definition } of [...derived.keys(), ...fetched.map(argumentOf)]) {
+  const asJson = guards.some(({ fetch }) => fetch)
+    ? [...derived.keys(), ...fetchedArguments(guards)]
+    : derived.keys();
+  for (const { name, definition } of asJson) {
     const literal = literals.get(name);
     args[name] = literal && inputValue(literal, (definition as InputValue).type, values);
   }
   return args;
 }
 
-function argumentOf({ path }: FetchVariable): Element {
-  return path[0] as Element;
+function fetchedArguments(guards: RuledField['guards']): Element[] {
+  return guards.flatMap(
+    ({ fetch }) => fetch?.variables.map(({ path }) => path[0] as Element) ?? [],
+  );
 }
 
 /** Fills the presets into `args`. */

@@ -8,11 +8,15 @@ const CANONICAL_INTEGER = /^(?:0|-?[1-9]\d*)$/;
  * to the same is converted, so `042` never becomes the user 42. The rest is left for the type check.
  */
 export function claimAs(type: GraphQLInputType, claim: unknown): unknown {
+  const mayConvert = typeof claim !== 'string' || CANONICAL_INTEGER.test(claim);
+  if (!mayConvert) {
+    return claim;
+  }
   if (Array.isArray(claim)) {
     return claim.map((item) => claimAs(type, item));
   }
   const { name } = getNamedType(type);
-  if (name === 'Int' && typeof claim === 'string' && CANONICAL_INTEGER.test(claim)) {
+  if (name === 'Int' && typeof claim === 'string') {
     return Number(claim);
   }
   if (name === 'String' && (claim instanceof RawJson || Number.isSafeInteger(claim))) {

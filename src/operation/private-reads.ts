@@ -13,8 +13,6 @@ import type { FieldSelection } from './selections.ts';
 
 type FieldsByType = readonly (readonly [typeName: string, fields: readonly PrivateField[]])[];
 
-const NONE: readonly Part[] = [];
-
 export class PrivateReads {
   readonly #analysis: OperationAnalysis;
   /** By the coordinate of the type or the field whose conditions they are for. */
@@ -26,10 +24,7 @@ export class PrivateReads {
 
   /** What the rules on the field's objects read. It goes first, where the filter looks first. */
   beneath(field: FieldSelection): readonly Part[] {
-    const { withChecks, privateFields } = this.#analysis;
-    if (!withChecks.has(field)) {
-      return NONE;
-    }
+    const { privateFields } = this.#analysis;
     const type = getNamedType(field.definition.type) as GraphQLCompositeType;
     return this.#partsFor(type.name, () =>
       this.#newParts(
@@ -47,10 +42,7 @@ export class PrivateReads {
    * compare each pair of fields with the same key, and a field may have many aliases.
    */
   beside(field: FieldSelection): readonly Part[] {
-    const { withChecks, privateFields, ruledFields } = this.#analysis;
-    if (!withChecks.has(field)) {
-      return NONE;
-    }
+    const { privateFields, ruledFields } = this.#analysis;
     const { parent, definition } = field;
     return this.#partsFor(`${parent.name}.${definition.name}`, () =>
       this.#newParts(

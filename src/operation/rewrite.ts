@@ -46,7 +46,7 @@ export function rewrite(
   scalarLiterals: ScalarLiterals,
   analysis: OperationAnalysis,
 ): Template {
-  const { tree, context, names, keys, ruledFields, local, unchecked } = analysis;
+  const { tree, context, names, keys, ruledFields, local, unchecked, withChecks } = analysis;
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
@@ -60,7 +60,10 @@ export function rewrite(
       if (selection.kind === 'fragment') {
         parts.push(fragmentPart(selection));
       } else if (isForwarded(selection)) {
-        parts.push(...guardReads(selection), ...fieldParts(selection));
+        if (withChecks.has(selection)) {
+          parts.push(...guardReads(selection));
+        }
+        parts.push(...fieldParts(selection));
       }
     }
     return parts;
@@ -101,8 +104,10 @@ export function rewrite(
   }
 
   function fieldParts(field: FieldSelection): Part[] {
-    const children =
-      field.selections.length > 0 ? [...reads.beneath(field), ...childrenOf(field)] : undefined;
+    let children = field.selections.length > 0 ? childrenOf(field) : undefined;
+    if (children && withChecks.has(field)) {
+      children = [...reads.beneath(field), ...children];
+    }
     const ruled = ruledFields.of(field);
     if (ruled.size > 0 && !isObjectType(field.parent)) {
       return partsByType(field, children);

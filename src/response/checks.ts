@@ -14,7 +14,7 @@ import { Budget } from '../policy/cel/budget.ts';
 import type { Condition, Facts } from '../policy/condition.ts';
 import { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
-import { readValue } from '../view/conditions/values.ts';
+import { type Read, readValue } from '../view/conditions/values.ts';
 import type { ErrorPaths } from './error-paths.ts';
 import type { ErrorNode, ErrorTree } from './error-tree.ts';
 import { findStretch, findValues, type Stretch } from './private-members.ts';
@@ -92,11 +92,16 @@ export class Checks {
   check(check: ObjectCheck, start: number, paths: ErrorPaths): Checked {
     const stretch = findStretch(this.#json, check.fields, start);
     const errors = this.#errors?.at(paths.current);
-    const span = errors ? undefined : stretch;
-    const recent = span && this.#recent.get(check, span.start, span.end);
-    const decision = recent ?? this.#decide(check, this.#find(check.fields, start, errors));
-    if (span && !recent) {
-      this.#recent.set(check, span.start, span.end, decision);
+    const { fields } = check;
+    let decision: Decision | undefined;
+    if (!stretch || errors) {
+      decision = this.#decide(check, this.#find(fields, start, errors));
+    } else {
+      decision = this.#recent.get(check, stretch.start, stretch.end);
+      if (!decision) {
+        decision = this.#decide(check, { fields, offsets: stretch.offsets, errors });
+        this.#recent.set(check, stretch.start, stretch.end, decision);
+      }
     }
     return { isWithheld: decision.isWithheld, denied: decision.denied, stretch };
   }
@@ -190,7 +195,8 @@ export class Checks {
 
   #selfOf({ condition: { reads = [] }, fields }: SelfCondition, found: Found): Self {
     const self = new Map<string, unknown>();
-    for (const [at, read] of reads.entries()) {
+    for (let at = 0; at < reads.length; at++) {
+      const read = reads[at] as Read;
       const start = offsetOf(fields[at] as PrivateField, found);
       if (start === undefined) {
         return read.key;

@@ -195,6 +195,7 @@ export class DataFilter {
       return 'failed';
     }
     const stretch = checked?.stretch;
+    const denied = checked?.denied;
     const members = new Items(json, this.#edits);
     let isNulled = shape.isAlwaysNull;
     let isOtherType = false;
@@ -238,7 +239,10 @@ export class DataFilter {
       if (written < ownFields.length) {
         written = this.#insertOwnMembers(ownFields, written, field.position, members);
       }
-      const verdict = this.#member(field, members, checked?.denied?.has(key) === true);
+      if (field.key !== field.upstreamKey) {
+        this.#restoreKey(field, members);
+      }
+      const verdict = denied?.has(key) ? this.#deniedValue(field) : this.#member(field);
       isNulled ||= verdict !== 'kept';
       if (ownFields.length === 0) {
         inOrder = json.skipMembers(shape.plainKeys, inOrder);
@@ -278,14 +282,12 @@ export class DataFilter {
     return next;
   }
 
-  #member(field: ResponseField, members: Items, isDenied: boolean): Verdict {
-    if (field.key !== field.upstreamKey) {
-      this.addedBytes.spendOnName(field.key);
-      members.renameKey(field.key);
-    }
-    if (isDenied) {
-      return this.#deniedValue(field);
-    }
+  #restoreKey({ key }: ResponseField, members: Items): void {
+    this.addedBytes.spendOnName(key);
+    members.renameKey(key);
+  }
+
+  #member(field: ResponseField): Verdict {
     if (field.value === UNCHECKED) {
       this.#json.skip();
       return 'kept';

@@ -9,6 +9,8 @@ const { CLOSE_OBJECT } = JSON_BYTES;
 export interface Stretch {
   readonly start: number;
   readonly end: number;
+  /** Where each value starts. */
+  readonly offsets: readonly number[];
 }
 
 /** Where all of `fields` stand side by side and in order, as most servers write them. */
@@ -20,13 +22,14 @@ export function findStretch(
   json.at = objectStart;
   let start = 0;
   let found = 0;
+  const offsets = new Array<number>(fields.length);
   let more = fields.length > 0 && json.enter(CLOSE_OBJECT);
   for (; more; more = json.advance(CLOSE_OBJECT)) {
     if (found === 0) {
       start = json.at;
     }
     if (json.skipKeyIfNext((fields[found] as PrivateField).keyJson)) {
-      found++;
+      offsets[found++] = json.at;
     } else if (found === 0) {
       json.skipKey();
     } else {
@@ -34,7 +37,7 @@ export function findStretch(
     }
     json.skip();
     if (found === fields.length) {
-      return { start, end: json.at };
+      return { start, end: json.at, offsets };
     }
   }
   return undefined;

@@ -1,6 +1,8 @@
 const SLOTS = 256;
 /** A longer span is rarely seen twice. */
 const MAX_LENGTH = 1024;
+/** Once misses outnumber hits by this many, remembering costs more than it saves. */
+const MAX_EXCESS_MISSES = 64;
 
 interface Entry<Owner, Value> {
   readonly owner: Owner;
@@ -13,12 +15,22 @@ interface Entry<Owner, Value> {
 export class RecentSpans<Owner, Value> {
   readonly #bytes: Uint8Array;
   readonly #slots = new Array<Entry<Owner, Value> | undefined>(SLOTS).fill(undefined);
+  #excessMisses = 0;
 
   constructor(bytes: Uint8Array) {
     this.#bytes = bytes;
   }
 
   get(owner: Owner, start: number, end: number): Value | undefined {
+    if (this.#excessMisses > MAX_EXCESS_MISSES) {
+      return undefined;
+    }
+    const value = this.#find(owner, start, end);
+    this.#excessMisses += value === undefined ? 1 : -1;
+    return value;
+  }
+
+  #find(owner: Owner, start: number, end: number): Value | undefined {
     const entry = this.#slots[this.#slotOf(start, end)];
     if (entry?.owner !== owner || entry.length !== end - start) {
       return undefined;
@@ -34,7 +46,7 @@ export class RecentSpans<Owner, Value> {
   }
 
   set(owner: Owner, start: number, end: number, value: Value): void {
-    if (end - start <= MAX_LENGTH) {
+    if (end - start <= MAX_LENGTH && this.#excessMisses <= MAX_EXCESS_MISSES) {
       this.#slots[this.#slotOf(start, end)] = { owner, start, length: end - start, value };
     }
   }

@@ -9,7 +9,7 @@ import {
 } from 'graphql';
 import { celValue } from '../../policy/condition.ts';
 import { type JsonObject, parseJson, stringifyJson } from '../../text/json.ts';
-import { JsonReader } from '../../text/json-reader.ts';
+import { type JsonKey, JsonReader, jsonKey } from '../../text/json-reader.ts';
 import { JSON_BYTES } from '../../text/json-scan.ts';
 
 const { CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
@@ -19,6 +19,7 @@ type Kind = 'object' | 'text' | 'ID' | 'Int' | 'Float' | 'Boolean' | 'json';
 /** A field whose value a condition is given. */
 export interface Read {
   readonly key: string;
+  readonly keyJson: JsonKey;
   readonly type: GraphQLOutputType;
   readonly kind: Kind;
   /** How many lists its value is in. */
@@ -29,7 +30,14 @@ export interface Read {
 }
 
 export function readOf(key: string, type: GraphQLOutputType, children: readonly Read[]): Read {
-  return { key, type, kind: kindOf(type), listDepth: listDepthOf(type), children };
+  return {
+    key,
+    keyJson: jsonKey(key),
+    type,
+    kind: kindOf(type),
+    listDepth: listDepthOf(type),
+    children,
+  };
 }
 
 function kindOf(declared: GraphQLOutputType): Kind {
@@ -98,8 +106,7 @@ function readObject(
   }
   const object = new Map<string, unknown>();
   for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-    const name = json.key();
-    const read = reads.find(({ key }) => key === name);
+    const read = nextRead(json, reads, object.size);
     if (!read) {
       json.skip();
       continue;
@@ -108,9 +115,23 @@ function readObject(
     if (value === undefined) {
       return undefined;
     }
-    object.set(name, value);
+    object.set(read.key, value);
   }
-  return reads.every(({ key, isOptional }) => isOptional || object.has(key)) ? object : undefined;
+  return object.size === reads.length || hasAllRequired(object, reads) ? object : undefined;
+}
+
+/** Passes a key. Most servers keep the order of the document, which saves reading it. */
+function nextRead(json: JsonReader, reads: readonly Read[], position: number): Read | undefined {
+  const expected = reads[position];
+  return expected && json.skipKeyIfNext(expected.keyJson) ? expected : readNamed(json.key(), reads);
+}
+
+function readNamed(name: string, reads: readonly Read[]): Read | undefined {
+  return reads.find(({ key }) => key === name);
+}
+
+function hasAllRequired(object: ReadonlyMap<string, unknown>, reads: readonly Read[]): boolean {
+  return reads.every(({ key, isOptional }) => isOptional || object.has(key));
 }
 
 function readLeaf(json: JsonReader, { kind }: Read): unknown {
