@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-const slow = { testTimeout: 300_000, hookTimeout: 600_000 };
+// The image is built in a hook, on cores that the other slow tests share.
+const slow = { testTimeout: 300_000, hookTimeout: 1_000_000 };
 
 /** No test imports `src/cli`, so vitest cannot tell by itself which tests depend on it. */
 function testsThatSpawnTheCommand(): string[] {

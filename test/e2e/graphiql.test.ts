@@ -62,7 +62,7 @@ test('switching the role changes the docs, and the page keeps to its origin', as
   await expect.poll(docs).toContain('auditLog');
 
   await pick('buyer');
-  await expect.poll(docs).toMatch(/FIELDS · 4 .* orders /);
+  await expect.poll(docs).toMatch(/FIELDS · 5 .* orders /);
   expect(await docs()).not.toContain('auditLog');
 
   await click('Prettify editors');

@@ -539,7 +539,7 @@ describe.each(Object.keys(POLICIES))("%s, PostGraphile's own bytes come to a mem
       'an own invoice with its relations',
       `{ invoiceById(id: 1) {
         nodeId memo userByUserId { name }
-        invoiceLinesByInvoiceId(orderBy: AMOUNT_ASC) {
+        invoiceLinesByInvoiceId {
           totalCount edges { cursor node { item invoiceByInvoiceId { memo } } }
         }
       } }`,
@@ -573,10 +573,12 @@ describe.each(Object.keys(POLICIES))("%s, PostGraphile's own bytes come to a mem
   });
 });
 
-test("with presets, a member's aggregates over own rows are PostGraphile's", async () => {
+test("with presets, a member's aggregates and sorts over own rows are PostGraphile's", async () => {
   const query = `{ userById(id: 1) { invoicesByUserId {
     aggregates { sum { total } }
-    nodes { invoiceLinesByInvoiceId { aggregates { average { amount } } } }
+    nodes { invoiceLinesByInvoiceId(orderBy: AMOUNT_ASC) {
+      aggregates { average { amount } } edges { cursor node { item } }
+    } }
   } } }`;
   const { text } = await direct(query);
   expect(text).toContain('"340"');
