@@ -40,7 +40,7 @@ function fits(given: ReadonlySet<string>, { keys, required }: Allowed): boolean 
     key.length > 0 &&
     key.every((path) => given.has(path)) &&
     [...given].every((path) => key.includes(path) || required.has(path));
-  return keys.length > 0 ? keys.some(isKey) : given.size === 1;
+  return keys.length > 0 ? keys.some(isKey) : given.size <= 1;
 }
 
 function allowedFor(name: string, { rules, exemptions }: PlanContext): Allowed | undefined {

@@ -146,9 +146,9 @@ export function conditionsOf({ schema, rules, fieldValue }, caller, distrustsFet
     .filter(isObjectType)
     .map((type) => getNamedType(type.getFields().edges?.type)?.name);
 
-  /** Whether the type is an edge whose node may have rules. */
+  /** Whether the type is an edge whose node may have rules, also as a type that the view lacks. */
   function followsNode(type) {
-    const { node, cursor } = type.getFields();
+    const { node, cursor } = schema.getType(type.name).getFields();
     const isEdge = node && (cursor || type.name.endsWith('Edge') || edgeNames.includes(type.name));
     return (
       Boolean(isEdge) &&
