@@ -96,11 +96,19 @@ export function rewrite(
 
   /** They run only when the field does, since an error in one could make its object null. */
   function guardReads(field: FieldSelection): readonly Part[] {
-    return reads.beside(field).map((spread) => ({
-      ...withDirectives(spread.head, field.directives.filter(isCondition)),
-      fragment: spread.fragment,
-      ruled: ruledFields.of(field).get(field.parent),
-    }));
+    const byType = ruledFields.of(field);
+    return reads.beside(field).map(({ head, fragment }) => {
+      const spread = { ...withDirectives(head, field.directives.filter(isCondition)), fragment };
+      if (isObjectType(field.parent)) {
+        return { ...spread, ruled: byType.get(field.parent) };
+      }
+      const copies = [...byType].map(([{ name }, ruled]) => ({
+        head: `...on ${name}`,
+        children: [spread],
+        ruled,
+      }));
+      return { ...spread, copies };
+    });
   }
 
   function fieldParts(field: FieldSelection): Part[] {

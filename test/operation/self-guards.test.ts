@@ -124,3 +124,12 @@ test('nothing is read for a field that is skipped', async () => {
     data: { users: [{ id: 'ann' }, { id: 'bob' }] },
   });
 });
+
+test('nothing is read for an implementer on which another guard denies the field', async () => {
+  const guards = { 'Person.email': 'self.id != ""', 'User.email': 'false' };
+  const { ask, bob } = await startOrders({ guards });
+  bob.id = new Error('No id.');
+  expect((await ask('{ people { email } }')).data).toEqual({
+    people: [{ email: null }, { email: 'r@example.com' }, { email: null }],
+  });
+});
