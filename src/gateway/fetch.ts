@@ -1,4 +1,4 @@
-/** Makes the fetches that guards need, and authorizes the request with their results. */
+/** Makes the fetches that guards need. */
 import type { AuthorizedOperation } from '../operation/authorize.ts';
 import {
   distinctFetches,
