@@ -9,7 +9,10 @@ const FLAGS = {
     'SDL files, folders or introspection JSON (default: introspect the upstream)',
   ],
   policy: ['--policy <file>', 'the policy file'],
-  issuer: ['--issuer <url>', 'the issuer of the tokens, whose keys are found by OIDC discovery'],
+  issuer: [
+    '--issuer <url>',
+    'the issuer of the tokens, whose keys are found by OIDC discovery, or false if they have no "iss"',
+  ],
   audience: ['--audience <name>', 'the audience that a token must name'],
   jwks: ['--jwks <url|file>', "the issuer's keys, in place of discovery"],
   rolesClaim: ['--roles-claim <path>', 'the claim that lists the roles (default: roles)'],

@@ -21,7 +21,7 @@ export function define(command: Command): void {
     .option('--claims <json|file>', 'more claims, such as {"sub": "user-1"}')
     .option('--seconds <number>', 'how long it is valid', '86400')
     .option('--keys <folder>', 'where the key is kept, and made if it is missing', '.scrim')
-    .option('--issuer <name>', `its "iss" (default: ${DEFAULT_NAME})`)
+    .option('--issuer <name>', `its "iss", or false for none (default: ${DEFAULT_NAME})`)
     .option('--audience <name>', `its "aud" (default: ${DEFAULT_NAME})`);
   addFormat(addFlags(command, 'rolesClaim', 'config'), 'text', 'json').action(token);
   addExamples(

@@ -4,7 +4,7 @@ import { type IdentityDependencies, readSecret } from './dependencies.ts';
 import { shown, unauthenticated } from './refusals.ts';
 import { checkUrl, fetchJson, RemoteError } from './remote.ts';
 import { type Cached, cacheResponses } from './response-cache.ts';
-import type { IssuerSettings } from './settings.ts';
+import { type IssuerSettings, issOf } from './settings.ts';
 import { checkIntrospectedKind } from './token-kind.ts';
 
 const NAME = 'The token introspection endpoint';
@@ -31,6 +31,7 @@ export function createIntrospection(
     authorization: `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`,
     'content-type': 'application/x-www-form-urlencoded',
   };
+  const expected = issOf({ issuer });
   const cached = cacheResponses<Claims>(cacheSeconds);
 
   async function fetchClaims(token: string): Promise<Claims> {
@@ -44,14 +45,15 @@ export function createIntrospection(
 
   return async (token) => {
     const response = await cached(token, () => fetchClaims(token));
-    const { active, iss = issuer } = response.value;
+    const { active, iss = expected } = response.value;
     if (!active) {
       throw unauthenticated('The issuer says that the token is not active.');
     }
-    if (iss !== issuer) {
+    if (iss !== expected) {
       throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
     }
     checkIntrospectedKind(response.value, allowUntyped);
-    return { value: { ...response.value, iss }, until: response.until };
+    const claims = iss === undefined ? response.value : { ...response.value, iss };
+    return { value: claims, until: response.until };
   };
 }

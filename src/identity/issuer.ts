@@ -25,10 +25,7 @@ export function createIssuer(
 ): Issuer {
   const { issuer, tokenIntrospection, rolesLookup } = settings;
   const provider = providerOf(settings);
-  const mistake = provider.mistake?.(settings);
-  if (mistake) {
-    throw new InputError(mistake);
-  }
+  checkProvider(settings);
   const audiences = audiencesOf(settings);
   const readRoles = rolesReader(settings.rolesClaim ?? provider.rolesClaim(audiences));
   const ring = keyRingOf(settings, times, dependencies);
@@ -78,12 +75,26 @@ export function createIssuer(
   };
 }
 
+function checkProvider(settings: IssuerSettings): void {
+  const { issuer, provider } = settings;
+  if (provider && issuer === false) {
+    throw new InputError({
+      cause: `issuer is false, and every token of the provider ${provider} has an "iss".`,
+      mend: 'Set issuer to that "iss", or remove provider.',
+    });
+  }
+  const mistake = issuer && providerOf(settings).mistake?.(issuer);
+  if (mistake) {
+    throw new InputError(mistake);
+  }
+}
+
 function audiencesOf({ issuer, audience }: IssuerSettings): readonly string[] {
   if (audience !== undefined) {
     return audience === false ? [] : [audience].flat();
   }
   throw new InputError({
-    cause: `No audience is set, so a token that ${issuer} made for any other service would pass.`,
+    cause: `No audience is set, so a token that ${issuer || 'the issuer'} made for any other service would pass.`,
     mend: 'Set audience (--audience) to the name of this API, or write "audience: false" in the config file.',
   });
 }
@@ -96,7 +107,8 @@ function keyRingOf(
 ): KeyRing | undefined {
   const { issuer, jwks, secretEnv, tokenIntrospection, algorithm, tokenType } = settings;
   if (!tokenIntrospection || jwks || secretEnv) {
-    return new KeyRing(issuer, keySource(settings, dependencies), times, dependencies.log);
+    const name = issuer || 'the issuer without "iss"';
+    return new KeyRing(name, keySource(settings, dependencies), times, dependencies.log);
   }
   if (!algorithm && !tokenType) {
     return undefined;

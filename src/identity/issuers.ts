@@ -4,7 +4,7 @@ import type { IdentityDependencies } from './dependencies.ts';
 import { createIssuer, type Issuer } from './issuer.ts';
 import { readJwt } from './jwt.ts';
 import { shown, unauthenticated } from './refusals.ts';
-import { type IdentitySettings, ISSUER_KEYS, type IssuerSettings } from './settings.ts';
+import { type IdentitySettings, ISSUER_KEYS, type IssuerSettings, issOf } from './settings.ts';
 
 const MAX_TOKEN_LENGTH = 32 * 1024;
 
@@ -17,7 +17,7 @@ export function listIssuers(settings: IdentitySettings): readonly IssuerSettings
     throw new InputError({ cause: `Both ${topLevelKey} and issuers are set.`, mend });
   }
   if (topLevelKey && issuer === undefined) {
-    const mend = 'Set issuer (--issuer) to the "iss" of the tokens.';
+    const mend = 'Set issuer (--issuer) to the "iss" of the tokens, or to false if they have none.';
     throw new InputError({ cause: `${topLevelKey} is set, and issuer is not.`, mend });
   }
   const listed = issuer === undefined ? issuers : [{ ...settings, issuer }];
@@ -31,48 +31,42 @@ export function listIssuers(settings: IdentitySettings): readonly IssuerSettings
 }
 
 /**
- * Hands each token to one issuer: the one that it names, or else the one that takes opaque tokens.
+ * Hands each token to one issuer: the one that a JWT names, `issuer: false` if it names none, and
+ * else the one that takes opaque tokens.
  */
 export function createVerifier(
   listed: readonly IssuerSettings[],
   settings: IdentitySettings,
   dependencies: IdentityDependencies,
 ): (token: string) => Promise<VerifiedToken> {
-  const byName = new Map<unknown, Issuer>();
+  checkNames(listed);
+  const byIss = new Map<unknown, Issuer>();
   for (const entry of listed) {
     const { issuer } = entry;
-    if (byName.has(issuer)) {
-      throw new InputError({
-        cause: `issuers lists ${issuer} twice.`,
-        mend: 'Merge the two: audience can be a list.',
-      });
-    }
-    // A `subject` is the issuer and a name joined by "#". It is unique only if no issuer has a "#".
-    if (issuer.includes('#')) {
-      throw new InputError({ cause: `The issuer ${issuer} must not have a "#".` });
-    }
     try {
-      byName.set(issuer, createIssuer(entry, settings, dependencies));
+      byIss.set(issOf(entry), createIssuer(entry, settings, dependencies));
     } catch (error) {
       if (!(error instanceof InputError) || listed.length === 1) {
         throw error;
       }
+      const name = issuer || '"issuer: false"';
       throw new InputError(
-        error.problems.map((problem) => ({ ...problem, cause: `For ${issuer}: ${problem.cause}` })),
+        error.problems.map((problem) => ({ ...problem, cause: `For ${name}: ${problem.cause}` })),
       );
     }
   }
-  const forOpaque = byName.get(listed.find((entry) => entry.tokenIntrospection)?.issuer);
+  const introspecting = listed.find((entry) => entry.tokenIntrospection);
+  const forOpaque = introspecting && byIss.get(issOf(introspecting));
 
   return (token) => {
-    if (byName.size === 0) {
+    if (byIss.size === 0) {
       throw unauthenticated('The request has a token, and no issuer is set to verify it.');
     }
     if (token.length > MAX_TOKEN_LENGTH) {
       throw unauthenticated(`The token has over ${MAX_TOKEN_LENGTH} characters.`);
     }
     const jwt = readJwt(token);
-    const issuer = jwt ? byName.get(jwt.claims.iss) : forOpaque;
+    const issuer = jwt ? byIss.get(jwt.claims.iss) : forOpaque;
     if (jwt && !issuer) {
       throw unauthenticated(
         `The token's "iss" is ${shown(jwt.claims.iss)}, which is not an issuer.`,
@@ -86,4 +80,23 @@ export function createVerifier(
     }
     return issuer(token, jwt);
   };
+}
+
+/**
+ * A `subject` is the issuer as text and a name, joined by "#". It is unique only if no two issuers
+ * have the same text, and none has a "#".
+ */
+function checkNames(listed: readonly IssuerSettings[]): void {
+  const names = listed.map(({ issuer }) => String(issuer));
+  for (const [index, name] of names.entries()) {
+    if (names.indexOf(name) < index) {
+      throw new InputError({
+        cause: `issuers lists ${name} twice.`,
+        mend: 'Merge the two: audience can be a list.',
+      });
+    }
+    if (name.includes('#')) {
+      throw new InputError({ cause: `The issuer ${name} must not have a "#".` });
+    }
+  }
 }

@@ -11,7 +11,7 @@ export interface Provider {
   /** If so, an opaque token is of another kind, whatever its introspection says. */
   readonly hasOnlyJwtAccessTokens?: boolean;
   /** Finds a setting that would make every token of this provider fail. */
-  mistake?(settings: IssuerSettings): Problem | undefined;
+  mistake?(issuer: string): Problem | undefined;
 }
 
 const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provider>> = {
@@ -24,7 +24,7 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
   },
   auth0: {
     rolesClaim: () => 'permissions',
-    mistake: ({ issuer }) =>
+    mistake: (issuer) =>
       issuer.endsWith('/')
         ? undefined
         : { cause: "Auth0's issuer ends with a slash.", mend: `Write "${issuer}/".` },
@@ -34,7 +34,7 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
     // Okta's introspection gives the type "Bearer" for a refresh token too.
     hasOnlyJwtAccessTokens: true,
     isAccessToken: ({ jti }) => !(typeof jti === 'string' && jti.startsWith('ID.')),
-    mistake: ({ issuer }) =>
+    mistake: (issuer) =>
       issuer.includes('/oauth2/')
         ? undefined
         : {
@@ -46,7 +46,7 @@ const PROVIDERS: Readonly<Record<NonNullable<IssuerSettings['provider']>, Provid
   entra: {
     rolesClaim: () => 'roles',
     isAccessToken: ({ azp, appid }) => typeof (azp ?? appid) === 'string',
-    mistake: ({ issuer }) =>
+    mistake: (issuer) =>
       /\/(?:common|organizations|consumers|\{tenantid\})(?:\/|$)/i.test(issuer)
         ? {
             cause: "Each of Entra ID's tokens names one tenant as its issuer.",

@@ -60,9 +60,11 @@ const rolesLookup = z.strictObject({
 
 /** These have no defaults, so that `listIssuers` can tell which keys were set. */
 const issuerSettings = {
-  issuer: text.describe(
-    'The "iss" of accepted tokens. On its own, it is also where the keys are discovered.',
-  ),
+  issuer: z
+    .union([text, z.literal(false, 'must be the "iss" of the tokens, or false')])
+    .describe(
+      'The "iss" of accepted tokens. On its own, it is also where the keys are discovered. false is for tokens that have no "iss".',
+    ),
   audience: z
     .union([text, texts, z.literal(false, 'must be a name, a list of names, or false')])
     .optional()
@@ -167,3 +169,8 @@ export type RolesClaim = z.output<typeof rolesClaim>;
 
 export const ISSUER_KEYS = issuer.keyof().options;
 export const isHeaderName = (name: string): boolean => header.safeParse(name).success;
+
+/** The "iss" that this issuer's tokens have. */
+export function issOf({ issuer }: Pick<IssuerSettings, 'issuer'>): string | undefined {
+  return issuer === false ? undefined : issuer;
+}

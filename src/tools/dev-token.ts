@@ -15,7 +15,7 @@ import { InputError, type TextFile } from '../text/problem.ts';
 const ALGORITHM = 'ES256';
 
 export interface TokenOptions {
-  readonly issuer: string;
+  readonly issuer: string | false;
   readonly audience: string;
   readonly roles: readonly string[];
   readonly rolesClaim: RolesClaim;
@@ -66,7 +66,7 @@ export function claimsFor({
     .map((name) => name.slice('scope:'.length));
   const plain = roles.filter((name) => !name.startsWith('scope:'));
   return {
-    iss: issuer,
+    ...(issuer !== false && { iss: issuer }),
     aud: audience,
     sub: 'dev',
     iat: now,

@@ -221,3 +221,25 @@ test.each([
     stderr: expect.stringContaining(cause),
   });
 });
+
+test('token, explain and serve agree on a token without an issuer', async () => {
+  const upstream = await startUpstream(SDL, { products: [{ name: 'Lamp' }] });
+  const cwd = folder({
+    'scrim.json': { upstream: upstream.url, policy: 'policy.yaml', port: 0 },
+    'policy.yaml': 'version: 1\nroles: { admin: { allow: ["*"] } }',
+  });
+  const made = await scrim(['token', '--roles', 'admin', '--issuer', 'false'], { cwd });
+  const signed = made.stdout.trim();
+  const args = /--issuer false.*/.exec(made.stderr)[0].split(' ');
+  const query = '{ products { name } }';
+  const [{ send }, explained] = await Promise.all([
+    serve(cwd, { args: args.slice(2), env: { SCRIM_ISSUER: 'false' } }),
+    scrim(['explain', 'Query.products', '--config', 'scrim.json', '--token', signed, ...args], {
+      cwd,
+    }),
+  ]);
+
+  const response = await send(query, { headers: { authorization: `Bearer ${signed}` } });
+  expect(response.data).toEqual({ products: [{ name: 'Lamp' }] });
+  expect(explained).toMatchObject({ code: 0, stdout: expect.stringContaining('admin') });
+});

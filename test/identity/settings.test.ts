@@ -5,6 +5,7 @@ import { identitySettings } from '../../src/identity/settings.ts';
 import { BASE, setUp, startError } from './harness.ts';
 
 const other = { ...BASE, issuer: 'https://other.test' };
+const unnamed = { ...BASE, issuer: false };
 const tokenIntrospection = {
   url: 'https://issuer.test/introspect',
   clientId: 'c',
@@ -25,6 +26,12 @@ test.each([
   ['Both rolesClaim and issuers are set', { rolesClaim: 'groups', issuers: [BASE] }],
   ['issuers lists https://issuer.test twice', { issuers: [BASE, BASE] }],
   ['For https://other.test: No audience', { issuers: [BASE, { ...other, audience: undefined }] }],
+  ['issuer must be the "iss" of the tokens, or false', { ...BASE, issuer: true }],
+  ['issuer is false, so no keys can be discovered', discovered(false)],
+  ['every token of the provider okta has an "iss"', { ...unnamed, provider: 'okta' }],
+  ['issuers lists false twice', { issuers: [unnamed, unnamed] }],
+  ['issuers lists false twice', { issuers: [unnamed, { ...BASE, issuer: 'false' }] }],
+  ['For "issuer: false": No audience', { issuers: [BASE, { ...unnamed, audience: undefined }] }],
   ['must not have a "#"', { ...BASE, issuer: 'a#b' }],
   ['Without jwks, issuer must be an https URL', discovered('issuer.test')],
   ['a URL with no query', discovered('https://issuer.test?a')],

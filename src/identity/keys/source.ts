@@ -18,7 +18,7 @@ export interface KeySource {
  * the start.
  */
 export function keySource(settings: IssuerSettings, dependencies: IdentityDependencies): KeySource {
-  const { issuer, jwks, secretEnv, algorithm, allowHttp } = settings;
+  const { jwks, secretEnv, algorithm, allowHttp } = settings;
   if (secretEnv) {
     return secretSource(secretEnv, settings, dependencies);
   }
@@ -29,14 +29,7 @@ export function keySource(settings: IssuerSettings, dependencies: IdentityDepend
     });
   }
   if (jwks === undefined) {
-    checkUrl('Without jwks, issuer', issuer, allowHttp);
-    if (issuer.includes('?')) {
-      throw new InputError({ cause: 'Without jwks, issuer must be a URL with no query.' });
-    }
-    return {
-      isRemote: true,
-      read: async () => fetchKeys(await discover(issuer, allowHttp), algorithm),
-    };
+    return discoveredSource(settings);
   }
   if (typeof jwks !== 'string') {
     return localSource(undefined, () => bindKeys(jwks.keys, algorithm));
@@ -53,6 +46,23 @@ export function keySource(settings: IssuerSettings, dependencies: IdentityDepend
     });
   }
   return localSource(jwks, () => bindKeys(readKeyFile(readFile(jwks)), algorithm));
+}
+
+function discoveredSource({ issuer, algorithm, allowHttp }: IssuerSettings): KeySource {
+  if (issuer === false) {
+    throw new InputError({
+      cause: 'issuer is false, so no keys can be discovered.',
+      mend: 'Set jwks (--jwks) or secretEnv.',
+    });
+  }
+  checkUrl('Without jwks, issuer', issuer, allowHttp);
+  if (issuer.includes('?')) {
+    throw new InputError({ cause: 'Without jwks, issuer must be a URL with no query.' });
+  }
+  return {
+    isRemote: true,
+    read: async () => fetchKeys(await discover(issuer, allowHttp), algorithm),
+  };
 }
 
 function localSource(file: string | undefined, read: () => BoundKeys): KeySource {
