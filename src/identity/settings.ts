@@ -20,6 +20,10 @@ const claimPath = z
 
 const roleSource = z.strictObject({
   path: claimPath,
+  keys: z
+    .boolean()
+    .optional()
+    .describe("Reads an object's keys as the values, as Zitadel's roles need."),
   separator: text.optional().describe('Splits a string into several values.'),
   prefix: text.optional().describe('Is removed from each value. A value without it gives no role.'),
   map: z
@@ -165,6 +169,7 @@ export const identitySettings = {
 
 export type IdentitySettings = z.output<z.ZodObject<typeof identitySettings>>;
 export type IssuerSettings = z.output<typeof issuer>;
+export type RoleSource = z.output<typeof roleSource>;
 export type RolesClaim = z.output<typeof rolesClaim>;
 
 export const ISSUER_KEYS = issuer.keyof().options;

@@ -85,14 +85,20 @@ export async function signToken(key: JWK, claims: Readonly<JsonObject>): Promise
 /** Builds the claims from which `serve`, with this setting, reads exactly these roles. */
 function rolesAt(setting: RolesClaim, roles: readonly string[]): JsonObject {
   const [source = 'roles'] = [setting].flat();
-  const { path, prefix = '', map = {} } = typeof source === 'string' ? { path: source } : source;
+  const {
+    path,
+    keys,
+    prefix = '',
+    map = {},
+  } = typeof source === 'string' ? { path: source } : source;
   const segments = segmentsOf(path);
   const values = roles.map(
     (role) => prefix + (Object.keys(map).find((key) => `${map[key]}` === role) ?? role),
   );
+  const held = keys ? Object.fromEntries(values.map((value) => [value, true])) : values;
   const claims = segments.reduceRight<unknown>(
     (inner, key) => ({ [key]: inner }),
-    values,
+    held,
   ) as JsonObject;
   const read = rolesReader(setting)(claims);
   const lost = roles.find((role) => !read.includes(role));

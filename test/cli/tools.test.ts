@@ -222,13 +222,21 @@ test.each([
   });
 });
 
-test('token, explain and serve agree on a token without an issuer', async () => {
+test('token, explain and serve agree on a token with no issuer, whose roles are keys', async () => {
   const upstream = await startUpstream(SDL, { products: [{ name: 'Lamp' }] });
   const cwd = folder({
-    'scrim.json': { upstream: upstream.url, policy: 'policy.yaml', port: 0 },
+    'scrim.json': {
+      upstream: upstream.url,
+      policy: 'policy.yaml',
+      port: 0,
+      rolesClaim: { path: 'urn:roles', keys: true },
+    },
     'policy.yaml': 'version: 1\nroles: { admin: { allow: ["*"] } }',
   });
-  const made = await scrim(['token', '--roles', 'admin', '--issuer', 'false'], { cwd });
+  const made = await scrim(
+    ['token', '--config', 'scrim.json', '--roles', 'admin', '--issuer', 'false'],
+    { cwd },
+  );
   const signed = made.stdout.trim();
   const args = /--issuer false.*/.exec(made.stderr)[0].split(' ');
   const query = '{ products { name } }';

@@ -2,6 +2,9 @@ import { expect, test } from 'vitest';
 import { token } from '../support/issuer.ts';
 import { BASE, setUp } from './harness.ts';
 
+const ZITADEL = 'urn:zitadel:iam:org:project:roles';
+const GRANTS = { a: { 201: 'shop.example.com' }, b: { 202: 'partner.example.com' } };
+
 test.each([
   ['a list is a list of roles, each once', undefined, { roles: ['a', 'A', 'a'] }, ['a', 'A']],
   ['a string is one role', undefined, { roles: 'a b,c' }, ['a b,c']],
@@ -45,6 +48,44 @@ test.each([
     ['roles', { path: 'groups', separator: ' ', prefix: '/', map: { ops: 'admin' } }],
     { roles: ['/ops'], groups: '/ops /dev' },
     ['/ops', 'admin'],
+  ],
+  [
+    'a path crosses a list',
+    'roles.code',
+    { roles: [{ code: 'a' }, null, 'x', {}, { code: 'b' }] },
+    ['a', 'b'],
+  ],
+  [
+    'a path crosses several lists, and ends in one',
+    'shops.channels.permissions',
+    {
+      shops: [
+        { channels: [{ permissions: ['a', 'b'] }, { permissions: ['b'] }] },
+        { channels: { permissions: 'c' } },
+      ],
+    },
+    ['a', 'b', 'c'],
+  ],
+  ["Zitadel's object gives no role unless it is asked for", ZITADEL, { [ZITADEL]: GRANTS }, []],
+  ['keys reads an object', { path: ZITADEL, keys: true }, { [ZITADEL]: GRANTS }, ['a', 'b']],
+  [
+    'keys reads a list of objects',
+    { path: ZITADEL, keys: true },
+    { [ZITADEL]: [GRANTS] },
+    ['a', 'b'],
+  ],
+  [
+    'a key that is denied gives no role',
+    { path: 'roles', keys: true },
+    { roles: { a: true, b: false, c: null, d: 0, e: '' } },
+    ['a'],
+  ],
+  ['keys reads nothing but objects', { path: 'roles', keys: true }, { roles: ['a', ['b']] }, []],
+  [
+    'keys are stripped and mapped',
+    { path: 'roles', keys: true, prefix: 'app:', map: { a: 'admin' } },
+    { roles: { 'app:a': {}, 'app:b': {}, a: {} } },
+    ['admin'],
   ],
   ['an empty list of claims gives no role', [], { roles: ['a'] }, []],
 ])('%s', async (_, rolesClaim, claims, roles) => {
