@@ -11,14 +11,15 @@ export function define(command: Command): void {
   command
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--port <number>', 'the port to listen on (default: 4000)')
+    .option('--path <path>', 'where GraphQL is served (default: /graphql)')
     .action(runDemo);
   addExamples(command, 'scrim demo --port 4100');
 }
 
 async function runDemo(flags: Flags): Promise<void> {
   // No other variable is read, so that the demo's tokens can never open a real upstream.
-  const { SCRIM_HOST, SCRIM_PORT } = process.env;
-  const address = readConfig(flags, { SCRIM_HOST, SCRIM_PORT });
+  const { SCRIM_HOST, SCRIM_PORT, SCRIM_PATH } = process.env;
+  const address = readConfig(flags, { SCRIM_HOST, SCRIM_PORT, SCRIM_PATH });
   await runUntilStopped(async () => {
     const demo = await startDemo(address, { warn: printWarning });
     return { ...demo, ready: demo.ready.then(() => print(welcome(demo))) };

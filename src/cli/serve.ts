@@ -9,6 +9,7 @@ export function define(command: Command): void {
   addFlags(command, ...RULE_FLAGS, ...IDENTITY_FLAGS)
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--port <number>', 'the port to listen on (default: 4000)')
+    .option('--path <path>', 'where GraphQL is served (default: /graphql)')
     .option('--graphiql', 'serve GraphiQL at /graphiql')
     .option('--no-graphiql', 'do not, whatever the config says')
     .option('--workers <number>', 'how many processes serve requests (default: 1)')

@@ -89,6 +89,7 @@ async function serve(
   parts: ProxyParts,
 ): Promise<RunningServer> {
   const { log, atEnd } = parts;
+  const { path } = config;
   const { gateway, pipeline, reloader, metrics } = await assembleProxy(config, parts);
   const loaded = reloader.start();
   if (config.schema.length > 0 || siblings?.areServing) {
@@ -110,7 +111,7 @@ async function serve(
   }
   if (config.graphiql) {
     const { graphiqlRoutes } = await import('./routes/graphiql.ts');
-    fallback.route('/', graphiqlRoutes());
+    fallback.route('/', graphiqlRoutes({ path }));
   }
 
   let adminUrl: string | undefined;
@@ -122,10 +123,10 @@ async function serve(
     atEnd(() => admin.close(0));
   }
 
-  const listener = createListener({ pipeline, settings: config, fallback });
+  const listener = createListener({ pipeline, settings: config, path, fallback });
   const http = new HttpServer(listener, config);
   const url = await http.listen(config.host, config.port, '--port');
-  log.info({ url, adminUrl }, 'listening');
+  log.info({ url, path, adminUrl }, 'listening');
   const ready = loaded.then(() => log.info({}, 'ready'));
   // A caller that never awaits `ready` must not get an unhandled rejection.
   ready.catch(() => undefined);

@@ -18,14 +18,12 @@ import { batchResponse, refusalResponse, resultResponse } from './responses.ts';
 import type { TransportSettings } from './settings.ts';
 import { taggedResponse } from './tagged-response.ts';
 
-export const GRAPHQL_PATH = '/graphql';
-
 export interface TransportOptions {
   readonly pipeline: Pipeline;
   readonly settings: TransportSettings;
 }
 
-/** Handles a request to `/graphql`. It never rejects. */
+/** Handles a request to the GraphQL path. It never rejects. */
 export type Endpoint = (request: HttpRequest) => Promise<HttpResponse>;
 
 export function requireReady(pipeline: Pipeline): void {

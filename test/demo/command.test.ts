@@ -1,5 +1,6 @@
 import { createServer } from 'node:http';
 import { expect, test } from 'vitest';
+import { startDemo } from '../../src/demo/demo.ts';
 import { deployment, scrim, serve, spawnScrim } from '../support/cli.ts';
 import { openDemo, readWelcome, WELCOME_END } from '../support/demo.ts';
 import { listen, startUpstream } from '../support/upstream.ts';
@@ -31,10 +32,14 @@ test('it takes its address from the environment, and no other setting', async ()
   const upstream = await startUpstream('type Query { secret: String }');
   const demo = await runDemo([], {
     SCRIM_PORT: '0',
+    SCRIM_PATH: '/shop-api',
     SCRIM_UPSTREAM: upstream.url,
     SCRIM_CONFIG: 'missing.yaml',
   });
   expect(demo.url).not.toContain(':4000/');
+  expect(demo.url).toMatch(/\/shop-api$/);
+  expect(demo.callers[0].curl).toContain(demo.url);
+  expect(await (await fetch(demo.graphiql)).text()).toContain('"path":"/shop-api"');
   expect((await demo.as('admin', '{ auditLog { id } }')).data.auditLog).toHaveLength(1);
   expect(upstream.calls).toEqual([]);
 });
@@ -46,6 +51,11 @@ test('a port that is in use is reported with its mend', async () => {
     stdout: '',
     stderr: `error: Cannot listen on 127.0.0.1, port ${port}: it is in use. Stop what uses it, or pass another --port.\n`,
   });
+});
+
+test("a path that would hide the demo's explorer is refused", async () => {
+  const start = startDemo({ host: '127.0.0.1', port: 0, path: '/explorer' });
+  await expect(start).rejects.toThrow('must not be at /explorer');
 });
 
 test('a port that is not a number is refused', async () => {
@@ -61,7 +71,9 @@ test("scrim serve hands out no token, and takes none of the demo's", async () =>
     args: ['--graphiql'],
   });
   const page = await (await fetch(`${served.origin}/graphiql`)).text();
-  expect(page).toContain('<script type="application/json" id="options">{}</script>');
+  expect(page).toContain(
+    '<script type="application/json" id="options">{"path":"/graphql"}</script>',
+  );
 
   const { token } = (await openDemo()).callers.at(-1);
   const response = await served.send('{ a }', { headers: { authorization: `Bearer ${token}` } });

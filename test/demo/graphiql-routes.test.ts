@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { graphiqlRoutes } from '../../src/node/routes/graphiql.ts';
 
-const routes = graphiqlRoutes();
+const routes = graphiqlRoutes({ path: '/graphql' });
 
 async function linksOfPage() {
   const html = await (await routes.request('/graphiql')).text();

@@ -63,8 +63,8 @@ export async function serve(cwd, { args = [], env = {}, until = 'ready' } = {}) 
   const logged = (message) => logs.filter(({ msg }) => msg === message);
   await expect.poll(() => logged(until).length > 0 || running.child.exitCode !== null).toBe(true);
   expect(logged(until), running.output.stderr).not.toEqual([]);
-  const [{ url: origin, adminUrl }] = logged('listening');
-  const url = `${origin}/graphql`;
+  const [{ url: origin, path, adminUrl }] = logged('listening');
+  const url = origin + path;
   return {
     ...running,
     origin,

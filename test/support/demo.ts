@@ -17,7 +17,7 @@ const sender = (url, callers) => (name, query) =>
 export async function openDemo() {
   const warnings = [];
   const demo = await startDemo(
-    { host: '127.0.0.1', port: 0 },
+    { host: '127.0.0.1', port: 0, path: '/graphql' },
     { warn: (problem) => warnings.push(problem) },
   );
   onTestFinished(() => demo.close());

@@ -36,7 +36,7 @@ export async function startProxy({
   onTestFinished(() => server.close());
   await server.ready;
   upstream.calls?.splice(0);
-  const url = `${server.url}/graphql`;
+  const url = server.url + (settings.path ?? '/graphql');
   return {
     url,
     server,

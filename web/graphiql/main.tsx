@@ -19,13 +19,16 @@ const WELCOME = `# The docs and completion show what you may see. To be another
 }
 `;
 
-const { callers, examples }: GraphiqlOptions = JSON.parse(
+const { path, callers, examples }: GraphiqlOptions = JSON.parse(
   document.getElementById('options')?.textContent ?? '{}',
 );
 
+// The URL is relative, so that it also works below a reverse proxy's prefix.
+const endpoint = new URL(`.${path}`, location.href);
+
 createRoot(document.getElementById('root') as HTMLElement).render(
   <GraphiQL
-    transport={transportTo(new URL('graphql', location.href).href)}
+    transport={transportTo(endpoint.href)}
     // The collections plugin is left out: it saves headers without using the storage below.
     plugins={[HISTORY_PLUGIN, QUERY_BUILDER_PLUGIN]}
     visiblePlugin={DOC_EXPLORER_PLUGIN}

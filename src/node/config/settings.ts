@@ -20,6 +20,18 @@ function isRange(cidr: string): boolean {
   }
 }
 
+/** Segments of the characters that a client sends unencoded, and that are not "." or "..". */
+const URL_PATH = /^(?=\/)(?:\/(?!\.\.?(?:\/|$))[\w.~!$&()*+,;=:@-]+)*\/?$/;
+const OWN_ROUTE = /^\/(?:(?:healthz|readyz)\/?$|graphiql(?:\/|$))/;
+
+const urlPath = z
+  .string()
+  .regex(URL_PATH, 'must be a plain path that starts with "/", such as /shop-api')
+  .refine(
+    (value) => !OWN_ROUTE.test(value),
+    'must not be /healthz, /readyz or at /graphiql, which are routes of their own',
+  );
+
 const port = between(0, 65_535, z.int());
 
 /** The keys of the config file that concern the Node process. */
@@ -40,6 +52,7 @@ export const runtimeSettings = {
     .default('127.0.0.1')
     .describe('The address to listen on. "::" is every address, of IPv6 and IPv4.'),
   port: port.default(4000).describe('The port to listen on. 0 takes a free one.'),
+  path: urlPath.default('/graphql').describe('Where GraphQL is served, over HTTP and sockets.'),
   graphiql: z.boolean().default(false).describe('Whether to serve GraphiQL at /graphiql.'),
   workers: between(1, 256, z.int()).default(1).describe('How many processes serve requests.'),
   trustedProxies: z

@@ -2,57 +2,74 @@ import { IncomingMessage, type RequestListener } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import { Connections } from '../../transport/connections.ts';
-import { createEndpoint, GRAPHQL_PATH, type TransportOptions } from '../../transport/endpoint.ts';
+import { createEndpoint, type TransportOptions } from '../../transport/endpoint.ts';
 import { IncomingRequest } from './incoming.ts';
 import { writeResponse } from './outgoing.ts';
 import { createUpgrade, type Upgrade } from './websocket.ts';
 
 export interface ListenerOptions extends TransportOptions {
-  /** Serves every path but `/graphql`. */
+  /** Where GraphQL is served. */
+  readonly path: string;
+  /** Serves every other path. */
   readonly fallback: Hono;
 }
 
 export interface Listener {
   readonly request: RequestListener;
   readonly upgrade: Upgrade;
+  readonly IncomingMessage: typeof IncomingMessage;
   /** Ends every socket and event stream so that its client connects again, and refuses new ones. */
   closeStreams(): Promise<void>;
   /** Ends the operations that `closeStreams` waits for with an error, which no client repeats. */
   abandonStreams(): void;
 }
 
-/**
- * Also matches a request target in absolute form, which a server must accept (RFC 9112, section
- * 3.2.2).
- */
-const GRAPHQL_TARGET = new RegExp(`^(?:https?://[^/]+)?${GRAPHQL_PATH}/?(?:\\?|$)`);
-const isGraphql = (url = ''): boolean => url === GRAPHQL_PATH || GRAPHQL_TARGET.test(url);
+/** A server must also accept a request target in absolute form (RFC 9112, section 3.2.2). */
+const PATH_OF_TARGET = /^(?:https?:\/\/[^/?]+)?([^?]*)/;
+
+type TargetTest = (target: string | undefined) => boolean;
+
+/** Tells whether a request target has `path`, with or without a final slash. */
+function targetTest(path: string): TargetTest {
+  const bare = path.replace(/\/$/, '');
+  const slashed = `${bare}/`;
+  return (target = '') => {
+    if (target === path) {
+      return true;
+    }
+    const asked = PATH_OF_TARGET.exec(target)?.[1];
+    return asked === bare || asked === slashed;
+  };
+}
 
 const ASKS_UPGRADE = Symbol('asksUpgrade');
 
 /**
- * For the server's option `IncomingMessage`. It hides every upgrade but a WebSocket to `/graphql`.
- * Node hands all upgrades to the upgrade listener, with no way to decline one. But Java's
- * HttpClient offers `h2c` on every plain request, and expects an ordinary response.
+ * Hides every upgrade but a WebSocket to the GraphQL path. Node hands all upgrades to the upgrade
+ * listener, with no way to decline one. But Java's HttpClient offers `h2c` on every plain request,
+ * and expects an ordinary response.
  */
-export class WebSocketUpgradesOnly extends IncomingMessage {
-  declare [ASKS_UPGRADE]: boolean;
+function webSocketUpgradesOnly(isGraphql: TargetTest): typeof IncomingMessage {
+  return class extends IncomingMessage {
+    declare [ASKS_UPGRADE]: boolean;
 
-  get upgrade(): boolean {
-    return (
-      this[ASKS_UPGRADE] &&
-      this.headers.upgrade?.toLowerCase() === 'websocket' &&
-      isGraphql(this.url)
-    );
-  }
+    get upgrade(): boolean {
+      return (
+        this[ASKS_UPGRADE] &&
+        this.headers.upgrade?.toLowerCase() === 'websocket' &&
+        isGraphql(this.url)
+      );
+    }
 
-  set upgrade(asks: boolean) {
-    this[ASKS_UPGRADE] = asks;
-  }
+    set upgrade(asks: boolean) {
+      this[ASKS_UPGRADE] = asks;
+    }
+  };
 }
 
 /** Feeds the endpoint straight from node:http. */
 export function createListener(options: ListenerOptions): Listener {
+  const isGraphql = targetTest(options.path);
   const connections = new Connections(options.settings.streams.maxConnections);
   const endpoint = createEndpoint(options, connections);
   const fallback = getRequestListener(options.fallback.fetch, { overrideGlobalObjects: false });
@@ -75,6 +92,7 @@ export function createListener(options: ListenerOptions): Listener {
       });
     },
     upgrade: createUpgrade(options, connections),
+    IncomingMessage: webSocketUpgradesOnly(isGraphql),
     closeStreams: () => connections.shutDown(),
     abandonStreams: () => connections.abandon(),
   };

@@ -10,11 +10,12 @@ import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { InputError, messageOf } from '../../text/problem.ts';
 import type { Config } from '../config/config.ts';
-import { WebSocketUpgradesOnly } from './listener.ts';
 
 export interface Handlers {
   readonly request: RequestListener;
   upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** The class of requests, which decides what counts as an upgrade. */
+  readonly IncomingMessage?: typeof IncomingMessage;
 }
 
 /** Tokens that list many groups outgrow Node's 16 KiB. */
@@ -36,7 +37,7 @@ export class HttpServer {
   #keepsAlive = true;
 
   constructor(
-    { request, upgrade }: Handlers,
+    { request, upgrade, IncomingMessage }: Handlers,
     settings: Pick<Config, 'clientTimeoutSeconds' | 'idleTimeoutSeconds'>,
   ) {
     const timeout = Math.ceil(settings.clientTimeoutSeconds * 1000);
@@ -46,7 +47,7 @@ export class HttpServer {
       connectionsCheckingInterval: Math.min(timeout, 1000),
       keepAliveTimeout: Math.ceil(settings.idleTimeoutSeconds * 1000),
       maxHeaderSize: MAX_HEADER_BYTES,
-      IncomingMessage: upgrade && WebSocketUpgradesOnly,
+      IncomingMessage,
     };
     this.#server = createServer(options, (incoming, response) => {
       this.#connections.set(incoming.socket, response);

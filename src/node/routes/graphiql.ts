@@ -7,6 +7,8 @@ import { accepts } from 'hono/accepts';
 
 /** What the page starts with. Whoever can load the page can read all of it. */
 export interface GraphiqlOptions {
+  /** Where GraphQL is served. */
+  readonly path: string;
   /** The choices of a role switcher, which is left out when there are none. */
   readonly callers?: readonly { readonly name: string; readonly token?: string }[];
   /** The documents of a first visit, one a tab. */
@@ -46,7 +48,7 @@ const SECURITY_HEADERS = {
 const unzip = promisify(gunzip);
 
 /** Serves GraphiQL at `/graphiql`, with all that it loads. */
-export function graphiqlRoutes(options: GraphiqlOptions = {}): Hono {
+export function graphiqlRoutes(options: GraphiqlOptions): Hono {
   const routes = new Hono();
 
   routes.get('/graphiql', async (c) => {
