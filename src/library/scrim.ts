@@ -12,6 +12,7 @@ import { formatProblem, messageOf } from '../text/problem.ts';
 import { checkShape } from '../text/shape.ts';
 import { createApp } from '../transport/app.ts';
 import { transportSettings } from '../transport/settings.ts';
+import { bufferUploads } from '../upstream/buffer-uploads.ts';
 import { createFetchUpstream } from '../upstream/fetch.ts';
 import { introspect } from '../upstream/introspect.ts';
 import { resolveSchemaHeaders, upstreamSettings } from '../upstream/settings.ts';
@@ -74,7 +75,7 @@ export function createScrim(options: ScrimOptions): Scrim {
   const schemaHeaders = resolveSchemaHeaders(settings, env);
   const gateway = createGateway({
     identity: createIdentity(settings, { log, readFile, env }),
-    upstream,
+    upstream: bufferUploads(upstream, settings),
     documents: createDocuments(settings, { manifests: settings.trustedDocuments.map(readFile) }),
     settings,
     log,

@@ -5,6 +5,7 @@ import type { Pipeline } from '../gateway/request.ts';
 import { createIdentity } from '../identity/identity.ts';
 import type { Log } from '../log.ts';
 import type { Problem } from '../text/problem.ts';
+import { bufferUploads } from '../upstream/buffer-uploads.ts';
 import type { Config } from './config/config.ts';
 import { readTextFile } from './config/files.ts';
 import { createClientAddress, networkOf } from './http/client-address.ts';
@@ -48,7 +49,7 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
 
   const gateway = createGateway({
     identity,
-    upstream: telemetry.aroundUpstream(upstream),
+    upstream: bufferUploads(telemetry.aroundUpstream(upstream), config),
     documents: telemetry.aroundDocuments((request) => reloader.documents(request)),
     settings: config,
     log,

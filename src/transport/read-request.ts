@@ -11,8 +11,9 @@ import type { TransportSettings } from './settings.ts';
 export async function readRequest(
   request: HttpRequest,
   limit: number,
-  { batches, uploads }: TransportSettings,
+  settings: TransportSettings,
 ): Promise<GraphQLRequest | GraphQLRequest[]> {
+  const { batches, uploads } = settings;
   if (request.method === 'GET') {
     return readUrl(request.url, limit);
   }
@@ -23,7 +24,7 @@ export async function readRequest(
       throw unsupportedBody(`File uploads are not enabled. Send the request as ${JSON_TYPE}.`);
     }
     const { readUpload } = await import('./uploads/read-upload.ts');
-    return readUpload(request, limit, uploads);
+    return readUpload(request, limit, uploads, settings);
   }
   if (type !== JSON_TYPE) {
     throw unsupportedBody(`The Content-Type of a POST must be ${JSON_TYPE}.`);

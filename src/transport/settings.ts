@@ -66,6 +66,16 @@ const batches = z.strictObject({ maxEntries: count(10, 'The most operations in o
 const uploads = z.strictObject({
   maxFiles: count(10, 'The most files in one request.'),
   maxFileBytes: count(10 * MIB, 'The size of the largest file.'),
+  buffer: z
+    .boolean()
+    .default(false)
+    .describe('Reads each upload into memory, and sends it upstream with its length.'),
+  requirePreflight: z
+    .boolean()
+    .default(true)
+    .describe(
+      'Whether every multipart request needs a preflight header. If not, only one that another site could have forged does.',
+    ),
 });
 
 export const transportSettings = {

@@ -1,6 +1,6 @@
 import { InputError } from '../text/problem.ts';
 import { asRefusal, clientLeft, upstreamTimedOut } from './failure.ts';
-import { encodePost, outlivesDecoding } from './post.ts';
+import { encodePost, isStreamed, outlivesDecoding } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import { createSubscribe } from './subscribe.ts';
 import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
@@ -32,7 +32,7 @@ export function createFetchUpstream(
       const { headers, body: content } = encodePost(request);
       const post = {
         headers,
-        body: typeof content === 'string' ? content : abortOnFailure(content, stop),
+        body: isStreamed(content) ? abortOnFailure(content, stop) : content,
       };
       const response = await fetchPost(fetch, settings.upstream, post, stop.signal);
       const body = await readBody(response, settings.upstreamAnswerBytes);

@@ -4,6 +4,7 @@
  */
 import { Refusal } from '../refusal.ts';
 import { isJsonObject } from '../text/json.ts';
+import { fileType } from './file-type.ts';
 import { FilePlaceholder, type UploadedFile } from './upload.ts';
 
 export interface Multipart {
@@ -11,7 +12,6 @@ export interface Multipart {
   readonly body: AsyncIterable<Uint8Array>;
 }
 
-const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+(?:; ?[\w-]+=(?:[\w.+-]+|"[\w .,+-]*"))*$/;
 /** What could end a quoted name, or its header, in some parser. */
 const NOT_QUOTABLE = /["\\\p{Cc}\u2028\u2029]/gu;
 
@@ -72,7 +72,7 @@ async function* parts(
     }
     awaited.delete(file.key);
     const filename = file.filename.replace(NOT_QUOTABLE, encodeURIComponent);
-    const type = MEDIA_TYPE.test(file.contentType) ? file.contentType : 'application/octet-stream';
+    const type = fileType(file.contentType);
     yield encoder.encode(
       `\r\n${start(name)}; filename="${filename}"\r\nContent-Type: ${type}\r\n\r\n`,
     );

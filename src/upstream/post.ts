@@ -5,7 +5,7 @@ import type { UpstreamRequest } from './upstream.ts';
 /** One operation as an HTTP request. */
 export interface Post {
   readonly headers: Record<string, string>;
-  readonly body: string | AsyncIterable<Uint8Array>;
+  readonly body: string | Uint8Array | AsyncIterable<Uint8Array>;
 }
 
 const WIRE_HEADERS: ReadonlySet<string> = new Set([
@@ -63,7 +63,8 @@ export function encodePost(request: UpstreamRequest): Post {
   const headers = endToEndHeaders(request);
   headers.accept = 'application/graphql-response+json, application/json;q=0.9';
   const json = operationJson(request);
-  const multipart = request.files && encodeMultipart(json, request.variables, request.files);
+  const multipart =
+    request.buffered ?? (request.files && encodeMultipart(json, request.variables, request.files));
   if (multipart) {
     return {
       headers: { ...headers, ...PREFLIGHT, 'content-type': multipart.contentType },
@@ -77,4 +78,8 @@ export function encodePost(request: UpstreamRequest): Post {
 /** Whether a response's header still holds for its body once that is decompressed. */
 export function outlivesDecoding(name: string): boolean {
   return name !== 'content-encoding' && name !== 'content-length';
+}
+
+export function isStreamed(body: Post['body']): body is AsyncIterable<Uint8Array> {
+  return typeof body !== 'string' && !(body instanceof Uint8Array);
 }

@@ -11,6 +11,8 @@ export interface UpstreamRequest {
   readonly headers: Readonly<Record<string, string>>;
   /** The files for the placeholders in `variables`. A file that has no placeholder is not sent. */
   readonly files?: AsyncIterable<UploadedFile>;
+  /** The whole multipart body, if `files` have already been read into it. */
+  readonly buffered?: { readonly contentType: string; readonly body: Uint8Array };
 }
 
 /** Whatever the upstream sent, whole and decompressed. */

@@ -1,6 +1,6 @@
 import { readAtMost } from '../text/bytes.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
-import type { Post } from './post.ts';
+import { isStreamed, type Post } from './post.ts';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
@@ -13,8 +13,7 @@ export function fetchPost(
   { headers, body }: Post,
   signal: AbortSignal,
 ): Promise<Response> {
-  const content =
-    typeof body === 'string' ? { body } : { body: streamOf(body), duplex: 'half' as const };
+  const content = isStreamed(body) ? { body: streamOf(body), duplex: 'half' as const } : { body };
   return fetch(url, {
     method: 'POST',
     headers: webHeaders(headers),

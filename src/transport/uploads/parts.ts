@@ -53,10 +53,16 @@ export async function* readParts(
     yield {
       name: token.name,
       filename: token.filename,
-      contentType: token.contentType,
+      contentType: wholeContentType(token),
       content: contentOf(token),
     };
   }
+}
+
+/** multipasta's own `contentType` lacks the parameters. */
+function wholeContentType({ headers, contentType }: PartInfo): string {
+  const header = headers['content-type'];
+  return typeof header === 'string' ? header.trim() : contentType;
 }
 
 async function* tokenize(

@@ -8,17 +8,7 @@ import { badRequest, readJson, readParameters } from '../parameters.ts';
 import type { UploadSettings } from '../settings.ts';
 import { type Part, readParts } from './parts.ts';
 import { placeFiles } from './place-files.ts';
-
-/**
- * Any site can make a browser post a form, but it cannot add a header to one. Upload clients
- * already send one of these.
- */
-const PREFLIGHT_HEADERS = [
-  'graphql-require-preflight',
-  'apollo-require-preflight',
-  'x-apollo-operation-name',
-  'graphql-preflight',
-];
+import { checkPreflight, type PreflightSettings } from './preflight.ts';
 
 /** Room for the boundary and the headers of one part. */
 const FRAME_BYTES = 17 * 1024;
@@ -31,10 +21,9 @@ export async function readUpload(
   request: HttpRequest,
   limit: number,
   uploads: UploadSettings,
+  settings: PreflightSettings,
 ): Promise<GraphQLRequest> {
-  if (!PREFLIGHT_HEADERS.some((name) => request.header(name))) {
-    throw badRequest('A multipart request must have the header "GraphQL-Require-Preflight: 1".');
-  }
+  checkPreflight(request, uploads, settings);
   const { maxFiles, maxFileBytes } = uploads;
   // Each part has its own limit. This total also bounds the boundaries and headers between the
   // parts.
