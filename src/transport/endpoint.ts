@@ -1,5 +1,6 @@
 import type { Pipeline } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
+import { type ContentCoding, compressResponse, WEB_GZIP } from './compression.ts';
 import { type Connections, unavailable } from './connections.ts';
 import { addCorsHeaders, METHODS, optionsResponse } from './cors.ts';
 import { EventStream } from './event-stream.ts';
@@ -21,6 +22,8 @@ import { taggedResponse } from './tagged-response.ts';
 export interface TransportOptions {
   readonly pipeline: Pipeline;
   readonly settings: TransportSettings;
+  /** What the runtime can compress with, the best first. */
+  readonly codings?: readonly ContentCoding[];
 }
 
 /** Handles a request to the GraphQL path. It never rejects. */
@@ -34,10 +37,12 @@ export function requireReady(pipeline: Pipeline): void {
 
 /** GraphQL over HTTP, for every runtime. */
 export function createEndpoint(
-  { pipeline, settings }: TransportOptions,
+  { pipeline, settings, codings = [WEB_GZIP] }: TransportOptions,
   connections: Connections,
 ): Endpoint {
-  const { cors, streams } = settings;
+  const { cors, streams, compression } = settings;
+  // Introspection gets gzip even without `compression`.
+  const offered = codings.filter(({ name }) => compression || name === 'gzip');
   const negotiate = negotiator(
     streams.sse ? [JSON_TYPE, GRAPHQL_TYPE, EVENT_STREAM] : [JSON_TYPE, GRAPHQL_TYPE],
   );
@@ -75,7 +80,7 @@ export function createEndpoint(
     }
     const response = await pipeline.execute(operation, context);
     return response.etag
-      ? taggedResponse(response, response.etag, type, request)
+      ? taggedResponse(response, response.etag, type, request, offered)
       : resultResponse(response, type);
   }
 
@@ -88,6 +93,9 @@ export function createEndpoint(
       if (request.method === 'POST' || request.method === 'GET') {
         type = negotiate(request.header('accept'));
         response = await run(request, id, type);
+        if (compression) {
+          response = await compressResponse(response, offered, request);
+        }
       } else if (request.method === 'OPTIONS') {
         response = optionsResponse(request, cors);
       } else {

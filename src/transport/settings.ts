@@ -83,6 +83,10 @@ export const transportSettings = {
     .prefault({})
     .describe('Which other sites may call scrim from a browser. By default, none.'),
   streams: streams.prefault({}).describe("Clients' WebSockets and server-sent event streams."),
+  compression: z
+    .boolean()
+    .default(false)
+    .describe('Compress responses for clients that accept it.'),
   batches: feature(batches).describe('Accept a JSON list of operations in one POST.'),
   uploads: feature(uploads).describe('Accept files by the GraphQL multipart request spec.'),
 };

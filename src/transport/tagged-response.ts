@@ -1,17 +1,19 @@
 import type { GraphQLResponse } from '../gateway/request.ts';
 import type { RequestSource } from '../identity/caller.ts';
+import { bytesOf } from './bytes.ts';
+import { type ContentCoding, chooseCoding } from './compression.ts';
 import type { HttpResponse } from './http.ts';
 import type { ResponseMediaType } from './media.ts';
 import { contentType } from './responses.ts';
-
-const MIN_COMPRESSED_BYTES = 1024;
-const GZIP = /(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?:1|0\.0*[1-9]))/i;
 
 /**
  * An entry lives as long as the gateway caches its response, so the gateway's cache bounds this one
  * too.
  */
-const compressed = new WeakMap<GraphQLResponse, Uint8Array>();
+const compressed = {
+  br: new WeakMap<GraphQLResponse, Uint8Array>(),
+  gzip: new WeakMap<GraphQLResponse, Uint8Array>(),
+};
 
 /**
  * Serves an introspection response, which is large and seldom changes. The client may cache it, but
@@ -22,28 +24,27 @@ export async function taggedResponse(
   etag: string,
   type: ResponseMediaType,
   client: RequestSource,
+  offered: readonly ContentCoding[],
 ): Promise<HttpResponse> {
-  const isGzip =
-    response.body.length >= MIN_COMPRESSED_BYTES &&
-    GZIP.test(client.header('accept-encoding') ?? '');
+  const coding = chooseCoding(offered, response.body, client);
   // A strong tag promises the same bytes, which another encoding does not have.
-  const headers = ['cache-control', 'private, no-cache', 'etag', isGzip ? `W/${etag}` : etag];
+  const headers = ['cache-control', 'private, no-cache', 'etag', coding ? `W/${etag}` : etag];
   if (client.header('if-none-match')?.includes(etag)) {
     return { status: 304, headers };
   }
 
   headers.push('content-type', contentType(type));
-  if (!isGzip) {
+  if (!coding) {
     return { status: 200, headers, body: response.body };
   }
-  headers.push('content-encoding', 'gzip');
-  return { status: 200, headers, body: compressed.get(response) ?? (await compress(response)) };
+  headers.push('content-encoding', coding.name);
+  return { status: 200, headers, body: await compressOnce(response, coding) };
 }
 
 /** The bytes are cached and not their promise, which requests cannot share on workerd. */
-async function compress(response: GraphQLResponse): Promise<Uint8Array> {
-  const stream = new Blob([response.body]).stream().pipeThrough(new CompressionStream('gzip'));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  compressed.set(response, bytes);
+async function compressOnce(response: GraphQLResponse, coding: ContentCoding): Promise<Uint8Array> {
+  const cache = compressed[coding.name];
+  const bytes = cache.get(response) ?? (await coding.compress(bytesOf(response.body)));
+  cache.set(response, bytes);
   return bytes;
 }

@@ -3,6 +3,7 @@ import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import { Connections } from '../../transport/connections.ts';
 import { createEndpoint, type TransportOptions } from '../../transport/endpoint.ts';
+import { NODE_CODINGS } from './codings.ts';
 import { IncomingRequest } from './incoming.ts';
 import { writeResponse } from './outgoing.ts';
 import { createUpgrade, type Upgrade } from './websocket.ts';
@@ -71,7 +72,7 @@ function webSocketUpgradesOnly(isGraphql: TargetTest): typeof IncomingMessage {
 export function createListener(options: ListenerOptions): Listener {
   const isGraphql = targetTest(options.path);
   const connections = new Connections(options.settings.streams.maxConnections);
-  const endpoint = createEndpoint(options, connections);
+  const endpoint = createEndpoint({ ...options, codings: NODE_CODINGS }, connections);
   const fallback = getRequestListener(options.fallback.fetch, { overrideGlobalObjects: false });
 
   return {
