@@ -1,4 +1,5 @@
 import type { RequestSource } from '../identity/caller.ts';
+import { matchesOrigin } from '../text/origins.ts';
 import type { HttpResponse } from './http.ts';
 import type { CorsSettings } from './settings.ts';
 
@@ -7,7 +8,7 @@ export const METHODS = 'GET, POST, OPTIONS';
 const PREFLIGHT_SECONDS = '7200';
 
 export function allowsOrigin({ origins }: CorsSettings, origin: string): boolean {
-  return origins.includes(origin) || origins.includes('*');
+  return origins.some((allowed) => allowed === '*' || matchesOrigin(allowed, origin));
 }
 
 /**

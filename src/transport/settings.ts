@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { originPatternFault } from '../text/origins.ts';
 
 const MIB = 1024 * 1024;
-const ORIGIN = /^(?:\*|[a-z][a-z\d+.-]*:\/\/[^\s/?#@*A-Z]+)$/;
+const ORIGIN = /^(?:\*|[a-z][a-z\d+.-]*:\/\/[^\s/?#@A-Z]+)$/;
 
 const count = (fallback: number, description: string): z.ZodDefault<z.ZodInt> =>
   z.int().min(1, 'must be 1 or more').default(fallback).describe(description);
@@ -22,16 +23,28 @@ function feature<Shape extends z.ZodType>(
     .transform((value) => (value === true ? shape.parse({}) : (value as z.output<Shape> | false)));
 }
 
+const origin = z
+  .string()
+  .regex(ORIGIN, {
+    error: 'must be "*" or an origin such as https://app.example.com, with no path',
+    abort: true,
+  })
+  .superRefine((text, context) => {
+    const isPattern = text !== '*' && text.includes('*');
+    const fault = isPattern ? originPatternFault(text) : undefined;
+    if (fault) {
+      context.addIssue(fault);
+    }
+  });
+
 const cors = z
   .strictObject({
     origins: z
-      .array(
-        z
-          .string()
-          .regex(ORIGIN, 'must be "*" or an origin such as https://app.example.com, with no path'),
-      )
+      .array(origin)
       .default([])
-      .describe('The origins whose pages may call scrim and open sockets to it, or "*" for all.'),
+      .describe(
+        'The origins whose pages may call scrim and open sockets to it: exact ones, patterns such as https://*.example.com, or "*" for all.',
+      ),
     credentials: z.boolean().default(false).describe('Whether those pages may send cookies.'),
   })
   .refine(({ origins, credentials }) => !(credentials && origins.includes('*')), {

@@ -300,6 +300,34 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, startRuntime) => {
       }
     });
 
+    test('a pattern lets in the subdomains with its scheme and port, and nothing else', async () => {
+      const origins = ['https://*.shop.example', 'http://*.localhost:3000'];
+      const { post } = await start({ config: { cors: { origins, credentials: true } } });
+      const allowed = [
+        'https://a.shop.example',
+        'https://pr-1.eu.shop.example',
+        'http://a.localhost:3000',
+      ];
+      const others = [
+        'https://shop.example',
+        'https://.shop.example',
+        'https://evilshop.example',
+        'https://a.shopxexample',
+        'https://a.shop.example.other.example',
+        'https://other.example/.shop.example',
+        'https://*.shop.example',
+        'http://aa.shop.example',
+        'https://a.shop.example:8443',
+        'http://a.localhost',
+        'http://a.localhost:30000',
+      ];
+      for (const origin of [...allowed, ...others]) {
+        const { headers } = await post(undefined, { origin, ...asked }, { method: 'OPTIONS' });
+        const expected = allowed.includes(origin) ? origin : null;
+        expect(headers.get('access-control-allow-origin'), origin).toBe(expected);
+      }
+    });
+
     test('"*" lets every site in, without credentials', async () => {
       const { post } = await start({ config: { cors: { origins: ['*'] } } });
       const headers = granted(await post(HELLO, { origin: APP }));

@@ -50,3 +50,11 @@ test('a page that CORS allows does not get the cookie by setting X-Forwarded-Hos
   expect((await send(query, { claims: null, headers })).code).toBe('FORBIDDEN');
   expect((await send(query, { claims: null, headers: { cookie } })).data).toEqual({ secret: 1 });
 });
+
+test('a pattern in cors.origins lets a subdomain open a socket, and not the domain itself', async () => {
+  const config = { cors: { origins: ['https://*.shop.example'] } };
+  const { url } = await startProxy({ sdl: 'type Query { a: Int }', config });
+  const { upgrade } = await openSocket(url, { origin: 'https://a.shop.example' });
+  expect(upgrade.statusCode).toBe(101);
+  await expect(openSocket(url, { origin: 'https://shop.example' })).rejects.toThrow('403');
+});

@@ -16,7 +16,16 @@ test('batches and uploads are off until true or a mapping turns them on', () => 
 test.each([
   [{ cors: { origins: ['https://app.example/'] } }, 'with no path'],
   [{ cors: { origins: ['app.example'] } }, 'such as https://app.example.com'],
-  [{ cors: { origins: ['https://*.example'] } }, 'such as https://app.example.com'],
+  [{ cors: { origins: ['https://*.example'] } }, 'cors.origins.0 must not allow all of .example'],
+  [{ cors: { origins: ['https://*.co.uk:8443'] } }, 'must not allow all of .co.uk'],
+  [{ cors: { origins: ['https://*.a.example:443'] } }, 'default port'],
+  [{ cors: { origins: ['https://*.a.example/'] } }, 'with no path'],
+  ...['*', '*.com.', '*a.example', 'a.*.example', '*.*.example', '*.0.0.1', 'a.example:*'].map(
+    (host) => [
+      { cors: { origins: [`https://${host}`] } },
+      'must have its "*" in front of a domain',
+    ],
+  ),
   [{ cors: { origins: ['null'] } }, 'such as https://app.example.com'],
   [
     { cors: { origins: ['*'], credentials: true } },
