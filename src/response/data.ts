@@ -11,14 +11,14 @@ import {
 import type { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import { AddedBytes } from './added-bytes.ts';
-import { AddedErrors } from './added-errors.ts';
 import { type Checked, type CheckOptions, Checks } from './checks.ts';
 import type { Edits, Insert } from './edits.ts';
-import { ErrorPaths } from './error-paths.ts';
-import type { ErrorTree } from './error-tree.ts';
+import { AddedErrors } from './errors/added.ts';
+import { ErrorPaths } from './errors/paths.ts';
+import type { ErrorTree } from './errors/tree.ts';
+import { UndecidedErrors } from './errors/undecided.ts';
 import { Items } from './items.ts';
 import { Typenames } from './typenames.ts';
-import { UndecidedErrors } from './undecided.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 

@@ -2,7 +2,7 @@
 import { type Fetch, type FetchResult, fetchPrefix } from '../operation/fetches.ts';
 import { JsonReader, membersOf } from '../text/json-reader.ts';
 import { readValue } from '../view/conditions/values.ts';
-import { ErrorTree } from './error-tree.ts';
+import { ErrorTree } from './errors/tree.ts';
 
 /** By the fetches' keys. Undefined when `body` is no GraphQL response. */
 export function readFetched(

@@ -9,9 +9,9 @@ import { JSON_BYTES } from '../text/json-scan.ts';
 import type { Failed } from './checks.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
-import { ErrorTree } from './error-tree.ts';
+import { ErrorTree } from './errors/tree.ts';
+import { UpstreamErrors } from './errors/upstream.ts';
 import { Items } from './items.ts';
-import { UpstreamErrors } from './upstream-errors.ts';
 
 const { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 

@@ -1,8 +1,8 @@
 /** The errors that scrim adds to a response. */
-import { locationsOf } from '../operation/errors.ts';
-import type { PrivateNames } from '../operation/names.ts';
-import type { ResponseField } from '../operation/shape.ts';
-import type { ErrorPaths, Path } from './error-paths.ts';
+import { locationsOf } from '../../operation/errors.ts';
+import type { PrivateNames } from '../../operation/names.ts';
+import type { ResponseField } from '../../operation/shape.ts';
+import type { ErrorPaths, Path } from './paths.ts';
 
 export const MASKED_MESSAGE = 'The upstream reported an error.';
 

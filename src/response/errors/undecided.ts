@@ -2,11 +2,11 @@
  * An error in a non-null field makes the upstream drop the whole object, and with it all that a
  * condition would have read. That object may be another caller's, and so may the error's words.
  */
-import type { PrivateNames } from '../operation/names.ts';
-import type { ObjectShape, ResponseField, ValueShape } from '../operation/shape.ts';
-import type { AddedErrors } from './added-errors.ts';
-import type { ErrorPaths } from './error-paths.ts';
-import type { ErrorNode, ErrorTree } from './error-tree.ts';
+import type { PrivateNames } from '../../operation/names.ts';
+import type { ObjectShape, ResponseField, ValueShape } from '../../operation/shape.ts';
+import type { AddedErrors } from './added.ts';
+import type { ErrorPaths } from './paths.ts';
+import type { ErrorNode, ErrorTree } from './tree.ts';
 
 /** Where the filter stands, and the errors that it adds. */
 interface FilterState {

@@ -1,6 +1,6 @@
-import { isJsonObject } from '../text/json.ts';
-import { membersOf } from '../text/json-reader.ts';
-import type { Path } from './error-paths.ts';
+import { isJsonObject } from '../../text/json.ts';
+import { membersOf } from '../../text/json-reader.ts';
+import type { Path } from './paths.ts';
 
 /** A position in a response that has an error at it, or beneath it. An index is kept as text. */
 export type ErrorNode = Map<string, ErrorNode>;

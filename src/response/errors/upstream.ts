@@ -1,13 +1,13 @@
 /** Edits the upstream's list of errors. Each keeps its `message`, `path` and `extensions`. */
-import type { PrivateNames } from '../operation/names.ts';
-import type { JsonReader } from '../text/json-reader.ts';
-import { JSON_BYTES } from '../text/json-scan.ts';
-import type { AddedBytes } from './added-bytes.ts';
-import { clientPath, MASKED_MESSAGE } from './added-errors.ts';
-import type { Edits } from './edits.ts';
-import type { ErrorPaths, Path } from './error-paths.ts';
-import { isPath } from './error-tree.ts';
-import { Items } from './items.ts';
+import type { PrivateNames } from '../../operation/names.ts';
+import type { JsonReader } from '../../text/json-reader.ts';
+import { JSON_BYTES } from '../../text/json-scan.ts';
+import type { AddedBytes } from '../added-bytes.ts';
+import type { Edits } from '../edits.ts';
+import { Items } from '../items.ts';
+import { clientPath, MASKED_MESSAGE } from './added.ts';
+import type { ErrorPaths, Path } from './paths.ts';
+import { isPath } from './tree.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
