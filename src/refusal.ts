@@ -23,6 +23,7 @@ const STATUS = {
   FORBIDDEN: 403,
   RATE_LIMITED: 429,
   INTERNAL_SERVER_ERROR: 500,
+  UPSTREAM_ERROR: 200,
   UPSTREAM_FAILED: 502,
   UNAVAILABLE: 503,
   UPSTREAM_TIMEOUT: 504,
@@ -66,6 +67,20 @@ export class Refusal extends Error {
   withDetail(detail: Readonly<Record<string, unknown>>): Refusal {
     const { code, errors, status, headers } = this;
     return new Refusal(code, errors, { status, headers, detail: { ...this.detail, ...detail } });
+  }
+}
+
+/** The upstream's own errors, without data. The code is for the log and the metrics alone. */
+export class UpstreamRefusal extends Refusal {
+  /** The JSON that the caller gets in place of `errors`. */
+  readonly body: string;
+  /** False for the errors with which the upstream ends a subscription. */
+  readonly isResult: boolean;
+
+  constructor(code: RefusalCode, body: string, isResult: boolean, options: RefusalOptions) {
+    super(code, "The upstream's own errors.", options);
+    this.body = body;
+    this.isResult = isResult;
   }
 }
 

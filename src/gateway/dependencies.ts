@@ -16,4 +16,6 @@ export interface Dependencies {
   readonly maskErrors: boolean;
   readonly introspectionQueue: JobQueue;
   readonly log: Log;
+  /** Told when the upstream's schema seems to differ from the one that is loaded. */
+  readonly onDrift?: () => void;
 }

@@ -1,5 +1,4 @@
 /** Makes the fetches that guards need. */
-import type { AuthorizedOperation } from '../operation/authorize.ts';
 import {
   distinctFetches,
   type FetchResult,
@@ -9,7 +8,9 @@ import {
 import { headerOf } from '../refusal.ts';
 import { asUtf8 } from '../response/charset.ts';
 import { readFetched } from '../response/fetched.ts';
-import { loggableErrors, rejection } from '../response/rejection.ts';
+import { loggableErrors } from '../response/loggable.ts';
+import { ownRefusal } from '../response/rejection.ts';
+import { refusalCodeOf } from '../upstream/failure.ts';
 import type { Dependencies } from './dependencies.ts';
 import type { RequestContext } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
@@ -23,7 +24,7 @@ export async function fetchForGuards(
   context: RequestContext,
   { upstream, headers, log }: Dependencies,
 ): Promise<FetchResults> {
-  const [{ access, operation }] = requests as [AuthorizedRequest];
+  const [{ access }] = requests as [AuthorizedRequest];
   const fetches = distinctFetches(requests.flatMap((request) => request.operation.fetches));
   const query = fetchOperation(fetches);
   const request = { ...query, headers: headers.toUpstream(context, access.roles) };
@@ -31,21 +32,18 @@ export async function fetchForGuards(
 
   const body = asUtf8(response.body, headerOf(response.headers, 'content-type') ?? '');
   let results: Map<string, FetchResult> | undefined;
-  if (body && !isRefusal(response.status)) {
+  if (body && !refusalCodeOf(response.status) && response.status < 500) {
     results = readFetched(body, fetches);
   }
-  const sent: AuthorizedOperation = { ...operation, upstream: query };
-  if (!body || !results) {
-    const passed = headers.toClient(response.headers);
-    throw rejection(response, sent, passed, "It was asked for a guard's fetch, so nothing ran.");
+  const upstreamErrors = loggableErrors(body ?? response.body, query);
+  if (!results) {
+    const { status } = response;
+    const cause = "It was asked for a guard's fetch, so nothing ran.";
+    const detail = { upstreamStatus: status, upstreamErrors, cause };
+    throw ownRefusal({ status, headers: headers.toClient(response.headers), detail });
   }
-  const upstreamErrors = loggableErrors(body, sent);
   if (upstreamErrors.length > 0) {
     log.info({ id: context.id, upstreamErrors }, 'fetch has errors');
   }
   return ({ key }) => results.get(key);
-}
-
-function isRefusal(status: number): boolean {
-  return status === 401 || status === 403 || status === 429 || status >= 500;
 }

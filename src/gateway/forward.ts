@@ -1,6 +1,8 @@
 /** What the upstream and the filter are given for an authorized request. */
 import type { LocalValues } from '../operation/introspection.ts';
-import type { FilterOptions } from '../response/filter.ts';
+import { Additions, presetArguments } from '../response/errors/additions.ts';
+import { replacementFor } from '../response/rejection.ts';
+import type { ResponseOptions } from '../response/response.ts';
 import type { UpstreamRequest } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
 import { reportChecks } from './log/report.ts';
@@ -25,17 +27,33 @@ export function upstreamRequest(
 }
 
 export function filterOptions(
-  { snapshot, access, operation }: AuthorizedRequest,
+  { snapshot, access, operation, document, request }: AuthorizedRequest,
   { id }: RequestContext,
-  { maskErrors, log }: Dependencies,
+  { maskErrors, log, onDrift }: Dependencies,
   local?: LocalValues,
-): FilterOptions {
+): ResponseOptions {
+  let known: Additions | undefined;
+  function additions(): Additions {
+    const sent = [document.text, request.variables];
+    known ??= new Additions(operation.variant.response.names, sent, presetArguments(operation));
+    return known;
+  }
   return {
     caller: access,
     selfFacts: operation.selfFacts,
     maskErrors,
     local,
-    onDrift: (coordinate, name) => snapshot.drift.report(log, id, coordinate, name),
+    additions,
+    replacementFor: (misfit) =>
+      replacementFor(misfit, operation, maskErrors ? undefined : additions()),
+    onDrift(coordinate, name) {
+      snapshot.drift.reportValue(log, id, coordinate, name);
+      onDrift?.();
+    },
+    onMisfit(error) {
+      snapshot.drift.reportMisfit(log, id, error);
+      onDrift?.();
+    },
     onFailedChecks: (failures, undecided) =>
       reportChecks(log, id, access.profile.roles, failures, undecided),
   };

@@ -31,6 +31,7 @@ export interface GatewayOptions {
   readonly clientAddress?: (source: RequestSource) => string | undefined;
   /** Given only where requests may wait for each other's work, which on workerd they may not. */
   readonly pace?: Pace;
+  readonly onDrift?: Dependencies['onDrift'];
 }
 
 export interface Gateway extends Pipeline {
@@ -54,6 +55,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     maskErrors: settings.maskErrors,
     introspectionQueue: createJobQueue(pace),
     log,
+    onDrift: options.onDrift,
   };
 
   async function load(rules: Rules): Promise<void> {

@@ -15,7 +15,7 @@ export function headerRules(
 ): HeaderRules {
   const { reservedHeaders } = identity;
   const passed = requestHeaders.filter((name) => !reservedHeaders.includes(name));
-  const returned = new Set(responseHeaders);
+  const returned = new Set([...responseHeaders, 'retry-after', 'www-authenticate']);
   return {
     toUpstream(context, roles) {
       const headers: Record<string, string> = {};

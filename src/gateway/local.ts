@@ -30,7 +30,7 @@ export async function respondAlone(
   }
 
   if (operation.variant.local.every(([{ definition }]) => definition.name === '__typename')) {
-    return { body: await bodyOf(noPause), headers: [] };
+    return { status: 200, body: await bodyOf(noPause), headers: [] };
   }
   const cache = snapshot.introspections;
   const key = cacheKey(authorized);
@@ -52,5 +52,5 @@ function cacheKey({ plan, planKey, operation }: AuthorizedRequest): string {
 
 async function withEtag(body: Uint8Array): Promise<GraphQLResponse> {
   const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', body), 0, 18);
-  return { body, headers: [], etag: `"${btoa(String.fromCharCode(...digest))}"` };
+  return { status: 200, body, headers: [], etag: `"${btoa(String.fromCharCode(...digest))}"` };
 }

@@ -74,7 +74,8 @@ export async function runPipeline(
   const response = await upstream.send(forwarded, context);
   const passed = headers.toClient(response.headers);
   const options = filterOptions(authorized, context, dependencies, local);
-  return { body: clientBody(response, operation, passed, options), headers: passed };
+  const body = clientBody(response, operation, passed, options);
+  return { status: response.status, headers: passed, body };
 }
 
 function mutationByGet(): Refusal {

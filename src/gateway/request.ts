@@ -24,8 +24,9 @@ export interface RequestContext extends RequestSource, Abortable {
   readonly readOnly: boolean;
 }
 
-/** A GraphQL result that has `data`. Its status is 200. */
+/** A GraphQL result that has `data`. */
 export interface GraphQLResponse {
+  readonly status: number;
   /** JSON, in UTF-8. */
   readonly body: Uint8Array;
   /** The upstream's headers that may reach the client. */

@@ -1,13 +1,14 @@
 /**
  * Relays a subscription's events through the filter, while the credential and the rules allow it.
  */
-import { Refusal } from '../refusal.ts';
+import { Refusal, UpstreamRefusal } from '../refusal.ts';
 import { NO_EVENT } from '../response/filter.ts';
-import { bodyWithoutUpstream, clientBody } from '../response/response.ts';
+import { bodyWithoutUpstream, clientBody, type ResponseOptions } from '../response/response.ts';
 import { SerialQueue } from '../serial-queue.ts';
 import { stringifyJson } from '../text/json.ts';
 import { atTime } from '../timer.ts';
-import type { UpstreamRequest } from '../upstream/upstream.ts';
+import { SubscriptionRefused } from '../upstream/failure.ts';
+import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
 import { authorize, planRequest } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
@@ -23,9 +24,14 @@ import type { AuthorizedRequest } from './stages.ts';
  */
 type State =
   | { readonly name: 'connecting' }
-  | { readonly name: 'open'; readonly connection: AbortController }
+  | Open
   | { readonly name: 'failed'; readonly error: unknown }
   | { readonly name: 'closed' };
+
+interface Open {
+  readonly name: 'open';
+  readonly connection: AbortController;
+}
 
 const decoder = new TextDecoder();
 
@@ -103,34 +109,61 @@ export class Subscription implements AsyncIterable<string> {
     if (!request) {
       // Its one field is denied, or skipped.
       this.#moveTo({ name: 'closed' });
-      yield* this.#eventsOf(undefined);
+      yield decoder.decode(bodyWithoutUpstream(this.#authorized.operation, this.#filterOptions()));
       return;
     }
-    const open: State = { name: 'open', connection: new AbortController() };
+    const open: Open = { name: 'open', connection: new AbortController() };
     this.#moveTo(open);
-    for await (const event of this.#dependencies.upstream.subscribe(
-      request,
-      open.connection.signal,
-    )) {
-      await this.#rechecks.idle();
-      if (this.#state !== open) {
-        return;
+    try {
+      yield* this.#eventsOn(open, request);
+    } catch (error) {
+      if (!(error instanceof SubscriptionRefused)) {
+        throw error;
       }
-      yield* this.#eventsOf(event);
+      await this.#rechecks.idle();
+      if (this.#state === open) {
+        yield this.#lastEvent(error.response);
+      }
     }
     if (this.#state === open) {
       this.#moveTo({ name: 'closed' });
     }
   }
 
-  /** One, or none when its root is withheld. */
-  #eventsOf(body: Uint8Array | undefined): string[] {
-    const { operation } = this.#authorized;
-    const options = filterOptions(this.#authorized, this.#context, this.#dependencies);
-    const filtered = body
-      ? clientBody({ status: 200, headers: [], body }, operation, [], { ...options, isEvent: true })
-      : bodyWithoutUpstream(operation, options);
-    return filtered === NO_EVENT ? [] : [decoder.decode(filtered)];
+  async *#eventsOn(open: Open, request: UpstreamRequest): AsyncGenerator<string> {
+    const events = this.#dependencies.upstream.subscribe(request, open.connection.signal);
+    for await (const body of events) {
+      await this.#rechecks.idle();
+      if (this.#state !== open) {
+        return;
+      }
+      yield* this.#eventsOf(body);
+    }
+  }
+
+  /** One, or none when its root is withheld. An event without data ends nothing. */
+  #eventsOf(body: Uint8Array): string[] {
+    const options = { ...this.#filterOptions(), isEvent: true };
+    try {
+      const response = { status: 200, headers: [], body };
+      const filtered = clientBody(response, this.#authorized.operation, [], options);
+      return filtered === NO_EVENT ? [] : [decoder.decode(filtered)];
+    } catch (error) {
+      if (error instanceof UpstreamRefusal) {
+        return [error.body];
+      }
+      throw error;
+    }
+  }
+
+  /** Throws the upstream's errors, unless they come with data. */
+  #lastEvent(response: UpstreamResponse): string {
+    const options = { ...this.#filterOptions(), endsSubscription: true };
+    return decoder.decode(clientBody(response, this.#authorized.operation, [], options));
+  }
+
+  #filterOptions(): ResponseOptions {
+    return filterOptions(this.#authorized, this.#context, this.#dependencies);
   }
 
   /** Authorizes the request under the rules in force. It is not counted or logged again. */

@@ -56,6 +56,7 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
     clientAddress: (source) => networkOf(clientAddress(source)),
     pace: createPace(),
+    onDrift: () => reloader.pollSoon(),
   });
   const store = redis?.documentStore(createMemoryStore()) ?? createMemoryStore();
   const reloader: Reloader = new Reloader(config, {

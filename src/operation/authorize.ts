@@ -7,7 +7,7 @@ import { expansionBudget } from './expansion.ts';
 import { distinctFetches, type Fetch, type FetchResults, MAX_FETCHES } from './fetches.ts';
 import type { GuardFailure, SelfFacts } from './guards.ts';
 import { holdsLiteral, type InlineLiteral, inlineLiteral } from './inline-literals.ts';
-import { coerced, holdsCustomScalar } from './input-values.ts';
+import { coerced } from './input-values.ts';
 import type { Plan } from './plan.ts';
 import type { UpstreamOperation } from './print.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -152,12 +152,4 @@ function inlineLiterals(
     }
   }
   return literals;
-}
-
-/** Whether the caller gave a value of a custom scalar. Only the view is consulted. */
-export function passesCustomScalar({ plan, values }: AuthorizedOperation): boolean {
-  return (
-    plan.hasCustomScalar ||
-    plan.variables.some(({ name, type }) => holdsCustomScalar(values[name], type))
-  );
 }

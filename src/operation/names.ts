@@ -52,10 +52,6 @@ export class PrivateNames {
     return `${this.prefix}r${this.#reads++}`;
   }
 
-  get hasReads(): boolean {
-    return this.#reads > 0;
-  }
-
   isRead(name: string | number): boolean {
     return typeof name === 'string' && name.startsWith(`${this.prefix}r`);
   }

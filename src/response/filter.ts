@@ -9,19 +9,37 @@ import { JSON_BYTES } from '../text/json-scan.ts';
 import type { Failed } from './checks.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
+import { Additions } from './errors/additions.ts';
+import type { Misfit } from './errors/misfits.ts';
+import { Redactor } from './errors/redact.ts';
 import { ErrorTree } from './errors/tree.ts';
-import { UpstreamErrors } from './errors/upstream.ts';
+import { type ErrorRules, UpstreamErrors } from './errors/upstream.ts';
 import { Items } from './items.ts';
+import { type Outline, readOutline } from './outline.ts';
 
-const { CLOSE_OBJECT, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
+const { OPEN_LIST } = JSON_BYTES;
 
-export interface FilterOptions extends DataOptions {
+export interface FilterOptions extends DataOptions, Pick<ErrorRules, 'replacementFor'> {
   readonly maskErrors: boolean;
   /** Whether the response is an event of a subscription. */
   readonly isEvent?: boolean;
+  /** Whether its status is 4xx, and so its errors are about the request. */
+  readonly isRefused?: boolean;
+  /** Called only for a response that has more than `data`. */
+  readonly additions?: () => Additions;
   /** Told once, if a rule on objects or a guard that reads `self` has kept something back. */
   readonly onFailedChecks?: (failures: readonly Failed[], undecided: readonly string[]) => void;
 }
+
+export interface Filtered {
+  readonly body: Uint8Array;
+  readonly data: Outline['data'];
+  /** The errors that said that the request does not fit the upstream's schema. */
+  readonly misfits: readonly Misfit[];
+}
+
+const NO_MISFITS: readonly Misfit[] = [];
+const NULL = new TextEncoder().encode('null');
 
 /** Stands for an event that is not sent, since its root is withheld. */
 export const NO_EVENT = new Uint8Array();
@@ -31,27 +49,18 @@ interface Pass {
   readonly outline: Outline;
   readonly data: DataFilter;
   readonly dataEdits: Edits;
-}
-
-/** What the pass over a response found at its top level. */
-interface Outline {
-  /** Where the value of `data` ends. */
-  readonly dataEnd: number;
-  readonly isDataNull: boolean;
-  readonly hasErrors: boolean;
-  /** Whether it has `extensions`, or any other key beside `data` and a list of `errors`. */
-  readonly hasOthers: boolean;
+  readonly errorTree: ErrorTree | undefined;
 }
 
 /**
- * Returns undefined when `body` is JSON but not the result of an execution. Throws `MalformedJson`
- * when it is not JSON. The result may be written over `body`.
+ * Returns undefined when `body` is JSON but no GraphQL response. Throws `MalformedJson` when it is
+ * not JSON. Where `data` is an object, the result may be written over `body`.
  */
 export function filterResponse(
   body: Uint8Array,
   plan: ResponsePlan,
   options: FilterOptions,
-): Uint8Array | undefined {
+): Filtered | undefined {
   let pass = readData(body, plan, options);
   // Conditions must know where the errors are, which may stand after the data.
   if (pass?.outline.hasErrors && plan.hasChecks) {
@@ -66,24 +75,56 @@ export function filterResponse(
     options.onFailedChecks?.(failures, [...(data.undecided?.fields ?? [])]);
   }
   if (options.isEvent && data.isRootWithheld) {
-    return NO_EVENT;
+    return { body: NO_EVENT, data: 'null', misfits: NO_MISFITS };
   }
-  // The rest may describe what was withheld or what scrim added, as a trace does.
-  const mayTell = plan.hasChecks || data.paths.hasWithheld;
-  const dropsOthers = outline.hasOthers && (options.maskErrors || mayTell);
-  if (!outline.hasErrors && !dropsOthers && data.errors.count === 0) {
-    return outline.isDataNull ? undefined : dataEdits.applyTo(body);
+  if (!outline.hasErrors && !outline.hasOthers && data.errors.count === 0) {
+    return { body: dataEdits.applyTo(body), data: outline.data, misfits: NO_MISFITS };
   }
+  return editAroundData(body, pass, plan, options);
+}
 
-  // The errors depend on what the data lost, and may stand before it. So they are edited in a
-  // second walk over the top level, which jumps over the data.
+function readData(
+  body: Uint8Array,
+  plan: ResponsePlan,
+  options: FilterOptions,
+  errorTree?: ErrorTree,
+): Pass | undefined {
+  const json = new JsonReader(body);
+  const dataEdits = new Edits();
+  let data = new DataFilter(json, dataEdits, plan.names, options, errorTree);
+  const outline = readOutline(json, () => data.value(plan.shape));
+  // graphql-php leaves `data` out where others write null. Its errors are judged alike.
+  if (outline?.data === 'absent') {
+    data = new DataFilter(new JsonReader(NULL), new Edits(), plan.names, options, errorTree);
+    data.value(plan.shape);
+  }
+  return outline && { outline, data, dataEdits, errorTree };
+}
+
+/**
+ * The errors depend on what the data lost, and may stand before it. So they are edited in a second
+ * walk over the top level, which jumps over the data.
+ */
+function editAroundData(
+  body: Uint8Array,
+  pass: Pass,
+  plan: ResponsePlan,
+  options: FilterOptions,
+): Filtered | undefined {
+  const { outline, data, dataEdits } = pass;
+  const rules = errorRules(pass, plan, options);
   const top = new JsonReader(body);
   const edits = new Edits();
-  const errors = new UpstreamErrors(top, edits, data, plan.names, options.maskErrors);
+  const errors = new UpstreamErrors(top, edits, data, rules);
+  const redactor = new Redactor(top, edits, rules.additions, data.addedBytes);
+  // The rest may describe what was withheld or what a condition read, as a trace does.
+  const dropsOthers = options.maskErrors || plan.hasChecks || data.paths.hasWithheld;
   let added = data.errors.print(data.paths, plan.names, options.maskErrors);
   const hasAdded = added !== '';
+
   for (const members = new Items(top, edits); members.next(); ) {
     const key = top.key();
+    let isKept = true;
     if (key === 'data') {
       if (hasAdded && !outline.hasErrors) {
         members.insertBefore(`"errors":[${added}]`);
@@ -91,59 +132,39 @@ export function filterResponse(
       edits.append(dataEdits);
       top.at = outline.dataEnd;
     } else if (key === 'errors' && top.peek() === OPEN_LIST) {
-      const isEmptied = errors.edit(added);
+      isKept = !errors.edit(added);
       added = '';
-      if (isEmptied) {
-        members.drop();
-      }
-    } else {
+    } else if (dropsOthers || (key === 'errors' && hasAdded)) {
       top.skip();
-      if (dropsOthers || (key === 'errors' && hasAdded)) {
-        members.drop();
-      }
+      isKept = false;
+    } else {
+      isKept = redactor.value();
+    }
+    if (!isKept) {
+      members.drop();
     }
   }
-  // Some servers send `data: null` with validation errors. An error of execution has a path.
-  const isExecution = !outline.isDataNull || (errors.count > 0 && errors.withPath === errors.count);
-  return isExecution ? edits.applyTo(body) : undefined;
-}
-
-function readData(
-  body: Uint8Array,
-  plan: ResponsePlan,
-  options: FilterOptions,
-  errors?: ErrorTree,
-): Pass | undefined {
-  const json = new JsonReader(body);
-  const dataEdits = new Edits();
-  const data = new DataFilter(json, dataEdits, plan.names, options, errors);
-  const outline = readOutline(json, () => data.value(plan.shape));
-  return outline && { outline, data, dataEdits };
-}
-
-/** Passes the whole response. Returns undefined unless it has one `data`, an object or null. */
-function readOutline(json: JsonReader, filterData: () => void): Outline | undefined {
-  const outline = { dataEnd: -1, isDataNull: false, hasErrors: false, hasOthers: false };
-  if (json.peek() !== OPEN_OBJECT) {
-    json.skip();
+  if (outline.data === 'absent' && errors.count === 0) {
     return undefined;
   }
-  for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-    const key = json.key();
-    if (key !== 'data') {
-      const isErrors = key === 'errors' && json.peek() === OPEN_LIST;
-      outline.hasErrors ||= isErrors;
-      outline.hasOthers ||= !isErrors;
-      json.skip();
-      continue;
-    }
-    outline.isDataNull = json.isNull();
-    if (outline.dataEnd >= 0 || !(outline.isDataNull || json.peek() === OPEN_OBJECT)) {
-      return undefined;
-    }
-    filterData();
-    outline.dataEnd = json.at;
-  }
-  json.finish();
-  return outline.dataEnd < 0 ? undefined : outline;
+  // Without data, the upstream's own words are still needed for the log.
+  const edited = edits.applyTo(rules.hasData ? body : new Uint8Array(body));
+  return { body: edited, data: outline.data, misfits: errors.misfits };
+}
+
+function errorRules(
+  { outline, data, errorTree }: Pass,
+  { names }: ResponsePlan,
+  { additions, maskErrors, replacementFor, isRefused }: FilterOptions,
+): ErrorRules {
+  // Execution has failed, and no error says where. It may have been in another caller's object.
+  const isUnplaced = outline.data === 'null' && errorTree?.root.size === 0 && !isRefused;
+  return {
+    names,
+    additions: additions?.() ?? new Additions(names),
+    isMasked: maskErrors,
+    hasData: outline.data === 'object',
+    masksPathless: data.hasFailedChecks || isUnplaced,
+    replacementFor,
+  };
 }

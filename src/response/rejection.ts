@@ -1,88 +1,82 @@
-/**
- * What the client gets when the upstream ran nothing. The upstream's own words may suggest hidden
- * names, so they go to the log and the client gets scrim's.
- */
-import { type AuthorizedOperation, passesCustomScalar } from '../operation/authorize.ts';
-import { type HeaderList, headerOf, Refusal, type RefusalCode } from '../refusal.ts';
-import { isJsonObject, type JsonObject } from '../text/json.ts';
-import { JsonReader, membersOf } from '../text/json-reader.ts';
-import { JSON_BYTES } from '../text/json-scan.ts';
-import type { UpstreamResponse } from '../upstream/upstream.ts';
+/** The refusals for a response of the upstream's that has no data. */
+import type { GraphQLFormattedError } from 'graphql';
+import type { AuthorizedOperation } from '../operation/authorize.ts';
+import { presetDoesNotFit } from '../operation/presets.ts';
+import { type HeaderList, Refusal, type RefusalOptions, UpstreamRefusal } from '../refusal.ts';
+import { callerRefused, refusalCodeOf } from '../upstream/failure.ts';
+import type { Additions } from './errors/additions.ts';
+import { type Misfit, REJECTED } from './errors/misfits.ts';
+import { scalarError, scalarSource } from './errors/scalars.ts';
 
-const { CLOSE_LIST, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
+/** `headers` are those of the upstream's that may reach the client. */
+export interface Rejection extends RefusalOptions {
+  readonly status: number;
+  readonly headers: HeaderList;
+}
 
-const MAX_LOGGED_ERRORS = 5;
-/** A larger error is not parsed for the log. */
-const MAX_ERROR_BYTES = 100_000;
+const MASKED_SCALAR: GraphQLFormattedError = {
+  message: 'The upstream rejected the request. Check the values of its custom scalars.',
+  extensions: { code: 'BAD_USER_INPUT' },
+};
 
-/** `passed` has the upstream's headers that may reach the client. `cause` is for the log. */
-export function rejection(
-  { status, headers, body }: UpstreamResponse,
+/** scrim's own error, which says no more than the status does. */
+export function ownRefusal({ status, headers, detail }: Rejection): Refusal {
+  return (
+    callerRefused(status, { headers, detail }) ??
+    new Refusal('UPSTREAM_FAILED', 'The upstream gave no GraphQL result.', { headers, detail })
+  );
+}
+
+/** `body` holds the upstream's own errors, filtered. */
+export function passedRefusal(
+  body: Uint8Array,
+  rejection: Rejection,
+  isResult = true,
+): UpstreamRefusal {
+  const { status } = rejection;
+  const code = refusalCodeOf(status) ?? (status < 500 ? 'UPSTREAM_ERROR' : 'UPSTREAM_FAILED');
+  return new UpstreamRefusal(code, new TextDecoder().decode(body), isResult, rejection);
+}
+
+/** Whether the upstream's schema must differ from the one that scrim has loaded. */
+export function isDrift(misfit: Misfit, operation: AuthorizedOperation): boolean {
+  return scalarSource(misfit, operation) === undefined;
+}
+
+/** `additions` is undefined under `maskErrors`. */
+export function replacementFor(
+  misfit: Misfit,
   operation: AuthorizedOperation,
-  passed: HeaderList,
-  cause?: string,
+  additions: Additions | undefined,
+): GraphQLFormattedError {
+  const source = scalarSource(misfit, operation);
+  if (source === undefined || source === 'preset') {
+    return REJECTED;
+  }
+  return additions ? scalarError(misfit, source, additions) : MASKED_SCALAR;
+}
+
+/** For a request that the upstream did not run. Nothing else of its response is passed on. */
+export function misfitRefusal(
+  misfits: readonly Misfit[],
+  operation: AuthorizedOperation,
+  additions: Additions | undefined,
+  { headers, detail }: Rejection,
 ): Refusal {
-  const upstreamErrors = loggableErrors(body, operation);
-  const detail = { upstreamStatus: status, upstreamErrors, ...(cause && { cause }) };
-  const refuse = (code: RefusalCode, message: string, ...more: HeaderList): Refusal =>
-    new Refusal(code, message, { detail, headers: [...passed, ...more] });
-
-  if (status === 401) {
-    const message = 'The upstream refused the credential.';
-    return refuse('UNAUTHENTICATED', message, ['www-authenticate', 'Bearer']);
+  const sources = misfits.map((misfit) => scalarSource(misfit, operation));
+  if (sources.includes(undefined)) {
+    return new Refusal('UPSTREAM_FAILED', [REJECTED], { headers, detail });
   }
-  if (status === 403) {
-    return refuse('FORBIDDEN', 'The upstream refused the request.');
+  if (sources.includes('preset')) {
+    const cause = "A custom scalar of the upstream's refuses the value of a preset.";
+    return presetDoesNotFit({ ...detail, cause });
   }
-  if (status === 429) {
-    const seconds = headerOf(headers, 'retry-after')?.match(/^\d+$/)?.[0] ?? '1';
-    return refuse('RATE_LIMITED', 'The upstream is limiting requests.', ['retry-after', seconds]);
-  }
-  if (upstreamErrors.length === 0 || status >= 500) {
-    return refuse('UPSTREAM_FAILED', 'The upstream gave no GraphQL result.');
-  }
-  // Only the upstream knows what its own scalars accept.
-  if (passesCustomScalar(operation)) {
-    const message = 'The upstream rejected the request. Check the values of its custom scalars.';
-    return refuse('BAD_USER_INPUT', message);
-  }
-  return refuse('UPSTREAM_FAILED', 'The upstream rejected the request.');
-}
-
-/** What the log may say of the first errors in a response. */
-export function loggableErrors(body: Uint8Array, operation: AuthorizedOperation): object[] {
-  return firstErrors(body).map((error) => loggable(error, operation));
-}
-
-function firstErrors(body: Uint8Array): JsonObject[] {
-  const json = new JsonReader(membersOf(body, ['errors'])?.get('errors') ?? new Uint8Array());
-  const errors: JsonObject[] = [];
-  if (json.peek() !== OPEN_LIST) {
-    return errors;
-  }
-  let hasMore = json.enter(CLOSE_LIST);
-  while (hasMore && errors.length < MAX_LOGGED_ERRORS) {
-    const error = json.slice();
-    if (error[0] === OPEN_OBJECT) {
-      errors.push(
-        error.length > MAX_ERROR_BYTES ? {} : JSON.parse(new TextDecoder().decode(error)),
-      );
-    }
-    hasMore = json.advance(CLOSE_LIST);
-  }
-  return errors;
-}
-
-/**
- * A message may quote a value of the caller's. If the operation has any, only the code is logged.
- */
-function loggable({ message, extensions }: JsonObject, { upstream }: AuthorizedOperation): object {
-  const code = isJsonObject(extensions)
-    ? (extensions.code ?? extensions.classification)
-    : undefined;
-  const hasValues = upstream?.variables !== undefined || upstream?.query.includes('"');
-  return {
-    code: typeof code === 'string' ? code.slice(0, 100) : undefined,
-    message: hasValues || typeof message !== 'string' ? undefined : message.slice(0, 500),
-  };
+  // A server checks literals before variables, and a preset turns a literal into a variable. So the
+  // errors are chosen and ordered here.
+  const errors = misfits.map((misfit) => replacementFor(misfit, operation, additions));
+  const ofLiterals = errors.filter(({ locations }) => locations === undefined);
+  const chosen = ofLiterals.length > 0 ? ofLiterals : errors;
+  const distinct = [...new Map(chosen.map((error) => [error.message, error])).values()];
+  distinct.sort((a, b) => (a.message < b.message ? -1 : 1));
+  return new Refusal('BAD_USER_INPUT', distinct, { headers, detail });
 }

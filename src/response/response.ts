@@ -1,51 +1,77 @@
-/** From what the upstream sent to the body that the client gets. */
+/** From what the upstream sent to what the client gets. */
 import type { AuthorizedOperation } from '../operation/authorize.ts';
-import { type HeaderList, headerOf } from '../refusal.ts';
+import type { ResponsePlan } from '../operation/variants.ts';
+import { type HeaderList, headerOf, type Refusal } from '../refusal.ts';
 import { MalformedJson } from '../text/json-scan.ts';
+import { refusalCodeOf } from '../upstream/failure.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { asUtf8 } from './charset.ts';
-import { type FilterOptions, filterResponse } from './filter.ts';
-import { rejection } from './rejection.ts';
+import { type Filtered, type FilterOptions, filterResponse } from './filter.ts';
+import { type LoggableError, loggableError, loggableErrors } from './loggable.ts';
+import { isDrift, misfitRefusal, ownRefusal, passedRefusal, type Rejection } from './rejection.ts';
 import { isLargePlainData } from './unread.ts';
 
+export interface ResponseOptions extends FilterOptions {
+  /** Told of an error that says that the upstream's schema is not the one that scrim has loaded. */
+  readonly onMisfit?: (error: LoggableError) => void;
+  /** Set for the errors with which the upstream ends a subscription. */
+  readonly endsSubscription?: boolean;
+}
+
 /**
- * Throws a `Refusal` unless the response is the result of an execution. `passed` has the upstream's
- * headers that may reach the client, which a refusal carries too.
+ * The body for a response that has `data`, even null. For any other it throws a `Refusal`. `passed`
+ * has the upstream's headers that may reach the client, which a refusal carries too.
  */
 export function clientBody(
   response: UpstreamResponse,
   operation: AuthorizedOperation,
   passed: HeaderList,
-  options: FilterOptions,
+  options: ResponseOptions,
 ): Uint8Array {
+  const { status } = response;
   const plan = operation.variant.response;
   const contentType = headerOf(response.headers, 'content-type') ?? '';
   const body = asUtf8(response.body, contentType);
+
+  function rejection(cause?: string): Rejection {
+    const upstreamErrors = loggableErrors(body ?? response.body, operation.upstream);
+    const detail = { upstreamStatus: status, upstreamErrors, ...(cause && { cause }) };
+    return { status, headers: passed, detail };
+  }
+
   if (!body) {
     const cause = `The response cannot be decoded as ${JSON.stringify(contentType.slice(0, 100))}.`;
-    throw rejection(response, operation, passed, cause);
+    throw ownRefusal(rejection(cause));
   }
-  // The client must learn that its credential is refused, even where there is data.
-  if (response.status === 401) {
-    throw rejection({ ...response, body }, operation, passed);
-  }
-  const isPlain = response.status === 200 && contentType.includes('json') && !options.maskErrors;
-  if (plan.mayPassUnread && isPlain && isLargePlainData(body)) {
+  const isPlain = status === 200 && contentType.includes('json') && !options.maskErrors;
+  if (plan.mayPassUnread && isPlain && isLargePlainData(body, hasPresets(operation))) {
     return body;
   }
 
-  let filtered: Uint8Array | undefined;
-  try {
-    filtered = filterResponse(body, plan, options);
-  } catch (error) {
-    throw error instanceof MalformedJson
-      ? rejection(response, operation, passed, `The response ${error.message}.`)
-      : error;
+  const filtered = filter(body, status, plan, options);
+  if (typeof filtered === 'string') {
+    throw ownRefusal(rejection(filtered));
   }
-  if (!filtered) {
-    throw rejection({ ...response, body }, operation, passed);
+  if (filtered.misfits.length > 0) {
+    reportDrift(filtered, operation, options);
   }
-  return filtered;
+  const refusal = filtered.data === 'object' ? undefined : refusalFor(filtered);
+  if (refusal) {
+    throw refusal;
+  }
+  return filtered.body;
+
+  function refusalFor({ body: errors, data, misfits }: Filtered): Refusal | undefined {
+    if (refusalCodeOf(status) && (options.maskErrors || misfits.length > 0)) {
+      return ownRefusal(rejection());
+    }
+    if (misfits.length > 0) {
+      const additions = options.maskErrors ? undefined : options.additions?.();
+      return misfitRefusal(misfits, operation, additions, rejection());
+    }
+    const isPassed = data === 'absent' || (status >= 400 && !options.isEvent);
+    return isPassed ? passedRefusal(errors, rejection(), !options.endsSubscription) : undefined;
+  }
 }
 
 /** The body for an operation of which nothing goes upstream. */
@@ -54,5 +80,43 @@ export function bodyWithoutUpstream(
   options: FilterOptions,
 ): Uint8Array {
   const noData = new TextEncoder().encode('{"data":{}}');
-  return filterResponse(noData, variant.response, options) as Uint8Array;
+  return (filterResponse(noData, variant.response, options) as Filtered).body;
+}
+
+/** A text tells the operator why this is no GraphQL response. */
+export function filter(
+  body: Uint8Array,
+  status: number,
+  plan: ResponsePlan,
+  options: FilterOptions,
+): Filtered | string {
+  const isError = status >= 400 && status < 600;
+  if (!isError && (status < 200 || status >= 300)) {
+    return 'scrim follows no redirect.';
+  }
+  try {
+    const isRefused = isError && status < 500;
+    const filtered = filterResponse(body, plan, isRefused ? { ...options, isRefused } : options);
+    return filtered ?? 'The response has neither "data" nor a list of "errors".';
+  } catch (error) {
+    if (error instanceof MalformedJson) {
+      return `The response ${error.message}.`;
+    }
+    throw error;
+  }
+}
+
+function hasPresets({ plan }: AuthorizedOperation): boolean {
+  return plan.ruledFields.some(({ derived }) => derived.size > 0);
+}
+
+function reportDrift(
+  { misfits }: Filtered,
+  operation: AuthorizedOperation,
+  { onMisfit }: ResponseOptions,
+): void {
+  const drifting = misfits.find((misfit) => isDrift(misfit, operation));
+  if (drifting) {
+    onMisfit?.(loggableError(drifting.error, operation.upstream));
+  }
 }

@@ -7,14 +7,19 @@ const encoder = new TextEncoder();
 const OPENING = encoder.encode('{"data":{');
 const CLOSING = encoder.encode('}');
 const ERRORS = encoder.encode('"errors":[');
+const EXTENSIONS = encoder.encode('"extensions":{');
 
-/** False is always safe: the filter returns a plain response as it is. */
-export function isLargePlainData(body: Uint8Array): boolean {
+/**
+ * False is always safe: the filter returns a plain response as it is. Where the request had
+ * presets, `extensions` may quote them.
+ */
+export function isLargePlainData(body: Uint8Array, hasPresets = false): boolean {
   return (
     body.length >= MIN_UNREAD_BYTES &&
     startsWith(body, OPENING) &&
     endsAt(body, body.length - 1, CLOSING) &&
-    !includes(body, ERRORS)
+    !includes(body, ERRORS) &&
+    !(hasPresets && includes(body, EXTENSIONS))
   );
 }
 

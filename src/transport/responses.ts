@@ -1,6 +1,6 @@
 /** Turns the pipeline's results into HTTP responses. */
 import type { GraphQLResponse } from '../gateway/request.ts';
-import { type HeaderList, Refusal } from '../refusal.ts';
+import { type HeaderList, Refusal, UpstreamRefusal } from '../refusal.ts';
 import { concat } from '../text/bytes.ts';
 import { stringifyJson } from '../text/json.ts';
 import { bytesOf } from './bytes.ts';
@@ -22,19 +22,26 @@ function headersOf(type: ResponseMediaType, passed: HeaderList): string[] {
   return headers;
 }
 
-export function errorsOf({ errors }: Refusal): string {
-  return stringifyJson({ errors });
+export function errorsOf(refusal: Refusal): string {
+  return refusal instanceof UpstreamRefusal
+    ? refusal.body
+    : stringifyJson({ errors: refusal.errors });
 }
 
 export function resultResponse(
-  { headers, body }: GraphQLResponse,
+  { status, headers, body }: GraphQLResponse,
   type: ResponseMediaType,
 ): HttpResponse {
-  return { status: 200, headers: headersOf(type, headers), body };
+  return { status, headers: headersOf(type, headers), body };
 }
 
 export function refusalResponse(refusal: Refusal, type: ResponseMediaType): HttpResponse {
   const status = refusal.status ?? (type === JSON_TYPE ? 200 : 400);
+  if (refusal instanceof UpstreamRefusal) {
+    // Under the newer media type, a success promises `data`.
+    const headers = headersOf(status < 300 ? JSON_TYPE : type, refusal.headers);
+    return { status, headers, body: refusal.body };
+  }
   const headers = headersOf(type, refusal.headers);
   const lacks = (header: string): boolean => !refusal.headers.some(([name]) => name === header);
   if (status === 401 && lacks('www-authenticate')) {
@@ -60,5 +67,6 @@ export function batchResponse(
     index === 0 ? '[' : ',',
     entry instanceof Refusal ? errorsOf(entry) : entry.body,
   ]);
-  return resultResponse({ headers, body: concat([...items, ']'].map(bytesOf)) }, type);
+  const body = concat([...items, ']'].map(bytesOf));
+  return resultResponse({ status: 200, headers, body }, type);
 }

@@ -1,8 +1,48 @@
 /**
  * The failures of a call to the upstream. Their causes may name an address, and go only to the log.
  */
-import { Refusal } from '../refusal.ts';
+import {
+  type HeaderList,
+  headerOf,
+  Refusal,
+  type RefusalCode,
+  type RefusalOptions,
+} from '../refusal.ts';
 import { messageOf } from '../text/problem.ts';
+import type { UpstreamResponse } from './upstream.ts';
+
+const BY_STATUS: ReadonlyMap<number, { code: RefusalCode; message: string }> = new Map([
+  [401, { code: 'UNAUTHENTICATED', message: 'The upstream refused the credential.' }],
+  [403, { code: 'FORBIDDEN', message: 'The upstream refused the request.' }],
+  [429, { code: 'RATE_LIMITED', message: 'The upstream is limiting requests.' }],
+]);
+
+/** Undefined unless the status refuses the caller, whatever they asked for. */
+export function refusalCodeOf(status: number): RefusalCode | undefined {
+  return BY_STATUS.get(status)?.code;
+}
+
+/** scrim's own error for such a status. */
+export function callerRefused(
+  status: number,
+  { headers = [], detail }: RefusalOptions,
+): Refusal | undefined {
+  const known = BY_STATUS.get(status);
+  const lacksDelay = status === 429 && headerOf(headers, 'retry-after') === undefined;
+  const all: HeaderList = lacksDelay ? [...headers, ['retry-after', '1']] : headers;
+  return known && new Refusal(known.code, known.message, { headers: all, detail });
+}
+
+/** The upstream has refused a subscription, or has ended it with errors. */
+export class SubscriptionRefused extends Refusal {
+  /** As it would be over HTTP. It has yet to be filtered. */
+  readonly response: UpstreamResponse;
+
+  constructor(status: number, body: Uint8Array, headers: HeaderList = []) {
+    super('UPSTREAM_FAILED', 'The upstream refused the subscription.');
+    this.response = { status, headers, body };
+  }
+}
 
 export function upstreamFailed(cause: string): Refusal {
   return new Refusal('UPSTREAM_FAILED', 'The upstream server failed to answer.', {

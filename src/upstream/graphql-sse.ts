@@ -1,14 +1,11 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { membersOf } from '../text/json-reader.ts';
-import { JSON_BYTES } from '../text/json-scan.ts';
-import { responseTooLarge, upstreamFailed } from './failure.ts';
+import { responseTooLarge, SubscriptionRefused, upstreamFailed } from './failure.ts';
 import { isLarger } from './message.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
 import { type Fetch, fetchPost, readBody } from './web-post.ts';
-
-const { OPEN_LIST } = JSON_BYTES;
 
 /** There is no timeout, since some servers send their headers only with the first event. */
 export async function* subscribeOverSse(
@@ -28,8 +25,10 @@ export async function* subscribeOverSse(
     .get('content-type')
     ?.toLowerCase()
     .startsWith('text/event-stream');
+  // A server may refuse an operation before it starts a stream.
   if (!isStream || !response.body) {
-    return yield await plainResult(response, maxBytes);
+    const body = await readBody(response, maxBytes);
+    throw new SubscriptionRefused(response.status, body, [...response.headers]);
   }
 
   for await (const { event = 'next', data } of events(response.body, maxBytes)) {
@@ -46,16 +45,6 @@ export async function* subscribeOverSse(
     yield result;
   }
   throw upstreamFailed('The event stream ended without "complete".');
-}
-
-/** A server may refuse an operation before it starts a stream. */
-async function plainResult(response: Response, maxBytes: number): Promise<Uint8Array> {
-  const body = await readBody(response, maxBytes);
-  const errors = membersOf(body, ['errors'])?.get('errors');
-  if (response.status < 500 && errors?.[0] === OPEN_LIST) {
-    return body;
-  }
-  throw upstreamFailed(`The answer has the status ${response.status} and is not an event stream.`);
 }
 
 async function* events(

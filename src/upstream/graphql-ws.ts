@@ -4,7 +4,7 @@
  */
 import { concat } from '../text/bytes.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
-import { upstreamFailed, upstreamTimedOut } from './failure.ts';
+import { callerRefused, SubscriptionRefused, upstreamFailed, upstreamTimedOut } from './failure.ts';
 import { readMessage } from './message.ts';
 import { MessageQueue } from './message-queue.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
@@ -27,8 +27,16 @@ export interface Dialing {
 /** Opens a WebSocket in the way of one runtime. */
 export type Dial = (dialing: Dialing) => Promise<void>;
 
+/** The codes 4401 and 4403 refuse the credential, as the statuses 401 and 403 do. */
 export function socketClosed(code: number): Error {
-  return upstreamFailed(`The WebSocket closed with the code ${code}.`);
+  const cause = `The WebSocket closed with the code ${code}.`;
+  const isRefusal = code === 4401 || code === 4403;
+  return (isRefusal && callerRefused(code - 4000, { detail: { cause } })) || upstreamFailed(cause);
+}
+
+export function upgradeRefused(status: number): Error {
+  const cause = `The upgrade to a WebSocket got the status ${status}.`;
+  return callerRefused(status, { detail: { cause } }) ?? upstreamFailed(cause);
 }
 
 export async function* subscribeOverSocket(
@@ -70,7 +78,7 @@ export async function* subscribeOverSocket(
       } else if (type === 'next' && subscribed && payload) {
         yield payload;
       } else if (type === 'error' && subscribed && payload) {
-        return yield errorsResult(payload);
+        throw new SubscriptionRefused(200, errorsResult(payload));
       } else if (type === 'complete' && subscribed) {
         return;
       } else if (type !== 'pong') {

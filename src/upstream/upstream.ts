@@ -38,9 +38,9 @@ export interface Abortable {
 export interface Upstream {
   send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse>;
   /**
-   * Yields each result as the upstream wrote it, over a connection of its own. The upstream's
-   * refusal of the operation is a last result with `errors` and no `data`. When `signal` aborts,
-   * the connection closes and the iteration ends.
+   * Yields each result as the upstream wrote it, over a connection of its own. Throws
+   * `SubscriptionRefused` when the upstream ends it with a response of its own. When `signal`
+   * aborts, the connection closes and the iteration ends.
    */
   subscribe(request: UpstreamRequest, signal: AbortSignal): AsyncIterable<Uint8Array>;
 }

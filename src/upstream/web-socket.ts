@@ -1,5 +1,11 @@
 import { responseTooLarge, upstreamFailed } from './failure.ts';
-import { type Dial, type Dialing, SUBPROTOCOL, socketClosed } from './graphql-ws.ts';
+import {
+  type Dial,
+  type Dialing,
+  SUBPROTOCOL,
+  socketClosed,
+  upgradeRefused,
+} from './graphql-ws.ts';
 import { isLarger } from './message.ts';
 import { type Fetch, webHeaders } from './web-post.ts';
 
@@ -59,7 +65,7 @@ async function upgrade(fetch: Fetch, { url, headers, signal }: Dialing): Promise
   });
   const { webSocket } = response as { webSocket?: Socket & { accept(): void } };
   if (!webSocket) {
-    throw upstreamFailed(`The upgrade to a WebSocket got the status ${response.status}.`);
+    throw upgradeRefused(response.status);
   }
   webSocket.accept();
   return webSocket;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ALLOW_ALL, hide } from '../support/policies.ts';
+import { hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 
 const sdl = `scalar Big directive @trace(n: Int) on FIELD | QUERY
@@ -132,36 +132,5 @@ describe('the client gets', () => {
     expect(
       (await (await answering(body, { config })).send('{ order }')).body.extensions,
     ).toBeUndefined();
-  });
-});
-
-describe('an answer without execution never passes through', () => {
-  const errors = '"errors":[{"message":"Did you mean \\"salary\\"?"}]';
-
-  test.each([
-    ['a validation error', `{${errors}}`, 200, 502, 'UPSTREAM_FAILED'],
-    ['one with status 400', `{${errors}}`, 400, 502, 'UPSTREAM_FAILED'],
-    ['one beside null data', `{"data":null,${errors}}`, 200, 502, 'UPSTREAM_FAILED'],
-    ['an error page', '<h1>salary</h1>', 200, 502, 'UPSTREAM_FAILED'],
-    ["a framework's JSON error", '{"error":"salary"}', 500, 502, 'UPSTREAM_FAILED'],
-    ['a refused credential', 'salary', 401, 401, 'UNAUTHENTICATED'],
-    ['a refusal', 'salary', 403, 403, 'FORBIDDEN'],
-    ['a rate limit', 'salary', 429, 429, 'RATE_LIMITED'],
-  ])('%s', async (_, body, status, expected, code) => {
-    const { send } = await answering(body, { status });
-    const answer = await send('{ order }');
-    expect([answer.status, answer.code]).toEqual([expected, code]);
-    expect(answer.text).not.toContain('salary');
-  });
-
-  test("it is the caller's fault when a custom scalar was passed, and the value stays out of the log", async () => {
-    const { send, logs } = await answering('{"errors":[{"message":"hunter2 is no Big"}]}', {
-      policy: ALLOW_ALL,
-    });
-    const { code, text } = await send('query ($n: Big) { order(n: $n) }', {
-      variables: { n: 'hunter2' },
-    });
-    expect(code).toBe('BAD_USER_INPUT');
-    expect(text + JSON.stringify(logs)).not.toContain('hunter2');
   });
 });

@@ -91,7 +91,7 @@ function forEachResult(count, check) {
         const errors = [...(result.errors ?? []), ...more];
         const whole = { ...result, ...(errors[0] && { errors }), extensions: { at: 'é' } };
         const filter = (bytes) =>
-          filterResponse(bytes, variant.response, { caller: access, maskErrors: false });
+          filterResponse(bytes, variant.response, { caller: access, maskErrors: false })?.body;
         await about(caller, request, () => check(whole, variant.response, filter, dice));
       }
     }

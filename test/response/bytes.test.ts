@@ -164,7 +164,8 @@ describe('what scrim adds', () => {
 
 test("a hidden field's scalar does not change the refusal that follows the upstream's", async () => {
   const nullify = { ...hide('Query.at'), onHidden: 'nullify' };
-  const rejected = '{"errors":[{"message":"Too many aliases"}]}';
+  const rejected =
+    '{"errors":[{"message":"No","extensions":{"code":"GRAPHQL_VALIDATION_FAILED"}}]}';
   const hidden = await through('{ text at(day: 1) }', rejected, { policy: nullify });
   const unknown = await through('{ text nonesuch(day: 1) }', rejected, { policy: nullify });
   expect([hidden.status, hidden.text]).toEqual([502, unknown.text]);

@@ -7,6 +7,7 @@ import { feed, startStreamingUpstream } from '../support/streaming-upstream.ts';
 import { listen } from '../support/upstream.ts';
 import { collect, failureOf, overFetch, overPool, staying, WIRES } from './wires.ts';
 
+const refusedWith = ({ response }) => [JSON.parse(new TextDecoder().decode(response.body))];
 const SDL = 'scalar Big type Query { a: Int } type Subscription { tick(from: Big): String }';
 const TICK = { query: 'subscription{tick}', headers: {} };
 const SSE = { upstreamSubscriptions: { protocol: 'graphql-sse' } };
@@ -93,12 +94,10 @@ describe.each(WIRES)('over %s', (_, connect) => {
       expect(stringifyJson(await all(connect(await serving(result), config)))).toBe(`[${result}]`);
     });
 
-    test("gives the upstream's refusal as a last result", async () => {
+    test("gives the upstream's errors for an operation that it refuses", async () => {
       const { upstream } = await start();
-      const results = await all(connect(upstream.url, config), {
-        ...TICK,
-        query: 'subscription{tock}',
-      });
+      const request = { ...TICK, query: 'subscription{tock}' };
+      const results = await all(connect(upstream.url, config), request).catch(refusedWith);
       expect(results).toEqual([
         { errors: [expect.objectContaining({ message: expect.stringContaining('"tock"') })] },
       ]);
@@ -198,7 +197,9 @@ describe.each(WIRES)('over %s', (_, connect) => {
       );
       socket.send('{"type":"ping"}');
     });
-    expect(await all(connect(url))).toEqual([{ errors: [{ type: 'pong' }] }]);
+    expect(refusedWith(await failureOf(all(connect(url))))).toEqual([
+      { errors: [{ type: 'pong' }] },
+    ]);
   });
 
   test('graphql-ws times out without an acknowledgement', async () => {
@@ -215,11 +216,11 @@ describe.each(WIRES)('over %s', (_, connect) => {
     );
   });
 
-  test('graphql-sse takes errors in place of a stream as a result, but no error page', async () => {
+  test('graphql-sse hands on a response that is no stream, with its status', async () => {
     const refused = await answers(400, 'application/json', '{"errors":[{"message":"No."}]}');
-    expect(await all(connect(refused, SSE))).toEqual([{ errors: [{ message: 'No.' }] }]);
-    const refusal = await failureOf(all(connect(await answers(404, 'text/html', '<h1>'), SSE)));
-    expect(refusal.detail.cause).toBe('The answer has the status 404 and is not an event stream.');
+    const refusal = await failureOf(all(connect(refused, SSE)));
+    expect(refusal.response.status).toBe(400);
+    expect(refusedWith(refusal)).toEqual([{ errors: [{ message: 'No.' }] }]);
   });
 
   test.each([

@@ -12,6 +12,7 @@ import { bindRules, type Rules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import type { Config } from '../config/config.ts';
 import { type Inputs, inputPaths, readInputs } from './inputs.ts';
+import { PollSchedule } from './poll-schedule.ts';
 import { reasonOf } from './reason.ts';
 import { watchFiles } from './watch.ts';
 
@@ -40,6 +41,7 @@ export class Reloader {
   readonly #headers: Readonly<Record<string, string>>;
   readonly #stop = new AbortController();
   readonly #queue = new SerialQueue();
+  readonly #schedule: PollSchedule;
   /**
    * The newest inputs that could be read. They may not be served yet, as when the policy names a
    * field that the schema still lacks.
@@ -55,6 +57,7 @@ export class Reloader {
   constructor(config: Config, parts: ReloaderParts) {
     this.#config = config;
     this.#parts = parts;
+    this.#schedule = new PollSchedule(config.schemaPollSeconds * 1000);
     this.#headers = config.schema.length > 0 ? {} : resolveSchemaHeaders(config, process.env);
     // Watching starts before reading, so that no change falls between the two.
     watchFiles(
@@ -96,6 +99,11 @@ export class Reloader {
     await this.#apply('signal');
   }
 
+  /** For a sign that the upstream's schema has changed. It does nothing where nothing polls. */
+  pollSoon(): void {
+    this.#schedule.bringForward();
+  }
+
   stop(): void {
     this.#stop.abort();
   }
@@ -119,15 +127,14 @@ export class Reloader {
 
   async #poll(): Promise<void> {
     const { signal } = this.#stop;
-    while (!signal.aborted) {
-      try {
-        await sleep(this.#config.schemaPollSeconds * 1000, undefined, { signal });
-      } catch {
-        // The reloader was stopped.
+    for (;;) {
+      await this.#schedule.next(signal);
+      if (signal.aborted) {
         return;
       }
       const hasChanged = await this.#introspect();
       if (hasChanged) {
+        this.#schedule.reset();
         await this.#apply('poll');
       }
     }

@@ -1,7 +1,7 @@
 import type { SecureContext } from 'node:tls';
 import type { ClientOptions } from 'ws';
 import { responseTooLarge } from '../../upstream/failure.ts';
-import { type Dial, SUBPROTOCOL, socketClosed } from '../../upstream/graphql-ws.ts';
+import { type Dial, SUBPROTOCOL, socketClosed, upgradeRefused } from '../../upstream/graphql-ws.ts';
 
 /** With this many characters unread, the socket is paused, and TCP slows the upstream down. */
 const BACKLOG = 64 * 1024;
@@ -21,6 +21,10 @@ export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: n
     const options = { headers, secureContext, maxPayload: maxBytes, perMessageDeflate: false };
     const socket = new WebSocket(url, SUBPROTOCOL, options as ClientOptions);
     socket.on('upgrade', (response) => response.socket.setKeepAlive(true, PROBE_AFTER_MS));
+    socket.on('unexpected-response', (_, { statusCode = 0 }) => {
+      queue.fail(upgradeRefused(statusCode));
+      socket.terminate();
+    });
     socket.on('open', () => onOpen((message) => socket.send(message)));
     socket.on('message', (data) => {
       queue.put(data.toString());

@@ -1,4 +1,6 @@
-/** Edits the upstream's list of errors. Each keeps its `message`, `path` and `extensions`. */
+/** Edits the upstream's list of errors. Each keeps every member but its `locations`. */
+import type { GraphQLFormattedError } from 'graphql';
+import { MAX_ERRORS } from '../../operation/errors.ts';
 import type { PrivateNames } from '../../operation/names.ts';
 import type { JsonReader } from '../../text/json-reader.ts';
 import { JSON_BYTES } from '../../text/json-scan.ts';
@@ -6,51 +8,58 @@ import type { AddedBytes } from '../added-bytes.ts';
 import type { Edits } from '../edits.ts';
 import { Items } from '../items.ts';
 import { clientPath, MASKED_MESSAGE } from './added.ts';
+import type { Additions } from './additions.ts';
+import { type Misfit, misfitOf, REJECTED } from './misfits.ts';
 import type { ErrorPaths, Path } from './paths.ts';
+import { Redactor } from './redact.ts';
 import { isPath } from './tree.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
 const MASKED = JSON.stringify(MASKED_MESSAGE);
-const decoder = new TextDecoder();
-const ESCAPE_OR_WORD = /\\u.{4}|\\.|\w+/g;
+const encoder = new TextEncoder();
 
 /** What the pass over `data` has left for the errors. */
 interface FilteredData {
   readonly paths: ErrorPaths;
   readonly addedBytes: AddedBytes;
-  /** Whether a condition has kept back something that the upstream resolved. */
-  readonly hasFailedChecks: boolean;
 }
 
+export interface ErrorRules {
+  readonly names: PrivateNames;
+  readonly additions: Additions;
+  readonly isMasked: boolean;
+  /** Whether `data` is an object. */
+  readonly hasData: boolean;
+  /** Whether an error without a path may be about an object that a condition keeps back. */
+  readonly masksPathless: boolean;
+  /** The error of scrim's own that takes a misfit's place. */
+  readonly replacementFor?: (misfit: Misfit) => GraphQLFormattedError;
+}
+
+type Place = 'none' | 'shown' | 'withheld';
+
 export class UpstreamErrors {
-  /** How many errors the upstream sent, and how many of them have a path. */
+  /** How many errors the upstream sent. */
   count = 0;
-  withPath = 0;
+  /** The first of those that say that the request does not fit the upstream's schema. */
+  readonly misfits: Misfit[] = [];
   readonly #json: JsonReader;
   readonly #edits: Edits;
   readonly #paths: ErrorPaths;
   readonly #addedBytes: AddedBytes;
-  readonly #names: PrivateNames;
-  readonly #isMasked: boolean;
-  readonly #hasFailedChecks: boolean;
+  readonly #redactor: Redactor;
+  readonly #rules: ErrorRules;
   /** Whether an error without a path was dropped, so that a masked one must stand for it. */
   #needsMasked = false;
 
-  constructor(
-    json: JsonReader,
-    edits: Edits,
-    { paths, addedBytes, hasFailedChecks }: FilteredData,
-    names: PrivateNames,
-    isMasked: boolean,
-  ) {
+  constructor(json: JsonReader, edits: Edits, data: FilteredData, rules: ErrorRules) {
     this.#json = json;
     this.#edits = edits;
-    this.#paths = paths;
-    this.#addedBytes = addedBytes;
-    this.#names = names;
-    this.#isMasked = isMasked;
-    this.#hasFailedChecks = hasFailedChecks;
+    this.#paths = data.paths;
+    this.#addedBytes = data.addedBytes;
+    this.#redactor = new Redactor(json, edits, rules.additions, data.addedBytes);
+    this.#rules = rules;
   }
 
   /** Passes the list, and puts scrim's own errors at its end. Returns whether it was emptied. */
@@ -64,11 +73,12 @@ export class UpstreamErrors {
         hasDropped = true;
       }
     }
-    if (this.#needsMasked) {
-      items.append(`{"message":${MASKED}}`);
-    }
     if (added) {
       items.append(added);
+    }
+    // A response without data must have an error.
+    if (this.#needsMasked || (!items.hasKept && !this.#rules.hasData)) {
+      items.append(`{"message":${MASKED}}`);
     }
     return hasDropped && !items.hasKept;
   }
@@ -80,10 +90,27 @@ export class UpstreamErrors {
       json.skip();
       return false;
     }
-    const isMasked = this.#isMasked || this.#quotesPrivateField();
+    this.count++;
+    const start = json.at;
+    const text = json.text();
+    json.at = start;
+
+    const { names, additions, isMasked, hasData, masksPathless } = this.#rules;
+    const misfit = misfitOf(JSON.parse(text), hasData);
+    const quotesRead = names.mentionsRead(text) && additions.hasPrivateName(text);
+    const place = misfit ? this.#replace(misfit) : this.#editMembers(isMasked || quotesRead);
+    if (place === 'none' && masksPathless) {
+      this.#needsMasked = true;
+      return false;
+    }
+    return place !== 'withheld';
+  }
+
+  #editMembers(isMasked: boolean): Place {
+    const json = this.#json;
     const members = new Items(json, this.#edits);
     let hasMessage = false;
-    let place: 'none' | 'shown' | 'withheld' = 'none';
+    let place: Place = 'none';
     while (members.next()) {
       const key = json.key();
       if (key === 'message' && json.peek() === QUOTE) {
@@ -91,35 +118,15 @@ export class UpstreamErrors {
         hasMessage = true;
       } else if (key === 'path' && json.peek() === OPEN_LIST && place === 'none') {
         place = this.#editPath(members);
-      } else if (key === 'extensions' && json.peek() === OPEN_OBJECT && !isMasked) {
-        json.skip();
       } else {
-        // Its `locations`, above all, are in a document that the client never saw.
-        json.skip();
-        members.drop();
+        this.#editOther(key, members, isMasked);
       }
     }
     if (!hasMessage) {
       this.#addedBytes.spend(MASKED.length);
       members.append(`"message":${MASKED}`);
     }
-    this.count++;
-    this.withPath += place === 'none' ? 0 : 1;
-    // Without a path, it may be about an object that is withheld.
-    if (place === 'none' && this.#hasFailedChecks) {
-      this.#needsMasked = true;
-      return false;
-    }
-    return place !== 'withheld';
-  }
-
-  /** Whether the next error quotes a field that scrim added. The reader stays where it is. */
-  #quotesPrivateField(): boolean {
-    const json = this.#json;
-    const start = json.at;
-    const isQuoted = this.#names.hasReads && this.#names.mentionsRead(json.text());
-    json.at = start;
-    return isQuoted;
+    return place;
   }
 
   #editMessage(isMasked: boolean): void {
@@ -127,51 +134,90 @@ export class UpstreamErrors {
     const start = json.at;
     if (isMasked) {
       json.skip();
+    }
+    const isKept = !isMasked && this.#redactor.value();
+    if (!isKept) {
       this.#edits.replace(start, json.at, MASKED);
-    } else if (this.#names.hasSubstitutes) {
-      this.#restoreNames(start);
-    } else {
-      json.skip();
     }
   }
 
-  /** A message may quote a path or a variable, as graphql-java's do. */
-  #restoreNames(start: number): void {
-    const names = this.#names;
-    // As ASCII it has one character for each byte, so its offsets are the response's.
-    const ascii = this.#json.slice().map((byte) => (byte < 0x80 ? byte : 0));
-    const text = decoder.decode(ascii);
-    if (!text.includes(names.prefix)) {
+  #editOther(key: string, members: Items, isMasked: boolean): void {
+    const json = this.#json;
+    // `locations` are in a document that the client never saw. A path that is no list cannot be
+    // followed.
+    const isUnusable = key === 'locations' || key === 'message' || key === 'path';
+    const isEmpty = key !== 'message' && key !== 'locations' && json.isNull();
+    if (isMasked || (isUnusable && !isEmpty)) {
+      json.skip();
+      members.drop();
       return;
     }
-    for (const { 0: word, index } of text.matchAll(ESCAPE_OR_WORD)) {
-      if (names.clientName(word) !== word) {
-        this.#addedBytes.spendOnName(names.clientName(word));
-        this.#edits.replace(start + index, start + index + word.length, names.clientName(word));
-      }
+    const isKept = this.#redactor.value();
+    if (!isKept) {
+      members.drop();
     }
   }
 
-  #editPath(members: Items): 'none' | 'shown' | 'withheld' {
+  /** Only its path stays. A gateway passes on such errors of its subgraphs beside other data. */
+  #replace(misfit: Misfit): Place {
     const json = this.#json;
+    const members = new Items(json, this.#edits);
+    let place: Place = 'none';
+    while (members.next()) {
+      const key = json.key();
+      if (key === 'path' && json.peek() === OPEN_LIST && place === 'none') {
+        place = this.#editPath(members);
+      } else {
+        json.skip();
+        members.drop();
+      }
+    }
+    const isAmongFirst = this.misfits.length < MAX_ERRORS;
+    if (isAmongFirst) {
+      this.misfits.push(misfit);
+    }
+    const replacement = (isAmongFirst && this.#rules.replacementFor?.(misfit)) || REJECTED;
+    const text = JSON.stringify(replacement).slice(1, -1);
+    this.#addedBytes.spend(text.length);
+    members.append(encoder.encode(text));
+    return place;
+  }
+
+  #editPath(members: Items): Place {
+    const json = this.#json;
+    const { names } = this.#rules;
     const start = json.at;
     const given: unknown = JSON.parse(json.text());
     if (!isPath(given)) {
-      members.drop();
+      const isEmpty = Array.isArray(given) && given.length === 0;
+      if (!isEmpty || this.#rules.isMasked) {
+        members.drop();
+      }
       return 'none';
     }
     const followed = this.#paths.follow(given);
-    if (followed.isWithheld || given.some((step) => this.#names.isRead(step))) {
+    if (followed.isWithheld || given.some((step) => names.isRead(step))) {
       return 'withheld';
     }
-    this.#replaceSteps(start, given, clientPath(followed.path, this.#names));
+    this.#replaceSteps(start, given, this.#untilAddition(clientPath(followed.path, names)));
     return 'shown';
+  }
+
+  /** gqlgen's paths go on into an argument, which a preset may have added. */
+  #untilAddition(path: Path): Path {
+    const { additions } = this.#rules;
+    const isAdded = (step: string | number): boolean =>
+      typeof step === 'string' &&
+      (additions.hasPrivateName(step) ||
+        (additions.hasPresets && /^[A-Za-z_]\w*$/.test(step) && !additions.isCallers(step)));
+    const end = path.findIndex(isAdded);
+    return end < 0 ? path : path.slice(0, end);
   }
 
   /** Step by step, so that the spaces between them stay. */
   #replaceSteps(start: number, given: Path, path: Path): void {
     const json = this.#json;
-    if (path.every((step, at) => step === given[at])) {
+    if (given.every((step, at) => step === path[at])) {
       return;
     }
     json.at = start;
@@ -179,7 +225,9 @@ export class UpstreamErrors {
     for (let at = 0; steps.next(); at++) {
       const from = json.at;
       json.skip();
-      if (path[at] !== given[at]) {
+      if (at >= path.length) {
+        steps.drop();
+      } else if (path[at] !== given[at]) {
         this.#addedBytes.spendOnName(path[at] as string | number);
         this.#edits.replace(from, json.at, JSON.stringify(path[at]));
       }

@@ -2,7 +2,8 @@
  * The messages of the protocol graphql-transport-ws. The library's own reader would round large
  * numbers.
  */
-import { isJsonObject, type JsonObject } from '../../text/json.ts';
+import { type Refusal, UpstreamRefusal } from '../../refusal.ts';
+import { isJsonObject, type JsonObject, parseJson, stringifyJson } from '../../text/json.ts';
 import { badRequest, optionalObject, readJson } from '../parameters.ts';
 
 export const SUBPROTOCOL = 'graphql-transport-ws';
@@ -71,4 +72,16 @@ export function operationMessage(
   payload?: string,
 ): string {
   return `{"id":${JSON.stringify(id)},"type":"${type}"${payload === undefined ? '' : `,"payload":${payload}`}}`;
+}
+
+/** What the upstream sent as a result stays one, since an `error` has room for errors alone. */
+export function refusalMessages(id: string, refusal: Refusal): string[] {
+  if (!(refusal instanceof UpstreamRefusal)) {
+    return [operationMessage(id, 'error', stringifyJson(refusal.errors))];
+  }
+  if (refusal.isResult) {
+    return [operationMessage(id, 'next', refusal.body), operationMessage(id, 'complete')];
+  }
+  const { errors } = parseJson(refusal.body) as JsonObject;
+  return [operationMessage(id, 'error', stringifyJson(errors))];
 }

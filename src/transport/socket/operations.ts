@@ -1,12 +1,12 @@
 import type { RequestSource } from '../../identity/caller.ts';
 import { limitExceeded } from '../../refusal.ts';
-import { type JsonObject, stringifyJson } from '../../text/json.ts';
+import type { JsonObject } from '../../text/json.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { bodyTooLarge } from '../http.ts';
 import { readParameters } from '../parameters.ts';
 import { TransportContext } from '../request-context.ts';
 import { type Results, type StreamStart, streamStart } from '../stream-start.ts';
-import { operationMessage, type Socket } from './messages.ts';
+import { operationMessage, refusalMessages, type Socket } from './messages.ts';
 
 /** A socket that has been acknowledged. */
 export interface Client {
@@ -46,7 +46,7 @@ export class Operations {
     const start = streamStart(this.#start(payload, size, requestId, operation));
     this.#starting.add(start);
     let wasAwaitedAtExpiry = false;
-    let last = operationMessage(id, 'complete');
+    let last = [operationMessage(id, 'complete')];
     try {
       const results = await start.results.finally(() => this.#starting.delete(start));
       wasAwaitedAtExpiry = Date.now() >= expiresAt;
@@ -59,20 +59,22 @@ export class Operations {
         room = socket.send(operationMessage(id, 'next', result));
       }
     } catch (error) {
-      const { code, errors } = this.#options.pipeline.report(error, requestId);
+      const refusal = this.#options.pipeline.report(error, requestId);
       // At the expiry the socket closes, and the client repeats each operation that has not ended.
       // That is right for a subscription, and wrong for a mutation that the upstream was running.
-      if (code === 'UNAUTHENTICATED' && Date.now() >= expiresAt && !wasAwaitedAtExpiry) {
+      if (refusal.code === 'UNAUTHENTICATED' && Date.now() >= expiresAt && !wasAwaitedAtExpiry) {
         return;
       }
-      last = operationMessage(id, 'error', stringifyJson(errors));
+      last = refusalMessages(id, refusal);
     }
     // Once the client has completed an operation, its id may belong to another.
     if (operation.signal.aborted) {
       return;
     }
     this.stop(id);
-    socket.send(last);
+    for (const message of last) {
+      socket.send(message);
+    }
   }
 
   stop(id: string): void {

@@ -1,0 +1,117 @@
+/**
+ * Tells whether a text quotes what scrim added to a request: a private name, or a preset's value.
+ *
+ * A word that the caller sent never counts. Otherwise they could have a guess echoed, and watch
+ * whether it is cut. For the same reason nothing here looks at what the policy hides.
+ */
+import type { AuthorizedOperation } from '../../operation/authorize.ts';
+import type { PrivateNames } from '../../operation/names.ts';
+import { isJsonObject, RawJson } from '../../text/json.ts';
+
+const WORD = /[\p{L}\p{N}_]+/gu;
+
+/** A single letter or digit stands in many texts that have nothing to do with it. */
+const MIN_VALUE_LENGTH = 2;
+
+export class Additions {
+  readonly #names: PrivateNames;
+  readonly #sent: unknown;
+  readonly #presetArguments: readonly unknown[];
+  #callersWords: ReadonlySet<string> | undefined;
+  #valuesByWord: ReadonlyMap<string, readonly string[]> | undefined;
+
+  /** `sent` holds the caller's document and variables. It is read only when that is needed. */
+  constructor(names: PrivateNames, sent?: unknown, presetArguments: readonly unknown[] = []) {
+    this.#names = names;
+    this.#sent = sent;
+    this.#presetArguments = presetArguments;
+  }
+
+  get hasPresets(): boolean {
+    return this.#presetArguments.length > 0;
+  }
+
+  /** False is certain, and quick. */
+  mayBeIn(json: string): boolean {
+    return this.hasPresets || json.includes(this.#names.prefix);
+  }
+
+  isCallers(word: string): boolean {
+    this.#callersWords ??= new Set(textsIn(this.#sent, true).flatMap(wordsOf));
+    return this.#callersWords.has(word.toLowerCase());
+  }
+
+  /** The caller's own name for one that scrim sent in its place. */
+  restored(word: string): string {
+    const name = this.#names.clientName(word);
+    return name === word || this.isCallers(word) ? word : name;
+  }
+
+  isQuotedIn(text: string): boolean {
+    return this.hasPrivateName(text) || (this.hasPresets && this.#hasValue(text));
+  }
+
+  hasPrivateName(text: string): boolean {
+    const words = text.includes(this.#names.prefix) ? text.match(/\w+/g) : undefined;
+    return words?.some((word) => this.#isPrivateName(word)) ?? false;
+  }
+
+  #isPrivateName(word: string): boolean {
+    const names = this.#names;
+    return word.includes(names.prefix) && names.clientName(word) === word && !this.isCallers(word);
+  }
+
+  #hasValue(text: string): boolean {
+    this.#valuesByWord ??= this.#indexValues();
+    const lower = text.toLowerCase();
+    const candidates = [...new Set(wordsOf(text))].flatMap(
+      (word) => this.#valuesByWord?.get(word) ?? [],
+    );
+    return candidates.some((value) => lower.includes(value));
+  }
+
+  /** Each value that scrim added, under a word of it that the caller did not send. */
+  #indexValues(): Map<string, string[]> {
+    const byWord = new Map<string, string[]>();
+    for (const value of new Set(textsIn(this.#presetArguments, false))) {
+      const word = wordsOf(value).find((candidate) => !this.isCallers(candidate));
+      if (word !== undefined && value.length >= MIN_VALUE_LENGTH) {
+        const values = byWord.get(word) ?? [];
+        values.push(value.toLowerCase());
+        byWord.set(word, values);
+      }
+    }
+    return byWord;
+  }
+}
+
+/** The values of the arguments that presets touch, as the upstream gets them. */
+export function presetArguments({ plan, values }: AuthorizedOperation): unknown[] {
+  return plan.ruledFields.flatMap(({ derived }) =>
+    [...derived.values()].map((variable) => values[variable]),
+  );
+}
+
+function wordsOf(text: string): string[] {
+  return text.toLowerCase().match(WORD) ?? [];
+}
+
+/** Every string and number in a JSON value. */
+function textsIn(root: unknown, withKeys: boolean): string[] {
+  const texts: string[] = [];
+  const pending = [root];
+  while (pending.length > 0) {
+    const value = pending.pop();
+    if (typeof value === 'string' || typeof value === 'number') {
+      texts.push(String(value));
+    } else if (value instanceof RawJson) {
+      texts.push(value.text);
+    } else if (Array.isArray(value) || isJsonObject(value)) {
+      const hasKeys = withKeys && !Array.isArray(value);
+      for (const [key, inner] of Object.entries(value)) {
+        pending.push(inner, hasKeys ? key : undefined);
+      }
+    }
+  }
+  return texts;
+}
