@@ -1,7 +1,8 @@
 /**
  * What guards fetch before an operation runs. All of a request's fetches travel as one query:
  *
- *     query($f0_id:ID! $f1_id:ID!){f0_order: order(id: $f0_id) {...} f1_order: order(id: $f1_id) {...}}
+ *     query ScrimGuardFetch($f0_id:ID! $f1_id:ID!){
+ *       f0_order: order(id: $f0_id) {...} f1_order: order(id: $f1_id) {...}}
  */
 import { Kind } from 'graphql';
 import { isJsonObject, type JsonObject, own, stringifyJson } from '../text/json.ts';
@@ -13,6 +14,8 @@ import type { UpstreamOperation } from './print.ts';
 
 /** Each is about as much work for the upstream as the field that it guards. */
 export const MAX_FETCHES = 100;
+
+const OPERATION_NAME = 'ScrimGuardFetch';
 
 /** A guard's fetch, with the values that one field gives to its variables. */
 export interface Fetch {
@@ -99,8 +102,8 @@ export function fetchOperation(fetches: readonly Fetch[]): UpstreamOperation {
   });
   const declared = declarations.length > 0 ? `(${declarations.join(' ')})` : '';
   return {
-    query: `query${declared}{${selections.join(' ')}}`,
-    operationName: undefined,
+    query: `query ${OPERATION_NAME}${declared}{${selections.join(' ')}}`,
+    operationName: OPERATION_NAME,
     variables: declared ? variables : undefined,
   };
 }

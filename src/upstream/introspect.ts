@@ -9,12 +9,15 @@ import type { Upstream } from './upstream.ts';
 
 const PLACE = { file: 'the upstream' };
 
+/** The name that `getIntrospectionQuery` writes. Some servers allow introspection only under it. */
+const INTROSPECTION_NAME = 'IntrospectionQuery';
+const PROBE_NAME = 'ScrimSchemaProbe';
+
 /**
  * What the upstream's own introspection types offer. graphql-java allows one `__type` in an
  * operation.
  */
-const OFFERS =
-  '{ __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }';
+const OFFERS = `query ${PROBE_NAME} { __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }`;
 
 interface Offers {
   readonly __schema: {
@@ -30,28 +33,28 @@ export async function introspect(
   upstream: Upstream,
   headers: Readonly<Record<string, string>> = {},
 ): Promise<UpstreamSchema> {
-  const ask = async (query: string): Promise<JsonObject> => {
+  const ask = async (operationName: string, query: string): Promise<JsonObject> => {
     const { status, body } = await upstream.send(
-      { query, headers },
+      { query, operationName, headers },
       { signal: new AbortController().signal },
     );
     const text = new TextDecoder().decode(body);
     // Apollo Gateway lists `isOneOf`, and then refuses it.
     if (status !== 200 && text.includes('isOneOf') && query.includes('isOneOf')) {
-      return ask(query.replaceAll('isOneOf', ''));
+      return ask(operationName, query.replaceAll('isOneOf', ''));
     }
     return dataOf(status, text);
   };
   const { schemaFromExecutor } = await import('@graphql-tools/wrap');
   try {
-    const options = optionsFor((await ask(OFFERS)) as unknown as Offers);
+    const options = optionsFor((await ask(PROBE_NAME, OFFERS)) as unknown as Offers);
     let data: JsonObject = {};
     const executor = async ({
       document,
     }: {
       document: Parameters<typeof print>[0];
     }): Promise<{ data: never }> => {
-      data = await ask(print(document));
+      data = await ask(INTROSPECTION_NAME, print(document));
       return { data: data as never };
     };
     const schema = keepLiterals(

@@ -182,7 +182,7 @@ test('a long number stays a literal in the fetch, so that both mean the same row
   });
   await send('mutation { drop(id: 9007199254740993) }');
   expect(upstream.calls.map(({ query }) => query)).toEqual([
-    'query{f0_owner: owner(id: 9007199254740993)}',
+    'query ScrimGuardFetch{f0_owner: owner(id: 9007199254740993)}',
   ]);
   expect((await send('mutation { drop(id: [9007199254740993]) }')).code).toBe('FORBIDDEN');
   expect(upstream.calls).toHaveLength(1);

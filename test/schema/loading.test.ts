@@ -178,6 +178,20 @@ describe('an introspected upstream', () => {
     expect(asked.at(-1)).not.toMatch(/isOneOf|specifiedByURL|isRepeatable|args\(includeDeprecated/);
   });
 
+  test('gets each query under a name, the one without isOneOf too', async () => {
+    const upstream = await startUpstream(sdl);
+    const names = [];
+    upstream.respond = ({ query: source, operationName }, response) => {
+      names.push(operationName);
+      if (source.includes('isOneOf')) {
+        return response.writeHead(400).end('{"errors":[{"message":"Unknown field isOneOf."}]}');
+      }
+      response.end(JSON.stringify(graphqlSync({ schema: upstream.schema, source, operationName })));
+    };
+    await startProxy({ upstream });
+    expect(names).toEqual(['ScrimSchemaProbe', 'IntrospectionQuery', 'IntrospectionQuery']);
+  });
+
   test('that refuses introspection stops the start, with the mend', async () => {
     const upstream = await startUpstream(sdl);
     upstream.respond = (_, response) =>

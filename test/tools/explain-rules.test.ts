@@ -168,7 +168,7 @@ describe('a dry run', () => {
     async (claims) => {
       const text = 'mutation ($id: ID!) { cancel(id: $id) { id } }';
       expect(outcomeLines(await attempt(text, { claims, variables: { id: 'o1' } }))).toContain(
-        'The upstream first gets query($f0_id:ID!){f0_order: order(id: $f0_id) { buyer { id } }} with {"f0_id":"o1"}',
+        'The upstream first gets query ScrimGuardFetch($f0_id:ID!){f0_order: order(id: $f0_id) { buyer { id } }} with {"f0_id":"o1"}',
       );
     },
   );
