@@ -1,9 +1,11 @@
 import type { Log } from '../log.ts';
 import type { Upstream } from '../upstream/upstream.ts';
-import type { HeaderRules } from './headers.ts';
+import type { ContextRules } from './context/rules.ts';
 import type { JobQueue } from './job-queue.ts';
 import type { Documents } from './ports.ts';
 import type { RateCheck } from './rate/rate.ts';
+import type { Pipeline } from './request.ts';
+import type { Session } from './session/session.ts';
 import type { Snapshots } from './snapshot/snapshots.ts';
 
 /** All that the pipeline works with. `createGateway` makes it once. */
@@ -12,7 +14,9 @@ export interface Dependencies {
   readonly documents: Documents;
   readonly checkRate: RateCheck;
   readonly upstream: Upstream;
-  readonly headers: HeaderRules;
+  readonly contextRules: ContextRules;
+  readonly identify: Pipeline['identify'];
+  readonly session: Session | undefined;
   readonly maskErrors: boolean;
   readonly introspectionQueue: JobQueue;
   readonly log: Log;

@@ -22,13 +22,15 @@ import type { AuthorizedRequest } from './stages.ts';
 export async function fetchForGuards(
   requests: readonly AuthorizedRequest[],
   context: RequestContext,
-  { upstream, headers, log }: Dependencies,
+  { upstream, contextRules, log }: Dependencies,
 ): Promise<FetchResults> {
   const [{ access }] = requests as [AuthorizedRequest];
   const fetches = distinctFetches(requests.flatMap((request) => request.operation.fetches));
   const query = fetchOperation(fetches);
-  const request = { ...query, headers: headers.toUpstream(context, access.roles) };
-  const response = await upstream.send(request, context);
+  const own = contextRules.callerHeaders(context, access.roles);
+  const asked = requests.map(({ request }) => request);
+  const sent = contextRules.toUpstream(context, asked, own);
+  const response = await upstream.send({ ...query, ...sent }, context);
 
   const body = asUtf8(response.body, headerOf(response.headers, 'content-type') ?? '');
   let results: Map<string, FetchResult> | undefined;
@@ -40,7 +42,7 @@ export async function fetchForGuards(
     const { status } = response;
     const cause = "It was asked for a guard's fetch, so nothing ran.";
     const detail = { upstreamStatus: status, upstreamErrors, cause };
-    throw ownRefusal({ status, headers: headers.toClient(response.headers), detail });
+    throw ownRefusal({ status, headers: contextRules.toClient(response.headers), detail });
   }
   if (upstreamErrors.length > 0) {
     log.info({ id: context.id, upstreamErrors }, 'fetch has errors');

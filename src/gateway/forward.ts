@@ -1,9 +1,10 @@
 /** What the upstream and the filter are given for an authorized request. */
 import type { LocalValues } from '../operation/introspection.ts';
+import { headerOf } from '../refusal.ts';
 import { Additions, presetArguments } from '../response/errors/additions.ts';
 import { replacementFor } from '../response/rejection.ts';
 import type { ResponseOptions } from '../response/response.ts';
-import type { UpstreamRequest } from '../upstream/upstream.ts';
+import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
 import { reportChecks } from './log/report.ts';
 import type { RequestContext } from './request.ts';
@@ -11,19 +12,48 @@ import type { AuthorizedRequest } from './stages.ts';
 
 /** Undefined when scrim answers alone. */
 export function upstreamRequest(
-  { operation: { upstream }, access, request }: AuthorizedRequest,
+  { operation: { upstream, plan }, access, request }: AuthorizedRequest,
   context: RequestContext,
-  { headers }: Dependencies,
+  { contextRules }: Dependencies,
 ): UpstreamRequest | undefined {
-  return (
-    upstream && {
-      query: upstream.query,
-      operationName: upstream.operationName,
-      variables: upstream.variables,
-      headers: headers.toUpstream(context, access.roles),
-      files: request.files,
+  if (!upstream) {
+    return undefined;
+  }
+  const own = contextRules.callerHeaders(context, access.roles);
+  const sent = contextRules.toUpstream(context, [request], own, plan.kind === 'subscription');
+  return {
+    query: upstream.query,
+    operationName: upstream.operationName,
+    variables: upstream.variables,
+    files: request.files,
+    prefersJson: context.prefersJson,
+    headers: sent.headers,
+    search: sent.search,
+    extensions: sent.extensions,
+    connectionParameters: sent.connectionParameters,
+  };
+}
+
+/** Sends a query or a mutation. What may have changed a login ends its cached session. */
+export function forward(
+  request: UpstreamRequest,
+  { plan }: AuthorizedRequest,
+  context: RequestContext,
+  { upstream, session }: Dependencies,
+): Promise<UpstreamResponse> {
+  const sending = upstream.send(request, context);
+  if (!session) {
+    return sending;
+  }
+  if (plan.kind === 'mutation') {
+    return sending.finally(() => session.forget(context));
+  }
+  return sending.then((response) => {
+    if (response.status === 401 || headerOf(response.headers, 'set-cookie') !== undefined) {
+      session.forget(context);
     }
-  );
+    return response;
+  });
 }
 
 export function filterOptions(

@@ -5,7 +5,7 @@ import { clientBody } from '../response/response.ts';
 import { authorize, planRequest } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
-import { filterOptions, upstreamRequest } from './forward.ts';
+import { filterOptions, forward, upstreamRequest } from './forward.ts';
 import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
 import { reportFields } from './log/report.ts';
@@ -28,7 +28,7 @@ export async function runPipeline(
   dependencies: Dependencies,
   onAuthorized?: OnAuthorized,
 ): Promise<GraphQLResponse | Subscription> {
-  const { snapshots, checkRate, documents, upstream, headers, log } = dependencies;
+  const { snapshots, checkRate, documents, contextRules, log } = dependencies;
   const snapshot = snapshots.current();
   const access = snapshot.access.of(context.caller);
   if (access.profile.limits.rate) {
@@ -71,11 +71,12 @@ export async function runPipeline(
   const local = hasLocal ? await introspect(authorized, dependencies) : undefined;
 
   // Forward, and filter.
-  const response = await upstream.send(forwarded, context);
-  const passed = headers.toClient(response.headers);
+  const response = await forward(forwarded, authorized, context, dependencies);
+  const passed = contextRules.toClient(response.headers);
   const options = filterOptions(authorized, context, dependencies, local);
   const body = clientBody(response, operation, passed, options);
-  return { status: response.status, headers: passed, body };
+  const caching = contextRules.caching(response, context);
+  return { status: response.status, headers: passed.concat(caching), body };
 }
 
 function mutationByGet(): Refusal {

@@ -12,16 +12,53 @@ export interface GraphQLRequest {
   readonly operationName?: string;
   /** As `parseJson` reads them. */
   readonly variables?: Readonly<JsonObject>;
+  readonly extensions?: Readonly<JsonObject>;
   readonly files?: AsyncIterable<UploadedFile>;
 }
 
+/** One entry of a socket's `connection_init`. */
+export interface ConnectionParameter {
+  /** In the client's spelling, and in lower case. */
+  readonly name: string;
+  readonly key: string;
+  readonly value: unknown;
+  /** Whether it stands under `headers`. */
+  readonly isNested: boolean;
+}
+
+/** An HTTP request or a socket, with all that it carries beside its operations. */
+export interface ClientSource extends RequestSource {
+  /** The path with its query string, or the whole URL. */
+  readonly url: string;
+  /** In lower case. */
+  headerNames(): Iterable<string>;
+  /** The URL at which the runtime was reached, where it tells that. */
+  ownUrl?(): URL | undefined;
+  readonly connectionParameters?: readonly ConnectionParameter[];
+}
+
+/** The same source with some headers set, or removed where their value is undefined. */
+export function withHeaders(
+  source: ClientSource,
+  changed: ReadonlyMap<string, string | undefined>,
+): ClientSource {
+  return {
+    url: source.url,
+    header: (name) => (changed.has(name) ? changed.get(name) : source.header(name)),
+    headerNames: () => new Set([...source.headerNames(), ...changed.keys()]),
+    address: () => source.address(),
+  };
+}
+
 /** Who asks, and how. */
-export interface RequestContext extends RequestSource, Abortable {
+export interface RequestContext extends ClientSource, Abortable {
   /** The request id, which the caller gets in a header and the operator in the log. */
   readonly id: string;
   readonly caller: Caller;
   /** Set for GET, which must not run a mutation. */
   readonly readOnly: boolean;
+  /** Set when the client gets `application/json`, and so expects the statuses that go with it. */
+  readonly prefersJson?: boolean;
 }
 
 /** A GraphQL result that has `data`. */
@@ -41,7 +78,14 @@ export interface Pipeline {
   isReady(): boolean;
   /** The request headers that decide who the caller is, for `Vary`. */
   readonly credentialHeaders: readonly string[];
-  identify(source: RequestSource): Caller | Promise<Caller>;
+  /**
+   * Where `identifiesByExtensions` holds, the upstream's own login counts only once the `requests`
+   * are given, since their extensions may say whose login it is.
+   */
+  identify(source: ClientSource, requests?: readonly GraphQLRequest[]): Caller | Promise<Caller>;
+  readonly identifiesByExtensions: boolean;
+  /** The source of a socket's requests, once its `connection_init` has come. */
+  withParameters(upgrade: ClientSource, parameters: Readonly<JsonObject>): ClientSource;
   /** The most bytes that this caller may send in a body or a message. */
   bodyLimit(caller: Caller): number;
   /** Runs a query or a mutation. */

@@ -1,28 +1,69 @@
 import { z } from 'zod';
-
-/** These belong to one connection, or describe a body that scrim writes itself. */
-const NEVER_PASSED =
-  /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|host|expect|accept|accept-encoding|content-(type|length|encoding)|sec-websocket-.*)$/i;
-
-/** scrim sets these on its responses, so that no cache or other site gets one caller's response. */
-const SET_BY_SCRIM =
-  /^(.*cache-control|surrogate-control|x-accel-.*|expires|vary|etag|access-control-.*|x-request-id)$/i;
+import type { IdentitySettings } from '../identity/settings.ts';
+import type { UpstreamSettings } from '../upstream/settings.ts';
+import { isForwarding, isOfOperation, NEVER_PASSED, SET_BY_SCRIM } from './context/names.ts';
 
 const header = z
   .string()
-  .regex(/^[\w!#$%&'+.^`|~-]+$/, "must be a header's name")
-  .refine((name) => !NEVER_PASSED.test(name), 'is a header that a proxy must not pass on')
+  .regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be a header's name")
+  .refine((name) => name.split('*').length <= 2, 'must not have more than one "*"')
+  .refine(
+    (name) => name.includes('*') || !NEVER_PASSED.test(name),
+    'is a header that a proxy must not pass on',
+  )
   .toLowerCase();
+
+const responseHeader = header.refine(
+  (name) => name.includes('*') || !SET_BY_SCRIM.test(name),
+  'is a header that scrim sets itself',
+);
+
+const parameter = z
+  .string()
+  .regex(/^[^\s*]+$/, 'must be a name, with no space and no "*"')
+  .refine(
+    (name) => !isOfOperation(name),
+    'could carry or choose a document or variables that scrim has not checked',
+  );
+
+const connectionParameter = z
+  .string()
+  .refine(
+    (name) => name.toLowerCase() !== 'headers',
+    'could carry any header. List the names within it, which are found there too',
+  )
+  .pipe(parameter)
+  .refine((name) => !isForwarding(name), 'is a name that only a proxy may set');
 
 export const gatewaySettings = {
   requestHeaders: z
     .array(header)
     .default(['authorization', 'accept-language', 'traceparent', 'tracestate'])
-    .describe("The client's headers that reach the upstream."),
+    .describe("The client's headers that reach the upstream: names, or patterns such as x-*."),
   responseHeaders: z
-    .array(header.refine((name) => !SET_BY_SCRIM.test(name), 'is a header that scrim sets itself'))
+    .array(responseHeader)
     .default(['set-cookie', 'content-language'])
-    .describe("The upstream's headers that reach the client."),
+    .describe("The upstream's headers that reach the client: names, or patterns such as x-*."),
+  requestParameters: z
+    .array(parameter)
+    .default([])
+    .describe('The URL parameters that reach the upstream.'),
+  requestExtensions: z
+    .array(parameter)
+    .default([])
+    .describe('The keys of a request\'s "extensions" that reach the upstream.'),
+  connectionParameters: z
+    .array(connectionParameter)
+    .default([])
+    .describe("The parameters of a client's socket that reach the upstream."),
+  forwardedHeaders: z
+    .boolean()
+    .default(false)
+    .describe('Tells the upstream of the client in X-Forwarded-For, -Host and -Proto.'),
+  upstreamCacheControl: z
+    .boolean()
+    .default(false)
+    .describe("Passes the upstream's Cache-Control on for a GET that carried no credential."),
   maskErrors: z
     .boolean()
     .default(false)
@@ -30,3 +71,8 @@ export const gatewaySettings = {
 };
 
 export type GatewaySettings = z.output<z.ZodObject<typeof gatewaySettings>>;
+
+/** With the settings of other layers that bear on what reaches the upstream. */
+export type ContextSettings = GatewaySettings &
+  Pick<IdentitySettings, 'session'> &
+  Pick<UpstreamSettings, 'upstream' | 'upstreamSubscriptions'>;

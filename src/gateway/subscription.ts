@@ -133,11 +133,23 @@ export class Subscription implements AsyncIterable<string> {
   async *#eventsOn(open: Open, request: UpstreamRequest): AsyncGenerator<string> {
     const events = this.#dependencies.upstream.subscribe(request, open.connection.signal);
     for await (const body of events) {
+      if (this.#context.caller.fromSession) {
+        await this.#checkSession();
+      }
       await this.#rechecks.idle();
       if (this.#state !== open) {
         return;
       }
       yield* this.#eventsOf(body);
+    }
+  }
+
+  /** The upstream's own login tells no expiry, so it is asked again as often as its cache allows. */
+  async #checkSession(): Promise<void> {
+    const { caller } = this.#context;
+    const now = await this.#dependencies.identify(this.#context, [this.#authorized.request]);
+    if (now !== caller && stringifyJson(now.claims) !== stringifyJson(caller.claims)) {
+      throw expired();
     }
   }
 

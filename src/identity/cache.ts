@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { hashOf } from '../text/hash.ts';
 import type { Caller } from './caller.ts';
 import type { KeySet } from './keys/ring.ts';
 
@@ -66,10 +67,7 @@ export class CallerCache {
    * used only once would evict the others, and fill the heap with long-lived garbage.
    */
   #markSeen(key: string): boolean {
-    let hash = 0;
-    for (let index = 0; index < key.length; index++) {
-      hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
-    }
+    const hash = hashOf(key);
     const slot = (hash >>> 8) % SEEN_SLOTS;
     const wasSeen = this.#seenHashes[slot] === hash;
     this.#seenHashes[slot] = hash;

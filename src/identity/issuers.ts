@@ -30,6 +30,16 @@ export function listIssuers(settings: IdentitySettings): readonly IssuerSettings
   return listed;
 }
 
+/** Tells whether one of these issuers would be asked about a token. */
+export function issuedTest(listed: readonly IssuerSettings[]): (token: string) => boolean {
+  const names = new Set<unknown>(listed.map(issOf));
+  const takesOpaque = listed.some((entry) => entry.tokenIntrospection);
+  return (token) => {
+    const jwt = names.size > 0 ? readJwt(token) : undefined;
+    return jwt ? names.has(jwt.claims.iss) : takesOpaque;
+  };
+}
+
 /**
  * Hands each token to one issuer: the one that a JWT names, `issuer: false` if it names none, and
  * else the one that takes opaque tokens.
@@ -60,7 +70,9 @@ export function createVerifier(
 
   return (token) => {
     if (byIss.size === 0) {
-      throw unauthenticated('The request has a token, and no issuer is set to verify it.');
+      throw unauthenticated(
+        "The request has a token, and no issuer is set to verify it. For the upstream's own tokens, set session.",
+      );
     }
     if (token.length > MAX_TOKEN_LENGTH) {
       throw unauthenticated(`The token has over ${MAX_TOKEN_LENGTH} characters.`);

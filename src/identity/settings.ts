@@ -122,7 +122,35 @@ const tokenCookie = z.strictObject({
     .array(text)
     .default([])
     .describe('Other origins whose pages may use the cookie.'),
+  path: z
+    .string()
+    .regex(/^\/[!-:<-~]*$/, 'must be a path such as /')
+    .default('/')
+    .describe('The Path with which the cookie is set. scrim needs it to clear the cookie.'),
+  domain: z
+    .string()
+    .regex(/^[\w.-]+$/, 'must be a domain such as example.com')
+    .optional()
+    .describe('The Domain with which the cookie is set, if it has one.'),
 });
+
+const session = z
+  .strictObject({
+    query: text
+      .optional()
+      .describe("Asks the upstream who the caller is. It is sent with the caller's credential."),
+    claims: text
+      .optional()
+      .describe("The path to the object that becomes the claims. Default: the query's only field."),
+    subject: text.optional().describe('The claim that names the caller. Default: id.'),
+    rolesClaim: rolesClaim
+      .optional()
+      .describe('The claim that holds the roles, or a list to merge. Default: roles.'),
+    cacheSeconds: cacheSeconds.unwrap().default(10).describe('How long a response is reused.'),
+  })
+  .refine(({ query, claims, subject, rolesClaim }) => query || !(claims || subject || rolesClaim), {
+    error: 'must have a query, from which claims, subject and rolesClaim are read',
+  });
 
 const trustedHeaders = z.strictObject({
   from: texts.describe('The addresses or CIDR ranges of the gateway.'),
@@ -155,6 +183,13 @@ export const identitySettings = {
   tokenCookie: tokenCookie
     .optional()
     .describe('Reads the token from a cookie when no header has one.'),
+  requestCookies: z
+    .array(token('a cookie').refine((name) => !name.includes('*'), 'must not have a "*"'))
+    .default([])
+    .describe('The cookies that reach the upstream.'),
+  session: session
+    .optional()
+    .describe("Uses the upstream's own login for each credential that no issuer has made."),
   trustedHeaders: trustedHeaders
     .optional()
     .describe('Takes the caller from the headers of a gateway in front.'),
@@ -168,6 +203,7 @@ export const identitySettings = {
 };
 
 export type IdentitySettings = z.output<z.ZodObject<typeof identitySettings>>;
+export type SessionSettings = z.output<typeof session>;
 export type IssuerSettings = z.output<typeof issuer>;
 export type RoleSource = z.output<typeof roleSource>;
 export type RolesClaim = z.output<typeof rolesClaim>;

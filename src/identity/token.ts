@@ -1,19 +1,15 @@
 import type { RequestSource } from './caller.ts';
-import { cookieReader } from './cookie.ts';
 import { unauthenticated } from './refusals.ts';
-import type { IdentitySettings } from './settings.ts';
 
 const BEARER = /^bearer(?: +|$)/i;
 
+type ReadToken = (source: RequestSource) => string | undefined;
+
 /**
- * Finds a request's token: in the chosen header, else in `authorization`, else in the cookie.
- * `authorization` always counts, since that is how a socket's connection parameters arrive.
+ * Finds a request's token in the chosen header, or else in `authorization`. That always counts,
+ * since it is how a socket's connection parameters arrive.
  */
-export function tokenReader(
-  header: string | undefined,
-  cookie: IdentitySettings['tokenCookie'],
-): (source: RequestSource) => string | undefined {
-  const fromCookie = cookie && cookieReader(cookie);
+export function headerReader(header: string | undefined, hasCookie: boolean): ReadToken {
   return (source) => {
     const chosen = header && source.header(header);
     if (chosen) {
@@ -21,19 +17,28 @@ export function tokenReader(
     }
     // Many clients send the header empty while nobody is signed in.
     const authorization = source.header('authorization');
-    if (!authorization) {
-      return fromCookie?.(source);
-    }
-    const token = bearerToken(authorization);
-    if (token !== undefined) {
-      return token;
-    }
+    const token = authorization ? bearerToken(authorization) : undefined;
     // When tokens have another source, this header may be meant for a server in front. It is
     // ignored, and is not sent upstream.
-    if (header || fromCookie) {
-      return fromCookie?.(source);
+    if (token !== undefined || !authorization || header || hasCookie) {
+      return token;
     }
     throw unauthenticated('The authorization header does not start with "Bearer".', 'Bearer');
+  };
+}
+
+/** Under `session`, a header may hold any credential. This finds one that `isIssued`. */
+export function issuedReader(
+  header: string | undefined,
+  isIssued: (token: string) => boolean,
+): ReadToken {
+  return (source) => {
+    const chosen = (header && source.header(header)) || '';
+    const tokens = [
+      bearerToken(chosen) ?? chosen,
+      bearerToken(source.header('authorization') ?? ''),
+    ];
+    return tokens.find((token) => token && isIssued(token));
   };
 }
 

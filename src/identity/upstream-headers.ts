@@ -5,11 +5,12 @@ import { type IdentitySettings, isHeaderName } from './settings.ts';
 
 type Values = Readonly<Record<string, string>>;
 
-/**
- * The identity settings, and the request headers that go upstream. By default those include
- * `authorization`.
- */
-export type ForwardingSettings = IdentitySettings & { readonly requestHeaders?: readonly string[] };
+/** The identity settings, and those of other layers that bear on credentials. */
+export type ForwardingSettings = IdentitySettings & {
+  /** By default they include `authorization`. */
+  readonly requestHeaders?: readonly string[];
+  readonly cors?: { readonly origins: readonly string[]; readonly credentials: boolean };
+};
 
 export interface UpstreamHeaders {
   readonly names: readonly string[];
@@ -44,13 +45,16 @@ export function createUpstreamHeaders(
 
   const rewritten = rewrittenHeaders(settings, tokenHeader);
   const names = [...new Set([...rewritten, ...callerHeaders])];
-  const tokenHeaders = rewritten.filter((name) =>
-    requestHeaders.some((listed) => listed.toLowerCase() === name),
-  );
+  const listed = requestHeaders.map((name) => name.toLowerCase());
+  if (tokenCookie && settings.requestCookies.includes(tokenCookie.name)) {
+    listed.push('cookie');
+  }
+  const tokenHeaders = rewritten.filter((name) => listed.includes(name));
   if (callerHeaders.length === 0 && tokenHeaders.length === 0) {
     return { names, values: () => NONE };
   }
-  const tokens = new WeakMap<Caller, string>();
+  // By the claims, which a copy of the caller shares.
+  const tokens = new WeakMap<Caller['claims'], string>();
   const prefixes = new Map([
     ['authorization', 'Bearer '],
     ['cookie', `${tokenCookie?.name}=`],
@@ -67,7 +71,7 @@ export function createUpstreamHeaders(
     if (rolesName) {
       headers[rolesName] = headerValue([...roles].sort());
     }
-    const token = tokens.get(caller);
+    const token = tokens.get(caller.claims);
     if (token) {
       for (const name of tokenHeaders) {
         headers[name] = `${prefixes.get(name) ?? ''}${token}`;
@@ -82,7 +86,8 @@ export function createUpstreamHeaders(
   >();
   return {
     names,
-    keepToken: tokenHeaders.length > 0 ? (caller, token) => tokens.set(caller, token) : undefined,
+    keepToken:
+      tokenHeaders.length > 0 ? (caller, token) => tokens.set(caller.claims, token) : undefined,
     values(caller, roles) {
       const known = built.get(caller);
       if (known?.roles === roles) {
@@ -100,16 +105,16 @@ export function createUpstreamHeaders(
  * unverified, so scrim replaces it with the token that it did verify.
  */
 function rewrittenHeaders(
-  { trustedHeaders, tokenCookie }: IdentitySettings,
+  { trustedHeaders, tokenCookie, session }: IdentitySettings,
   tokenHeader: string | undefined,
 ): string[] {
-  if (!trustedHeaders && !tokenCookie && !tokenHeader) {
+  if (!trustedHeaders && !tokenCookie && !tokenHeader && !session) {
     return [];
   }
   return [
     'authorization',
     ...(tokenCookie ? ['cookie'] : []),
-    ...(trustedHeaders && tokenHeader ? [tokenHeader] : []),
+    ...((trustedHeaders || session) && tokenHeader ? [tokenHeader] : []),
   ];
 }
 

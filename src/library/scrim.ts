@@ -15,7 +15,7 @@ import { transportSettings } from '../transport/settings.ts';
 import { bufferUploads } from '../upstream/buffer-uploads.ts';
 import { createFetchUpstream } from '../upstream/fetch.ts';
 import { introspect } from '../upstream/introspect.ts';
-import { resolveSchemaHeaders, upstreamSettings } from '../upstream/settings.ts';
+import { resolveHeaders, resolveSchemaHeaders, upstreamSettings } from '../upstream/settings.ts';
 import { bindRules, type Rules } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
 import { textOption } from './view.ts';
@@ -78,6 +78,7 @@ export function createScrim(options: ScrimOptions): Scrim {
     upstream: bufferUploads(upstream, settings),
     documents: createDocuments(settings, { manifests: settings.trustedDocuments.map(readFile) }),
     settings,
+    fixedHeaders: resolveHeaders('upstreamHeaders', settings, env),
     log,
   });
   const app = createApp({

@@ -2,10 +2,12 @@ import { createMemoryStore } from '../gateway/documents/store.ts';
 import { createGateway, type Gateway } from '../gateway/gateway.ts';
 import type { RateLimiter } from '../gateway/ports.ts';
 import type { Pipeline } from '../gateway/request.ts';
+import { addressList } from '../identity/addresses.ts';
 import { createIdentity } from '../identity/identity.ts';
 import type { Log } from '../log.ts';
 import type { Problem } from '../text/problem.ts';
 import { bufferUploads } from '../upstream/buffer-uploads.ts';
+import { resolveHeaders } from '../upstream/settings.ts';
 import type { Config } from './config/config.ts';
 import { readTextFile } from './config/files.ts';
 import { createClientAddress, networkOf } from './http/client-address.ts';
@@ -52,6 +54,8 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
     upstream: bufferUploads(telemetry.aroundUpstream(upstream), config),
     documents: telemetry.aroundDocuments((request) => reloader.documents(request)),
     settings: config,
+    fixedHeaders: resolveHeaders('upstreamHeaders', config, process.env),
+    proxies: { clientAddress, isTrusted: addressList(config.trustedProxies) },
     log,
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
     clientAddress: (source) => networkOf(clientAddress(source)),

@@ -28,6 +28,8 @@ function fromWeb(request: Request, address: () => string | undefined): HttpReque
     method: request.method,
     url: request.url,
     header: (name) => request.headers.get(name) ?? undefined,
+    headerNames: () => request.headers.keys(),
+    ownUrl: () => new URL(request.url),
     address,
     chunks,
     bytes: (limit) => collect(chunks(), limit),

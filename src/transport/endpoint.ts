@@ -62,9 +62,18 @@ export function createEndpoint(
   ): Promise<HttpResponse> {
     requireReady(pipeline);
     const identified = pipeline.identify(request);
-    const caller = identified instanceof Promise ? await identified : identified;
+    let caller = identified instanceof Promise ? await identified : identified;
     const operation = await readRequest(request, pipeline.bodyLimit(caller), settings);
-    const context = new TransportContext(id, caller, request.method === 'GET', request, request);
+    if (pipeline.identifiesByExtensions) {
+      caller = await pipeline.identify(request, [operation].flat());
+    }
+    const facts = {
+      id,
+      caller,
+      readOnly: request.method === 'GET',
+      prefersJson: type === JSON_TYPE,
+    };
+    const context = new TransportContext(facts, request, request);
 
     if (Array.isArray(operation)) {
       if (type === EVENT_STREAM) {

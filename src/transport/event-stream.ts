@@ -94,8 +94,7 @@ export class EventStream implements Connection {
   }
 
   async #run(request: GraphQLRequest, context: RequestContext): Promise<Results> {
-    const { id, caller, readOnly } = context;
-    const streamContext = new TransportContext(id, caller, readOnly, context, this.#ended);
+    const streamContext = new TransportContext(context, context, this.#ended);
     this.#start = streamStart(this.#pipeline.stream(request, streamContext));
     try {
       return await this.#start.results;

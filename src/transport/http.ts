@@ -2,14 +2,12 @@
  * The interface between the HTTP logic and a runtime. It is simpler than `Request` and `Response`,
  * which are slow to create on Node.
  */
-import type { RequestSource } from '../identity/caller.ts';
+import type { ClientSource } from '../gateway/request.ts';
 import { limitExceeded, type Refusal } from '../refusal.ts';
 import type { Abortable } from '../upstream/upstream.ts';
 
-export interface HttpRequest extends RequestSource, Abortable {
+export interface HttpRequest extends ClientSource, Abortable {
   readonly method: string;
-  /** The path with its query string, or the whole URL. */
-  readonly url: string;
   /** The whole body. Rejects with `bodyTooLarge` as soon as more than `limit` bytes have come. */
   bytes(limit: number): Promise<Uint8Array>;
   /**

@@ -1,6 +1,5 @@
 /**
- * Reads the parameters of GraphQL over HTTP, which every transport uses. All else that a client
- * sends is dropped.
+ * Reads the parameters of GraphQL over HTTP, which every transport uses.
  */
 import type { GraphQLRequest } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
@@ -30,7 +29,8 @@ export function readParameters(parameters: unknown): GraphQLRequest {
     throw badRequest('A GraphQL request must be a JSON object.');
   }
   const query = optionalText(parameters.query, 'query');
-  const documentId = documentIdOf(parameters, query);
+  const extensions = optionalObject(parameters.extensions, 'extensions');
+  const documentId = documentIdOf(parameters, extensions, query);
   if (query === undefined && documentId === undefined) {
     throw badRequest('The request has no "query".');
   }
@@ -40,6 +40,7 @@ export function readParameters(parameters: unknown): GraphQLRequest {
     documentId,
     operationName: optionalText(parameters.operationName, 'operationName') || undefined,
     variables: optionalObject(parameters.variables, 'variables'),
+    extensions,
   };
 }
 
@@ -65,8 +66,11 @@ export function readQueryString(queryString: string): GraphQLRequest {
   return readParameters(parameters);
 }
 
-function documentIdOf(parameters: JsonObject, query: string | undefined): string | undefined {
-  const extensions = optionalObject(parameters.extensions, 'extensions');
+function documentIdOf(
+  parameters: JsonObject,
+  extensions: JsonObject | undefined,
+  query: string | undefined,
+): string | undefined {
   const persisted = optionalObject(extensions?.persistedQuery, 'extensions.persistedQuery');
   if (persisted) {
     if (persisted.version !== 1) {

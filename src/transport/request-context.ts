@@ -1,6 +1,8 @@
-import type { RequestContext } from '../gateway/request.ts';
-import type { Caller, RequestSource } from '../identity/caller.ts';
+import type { ClientSource, RequestContext } from '../gateway/request.ts';
+import type { Caller } from '../identity/caller.ts';
 import type { Abortable } from '../upstream/upstream.ts';
+
+type Facts = Pick<RequestContext, 'id' | 'caller' | 'readOnly' | 'prefersJson'>;
 
 /**
  * This is a class because an object literal with a getter is slow to create. The getter lets the
@@ -10,19 +12,19 @@ export class TransportContext implements RequestContext {
   readonly id: string;
   readonly caller: Caller;
   readonly readOnly: boolean;
-  readonly #source: RequestSource;
+  readonly prefersJson: boolean | undefined;
+  readonly url: string;
+  readonly connectionParameters: ClientSource['connectionParameters'];
+  readonly #source: ClientSource;
   readonly #abortable: Abortable;
 
-  constructor(
-    id: string,
-    caller: Caller,
-    readOnly: boolean,
-    source: RequestSource,
-    abortable: Abortable,
-  ) {
-    this.id = id;
-    this.caller = caller;
-    this.readOnly = readOnly;
+  constructor(facts: Facts, source: ClientSource, abortable: Abortable) {
+    this.id = facts.id;
+    this.caller = facts.caller;
+    this.readOnly = facts.readOnly;
+    this.prefersJson = facts.prefersJson;
+    this.url = source.url;
+    this.connectionParameters = source.connectionParameters;
     this.#source = source;
     this.#abortable = abortable;
   }
@@ -33,6 +35,14 @@ export class TransportContext implements RequestContext {
 
   header(name: string): string | undefined {
     return this.#source.header(name);
+  }
+
+  headerNames(): Iterable<string> {
+    return this.#source.headerNames();
+  }
+
+  ownUrl(): URL | undefined {
+    return this.#source.ownUrl?.();
   }
 
   address(): string | undefined {

@@ -1,13 +1,13 @@
 /** Turns the pipeline's results into HTTP responses. */
 import type { GraphQLResponse } from '../gateway/request.ts';
-import { type HeaderList, Refusal, UpstreamRefusal } from '../refusal.ts';
+import { type HeaderList, headerOf, Refusal, UpstreamRefusal } from '../refusal.ts';
 import { concat } from '../text/bytes.ts';
 import { stringifyJson } from '../text/json.ts';
 import { bytesOf } from './bytes.ts';
 import type { HttpResponse } from './http.ts';
 import { GRAPHQL_TYPE, JSON_TYPE, type ResponseMediaType } from './media.ts';
 
-/** Every response depends on who asked, so no shared cache may keep one. */
+/** A response depends on who asked, so no cache may keep it unless the gateway says so. */
 export const NO_STORE = 'private, no-store';
 
 export function contentType(type: ResponseMediaType): string {
@@ -15,7 +15,10 @@ export function contentType(type: ResponseMediaType): string {
 }
 
 function headersOf(type: ResponseMediaType, passed: HeaderList): string[] {
-  const headers = ['content-type', contentType(type), 'cache-control', NO_STORE];
+  const headers = ['content-type', contentType(type)];
+  if (headerOf(passed, 'cache-control') === undefined) {
+    headers.push('cache-control', NO_STORE);
+  }
   for (const [name, value] of passed) {
     headers.push(name, value);
   }

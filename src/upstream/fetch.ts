@@ -1,6 +1,6 @@
 import { InputError } from '../text/problem.ts';
 import { asRefusal, clientLeft, upstreamTimedOut } from './failure.ts';
-import { encodePost, isStreamed, outlivesDecoding } from './post.ts';
+import { encodePost, isStreamed, outlivesDecoding, withSearch } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import { createSubscribe } from './subscribe.ts';
 import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
@@ -34,7 +34,8 @@ export function createFetchUpstream(
         headers,
         body: isStreamed(content) ? abortOnFailure(content, stop) : content,
       };
-      const response = await fetchPost(fetch, settings.upstream, post, stop.signal);
+      const url = withSearch(settings.upstream, request);
+      const response = await fetchPost(fetch, url, post, stop.signal);
       const body = await readBody(response, settings.upstreamAnswerBytes);
       return {
         status: response.status,

@@ -3,6 +3,7 @@
  * it queues without bound for a slow reader and rounds large numbers.
  */
 import { concat } from '../text/bytes.ts';
+import { stringifyJson } from '../text/json.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import { callerRefused, SubscriptionRefused, upstreamFailed, upstreamTimedOut } from './failure.ts';
 import { readMessage } from './message.ts';
@@ -51,12 +52,8 @@ export async function* subscribeOverSocket(
   let send: ((message: string) => void) | undefined;
   const onOpen: Dialing['onOpen'] = (opened) => {
     send = opened;
-    send(
-      JSON.stringify({
-        type: 'connection_init',
-        payload: { authorization: headers.authorization },
-      }),
-    );
+    const payload = { authorization: headers.authorization, ...request.connectionParameters };
+    send(stringifyJson({ type: 'connection_init', payload }));
   };
   const timer = setTimeout(
     () => queue.fail(upstreamTimedOut(timeoutSeconds)),

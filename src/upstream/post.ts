@@ -52,16 +52,28 @@ export function endToEndHeaders({ headers }: UpstreamRequest): Record<string, st
   return kept;
 }
 
-export function operationJson({ query, operationName, variables }: UpstreamRequest): string {
+export function operationJson(request: UpstreamRequest): string {
+  const { query, operationName, variables, extensions } = request;
   const named =
     operationName === undefined ? '' : `,"operationName":${stringifyText(operationName)}`;
   const given = variables === undefined ? '' : `,"variables":${stringifyJson(variables)}`;
-  return `{"query":${stringifyText(query)}${named}${given}}`;
+  const more = extensions === undefined ? '' : `,"extensions":${stringifyJson(extensions)}`;
+  return `{"query":${stringifyText(query)}${named}${given}${more}}`;
+}
+
+/** `target` is a URL or a path, with or without a query of its own. */
+export function withSearch(target: string, { search }: UpstreamRequest): string {
+  if (search === undefined) {
+    return target;
+  }
+  return `${target}${target.includes('?') ? '&' : '?'}${search}`;
 }
 
 export function encodePost(request: UpstreamRequest): Post {
   const headers = endToEndHeaders(request);
-  headers.accept = 'application/graphql-response+json, application/json;q=0.9';
+  headers.accept = request.prefersJson
+    ? 'application/json, application/graphql-response+json;q=0.9'
+    : 'application/graphql-response+json, application/json;q=0.9';
   const json = operationJson(request);
   const multipart =
     request.buffered ?? (request.files && encodeMultipart(json, request.variables, request.files));

@@ -25,6 +25,10 @@ function url(protocols: readonly string[]): z.ZodString {
 const pemFile = (description: string): z.ZodOptional<z.ZodString> =>
   z.string().min(1).meta({ file: true, description }).optional();
 
+const fixedHeaders = z
+  .record(z.string(), z.union([z.string(), z.strictObject({ env: z.string().min(1) })]))
+  .default({});
+
 export const upstreamSettings = {
   upstream: url(['http', 'https']).describe("The URL of the upstream's GraphQL endpoint."),
   upstreamTimeoutSeconds: z
@@ -62,24 +66,39 @@ export const upstreamSettings = {
     .refine(({ cert, key }) => !cert === !key, 'must have both cert and key, or neither')
     .optional()
     .describe('A private authority and a client certificate for an https upstream.'),
-  schemaHeaders: z
-    .record(z.string(), z.union([z.string(), z.strictObject({ env: z.string().min(1) })]))
-    .default({})
-    .describe(
-      'Headers sent only when scrim introspects the upstream. A value is text, or { env: NAME } for a secret.',
-    ),
+  upstreamHeaders: fixedHeaders.describe(
+    "Headers sent on every call to the upstream, in place of a client's. A value is text, or { env: NAME } for a secret.",
+  ),
+  schemaHeaders: fixedHeaders.describe(
+    'Headers sent only when scrim introspects the upstream. A value is text, or { env: NAME } for a secret.',
+  ),
 };
 
 export type UpstreamSettings = z.output<z.ZodObject<typeof upstreamSettings>>;
 
-/** The headers to introspect with. An error never quotes a value, which is likely a secret. */
+type HeaderSettings = Pick<UpstreamSettings, 'upstreamHeaders' | 'schemaHeaders'>;
+type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The headers to introspect with. */
 export function resolveSchemaHeaders(
-  { schemaHeaders }: Pick<UpstreamSettings, 'schemaHeaders'>,
-  env: Readonly<Record<string, string | undefined>>,
+  settings: HeaderSettings,
+  env: Environment,
 ): Record<string, string> {
-  const entries = Object.entries(schemaHeaders).map(([written, source]) => {
+  return {
+    ...resolveHeaders('upstreamHeaders', settings, env),
+    ...resolveHeaders('schemaHeaders', settings, env),
+  };
+}
+
+/** An error never quotes a value, which is likely a secret. */
+export function resolveHeaders(
+  setting: keyof HeaderSettings,
+  settings: HeaderSettings,
+  env: Environment,
+): Record<string, string> {
+  const entries = Object.entries(settings[setting]).map(([written, source]) => {
     const refuse = (cause: string, mend: string): InputError =>
-      new InputError({ cause: `schemaHeaders.${written} ${cause}.`, mend });
+      new InputError({ cause: `${setting}.${written} ${cause}.`, mend });
     const name = written.toLowerCase();
     if (!HEADER_NAME.test(name)) {
       throw refuse('is not a header name', 'Use letters, digits and hyphens.');

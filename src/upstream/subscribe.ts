@@ -1,6 +1,7 @@
 import { asRefusal } from './failure.ts';
 import { subscribeOverSse } from './graphql-sse.ts';
 import { type Dial, subscribeOverSocket } from './graphql-ws.ts';
+import { withSearch } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import type { Upstream } from './upstream.ts';
 import type { Fetch } from './web-post.ts';
@@ -23,11 +24,12 @@ export function createSubscribe(
   settings: UpstreamSettings,
   { fetch, dial }: Connectors,
 ): Upstream['subscribe'] {
-  const url = subscriptionUrl(settings);
+  const baseUrl = subscriptionUrl(settings);
   return async function* subscribe(request, signal) {
     if (signal.aborted) {
       return;
     }
+    const url = withSearch(baseUrl, request);
     // The connection closes on this one signal, however the iteration ends.
     const end = new AbortController();
     const leave = (): void => end.abort();

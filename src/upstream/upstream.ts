@@ -2,13 +2,24 @@ import type { HeaderList } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { UploadedFile } from './upload.ts';
 
+/** What travels beside an operation. */
+export interface UpstreamContext {
+  readonly headers: Readonly<Record<string, string>>;
+  /** URL parameters, encoded, to follow those of the upstream's own URL. */
+  readonly search?: string;
+  readonly extensions?: Readonly<JsonObject>;
+  /** For a subscription over a socket. */
+  readonly connectionParameters?: Readonly<JsonObject>;
+}
+
 /** One checked operation. Nothing else of the client's request goes upstream. */
-export interface UpstreamRequest {
+export interface UpstreamRequest extends UpstreamContext {
   readonly query: string;
   readonly operationName?: string;
   /** To be written with `stringifyJson`. */
   readonly variables?: Readonly<JsonObject>;
-  readonly headers: Readonly<Record<string, string>>;
+  /** Asks for `application/json` first. The statuses of many servers depend on the media type. */
+  readonly prefersJson?: boolean;
   /** The files for the placeholders in `variables`. A file that has no placeholder is not sent. */
   readonly files?: AsyncIterable<UploadedFile>;
   /** The whole multipart body, if `files` have already been read into it. */

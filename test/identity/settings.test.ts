@@ -55,7 +55,7 @@ test.each([
   ['tokenHeader must be the name of a header', { ...BASE, tokenHeader: 'x token' }],
   ['tokenHeader cannot be "cookie"', { ...BASE, tokenHeader: 'Cookie' }],
   ['is not an origin', cookie('*')],
-  ['is not an origin', cookie('https://*.a.test')],
+  ['is not an origin', cookie('https://*.test')],
   ['is not an origin', cookie('https://a.test/app')],
   ['would let anyone claim any role', trusted('0.0.0.0/0')],
   ['would let anyone claim any role', trusted('::/0')],

@@ -90,6 +90,7 @@ describe.each(Object.entries(ENTRIES))('through %s', (_, entry) => {
     ['by default', {}, [{}, OWN, COOKIE], [APP, { origin: 'null' }]],
     ['with tokenCookie', { tokenCookie: { name: 's' } }, [{}], [COOKIE, { ...OWN, ...COOKIE }]],
     ['where cookies pass', { requestHeaders: ['Cookie'] }, [{}], [COOKIE]],
+    ['where listed cookies pass', { requestCookies: ['s'] }, [{}], [COOKIE]],
     [
       'for an allowed origin',
       { cors: { origins }, trustedHeaders, tokenHeader: 'x-token' },

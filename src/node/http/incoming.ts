@@ -1,19 +1,25 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { RequestSource } from '../../identity/caller.ts';
+import type { ClientSource } from '../../gateway/request.ts';
 import { bodyCutShort, untilCutShort } from '../../transport/bytes.ts';
 import { bodyTooLarge, type HttpRequest } from '../../transport/http.ts';
 import { atEndOfTurn } from '../end-of-turn.ts';
 
-export class IncomingSource implements RequestSource {
+export class IncomingSource implements ClientSource {
+  readonly url: string;
   protected readonly message: IncomingMessage;
 
   constructor(message: IncomingMessage) {
+    this.url = message.url ?? '';
     this.message = message;
   }
 
   header(name: string): string | undefined {
     const value = this.message.headers[name];
     return typeof value === 'string' ? value : undefined;
+  }
+
+  headerNames(): string[] {
+    return Object.keys(this.message.headers);
   }
 
   address(): string | undefined {
@@ -24,14 +30,12 @@ export class IncomingSource implements RequestSource {
 /** Adapts Node's request for the endpoint, without creating a web `Request`. */
 export class IncomingRequest extends IncomingSource implements HttpRequest {
   readonly method: string;
-  readonly url: string;
   readonly #response: ServerResponse;
   #signal: AbortSignal | undefined;
 
   constructor(message: IncomingMessage, response: ServerResponse) {
     super(message);
     this.method = message.method ?? '';
-    this.url = message.url ?? '';
     this.#response = response;
   }
 

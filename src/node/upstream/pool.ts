@@ -1,6 +1,6 @@
 import { Agent, fetch, Pool } from 'undici';
 import { clientLeft, upstreamTimedOut } from '../../upstream/failure.ts';
-import { encodePost } from '../../upstream/post.ts';
+import { encodePost, withSearch } from '../../upstream/post.ts';
 import type { UpstreamSettings } from '../../upstream/settings.ts';
 import { createSubscribe } from '../../upstream/subscribe.ts';
 import type {
@@ -74,7 +74,12 @@ export function createPoolUpstream(
       headers['accept-encoding'] = ACCEPT_ENCODING;
       sweeper ??= setTimeout(sweep, SWEEP_MS).unref();
       // undici takes an async iterable as a body, though its types do not say so.
-      const options = { method: 'POST', path, headers, body: body as string };
+      const options = {
+        method: 'POST',
+        path: withSearch(path, request),
+        headers,
+        body: body as string,
+      };
       pool.dispatch(options, new Exchange(open, maxBytes, abortable, resolve, reject));
     });
   }

@@ -54,9 +54,9 @@ export const BEFORE_EXECUTION = anyOf(
   /^Expected value of type "/,
 );
 
-/** A server may enforce such a limit as a rule of validation. The schema has no part in it. */
+/** A server may enforce a limit or a rule of use by validation. The schema has no part in it. */
 export const LIMIT =
-  /\bexceeds? (?:the )?max|\b(?:depth|complexity|cost|limit of \d+) exceeded\b|\btoo (?:complex|deep)\b/i;
+  /\bexceeds? (?:the )?max|\b(?:depth|complexity|cost|limit of \d+) exceeded\b|\btoo (?:complex|deep)\b|^"distinct_on" columns/i;
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/.source;
 const VALUE = `(?:${QUOTED}|[^"';])*?`;
@@ -92,6 +92,9 @@ export const MISFIT_CODES: ReadonlySet<string> = new Set([
   'validation-failed',
   // graphql-java
   'InvalidSyntax',
+  // Hot Chocolate
+  'HC0016',
+  'HC0017',
   // graphql-ruby
   'undefinedField',
   'undefinedType',

@@ -1,4 +1,4 @@
-import type { RequestSource } from '../../identity/caller.ts';
+import type { ClientSource } from '../../gateway/request.ts';
 import { limitExceeded } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
 import type { TransportOptions } from '../endpoint.ts';
@@ -12,7 +12,7 @@ import { operationMessage, refusalMessages, type Socket } from './messages.ts';
 export interface Client {
   readonly id: string;
   readonly socket: Socket;
-  readonly source: RequestSource;
+  readonly source: ClientSource;
   readonly expiresAt: number;
 }
 
@@ -118,8 +118,9 @@ export class Operations {
     if (this.#running.size > maxSubscriptions) {
       throw limitExceeded('maxSubscriptions', maxSubscriptions);
     }
+    const request = readParameters(payload);
     // The credential is checked again, so that a revoked token starts no further operation.
-    const caller = await pipeline.identify(source);
+    const caller = await pipeline.identify(source, [request]);
     if (operation.signal.aborted) {
       return [];
     }
@@ -127,9 +128,7 @@ export class Operations {
     if (size > limit) {
       throw bodyTooLarge(limit);
     }
-    return pipeline.stream(
-      readParameters(payload),
-      new TransportContext(requestId, caller, false, source, operation),
-    );
+    const facts = { id: requestId, caller, readOnly: false };
+    return pipeline.stream(request, new TransportContext(facts, source, operation));
   }
 }

@@ -1,4 +1,4 @@
-import type { RequestSource } from '../../identity/caller.ts';
+import type { ClientSource } from '../../gateway/request.ts';
 import { Refusal } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
 import { atTime } from '../../timer.ts';
@@ -6,7 +6,6 @@ import type { TransportOptions } from '../endpoint.ts';
 import { badRequest } from '../parameters.ts';
 import { CLOSE, readMessage, type Socket, SUBPROTOCOL } from './messages.ts';
 import { Operations } from './operations.ts';
-import { withParameters } from './origin.ts';
 
 const INITIALISATION_MS = 10_000;
 const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
@@ -15,14 +14,14 @@ const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
 export class SocketSession {
   readonly #options: TransportOptions;
   readonly #socket: Socket;
-  readonly #upgrade: RequestSource;
+  readonly #upgrade: ClientSource;
   readonly #id: string;
   #state: 'new' | 'identifying' | 'open' | 'leaving' | 'closed' = 'new';
   #operations: Operations | undefined;
   readonly #initialisationTimer: ReturnType<typeof setTimeout>;
   #cancelExpiry: (() => void) | undefined;
 
-  constructor(options: TransportOptions, socket: Socket, upgrade: RequestSource, id: string) {
+  constructor(options: TransportOptions, socket: Socket, upgrade: ClientSource, id: string) {
     this.#options = options;
     this.#socket = socket;
     this.#upgrade = upgrade;
@@ -83,7 +82,7 @@ export class SocketSession {
     this.#state = 'identifying';
     clearTimeout(this.#initialisationTimer);
     try {
-      const source = withParameters(this.#upgrade, parameters);
+      const source = this.#options.pipeline.withParameters(this.#upgrade, parameters ?? {});
       const identified = this.#options.pipeline.identify(source);
       const { expiresAt = Number.POSITIVE_INFINITY } =
         identified instanceof Promise ? await identified : identified;

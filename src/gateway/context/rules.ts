@@ -1,0 +1,133 @@
+/** All that travels beside an operation, in both directions. Only what is listed passes. */
+import type { Caller, Identity } from '../../identity/caller.ts';
+import { cookiesIn } from '../../identity/cookies.ts';
+import { type HeaderList, Refusal } from '../../refusal.ts';
+import { type JsonObject, stringifyJson } from '../../text/json.ts';
+import type { UpstreamContext, UpstreamResponse } from '../../upstream/upstream.ts';
+import type { DroppedLog } from '../log/dropped.ts';
+import type { ClientSource, GraphQLRequest, RequestContext } from '../request.ts';
+import type { ContextSettings } from '../settings.ts';
+import { cachingHeaders } from './cache-control.ts';
+import { checkContextSettings } from './check.ts';
+import { type ConnectionParameters, connectionParameters } from './connection-parameters.ts';
+import { type Proxies, setForwarded } from './forwarded.ts';
+import { passedExtensions, passedSearch } from './parameters.ts';
+import { requestHeaders } from './request-headers.ts';
+import { responseHeaders } from './response-headers.ts';
+
+export interface ContextParts {
+  readonly identity: Identity;
+  /** The values of `upstreamHeaders`. */
+  readonly fixedHeaders: Readonly<Record<string, string>>;
+  readonly proxies: Proxies;
+  readonly dropped: DroppedLog;
+}
+
+export interface ContextRules {
+  /** What one upstream request carries for `requests`, with `own` as the caller's headers. */
+  toUpstream(
+    source: ClientSource,
+    requests: readonly GraphQLRequest[],
+    own: Readonly<Record<string, string>>,
+    isSubscription?: boolean,
+  ): UpstreamContext;
+  /** The caller's credentials, claims and roles, as headers. */
+  callerHeaders(context: RequestContext, roles: ReadonlySet<string>): Record<string, string>;
+  /** The credentials that scrim does not verify itself. */
+  credentials(source: ClientSource, caller: Caller): Record<string, string>;
+  toClient(headers: HeaderList): HeaderList;
+  /** What lets a cache keep the response. Empty unless `upstreamCacheControl` is set. */
+  caching(response: UpstreamResponse, context: RequestContext): HeaderList;
+  readonly withParameters: ConnectionParameters['read'];
+}
+
+/** Throws an `InputError` for settings that are unsafe together. */
+export function contextRules(
+  settings: ContextSettings,
+  { identity, fixedHeaders, proxies, dropped }: ContextParts,
+): ContextRules {
+  const fixed = Object.keys(fixedHeaders);
+  checkContextSettings(settings, identity, fixed);
+  const clients = requestHeaders(settings, identity, fixed, dropped);
+  const ofSocket = connectionParameters(settings.connectionParameters, identity, clients, dropped);
+  const hasUpstreamSocket = settings.upstreamSubscriptions.protocol === 'graphql-ws';
+
+  const toUpstream: ContextRules['toUpstream'] = (source, requests, own, isSubscription) => {
+    const headers = Object.assign(clients.of(source), own, fixedHeaders);
+    if (settings.forwardedHeaders) {
+      setForwarded(headers, source, proxies);
+    }
+    const isOverSocket = isSubscription && hasUpstreamSocket;
+    if (!isOverSocket) {
+      ofSocket.reportUnsent(source);
+    }
+    return {
+      headers,
+      search: passedSearch(source.url, settings.requestParameters, dropped),
+      extensions: sharedExtensions(requests),
+      connectionParameters: isOverSocket ? ofSocket.toUpstream(source, headers) : undefined,
+    };
+  };
+
+  function sharedExtensions(requests: readonly GraphQLRequest[]): JsonObject | undefined {
+    const [first, ...others] = requests.map(({ extensions }) =>
+      passedExtensions(extensions, settings.requestExtensions, dropped),
+    );
+    if (others.some((other) => stringifyJson([other]) !== stringifyJson([first]))) {
+      throw new Refusal('BAD_REQUEST', 'The entries of this batch must have the same extensions.');
+    }
+    return first;
+  }
+
+  function credentials(source: ClientSource, caller: Caller): Record<string, string> {
+    const passed = identity.passedCredentials(source, caller);
+    const cookie = source.header('cookie');
+    if (cookie !== undefined && cookie !== passed.cookie && !clients.passes('cookie')) {
+      reportCookies(cookie, passed.cookie ?? '', caller);
+    }
+    return passed;
+  }
+
+  function reportCookies(given: string, passed: string, caller: Caller): void {
+    const kept = new Set(cookiesIn(passed).map(({ text }) => text));
+    for (const { name } of cookiesIn(given).filter(({ text }) => !kept.has(text))) {
+      if (!identity.readsCookie(name)) {
+        dropped.report('cookie', name, () => 'requestCookies');
+      } else if (caller.hasOtherLogin) {
+        const cause = 'The cookies are a login of their own, beside the verified credential.';
+        dropped.report('cookie', name, () => 'session', cause);
+      } else if (name !== identity.tokenCookie) {
+        const cause = 'Some servers would read a further cookie in its value.';
+        dropped.report('cookie', name, () => 'requestHeaders', cause);
+      }
+    }
+  }
+
+  function callerHeaders(
+    context: RequestContext,
+    roles: ReadonlySet<string>,
+  ): Record<string, string> {
+    const passed = credentials(context, context.caller);
+    const verified = identity.upstreamHeaders(context.caller, roles);
+    const hasBoth = passed.cookie !== undefined && verified.cookie !== undefined;
+    const cookies = hasBoth ? { cookie: `${verified.cookie}; ${passed.cookie}` } : undefined;
+    return Object.assign(passed, verified, cookies);
+  }
+
+  function caching(response: UpstreamResponse, context: RequestContext): HeaderList {
+    if (!settings.upstreamCacheControl) {
+      return [];
+    }
+    const sent = { ...clients.of(context), ...credentials(context, context.caller) };
+    return cachingHeaders(response, context, Object.keys(sent), settings.requestHeaders);
+  }
+
+  return {
+    toUpstream,
+    callerHeaders,
+    credentials,
+    toClient: responseHeaders(settings, identity, dropped),
+    caching,
+    withParameters: ofSocket.read,
+  };
+}
