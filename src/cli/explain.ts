@@ -1,5 +1,4 @@
 import { type Command, Option } from 'commander';
-import { readTextFile } from '../node/config/files.ts';
 import type { GivenConfig } from '../node/config/sources.ts';
 import { heldRoles } from '../policy/roles.ts';
 import { formatPlace, InputError } from '../text/problem.ts';
@@ -126,13 +125,8 @@ function supposed(flags: Flags, rules: Rules): DescribedCaller {
 }
 
 async function bearer(token: string, config: GivenConfig, rules: Rules): Promise<DescribedCaller> {
-  const { readToken } = await import('../tools/explain/token.ts');
-  const quiet = (): void => undefined;
-  const { credential, notes } = await readToken(await valueOrStdin(token), config, {
-    log: { info: quiet, warn: quiet, error: quiet },
-    readFile: readTextFile,
-    env: process.env,
-  });
+  const { identifyToken } = await import('./token-input.ts');
+  const { credential, notes } = await identifyToken(await valueOrStdin(token), config);
   const roles = heldRoles(rules.policy, credential);
   return {
     label: 'this token',

@@ -1,4 +1,6 @@
 /** Loads the config, the schema, the policy and the roles that the shared flags name. */
+
+import { sessionWarning } from '../gateway/session/query.ts';
 import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import {
   type GivenConfig,
@@ -31,7 +33,8 @@ export function loadConfig(flags: Flags): GivenConfig {
 export async function loadRules(config: GivenConfig): Promise<Rules> {
   const policy = readPolicy(readTextFile(required(config, 'policy')));
   const rules = bindRules(await loadSchema(config), policy);
-  for (const warning of rules.warnings) {
+  const ofSession = sessionWarning(config.session, rules.index.schema) ?? [];
+  for (const warning of rules.warnings.concat(ofSession)) {
     printWarning(warning);
   }
   return rules;

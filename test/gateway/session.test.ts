@@ -275,13 +275,22 @@ describe('a look-up that gets', () => {
   test.each([
     [401, 'TOKEN_EXPIRED'],
     [200, 'invalid-jwt'],
+    [400, undefined],
   ])("a %i with the error %s gives the upstream's own refusal", async (status, code) => {
     const { ask, reply } = await start();
-    const body = { errors: [{ message: 'No.', extensions: { code } }] };
+    const body = { errors: [{ message: 'No.', extensions: code ? { code } : {} }] };
     reply(body, status, { 'www-authenticate': 'Basic realm="shop"' });
     const response = await ask('{ margin }', AS_ANN);
     expect(response).toMatchObject({ status, body });
     expect(response.headers.get('www-authenticate')).toBe('Basic realm="shop"');
+  });
+
+  test("the client's own mistake gives the error without the query's field", async () => {
+    const { ask, reply } = await start();
+    reply(atMe('No such channel', 'CHANNEL_NOT_FOUND'));
+    expect((await ask('{ a }', AS_ANN)).body).toEqual({
+      errors: [{ message: 'No such channel', extensions: { code: 'CHANNEL_NOT_FOUND' } }],
+    });
   });
 
   test('a 401 about its own field does not name that field', async () => {

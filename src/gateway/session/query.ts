@@ -10,7 +10,7 @@ import {
   validate,
 } from 'graphql';
 import type { SessionSettings } from '../../identity/settings.ts';
-import { InputError, messageOf } from '../../text/problem.ts';
+import { InputError, messageOf, type Problem } from '../../text/problem.ts';
 import { didYouMean } from '../../text/suggest.ts';
 
 export interface SessionQuery {
@@ -43,9 +43,13 @@ export function readSessionQuery(text: string, settings: SessionSettings): Sessi
   return { query: print({ ...document, definitions }), operationName, claims, subject };
 }
 
-/** Why the upstream would refuse the query, if it has this schema. */
-export function schemaFault({ query }: SessionQuery, schema: GraphQLSchema): string | undefined {
-  return validate(schema, parse(query))[0]?.message;
+/** A warning, if an upstream with this schema would refuse the query. */
+export function sessionWarning(
+  settings: SessionSettings | undefined,
+  schema: GraphQLSchema,
+): Problem | undefined {
+  const [error] = settings?.query === undefined ? [] : validate(schema, parseQuery(settings.query));
+  return error && { cause: `session.query does not fit the schema. ${error.message}` };
 }
 
 function parseQuery(text: string): DocumentNode {

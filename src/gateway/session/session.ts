@@ -1,6 +1,5 @@
 /** The upstream's own login: it is asked who holds a credential that scrim cannot verify. */
-import type { GraphQLSchema } from 'graphql';
-import { ANONYMOUS, type Caller, type Identity } from '../../identity/caller.ts';
+import { ANONYMOUS, type Caller } from '../../identity/caller.ts';
 import { type Claims, scopesOf, textOf } from '../../identity/claims.ts';
 import { unavailable } from '../../identity/refusals.ts';
 import { cacheResponses } from '../../identity/response-cache.ts';
@@ -11,10 +10,10 @@ import { stringifyJson, valueAt } from '../../text/json.ts';
 import type { Upstream, UpstreamContext, UpstreamResponse } from '../../upstream/upstream.ts';
 import { TRACE_HEADERS } from '../context/cache-control.ts';
 import type { ContextRules } from '../context/rules.ts';
-import type { ClientSource, GraphQLRequest, Pipeline, RequestContext } from '../request.ts';
+import type { ClientSource, GraphQLRequest, RequestContext } from '../request.ts';
 import { claimsIn } from './claims.ts';
 import { Generations } from './generations.ts';
-import { readSessionQuery, schemaFault } from './query.ts';
+import { readSessionQuery } from './query.ts';
 
 export interface Session {
   /** `verified` is the caller as scrim knows them without the upstream. */
@@ -25,8 +24,6 @@ export interface Session {
   ): Caller | Promise<Caller>;
   /** Ends what is cached for this request's credentials. */
   forget(context: RequestContext): void;
-  /** Why the query does not fit the schema, if it does not. */
-  schemaFault(schema: GraphQLSchema): string | undefined;
 }
 
 export interface SessionParts {
@@ -59,16 +56,18 @@ export function createSession(
   ): Promise<Caller> {
     const sent = withoutTraces(contextRules.toUpstream(source, requests, credentials));
     const key = `${generations.of(credentials)} ${stringifyJson(sent)}`;
-    const { value } = await cached(key, async () => callerIn(await send(sent)));
+    const { value } = await cached(key, async () => callerIn(await send(sent, source)));
     return value;
   }
 
   /** No client's leaving ends it, since other requests may wait for it. */
-  async function send(sent: UpstreamContext): Promise<UpstreamResponse> {
+  async function send(sent: UpstreamContext, source: ClientSource): Promise<UpstreamResponse> {
     const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
     try {
       const { query: text, operationName } = query;
-      return await upstream.send({ ...sent, query: text, operationName }, { signal });
+      // The client may get this response's status, which can depend on the media type.
+      const prefersJson = !source.header('accept')?.includes('graphql-response+json');
+      return await upstream.send({ ...sent, query: text, operationName, prefersJson }, { signal });
     } catch (error) {
       if (!(error instanceof Refusal)) {
         throw error;
@@ -123,24 +122,6 @@ export function createSession(
       return verified.authenticated ? besideCookies(verified, found) : found;
     },
     forget: (context) => generations.raise(contextRules.credentials(context, context.caller)),
-    schemaFault: (schema) => schemaFault(query, schema),
-  };
-}
-
-/** Identifies a caller by what scrim can verify, and then by the upstream's own login. */
-export function identifyWith(
-  identity: Identity,
-  session: Session | undefined,
-  needsRequests: boolean,
-): Pipeline['identify'] {
-  return (source, requests) => {
-    const verified = identity.identify(source);
-    if (!session || (needsRequests && !requests)) {
-      return verified;
-    }
-    const ask = (caller: Caller): Caller | Promise<Caller> =>
-      session.identify(caller, source, requests ?? []);
-    return verified instanceof Promise ? verified.then(ask) : ask(verified);
   };
 }
 

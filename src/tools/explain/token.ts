@@ -58,13 +58,16 @@ async function verified(
       address: () => undefined,
     });
   } catch (error) {
-    if (!(error instanceof Refusal)) {
-      throw error;
-    }
-    throw new InputError({
-      cause: `serve would answer this token with ${error.status}. ${error.detail.reason ?? ''}`,
-    });
+    throw refusedToken(error);
   }
+}
+
+export function refusedToken(error: unknown): unknown {
+  if (!(error instanceof Refusal)) {
+    return error;
+  }
+  const { reason = error.detail.cause ?? '' } = error.detail;
+  return new InputError({ cause: `serve would answer this token with ${error.status}. ${reason}` });
 }
 
 function decoded(token: string, settings: IdentitySettings): Credential {
