@@ -68,7 +68,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'interop',
-          include: ['test/interop/*.test.ts'],
+          include: ['test/interop/{,drop-in/}*.test.ts'],
           ...slow,
         },
       },

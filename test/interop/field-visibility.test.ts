@@ -11,11 +11,11 @@ import { ADMIN, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 import { startStreamingUpstream } from '../support/streaming-upstream.ts';
 import { resultsOf, wsClient } from './clients.ts';
-import { pathOf, SPRING_POLICY, SPRING_SCHEMA } from './peer.ts';
+import { JVM_FLAGS, pathOf, SPRING_POLICY, SPRING_SCHEMA } from './peer.ts';
 
 async function javaVerdicts(trials) {
   const args = [
-    '-XX:TieredStopAtLevel=1',
+    ...JVM_FLAGS,
     '-cp',
     'target/spring/lib/*',
     'peers/FieldVisibility.java',

@@ -11,7 +11,8 @@ export const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.
  */
 export async function startPeer(program, ...args) {
   const { PATH, JAVA_HOME } = process.env;
-  const child = spawn(program, args, { cwd: pathOf('.'), env: { PATH, JAVA_HOME } });
+  const env = { PATH, JAVA_HOME, VENDURE_DISABLE_TELEMETRY: 'true', PYTHONDONTWRITEBYTECODE: '1' };
+  const child = spawn(program, args, { cwd: pathOf('.'), env });
   const closed = once(child, 'close');
   const lines = [];
   const listening = new Promise((resolve) => {
@@ -29,8 +30,8 @@ export async function startPeer(program, ...args) {
   if (!port) {
     throw new Error(`${program} ${args.join(' ')} did not start:\n${lines.join('\n')}`);
   }
-  async function stop() {
-    child.kill('SIGKILL');
+  async function stop(signal = 'SIGKILL') {
+    child.kill(signal);
     await closed;
   }
   return { url: `http://127.0.0.1:${port}/graphql`, lines, stop };
@@ -42,13 +43,13 @@ export const startNodePeer = (name, ...args) =>
 export const SPRING_SCHEMA = pathOf('../../examples/spring/src/main/resources/graphql');
 export const SPRING_POLICY = pathOf('../../examples/spring/policy.yaml');
 
+/** These JVMs live for seconds, so they do without the work that pays only later. */
+export const JVM_FLAGS = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xms256m'];
+
+const NO_WARM_UP = '-Dspring.backgroundpreinitializer.ignore=true';
+
+export const startSpringApp = (jar, ...properties) =>
+  startPeer('java', ...JVM_FLAGS, NO_WARM_UP, '-jar', jar, '--server.port=0', ...properties);
+
 export const startSpring = (...properties) =>
-  startPeer(
-    'java',
-    '-XX:TieredStopAtLevel=1',
-    '-XX:+UseSerialGC',
-    '-jar',
-    'target/spring/library.jar',
-    '--server.port=0',
-    ...properties,
-  );
+  startSpringApp('target/spring/library.jar', ...properties);
