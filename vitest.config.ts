@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-// The image is built in a hook, on cores that the other slow tests share.
-const slow = { testTimeout: 300_000, hookTimeout: 1_000_000 };
+// The image is built in a hook, in the time that the other tests leave.
+const slow = { testTimeout: 300_000, hookTimeout: 1_200_000 };
 
 /** No test imports `src/cli`, so vitest cannot tell by itself which tests depend on it. */
 function testsThatSpawnTheCommand(): string[] {
@@ -17,7 +17,8 @@ function testsThatSpawnTheCommand(): string[] {
     .filter((path) => /support\/cli\.ts|\.\/build\.ts/.test(readFileSync(path, 'utf8')));
 }
 
-const SLOWEST = /\/test\/(cli\/|compatibility\/releases|e2e\/(image|package)|interop\/spring)/;
+const SLOWEST =
+  /\/test\/(cli\/|compatibility\/releases|e2e\/(image|package|replicas|graphiql)|interop\/spring)/;
 
 /**
  * With no earlier run to go by, vitest starts with the largest files. The slowest ones are small,

@@ -6,12 +6,12 @@ import { deployment, freePort } from '../support/cli.ts';
 import { readWelcome, WELCOME_END } from '../support/demo.ts';
 import { folder } from '../support/files.ts';
 import { ADMIN, hide } from '../support/policies.ts';
-import { CHECKOUT, run, startUntil } from '../support/programs.ts';
+import { CHECKOUT, run, runWhenIdle, startUntil } from '../support/programs.ts';
 import { send } from '../support/proxy.ts';
 import { startUpstream } from '../support/upstream.ts';
 
 // An install from git installs and builds all of scrim, so it gets as long as the image's build.
-vi.setConfig({ testTimeout: 600_000 });
+vi.setConfig({ testTimeout: 1_200_000 });
 
 /**
  * The working tree as it is now, with nothing built. Packing builds anew, which other tests must
@@ -33,7 +33,7 @@ async function sources() {
 async function tarball() {
   const [cwd, destination] = [await sources(), folder()];
   symlinkSync(join(CHECKOUT, 'node_modules'), join(cwd, 'node_modules'));
-  await run('npm', ['pack', '--pack-destination', destination], { cwd });
+  await runWhenIdle('npm', ['pack', '--pack-destination', destination], { cwd });
   return join(destination, readdirSync(destination)[0]);
 }
 
@@ -55,7 +55,7 @@ test.each([
   const cwd = folder({ 'package.json': { private: true } });
   // The variable also reaches the install that npm runs inside a git dependency.
   const env = { ...process.env, npm_config_prefer_offline: 'true' };
-  await run('npm', ['install', '--no-audit', '--no-fund', await source()], { cwd, env });
+  await runWhenIdle('npm', ['install', '--no-audit', '--no-fund', await source()], { cwd, env });
   const installed = readdirSync(join(cwd, 'node_modules'));
   expect(installed.filter((name) => /react|monaco|vite|typescript|graphiql/.test(name))).toEqual(
     [],

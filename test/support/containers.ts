@@ -1,16 +1,16 @@
 import {
+  chmodSync,
   cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
-  readFileSync,
   realpathSync,
   rmSync,
   symlinkSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { CHECKOUT, run } from './programs.ts';
+import { basename, dirname, join } from 'node:path';
+import { CHECKOUT, run, runWhenIdle } from './programs.ts';
 
 /**
  * Builds the Dockerfile, with Docker if `CONTAINER_ENGINE=docker` and else with buildah. It gives the image's `config`,
@@ -45,12 +45,12 @@ async function withDocker() {
   };
 }
 
-/** Needs root and Debian, but no container engine and no image registry. */
+/** Needs root and glibc, but no container engine and no image registry. */
 async function withBuildah() {
   const home = mkdtempSync(join(tmpdir(), 'scrim-image-'));
   const remove = () => rmSync(home, { recursive: true, force: true });
   const storage = ['--storage-driver=vfs', `--root=${home}/storage`, `--runroot=${home}/run`];
-  const buildah = (...args) => run('buildah', [...storage, ...args]);
+  const buildah = (...args) => runWhenIdle('buildah', [...storage, ...args]);
   try {
     await buildBase(buildah, join(home, 'base'));
     const cache = `--volume=${await run('npm', ['config', 'get', 'cache'])}:/var/cache/npm`;
@@ -76,31 +76,37 @@ async function withBuildah() {
   }
 }
 
-/** This machine's Debian release, Node and npm, with its package mirrors and the authorities that it trusts. */
-async function buildBase(buildah, root) {
-  const [, release] = /^VERSION_CODENAME=(.+)$/m.exec(readFileSync('/etc/os-release', 'utf8'));
-  const mirrors = await run('apt-get', [
-    'indextargets',
-    '--no-release-info',
-    '--format=$(REPO_URI)',
-    `Release: ${release}`,
-  ]);
-  // `--foreign` stops once the packages are unpacked, which is all that Node needs.
-  await run('debootstrap', [
-    '--foreign',
-    '--variant=minbase',
-    release,
-    root,
-    mirrors.split('\n')[0],
-  ]);
-  // The vfs driver copies the whole base for each stage. In a container, debootstrap makes `proc` a link to itself.
-  for (const unused of ['debootstrap', 'dev', 'proc', 'usr/share', 'var/cache', 'var/lib']) {
-    rmSync(join(root, unused), { recursive: true, force: true });
-  }
+/** What the Dockerfile and the tests run, beside Node and npm. */
+const PROGRAMS = ['sh', 'env', 'tar', 'gzip', 'mkdir', 'cp', 'chmod', 'ln', 'id', 'find', 'ls'];
 
-  const npm = dirname(dirname(realpathSync(await run('sh', ['-c', 'command -v npm']))));
+/** The native addons of the build may ask for these parts of glibc, which no program above loads. */
+const ADDON_LIBRARIES = ['libdl.so.2', 'libpthread.so.0', 'librt.so.1', 'libutil.so.1'];
+
+const locate = (program) => run('sh', ['-c', `command -v ${program}`]);
+
+/** Copies this machine's programs to `/bin` and `/usr/bin` of `root`, with the libraries that they load. */
+async function copyPrograms(root) {
+  const programs = [process.execPath, ...(await Promise.all(PROGRAMS.map(locate)))];
+  const loaded = (await run('ldd', programs)).match(/\/\S+(?= \(0x)/g);
+  const glibc = dirname(loaded.find((path) => basename(path) === 'libc.so.6'));
+  const libraries = new Set([...loaded, ...ADDON_LIBRARIES.map((name) => join(glibc, name))]);
+  for (const path of libraries) {
+    cpSync(realpathSync(path), join(root, path));
+  }
+  for (const path of programs) {
+    cpSync(realpathSync(path), join(root, 'usr/bin', basename(path)));
+  }
+  symlinkSync('usr/bin', join(root, 'bin'));
+}
+
+/** The least base that the Dockerfile asks for, with this machine's registry and the authorities that it trusts. */
+async function buildBase(buildah, root) {
+  await copyPrograms(root);
+  mkdirSync(join(root, 'tmp'));
+  chmodSync(join(root, 'tmp'), 0o1777);
+
+  const npm = dirname(dirname(realpathSync(await locate('npm'))));
   mkdirSync(join(root, 'usr/local/bin'), { recursive: true });
-  cpSync(process.execPath, join(root, 'usr/local/bin/node'));
   cpSync(npm, join(root, 'usr/local/lib/npm'), {
     recursive: true,
     filter: (path) => path !== join(npm, 'docs'),

@@ -12,6 +12,10 @@ export async function run(program, args, options = {}) {
   return stdout.trim();
 }
 
+/** Like `run`, for a long build. It yields the cores to the tests that run beside it. */
+export const runWhenIdle = (program, args, options = {}) =>
+  run('nice', [program, ...args], options);
+
 /** Starts a program, and gives its output once that has `text` in it. It and its children end with the test. */
 export async function startUntil(text, program, args, options = {}) {
   const child = spawn(program, args, { ...options, detached: true });
