@@ -10,6 +10,7 @@ import {
   checkResponse,
   forgesRead,
 } from './ruled-checks.ts';
+import { ruledData, wordsIn } from './ruled-data.ts';
 import { afterFetch, checkForwarded, isFetch } from './ruled-forwarding.ts';
 import { ruledWorlds } from './ruled-worlds.ts';
 import { validated } from './servers.ts';
@@ -18,7 +19,7 @@ import { about } from './worlds.ts';
 
 const isSubscription = ({ query }) => query.startsWith('subscription');
 
-/** Null data whose errors have no path is taken for a request that the upstream has rejected. */
+/** Without data, an error that has locations but no path or code is taken for one of validation. */
 const seemsRejected = ({ bodies, received }, { schema, server }) =>
   server.dropsPaths &&
   received.length > 0 &&
@@ -100,6 +101,31 @@ test("8. under rules, a response equals the model's, nothing withheld shows, and
   });
   seen.expectShares({ fetches: 0.06, sharesFetch: 0.015, fetchesForBatch: 0.015 });
   seen.expectShares({ stopsMutation: 0.015, allowsMutation: 0.01 });
+});
+
+test('8. nothing withheld shows in errors that come without data', async () => {
+  const seen = tally();
+  const property = fc.asyncProperty(ruledWorlds({ callers: 1, requests: 10 }), async (drawn) => {
+    const server = { ...drawn.server, dropsPaths: false, omitsData: 'at errors' };
+    const world = { ...drawn, server, ...ruledData(200) };
+    const ask = scrimOf(world);
+    const [caller] = world.callers;
+    for (const request of caller.requests) {
+      await about(caller, request, async () => {
+        const response = await ask(caller.claims, request);
+        const { text } = response.seen;
+        checkOrigins(text, world, afterFetch(response, world, caller));
+        checkPrivateNames(text, [request]);
+        const lacksData = response.body && !response.refusal && !('data' in response.body);
+        seen.count({
+          passes: lacksData && wordsIn(text).length > 0,
+          masks: lacksData && text.includes('The upstream reported an error.'),
+        });
+      });
+    }
+  });
+  await fc.assert(property, runs(4));
+  seen.expectShares({ passes: 0.05, masks: 0.05 });
 });
 
 /** Limits that many generated requests only just meet, or only just miss. */

@@ -78,7 +78,8 @@ function checkErrors(body, model) {
   }
 }
 
-function check(body, model, { server }) {
+function check(given, model, { server }) {
+  const body = server.omitsData ? { data: null, ...given } : given;
   expect(comparable(body.data, server)).toBe(comparable(model.data, server));
   if (!server.dropsPaths) {
     checkErrors(body, model);

@@ -130,6 +130,8 @@ function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0.2,
     .filter(({ claims }) => claims)
     .slice(0, 1)
     .map(neighbour);
+  // An exception: with neither data nor a path, an error is taken to be about the request.
+  server.omitsData = chance(0.5) && !server.dropsPaths && 'if null';
   const text = `\n${sdl}\n${JSON.stringify(policy)}\n${JSON.stringify(server)}\n`;
   return { ...world, callers: [...drawnCallers, ...neighbours], [fc.toStringMethod]: () => text };
 }

@@ -71,11 +71,18 @@ export function execute({ executor }, { query, ...args }) {
   }
 }
 
-export function write({ format, sortsKeys, hasExtensions, dropsPaths }, result) {
+export function write({ format, sortsKeys, hasExtensions, dropsPaths, omitsData }, result) {
   const extensions = hasExtensions ? { cost: { requested: 1 } } : undefined;
   const json = JSON.parse(JSON.stringify({ ...result, extensions }));
   for (const error of (dropsPaths && json.errors) || []) {
     delete error.path;
+  }
+  // graphql-php leaves `data` out where others write null, and some gateways do at any error.
+  if (
+    (omitsData === 'if null' && json.data === null) ||
+    (omitsData === 'at errors' && json.errors)
+  ) {
+    delete json.data;
   }
   return FORMATS[format](sortsKeys ? withSortedKeys(json) : json);
 }

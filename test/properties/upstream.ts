@@ -110,9 +110,20 @@ const SILENT = { info() {}, warn() {}, error: (fields) => console.error(fields) 
  */
 export function scrimOf({ sdl, schema, policy, server, fieldValue, roots }) {
   const { fetch, received, resolved } = upstreamOf(schema, server, fieldValue, roots);
+  const ask = scrimBefore(fetch, { sdl, policy });
+  return async (claims, request) => ({
+    ...(await ask(claims, request)),
+    received: received.splice(0),
+    resolved: resolved.splice(0),
+  });
+}
+
+/** Gives `ask(claims, request)` for a scrim whose upstream is `fetch`. */
+export function scrimBefore(fetch, { sdl, policy, config = {} }) {
   const upstream = 'http://upstream.test/graphql';
   const options = {
     ...SETTINGS,
+    ...config,
     jwks: JWKS,
     batches: true,
     upstream,
@@ -122,11 +133,7 @@ export function scrimOf({ sdl, schema, policy, server, fieldValue, roots }) {
     log: SILENT,
   };
   const scrim = createScrim(options);
-  return async (claims, request) => ({
-    ...(await ask(scrim.fetch, 'http://scrim.test/graphql', claims, request)),
-    received: received.splice(0),
-    resolved: resolved.splice(0),
-  });
+  return (claims, request) => ask(scrim.fetch, 'http://scrim.test/graphql', claims, request);
 }
 
 const tokens = new Map();
@@ -163,7 +170,14 @@ export async function ask(fetch, url, claims, request) {
   return { seen: { status: response.status, headers, text }, body, bodies, refusal };
 }
 
-export const refusalIn = (body) => ('data' in body ? undefined : body.errors[0].extensions.code);
+/** The upstream's errors may come without data too. They have a path, no code, or the code DOWN. */
+export function refusalIn(body) {
+  if ('data' in body) {
+    return undefined;
+  }
+  const [{ path, extensions }] = body.errors;
+  return path || extensions?.code === 'DOWN' ? undefined : extensions?.code;
+}
 
 /**
  * An exception to properties 3 and 4. A non-null argument has a default on an interface and none on
