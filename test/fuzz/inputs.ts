@@ -85,6 +85,8 @@ export const damage = (dice, value) =>
 
 export const damaged = (...samples) => drawn((dice) => damage(dice, dice.pick(samples)));
 
+export const asHeader = (text) => text.replace(/[^ -~]/g, '').slice(0, 4000);
+
 export const many = (count, part, separator = ' ') =>
   Array.from({ length: count }, (_, at) => part(at)).join(separator);
 export const nested = (depth, open, core, close) => open.repeat(depth) + core + close.repeat(depth);

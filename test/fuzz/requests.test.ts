@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { drawn, runs, tally } from '../properties/dice.ts';
 import { token } from '../support/issuer.ts';
-import { damage, damageText } from './inputs.ts';
+import { asHeader, damage, damageText } from './inputs.ts';
 import { REQUESTS, startTarget } from './target.ts';
 
 const BEARER = `Bearer ${await token({ exp: 2 ** 32 })}`;
@@ -11,7 +11,6 @@ const ACCEPTS = [
   'application/graphql-response+json;q=0.9, */*',
   'text/event-stream',
 ];
-const asHeader = (text) => text.replace(/[^ -~]/g, '').slice(0, 4000);
 
 function drawHttp(dice) {
   const { pick, chance } = dice;

@@ -55,10 +55,13 @@ export const REQUESTS = [
   { extensions: { persistedQuery: { version: 1, sha256Hash: 'ab'.repeat(32) } } },
 ];
 
-export async function startTarget(onHidden = 'reject') {
+/** `more` has further keys of the config. Once `upstream.reply` is set, it is what the upstream sends. */
+export async function startTarget(onHidden = 'reject', more = {}) {
+  const upstream = { reply: undefined };
   const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
     const isStream = request.headers.accept === 'text/event-stream';
-    const result = '{"data":{"a":1,"ticks":"OPEN"}}';
+    const { status = 200, text: result = '{"data":{"a":1,"ticks":"OPEN"}}' } = upstream.reply ?? {};
+    response.statusCode = status;
     request.resume().on('end', () => {
       response.setHeader('content-type', isStream ? 'text/event-stream' : 'application/json');
       response.end(
@@ -70,6 +73,7 @@ export async function startTarget(onHidden = 'reject') {
     batches: true,
     uploads: { maxFileBytes: 1000 },
     upstreamSubscriptions: { protocol: 'graphql-sse' },
+    ...more,
   };
   const cwd = deployment({
     upstream: { url: await listen(server) },
@@ -98,5 +102,5 @@ export async function startTarget(onHidden = 'reject') {
     expect(text).not.toMatch(/"code":"(INTERNAL_SERVER_ERROR|UPSTREAM_)/);
     return { status: response.status, text, code: /"code":"(\w+)"/.exec(text)?.[1] ?? 'answered' };
   }
-  return { ...scrim, survives };
+  return { ...scrim, upstream, survives };
 }
