@@ -158,4 +158,18 @@ describe('in front of an upstream that fails', () => {
     }
     expect(messages).toEqual([[invalid('x')], ['Variable "$day" got an invalid value: No x.']]);
   });
+
+  test('graphql-java gives a reason for a refused default only beside a preset', async () => {
+    const written = [
+      "Variable '_scrim_0' has an invalid value: No x.",
+      "Validation error (BadValueForDefaultArg) : Bad default value 'StringValue{value='x'}' for type 'Day'",
+    ];
+    const texts = [];
+    for (const [at, policy] of POLICIES.entries()) {
+      const { send, reply } = await startCanned({ sdl, policy });
+      reply({ errors: [{ message: written[at] }] });
+      texts.push((await send('query($day: Day = "x") { find(where: {day: $day}) }')).text);
+    }
+    expect(texts.map((text) => text.includes('No x.'))).toEqual([true, false]);
+  });
 });

@@ -113,7 +113,10 @@ function javaNode(value) {
   return `ObjectValue{objectFields=[${fields.join(', ')}]}`;
 }
 
-function javaDocumentWords({ kind, name, type, value, fields, argument, path }, scalar) {
+function javaDocumentWords({ kind, name, type, value, fields, argument, path, defaultOf }, scalar) {
+  if (defaultOf) {
+    return `Validation error (BadValueForDefaultArg) : Bad default value '${javaNode(value)}' for type '${type}'`;
+  }
   const rule = (title, text) => `Validation error (${title}@[${fields.join('/')}]) : ${text}`;
   const wrong = (node, text) =>
     rule('WrongType', `argument '${argument}${stepsOf(path)}' with value '${node}' ${text}`);

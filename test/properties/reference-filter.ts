@@ -79,6 +79,8 @@ export function referenceFilter(result, { shape, names }) {
   const kept = (result.errors ?? [])
     .filter((error) => !isWithheld(error))
     .map(({ path, extensions }) => ({ path, code: extensions?.code }));
-  const errors = [...kept, ...added].map(({ path, code }) => ({ path: path.map(translate), code }));
+  // A path ends before the field in which scrim asks for the type.
+  const shown = (path) => path.filter((step) => step !== names.typename).map(translate);
+  const errors = [...kept, ...added].map(({ path, code }) => ({ path: shown(path), code }));
   return { data, errors, extensions: withheld.size > 0 ? undefined : result.extensions };
 }
