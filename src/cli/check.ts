@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { sessionWarning } from '../gateway/session/query.ts';
+import { settingsWarnings } from '../gateway/warnings.ts';
 import { readTextFile } from '../node/config/files.ts';
 import { required } from '../node/config/sources.ts';
 import { formatProblem, InputError } from '../text/problem.ts';
@@ -37,8 +37,8 @@ async function check(flags: Flags): Promise<void> {
   const file = readTextFile(required(config, 'policy'));
   const operations = paths.length > 0 ? loadOperations(paths) : [];
   const schema = await loadSchema(config);
-  const ofSession = sessionWarning(config.session, schema.schema) ?? [];
-  for (const warning of schema.warnings.concat(ofSession)) {
+  const ofSettings = settingsWarnings(config, schema.schema);
+  for (const warning of schema.warnings.concat(ofSettings)) {
     printWarning(warning);
   }
 

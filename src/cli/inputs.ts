@@ -1,6 +1,6 @@
 /** Loads the config, the schema, the policy and the roles that the shared flags name. */
 
-import { sessionWarning } from '../gateway/session/query.ts';
+import { settingsWarnings } from '../gateway/warnings.ts';
 import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
 import {
   type GivenConfig,
@@ -33,8 +33,8 @@ export function loadConfig(flags: Flags): GivenConfig {
 export async function loadRules(config: GivenConfig): Promise<Rules> {
   const policy = readPolicy(readTextFile(required(config, 'policy')));
   const rules = bindRules(await loadSchema(config), policy);
-  const ofSession = sessionWarning(config.session, rules.index.schema) ?? [];
-  for (const warning of rules.warnings.concat(ofSession)) {
+  const ofSettings = settingsWarnings(config, rules.index.schema);
+  for (const warning of rules.warnings.concat(ofSettings)) {
     printWarning(warning);
   }
   return rules;

@@ -37,7 +37,7 @@ export async function fetchForGuards(
   if (body && !refusalCodeOf(response.status) && response.status < 500) {
     results = readFetched(body, fetches);
   }
-  const upstreamErrors = loggableErrors(body ?? response.body, query);
+  const upstreamErrors = loggableErrors({ ...response, body: body ?? response.body }, query);
   if (!results) {
     const { status } = response;
     const cause = "It was asked for a guard's fetch, so nothing ran.";

@@ -1,9 +1,10 @@
 /** What the upstream and the filter are given for an authorized request. */
 import type { LocalValues } from '../operation/introspection.ts';
 import { headerOf } from '../refusal.ts';
-import { Additions, presetArguments } from '../response/errors/additions.ts';
-import { replacementFor } from '../response/rejection.ts';
+import { Additions, presetArguments, tokensOf } from '../response/errors/additions.ts';
+import type { Asked } from '../response/errors/explain.ts';
 import type { ResponseOptions } from '../response/response.ts';
+import { own } from '../text/json.ts';
 import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
 import { reportChecks } from './log/report.ts';
@@ -19,8 +20,8 @@ export function upstreamRequest(
   if (!upstream) {
     return undefined;
   }
-  const own = contextRules.callerHeaders(context, access.roles);
-  const sent = contextRules.toUpstream(context, [request], own, plan.kind === 'subscription');
+  const ofCaller = contextRules.callerHeaders(context, access.roles);
+  const sent = contextRules.toUpstream(context, [request], ofCaller, plan.kind);
   return {
     query: upstream.query,
     operationName: upstream.operationName,
@@ -57,25 +58,20 @@ export function forward(
 }
 
 export function filterOptions(
-  { snapshot, access, operation, document, request }: AuthorizedRequest,
-  { id }: RequestContext,
-  { maskErrors, log, onDrift }: Dependencies,
+  authorized: AuthorizedRequest,
+  context: RequestContext,
+  dependencies: Dependencies,
   local?: LocalValues,
 ): ResponseOptions {
-  let known: Additions | undefined;
-  function additions(): Additions {
-    const sent = [document.text, request.variables];
-    known ??= new Additions(operation.variant.response.names, sent, presetArguments(operation));
-    return known;
-  }
+  const { snapshot, access, operation } = authorized;
+  const { maskErrors, log, onDrift } = dependencies;
+  const { id } = context;
   return {
     caller: access,
     selfFacts: operation.selfFacts,
     maskErrors,
     local,
-    additions,
-    replacementFor: (misfit) =>
-      replacementFor(misfit, operation, maskErrors ? undefined : additions()),
+    asked: () => askedIn(authorized, context, dependencies),
     onDrift(coordinate, name) {
       snapshot.drift.reportValue(log, id, coordinate, name);
       onDrift?.();
@@ -87,4 +83,27 @@ export function filterOptions(
     onFailedChecks: (failures, undecided) =>
       reportChecks(log, id, access.profile.roles, failures, undecided),
   };
+}
+
+function askedIn(
+  { operation, document, request }: AuthorizedRequest,
+  context: RequestContext,
+  { contextRules }: Dependencies,
+): Asked {
+  const given = request.variables ?? {};
+
+  function sent(): unknown {
+    const credentials = contextRules.credentials(context, context.caller);
+    const passed = contextRules.toUpstream(context, [request], credentials);
+    return [
+      tokensOf(document.text),
+      operation.plan.variables.map(({ name }) => own(given, name)),
+      Object.keys(passed.headers).map((name) => context.header(name)),
+      [...new URLSearchParams(passed.search)],
+      passed.extensions,
+      passed.connectionParameters,
+    ];
+  }
+  const { names } = operation.variant.response;
+  return { operation, given, additions: new Additions(names, sent, presetArguments(operation)) };
 }

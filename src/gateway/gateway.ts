@@ -13,10 +13,10 @@ import type { Documents, RateLimiter } from './ports.ts';
 import { createMemoryRateLimiter } from './rate/memory.ts';
 import { rateCheck } from './rate/rate.ts';
 import type { Pipeline } from './request.ts';
-import { sessionWarning } from './session/query.ts';
 import { AUDIT_WARNING } from './snapshot/audit-mode.ts';
 import { Snapshot } from './snapshot/snapshot.ts';
 import { Snapshots } from './snapshot/snapshots.ts';
+import { settingsWarnings } from './warnings.ts';
 
 export interface GatewayOptions extends IdentificationOptions {
   readonly documents: Documents;
@@ -38,9 +38,10 @@ export interface Gateway extends Pipeline {
 }
 
 export function createGateway(options: GatewayOptions): Gateway {
-  const { identity, upstream, documents, settings, log, pace } = options;
+  const { identity, documents, settings, log, pace } = options;
   const { rateLimiter = createMemoryRateLimiter() } = options;
-  const { contextRules, session, identify, identifiesByExtensions } = createIdentification(options);
+  const { upstream, contextRules, session, identify, identifiesByExtensions } =
+    createIdentification(options);
   const snapshots = new Snapshots();
   const dependencies: Dependencies = {
     snapshots,
@@ -62,8 +63,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     if (snapshot.audited) {
       log.warn({ onHidden: 'audit', policy: rules.policy.file }, AUDIT_WARNING);
     }
-    const warning = sessionWarning(settings.session, rules.index.schema);
-    if (warning) {
+    for (const warning of settingsWarnings(settings, rules.index.schema)) {
       log.warn({ warning: formatProblem(warning) }, 'input warning');
     }
     snapshots.replace(snapshot);

@@ -1,6 +1,7 @@
 /** Who a caller is: by what scrim can verify, and then by the upstream's own login. */
 import type { Caller, Identity } from '../identity/caller.ts';
 import type { Log } from '../log.ts';
+import { keepingConnectionParameters } from '../upstream/over-socket.ts';
 import type { Upstream } from '../upstream/upstream.ts';
 import { NO_PROXIES, type Proxies } from './context/forwarded.ts';
 import { type ContextRules, contextRules } from './context/rules.ts';
@@ -21,13 +22,15 @@ export interface IdentificationOptions {
 }
 
 export interface Identification extends Pick<Pipeline, 'identify' | 'identifiesByExtensions'> {
+  readonly upstream: Upstream;
   readonly contextRules: ContextRules;
   readonly session: Session | undefined;
 }
 
 /** Throws an `InputError` for settings that are unsafe together. */
 export function createIdentification(options: IdentificationOptions): Identification {
-  const { identity, upstream, settings, fixedHeaders, proxies = NO_PROXIES, log } = options;
+  const { identity, settings, fixedHeaders, proxies = NO_PROXIES, log } = options;
+  const upstream = keepingConnectionParameters(options.upstream, settings.upstreamTimeoutSeconds);
   const dropped = new DroppedLog(log);
   const rules = contextRules(settings, { identity, fixedHeaders, proxies, dropped });
   const { maskErrors, requestExtensions } = settings;
@@ -43,5 +46,5 @@ export function createIdentification(options: IdentificationOptions): Identifica
       session.identify(caller, source, requests ?? []);
     return verified instanceof Promise ? verified.then(ask) : ask(verified);
   };
-  return { contextRules: rules, session, identify, identifiesByExtensions };
+  return { upstream, contextRules: rules, session, identify, identifiesByExtensions };
 }

@@ -21,10 +21,10 @@ const responseHeader = header.refine(
 const parameter = z
   .string()
   .regex(/^[^\s*]+$/, 'must be a name, with no space and no "*"')
-  .refine(
-    (name) => !isOfOperation(name),
-    'could carry or choose a document or variables that scrim has not checked',
-  );
+  .refine((name) => !isOfOperation(name), {
+    error: ({ input }) =>
+      `is "${input}", which could carry or choose a document or variables that scrim has not checked`,
+  });
 
 const connectionParameter = z
   .string()
@@ -74,5 +74,5 @@ export type GatewaySettings = z.output<z.ZodObject<typeof gatewaySettings>>;
 
 /** With the settings of other layers that bear on what reaches the upstream. */
 export type ContextSettings = GatewaySettings &
-  Pick<IdentitySettings, 'session'> &
-  Pick<UpstreamSettings, 'upstream' | 'upstreamSubscriptions'>;
+  Pick<IdentitySettings, 'session' | 'requestCookies'> &
+  Pick<UpstreamSettings, 'upstream' | 'upstreamSubscriptions' | 'upstreamTimeoutSeconds'>;

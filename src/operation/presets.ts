@@ -132,13 +132,9 @@ function check(value: unknown, type: GraphQLInputType, argument: Element): void 
   });
 }
 
-function forbidden({ coordinate }: Element, cause: string): Refusal {
-  return presetDoesNotFit({ coordinate, cause });
-}
-
 /** The caller is not told which input it is, since that may be hidden. */
-export function presetDoesNotFit(detail: Refusal['detail']): Refusal {
+function forbidden({ coordinate }: Element, cause: string): Refusal {
   return new Refusal('FORBIDDEN', 'Your credential lacks a claim that this operation needs.', {
-    detail,
+    detail: { coordinate, cause },
   });
 }

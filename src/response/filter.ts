@@ -10,7 +10,7 @@ import type { Failed } from './checks.ts';
 import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
 import { Additions } from './errors/additions.ts';
-import type { Misfit } from './errors/misfits.ts';
+import { type Asked, type Explained, explainMisfit } from './errors/explain.ts';
 import { Redactor } from './errors/redact.ts';
 import { ErrorTree } from './errors/tree.ts';
 import { type ErrorRules, UpstreamErrors } from './errors/upstream.ts';
@@ -19,14 +19,14 @@ import { type Outline, readOutline } from './outline.ts';
 
 const { OPEN_LIST } = JSON_BYTES;
 
-export interface FilterOptions extends DataOptions, Pick<ErrorRules, 'replacementFor'> {
+export interface FilterOptions extends DataOptions {
   readonly maskErrors: boolean;
   /** Whether the response is an event of a subscription. */
   readonly isEvent?: boolean;
   /** Whether its status is 4xx, and so its errors are about the request. */
   readonly isRefused?: boolean;
   /** Called only for a response that has more than `data`. */
-  readonly additions?: () => Additions;
+  readonly asked?: () => Asked;
   /** Told once, if a rule on objects or a guard that reads `self` has kept something back. */
   readonly onFailedChecks?: (failures: readonly Failed[], undecided: readonly string[]) => void;
 }
@@ -35,10 +35,10 @@ export interface Filtered {
   readonly body: Uint8Array;
   readonly data: Outline['data'];
   /** The errors that said that the request does not fit the upstream's schema. */
-  readonly misfits: readonly Misfit[];
+  readonly misfits: readonly Explained[];
 }
 
-const NO_MISFITS: readonly Misfit[] = [];
+const NO_MISFITS: readonly Explained[] = [];
 const NULL = new TextEncoder().encode('null');
 
 /** Stands for an event that is not sent, since its root is withheld. */
@@ -155,16 +155,18 @@ function editAroundData(
 function errorRules(
   { outline, data, errorTree }: Pass,
   { names }: ResponsePlan,
-  { additions, maskErrors, replacementFor, isRefused }: FilterOptions,
+  options: FilterOptions,
 ): ErrorRules {
+  const { maskErrors, isRefused } = options;
+  const asked = options.asked?.();
   // Execution has failed, and no error says where. It may have been in another caller's object.
   const isUnplaced = outline.data === 'null' && errorTree?.root.size === 0 && !isRefused;
   return {
     names,
-    additions: additions?.() ?? new Additions(names),
+    additions: asked?.additions ?? new Additions(names),
     isMasked: maskErrors,
     hasData: outline.data === 'object',
     masksPathless: data.hasFailedChecks || isUnplaced,
-    replacementFor,
+    explain: (misfit) => explainMisfit(misfit, asked, maskErrors),
   };
 }

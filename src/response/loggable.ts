@@ -3,6 +3,7 @@ import type { UpstreamOperation } from '../operation/print.ts';
 import type { JsonObject } from '../text/json.ts';
 import { JsonReader, membersOf } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
+import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { codeOf, quotesOnlyNames } from './errors/misfits.ts';
 
 const { CLOSE_LIST, OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
@@ -16,15 +17,24 @@ export interface LoggableError {
   readonly message: string | undefined;
 }
 
-export function loggableErrors(body: Uint8Array, sent?: UpstreamOperation): LoggableError[] {
-  return firstErrors(body).map((error) => loggableError(error, sent));
+export function loggableErrors(
+  { status, body }: UpstreamResponse,
+  sent: UpstreamOperation | undefined,
+): LoggableError[] {
+  // A refusal of the credential may quote it.
+  const mayQuote = status === 401 || status === 403 || hasValues(sent);
+  return firstErrors(body).map((error) => loggableError(error, mayQuote));
 }
 
-/** A message may quote a value of the caller's. Where one was `sent`, only the code is logged. */
-export function loggableError(error: JsonObject, sent?: UpstreamOperation): LoggableError {
+/** Variables and arguments both stand in parentheses. */
+export function hasValues(sent: UpstreamOperation | undefined): boolean {
+  return sent?.query.includes('(') ?? false;
+}
+
+/** Where the message `mayQuote` a value of the caller's, it is left out. */
+export function loggableError(error: JsonObject, mayQuote: boolean): LoggableError {
   const { message } = error;
-  const hasValues = sent?.variables !== undefined || sent?.query.includes('"');
-  const isSafe = typeof message === 'string' && (!hasValues || quotesOnlyNames(message));
+  const isSafe = typeof message === 'string' && (!mayQuote || quotesOnlyNames(message));
   return {
     code: codeOf(error)?.slice(0, 100),
     message: isSafe ? message.slice(0, 500) : undefined,

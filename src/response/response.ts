@@ -7,8 +7,8 @@ import { refusalCodeOf } from '../upstream/failure.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { asUtf8 } from './charset.ts';
 import { type Filtered, type FilterOptions, filterResponse } from './filter.ts';
-import { type LoggableError, loggableError, loggableErrors } from './loggable.ts';
-import { isDrift, misfitRefusal, ownRefusal, passedRefusal, type Rejection } from './rejection.ts';
+import { hasValues, type LoggableError, loggableError, loggableErrors } from './loggable.ts';
+import { misfitRefusal, ownRefusal, passedRefusal, type Rejection } from './rejection.ts';
 import { isLargePlainData } from './unread.ts';
 
 export interface ResponseOptions extends FilterOptions {
@@ -34,7 +34,10 @@ export function clientBody(
   const body = asUtf8(response.body, contentType);
 
   function rejection(cause?: string): Rejection {
-    const upstreamErrors = loggableErrors(body ?? response.body, operation.upstream);
+    const upstreamErrors = loggableErrors(
+      { ...response, body: body ?? response.body },
+      operation.upstream,
+    );
     const detail = { upstreamStatus: status, upstreamErrors, ...(cause && { cause }) };
     return { status, headers: passed, detail };
   }
@@ -52,8 +55,9 @@ export function clientBody(
   if (typeof filtered === 'string') {
     throw ownRefusal(rejection(filtered));
   }
-  if (filtered.misfits.length > 0) {
-    reportDrift(filtered, operation, options);
+  const drift = filtered.misfits.find(({ kind }) => kind === 'drift');
+  if (drift) {
+    options.onMisfit?.(loggableError(drift.error, hasValues(operation.upstream)));
   }
   const refusal = filtered.data === 'object' ? undefined : refusalFor(filtered);
   if (refusal) {
@@ -66,8 +70,7 @@ export function clientBody(
       return ownRefusal(rejection());
     }
     if (misfits.length > 0) {
-      const additions = options.maskErrors ? undefined : options.additions?.();
-      return misfitRefusal(misfits, operation, additions, rejection());
+      return misfitRefusal(misfits, rejection());
     }
     const isPassed = data === 'absent' || (status >= 400 && !options.isEvent);
     return isPassed ? passedRefusal(errors, rejection(), !options.endsSubscription) : undefined;
@@ -84,7 +87,7 @@ export function bodyWithoutUpstream(
 }
 
 /** A text tells the operator why this is no GraphQL response. */
-export function filter(
+function filter(
   body: Uint8Array,
   status: number,
   plan: ResponsePlan,
@@ -108,15 +111,4 @@ export function filter(
 
 function hasPresets({ plan }: AuthorizedOperation): boolean {
   return plan.ruledFields.some(({ derived }) => derived.size > 0);
-}
-
-function reportDrift(
-  { misfits }: Filtered,
-  operation: AuthorizedOperation,
-  { onMisfit }: ResponseOptions,
-): void {
-  const drifting = misfits.find((misfit) => isDrift(misfit, operation));
-  if (drifting) {
-    onMisfit?.(loggableError(drifting.error, operation.upstream));
-  }
 }

@@ -78,6 +78,9 @@ export async function* subscribeOverSocket(
         throw new SubscriptionRefused(200, errorsResult(payload));
       } else if (type === 'complete' && subscribed) {
         return;
+      } else if (type === 'connection_error' && !subscribed) {
+        // Mercurius refuses a credential as the older protocol did.
+        throw callerRefused(403, { detail: { cause: 'The WebSocket got connection_error.' } });
       } else if (type !== 'pong') {
         throw upstreamFailed('A message on the WebSocket breaks the graphql-ws protocol.');
       }

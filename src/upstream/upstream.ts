@@ -8,7 +8,7 @@ export interface UpstreamContext {
   /** URL parameters, encoded, to follow those of the upstream's own URL. */
   readonly search?: string;
   readonly extensions?: Readonly<JsonObject>;
-  /** For a subscription over a socket. */
+  /** Set when the request is to go over a socket. */
   readonly connectionParameters?: Readonly<JsonObject>;
 }
 

@@ -8,7 +8,15 @@ import { token } from '../support/issuer.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
 import { startStreamingUpstream } from '../support/streaming-upstream.ts';
-import { bearer, codeOf, searchOf, TRANSPORTS, watch, wsClient } from '../transport/clients.ts';
+import {
+  bearer,
+  codeOf,
+  connect,
+  searchOf,
+  TRANSPORTS,
+  watch,
+  wsClient,
+} from '../transport/clients.ts';
 import { RUNTIMES } from '../transport/runtimes.ts';
 
 const sdl = `
@@ -68,9 +76,10 @@ describe.each(Object.entries(RUNTIMES))('on %s', (_, begin) => {
   test('a pattern matches custom headers, and never a credential or what a proxy sets', async () => {
     const config = { requestHeaders: ['*'], claimHeaders: { 'x-shop': 'shop' } };
     const proxy = await start(config, { begin });
-    const passed = ['x-channel', 'x-csrf-token', 'vendure-token', 'x-payment-method'];
+    const passed = ['x-channel', 'x-csrf-token', 'idempotency-key', 'x-payment-method'];
     const refused = [
       ...['cookie', 'x-api-key', 'x-auth-token', 'x-hasura-role', 'x-user-id', 'x-user-tenant'],
+      ...['x-token', 'x-authtoken', 'x-session', 'x-master-key', 'x-consumer-id', 'x-act-as'],
       ...['x-forwarded-for', 'forwarded', 'x-real-ip', 'x-original-url', 'x-http-method-override'],
       ...['x-shop', 'x_shop', 'x.shop', 'x-apollo-operation-id', 'if-none-match'],
     ];
@@ -96,6 +105,12 @@ describe.each(Object.entries(RUNTIMES))('on %s', (_, begin) => {
     await post(proxy, { accept });
     expect(proxy.last().headers.accept).toMatch(first);
   });
+});
+
+test('a pattern that can match nothing warns', async () => {
+  const { logs } = await start({ requestHeaders: ['x-*', 'x-hasura-*'] });
+  const warnings = logs.flatMap(({ warning }) => warning ?? []);
+  expect(warnings).toEqual([expect.stringContaining('"x-hasura-*" in requestHeaders')]);
 });
 
 test('a pattern in responseHeaders matches no credential, and nothing that scrim sets', async () => {
@@ -200,22 +215,37 @@ describe('connectionParameters', () => {
     expect(last().connectionParams).toEqual(expected);
   });
 
-  test('one that is also in requestHeaders goes with a query too, as a header', async () => {
-    const config = {
-      connectionParameters: ['x-shop', 'x-team'],
-      requestHeaders: ['x-shop', 'x-b'],
-    };
-    const given = { 'x-shop': 's', 'x-team': 't', 'x-b': 'b' };
+  test('a query takes them along, over a socket', async () => {
+    const config = { connectionParameters: ['shop'] };
+    const { last, results } = await subscribed(config, { shop: 's' }, { query: '{ a }' });
+    expect(results).toEqual([{ data: { a: 1 } }]);
+    expect(last()).toMatchObject({ transport: 'ws', connectionParams: { shop: 's' } });
+  });
+
+  test('where requestHeaders has them too, a query goes by POST with them as headers', async () => {
+    const config = { connectionParameters: ['x-shop'], requestHeaders: ['x-shop', 'x-b'] };
+    const given = { 'x-shop': 's', 'x-b': 'b' };
     const { last, logs } = await subscribed(config, given, { query: '{ a }' });
-    expect(Object.keys(given).map((name) => last().headers[name])).toEqual([
-      's',
-      undefined,
-      undefined,
-    ]);
+    const { transport, headers } = last();
+    expect([transport, headers['x-shop'], headers['x-b']]).toEqual(['http', 's', undefined]);
     expect(droppedIn(logs)).toEqual([
       ['connection parameter dropped', 'x-b', 'connectionParameters'],
-      ['connection parameter dropped', 'x-team', 'requestHeaders'],
     ]);
+  });
+
+  test("a client's Connection header cannot keep such a header back", async () => {
+    const { url, last } = await start({ connectionParameters: ['shop'], requestHeaders: ['shop'] });
+    const finishRequest = (request) => request.setHeader('connection', 'Upgrade, shop').end();
+    const socket = await connect(url, { shop: 's' }, { finishRequest });
+    socket.send({ id: '1', type: 'subscribe', payload: { query: '{ a }' } });
+    await socket.next();
+    expect(last().headers.shop).toBe('s');
+  });
+
+  test('a token under headers is there for the upstream too', async () => {
+    const headers = await bearer();
+    const { last } = await subscribed({}, { headers });
+    expect(last().connectionParams).toEqual({ ...headers, headers });
   });
 
   test('tokenHeader is read from them, and only the verified token passes', async () => {
@@ -291,10 +321,18 @@ describe('upstreamCacheControl', () => {
   }
 
   test('passes for a GET without a credential, with all that the response depends on', async () => {
-    const headers = await get({ headers: { cookie: 'analytics=1' } });
+    const settings = { ...config, forwardedHeaders: true };
+    const headers = await get({ settings, headers: { cookie: 'analytics=1' } });
     expect(headers.get('cache-control')).toBe(PUBLIC['cache-control']);
     expect(headers.get('vary').split(', ')).toEqual(
-      expect.arrayContaining(['x-shop', 'accept-language', 'authorization', 'cookie', 'x-api-key']),
+      expect.arrayContaining([
+        'x-shop',
+        'accept-language',
+        'authorization',
+        'cookie',
+        'x-api-key',
+        'x-forwarded-host',
+      ]),
     );
   });
 
@@ -304,6 +342,10 @@ describe('upstreamCacheControl', () => {
     ['with a token', async () => ({ headers: await bearer() })],
     ['with a cookie that passes', () => ({ headers: { cookie: 'cart=7' } })],
     ['with a key that passes', () => ({ headers: { 'x-api-key': 'k' } })],
+    [
+      "with a credential of the upstream's",
+      () => ({ settings: { ...config, session: {}, tokenHeader: 'x-a' }, headers: { 'x-a': 'k' } }),
+    ],
     ['beside Set-Cookie', () => ({ replied: { 'set-cookie': 'cart=7' } })],
     ['with another status', () => ({ status: 503 })],
   ])('does not pass %s', async (_, options) => {
@@ -317,10 +359,11 @@ describe('what is dropped', () => {
     reply({ data: { a: 1 } }, { headers: { 'set-cookie': 'sid=hush', 'shop-auth-token': 'hush' } });
     const headers = { 'x-shop': 'hush', cookie: 'cart=hush; hush', 'x-forwarded-for': 'hush' };
     const request = { query: '{ a }', headers, extensions: { tenant: 'hush' } };
-    await send(`${url}?lang=hush&hush`, request);
+    await send(`${url}?lang=hush&preview&hush4711`, request);
     await send(`${url}?lang=hush`, request);
     expect(droppedIn(logs).sort()).toEqual([
       ['URL parameter dropped', 'lang', 'requestParameters'],
+      ['URL parameter dropped', 'preview', 'requestParameters'],
       ['cookie cannot come back', 'sid', 'requestCookies'],
       ['cookie dropped', 'cart', 'requestCookies'],
       ['extension dropped', 'tenant', 'requestExtensions'],
@@ -343,6 +386,7 @@ describe('what is dropped', () => {
     const names = Array.from({ length: 1000 }, (_, at) => [`made${at}`, 1]);
     await send('{ a }', { extensions: Object.fromEntries(names) });
     expect(droppedIn(logs)).toHaveLength(200);
+    expect(logs.at(-1).message).toBe('further names are not logged');
   });
 });
 
@@ -359,6 +403,13 @@ test.each([
   [{ connectionParameters: ['headers'] }, 'could carry any header'],
   [{ connectionParameters: ['x-hasura-role'] }, 'an identity or a role'],
   [{ connectionParameters: ['X-Forwarded-For'] }, 'only a proxy may set'],
+  [{ connectionParameters: ['sid'] }, 'an identity or a role'],
+  [
+    { connectionParameters: ['shop'], upstreamSubscriptions: { protocol: 'graphql-sse' } },
+    'List it in requestHeaders too',
+  ],
+  [{ requestHeaders: ['x-*'], upstreamCacheControl: true }, 'Vary cannot name'],
+  [{ upstreamHeaders: { cookie: 'a=1' }, requestCookies: ['b'] }, 'would replace the cookies'],
   [{ requestHeaders: ['x-*-*'] }, 'more than one "*"'],
   [{ upstreamHeaders: { 'x-id': '1' }, claimHeaders: { 'x-id': 'sub' } }, 'is also set by'],
   [{ upstreamHeaders: { authorization: 'k' }, session: {} }, "each caller's own credential"],

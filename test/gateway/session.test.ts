@@ -130,6 +130,23 @@ describe("an issuer's token", () => {
   });
 });
 
+test('cookies whose look-up is refused do not pass beside a token', async () => {
+  const { send, upstream } = await start({ requestCookies: ['sid'] });
+  upstream.respond = (call, response) =>
+    response.writeHead(isLookUp(call) ? 403 : 200).end('{"data":{"a":1}}');
+  expect((await send('{ a }', { headers: { cookie: 'sid=ann' } })).data).toEqual({ a: 1 });
+  expect(upstream.calls.at(-1).headers.cookie).toBeUndefined();
+});
+
+test('the roles are those of the tenant in a connection parameter', async () => {
+  const { url, lookUps } = await start({ connectionParameters: ['shop'] });
+  const client = wsClient(url, { connectionParams: { ...AS_ANN, shop: 's' } });
+  const { results, done } = watch(client, { query: '{ margin }' });
+  await done;
+  expect(results).toEqual([{ data: { margin: 9 } }]);
+  expect(lookUps()).toMatchObject([{ connectionParams: { ...AS_ANN, shop: 's' } }]);
+});
+
 describe('from another site', () => {
   test('a cookie is refused', async () => {
     const { ask, upstream } = await start({ requestHeaders: ['cookie'] });
@@ -239,6 +256,7 @@ describe('a look-up that gets', () => {
     ["Vendure's FORBIDDEN", atMe('You are not currently authorized', 'FORBIDDEN')],
     ["Django's expired signature", atMe('Signature has expired')],
     ['a plain error about the login', atMe('Not authenticated', 'INTERNAL_SERVER_ERROR')],
+    ['a tenant that does not exist', atMe('No such channel', 'CHANNEL_NOT_FOUND')],
     ['a user without an id', { data: { me: { ...ANN, id: null } } }],
     ['an empty list', { data: { me: [] } }],
   ])('%s is anonymous', async (_, body) => {
@@ -253,6 +271,12 @@ describe('a look-up that gets', () => {
     ['an object that is no result', {}, 200],
     ["a database's error", atMe('The secret table is locked', 'INTERNAL_SERVER_ERROR'), 200],
     ['an error in the roles', { ...atMe('Forbidden'), data: { me: { id: 'ann' } } }, 200],
+    ['an outage of the login', atMe('No', 'AUTH_SERVICE_UNAVAILABLE'), 200],
+    [
+      'an error in the roles that nulls the user',
+      { data: { me: null }, errors: [{ message: 'Forbidden', path: ['me', 'roles'] }] },
+      200,
+    ],
     ['a misfit', { errors: [{ message: 'Cannot query field "secret" on type "User".' }] }, 400],
     ['several users', { data: { me: [ANN, ANN] } }, 200],
   ])('%s is 503, and is not cached', async (_, body, status) => {
@@ -285,12 +309,11 @@ describe('a look-up that gets', () => {
     expect(response.headers.get('www-authenticate')).toBe('Basic realm="shop"');
   });
 
-  test("the client's own mistake gives the error without the query's field", async () => {
-    const { ask, reply } = await start();
-    reply(atMe('No such channel', 'CHANNEL_NOT_FOUND'));
-    expect((await ask('{ a }', AS_ANN)).body).toEqual({
-      errors: [{ message: 'No such channel', extensions: { code: 'CHANNEL_NOT_FOUND' } }],
-    });
+  test('an error that quotes the credential keeps it out of the log', async () => {
+    const { ask, reply, logs } = await start();
+    reply(atMe('Cannot decode hunter2'));
+    expect((await ask('{ a }', { authorization: 'Token hunter2' })).status).toBe(503);
+    expect(JSON.stringify(logs)).not.toContain('hunter2');
   });
 
   test('a 401 about its own field does not name that field', async () => {
@@ -301,9 +324,13 @@ describe('a look-up that gets', () => {
   });
 });
 
-test('a query that does not fit the schema warns', async () => {
-  const { logs } = await start({ session: { query: '{ me { id roles { code } teams } }' } });
-  expect(logs.find(({ level }) => level === 'warn').warning).toContain('"teams"');
+test.each([
+  [{ query: '{ me { id roles { code } teams } }' }, '"teams"'],
+  [{ query: '{ me { uid: id roles { code } } }' }, 'selects no "id"'],
+  [{ query: '{ me { id } }', rolesClaim: undefined }, 'selects no "roles"'],
+])('session: %j warns', async (session, cause) => {
+  const { logs } = await start({ session });
+  expect(logs.flatMap(({ warning }) => warning ?? [])).toEqual([expect.stringContaining(cause)]);
 });
 
 test.each([

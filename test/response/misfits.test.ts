@@ -8,7 +8,7 @@ import { startUpstream } from '../support/upstream.ts';
 
 const sdl = `
   scalar Day
-  input Filter { day: Day days: [Day!] since: Day shop: ID }
+  input Filter { day: Day days: [Day!] since: Day shop: ID and: Filter }
   type Query { a: Int on(day: Day): Int find(filter: Filter): Int }`;
 const REJECTED = {
   message: 'The upstream rejected the request.',
@@ -38,6 +38,10 @@ test.each([
     'gqlgen',
     { message: 'must be', path: ['variable', 'f', 'pay'], ...coded('GRAPHQL_VALIDATION_FAILED') },
   ],
+  [
+    'Hot Chocolate',
+    { message: 'No `pay`.', path: ['a'], extensions: { specifiedBy: 'https://spec.example/#a' } },
+  ],
   ['a server of unknown wording', { message: 'There is no such thing as pay.', ...at }],
 ])('a misfit of %s is replaced, and logged as drift: %#', async (_, error) => {
   const { send, reply, logs } = await startCanned({ sdl });
@@ -55,6 +59,13 @@ test.each([
   { message: 'Int cannot represent non-integer value: "x"', path: ['a'] },
   { message: 'The text is too short', path: ['a'], ...at, ...java },
   { message: 'The tenant is missing', ...java },
+  { message: "The field 'email' is required.", path: ['a'] },
+  { message: 'Unknown type "pdf".', path: ['a'] },
+  { message: 'missing required field "email"', ...coded('unexpected') },
+  {
+    message: 'Syntax Error: Document contains more that 30 tokens. Parsing aborted.',
+    ...coded('GRAPHQL_PARSE_FAILED'),
+  },
   { message: 'The text is too short', ...coded('BAD_USER_INPUT') },
   { message: 'maximum query depth exceeded 2 > 1', extensions: { classification: 'Aborted' } },
   { message: "'Q' exceeds maximum operation depth of 5", ...coded('GRAPHQL_VALIDATION_FAILED') },
@@ -117,6 +128,16 @@ describe("a custom scalar's reason", () => {
       'Variable "$__proto" got an invalid value: x is no day.',
     ],
     ['{ find(filter: { day: "x" }) }', {}, 'The document has an invalid value: x is no day.'],
+    [
+      'query($f: Filter = { day: "x" }) { find(filter: $f) }',
+      {},
+      'The document has an invalid value: x is no day.',
+    ],
+    [
+      'query($a: Day!, $b: Day) { find(filter: { days: [$a], and: { day: $b } }) }',
+      { a: 'today', b: 'x' },
+      'Variable "$b" got an invalid value: x is no day.',
+    ],
   ])('reaches the caller of %s, with a preset as without', async (query, variables, message) => {
     const plain = await startStrict({ policy: hide('Filter.shop') });
     const preset = await startStrict({ policy: { ...ALLOW_ALL, presets } });
@@ -152,9 +173,24 @@ describe("a custom scalar's reason", () => {
     const policy = { ...ALLOW_ALL, presets: { 'Filter.since': { value: 'secret' } } };
     const { send, logs } = await startStrict({ policy });
     const { status, text } = await send(VARIABLE, { variables: { f: { day: 'today' } } });
-    expect(status).toBe(403);
+    expect(status).toBe(502);
     expect(text).not.toMatch(/secret|since|Day|scrim/);
     expect(logs.at(-1).cause).toContain('refuses the value of a preset');
+  });
+
+  test('is no drift when the value is very long', async () => {
+    const { send } = await startStrict();
+    const variables = { f: { day: 'x'.repeat(5000) } };
+    expect((await send(VARIABLE, { variables })).code).toBe('BAD_USER_INPUT');
+  });
+
+  test.each(['day', 'since', 'other'])('an echo cannot probe for the input %s', async (name) => {
+    const policy = { ...ALLOW_ALL, presets: { 'Filter.since': { value: 'today' } } };
+    const { send, reply } = await startCanned({ sdl, policy });
+    const message = `Variable "$_scrim_0" got invalid value "x" at "_scrim_0.${name}"; No.`;
+    reply({ errors: [{ message }] });
+    const { body } = await send(VARIABLE, { variables: { f: { day: message } } });
+    expect(body).toEqual({ errors: [REJECTED] });
   });
 
   test('is masked under maskErrors', async () => {

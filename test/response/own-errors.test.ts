@@ -98,6 +98,16 @@ test("the log has the upstream's code, and no message that may quote a value", a
 });
 
 test.each([
+  ['a number', '{ orders(shop: 424242) { id } }', 200],
+  ['the credential', '{ a }', 403],
+])('the log has no message that may quote %s', async (_, query, status) => {
+  const { send, reply, logs } = await startCanned({ sdl });
+  reply({ errors: [{ message: 'Not for 424242.' }] }, { status });
+  await send(query);
+  expect(logs.at(-1).upstreamErrors).toEqual([{}]);
+});
+
+test.each([
   [200, 200, { errors: [{ message: MASKED }] }],
   [500, 500, { errors: [{ message: MASKED }] }],
   [
@@ -148,6 +158,11 @@ describe('with a preset', () => {
       { message: 'No', extensions: { variables: {} } },
     ],
     [
+      'a key that is its value goes',
+      { message: 'No', extensions: { byShop: { 'north-7': 1, south: 2 } } },
+      { message: 'No', extensions: { byShop: { south: 2 } } },
+    ],
+    [
       "gqlgen's path ends before the argument",
       { message: 'No', path: ['orders', 'shop'] },
       { message: 'No', path: ['orders'] },
@@ -177,6 +192,21 @@ describe('with a preset', () => {
     reply({ data, extensions: { ms: 3, sql: "where shop = 'north-7'" } });
     expect((await send(ORDERS)).body).toEqual({ data, extensions: { ms: 3 } });
   });
+
+  test.each([
+    ['an escaped literal', '{ orders(note: "\\u006eorth-7") { id } }', {}, 'north-7'],
+    ['a header that passes', ORDERS, { headers: { 'accept-language': 'north-7' } }, 'north-7'],
+    ['a comment', `${ORDERS} # north-7`, {}, MASKED],
+    ['an undeclared variable', ORDERS, { variables: { guess: 'north-7' } }, MASKED],
+    ['a header that is dropped', ORDERS, { headers: { 'x-guess': 'north-7' } }, MASKED],
+  ])(
+    "its value in %s is the caller's only if the upstream gets it",
+    async (_, query, more, expected) => {
+      const { send, reply } = await startCanned({ sdl, policy });
+      reply({ errors: [{ message: 'north-7' }] });
+      expect((await send(query, more)).body).toEqual({ errors: [{ message: expected }] });
+    },
+  );
 
   test.each(['north-7', 'south-1', 'shop', '_scrim_0', '_scrim_type'])(
     'the guess %s is echoed like any other',

@@ -80,6 +80,15 @@ describe.each([
     expect((await resultsOf(clientOf(url))).map(codeOf)).toEqual([code]);
   });
 
+  test("Mercurius's connection_error is FORBIDDEN", async () => {
+    const server = createServer();
+    new WebSocketServer({ server }).on('connection', (socket) =>
+      socket.send('{"type":"connection_error","payload":{"message":"Forbidden"}}'),
+    );
+    const { url } = await startProxy({ sdl, upstream: { url: await listen(server) } });
+    expect((await resultsOf(clientOf(url))).map(codeOf)).toEqual(['FORBIDDEN']);
+  });
+
   test('a 401 in place of an event stream keeps its errors', async () => {
     const config = { upstreamSubscriptions: { protocol: 'graphql-sse' } };
     const { url, upstream } = await startProxy({ sdl, config });

@@ -1,39 +1,24 @@
 import { type HeaderList, headerOf } from '../../refusal.ts';
 import type { UpstreamResponse } from '../../upstream/upstream.ts';
-import type { RequestContext } from '../request.ts';
-import { isCredential } from './names.ts';
+import type { GatewaySettings } from '../settings.ts';
+import { TRACE_HEADERS } from './names.ts';
 
-/** These differ for each request, and change no response. */
-export const TRACE_HEADERS: readonly string[] = [
-  'traceparent',
-  'tracestate',
-  'baggage',
-  'x-request-id',
-];
-
-/**
- * The upstream's `Cache-Control` with a `Vary` for it, where the response is the same for every
- * visitor. `sent` has the names of the client's headers and credentials that went upstream, and
- * `listed` those of `requestHeaders`.
- */
+/** The upstream's `Cache-Control` with a `Vary` for it, for a GET that carried no credential. */
 export function cachingHeaders(
   { status, headers }: UpstreamResponse,
-  { readOnly, caller }: RequestContext,
-  sent: readonly string[],
-  listed: readonly string[],
+  { requestHeaders, forwardedHeaders }: GatewaySettings,
 ): HeaderList {
   const valuesOf = (wanted: string): string[] =>
     headers.filter(([name]) => name === wanted).map(([, value]) => value);
   const cacheControl = valuesOf('cache-control').join(', ');
-  const isPersonal =
-    caller.authenticated ||
-    sent.some(isCredential) ||
-    headerOf(headers, 'set-cookie') !== undefined;
-  if (!readOnly || status !== 200 || isPersonal || cacheControl === '') {
+  if (status !== 200 || cacheControl === '' || headerOf(headers, 'set-cookie') !== undefined) {
     return [];
   }
   // The upstream saw a POST, for which it may not have said what its response depends on.
-  const named = [...listed, ...sent].filter((name) => !TRACE_HEADERS.includes(name));
-  const vary = [...new Set([...valuesOf('vary'), ...named.filter((name) => !name.includes('*'))])];
-  return [['cache-control', cacheControl], ...vary.map((value) => ['vary', value] as const)];
+  const vary = new Set([
+    ...valuesOf('vary'),
+    ...requestHeaders.filter((name) => !TRACE_HEADERS.includes(name)),
+    ...(forwardedHeaders ? ['x-forwarded-host', 'x-forwarded-proto'] : []),
+  ]);
+  return [['cache-control', cacheControl], ...[...vary].map((value) => ['vary', value] as const)];
 }

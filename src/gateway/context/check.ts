@@ -1,9 +1,10 @@
 /** Refuses settings that would let a client speak for scrim. */
 import type { Identity } from '../../identity/caller.ts';
-import { InputError } from '../../text/problem.ts';
+import { InputError, type Problem } from '../../text/problem.ts';
 import type { ContextSettings } from '../settings.ts';
 import { FORWARDED } from './forwarded.ts';
-import { isCredential, isSameName } from './names.ts';
+import { isCredential, isSameName, mayMatchPattern } from './names.ts';
+import type { RequestHeaders } from './request-headers.ts';
 
 /** `fixed` has the names of `upstreamHeaders`. */
 export function checkContextSettings(
@@ -33,10 +34,48 @@ export function checkContextSettings(
     }
   }
   checkFixed(settings, identity, fixed);
+  const pattern = settings.requestHeaders.find((name) => name.includes('*'));
+  if (pattern && settings.upstreamCacheControl) {
+    throw new InputError({
+      cause: `upstreamCacheControl is on, and Vary cannot name the headers that "${pattern}" passes.`,
+      mend: 'List each header in requestHeaders by its name.',
+    });
+  }
+}
+
+/** Without a socket to the upstream, a connection parameter can travel only as a header. */
+export function checkParametersCanPass(
+  { connectionParameters, upstreamSubscriptions }: ContextSettings,
+  { tokenHeaders }: Identity,
+  headers: RequestHeaders,
+): void {
+  const stuck = connectionParameters
+    .map((name) => name.toLowerCase())
+    .find((name) => !tokenHeaders.includes(name) && !headers.passes(name));
+  if (stuck && upstreamSubscriptions.protocol !== 'graphql-ws') {
+    throw new InputError({
+      cause: `connectionParameters has "${stuck}", and ${upstreamSubscriptions.protocol} has no such parameters.`,
+      mend: 'List it in requestHeaders too, and it goes as a header.',
+    });
+  }
+}
+
+/** Warns of each pattern that could only match what a pattern never does. */
+export function patternWarnings(
+  settings: Pick<ContextSettings, 'requestHeaders' | 'responseHeaders'>,
+): Problem[] {
+  return (['requestHeaders', 'responseHeaders'] as const).flatMap((setting) =>
+    settings[setting]
+      .filter((entry) => entry.includes('*') && !mayMatchPattern(entry.replace('*', 'a')))
+      .map((entry) => ({
+        cause: `"${entry}" in ${setting} matches nothing, since a pattern never matches a credential, a role or what a proxy sets.`,
+        mend: 'List each such header by its name, if it must pass.',
+      })),
+  );
 }
 
 function checkFixed(
-  { session, forwardedHeaders, upstream, requestParameters }: ContextSettings,
+  { session, forwardedHeaders, upstream, requestParameters, requestCookies }: ContextSettings,
   { reservedHeaders, credentialHeaders }: Identity,
   fixed: readonly string[],
 ): void {
@@ -45,6 +84,12 @@ function checkFixed(
     throw new InputError({
       cause: `upstreamHeaders.${credential} would replace each caller's own credential, which session needs.`,
       mend: 'Remove it. For introspection alone, use schemaHeaders.',
+    });
+  }
+  if (fixed.includes('cookie') && requestCookies.length > 0) {
+    throw new InputError({
+      cause: 'upstreamHeaders.cookie would replace the cookies of requestCookies.',
+      mend: 'Remove one.',
     });
   }
   const ofCaller = reservedHeaders.filter((name) => !credentialHeaders.includes(name));

@@ -5,7 +5,7 @@ import { isJsonObject, type JsonObject, stringifyJson } from '../../text/json.ts
 import type { DroppedLog } from '../log/dropped.ts';
 import { type ClientSource, type ConnectionParameter, withHeaders } from '../request.ts';
 import { isCredential, isForwarding, isOfOperation } from './names.ts';
-import { checkDepth } from './parameters.ts';
+import { isTooDeep } from './parameters.ts';
 import type { RequestHeaders } from './request-headers.ts';
 
 export interface ConnectionParameters {
@@ -13,8 +13,8 @@ export interface ConnectionParameters {
   read(upgrade: ClientSource, parameters: Readonly<JsonObject>): ClientSource;
   /** `headers` are the upstream's. A parameter never says anything else than its header. */
   toUpstream(source: ClientSource, headers: Readonly<Record<string, string>>): JsonObject;
-  /** For a request that goes by POST, where a parameter can travel only as a header. */
-  reportUnsent(source: ClientSource): void;
+  /** Whether the source has a parameter that cannot travel as a header. */
+  needsSocket(source: ClientSource): boolean;
 }
 
 const HEADER_VALUE = /^[\t -~]{0,16384}$/;
@@ -70,27 +70,21 @@ export function connectionParameters(
     source: ClientSource,
     sent: Readonly<Record<string, string>>,
   ): unknown {
-    const header = Object.hasOwn(sent, key) ? sent[key] : undefined;
-    if (!tokenHeaders.includes(key)) {
-      return header === undefined || header === String(value) ? value : header;
+    if (Object.hasOwn(sent, key)) {
+      return sent[key] === String(value) ? value : sent[key];
     }
-    if (!isListed(key)) {
-      // `authorization` is always sent, in lower case.
-      return key === 'authorization' ? undefined : header;
+    // A token whose header does not pass. Where scrim writes that header, this one may be unchecked.
+    if (tokenHeaders.includes(key)) {
+      return isListed(key) && !reservedHeaders.includes(key) ? source.header(key) : undefined;
     }
-    return header ?? (reservedHeaders.includes(key) ? undefined : source.header(key));
+    return value;
   }
 
-  function reportUnsent(source: ClientSource): void {
-    for (const { key, name } of source.connectionParameters ?? []) {
-      if (!tokenHeaders.includes(key) && !headers.passes(key)) {
-        const cause = 'This request goes by POST, where a parameter can travel only as a header.';
-        dropped.report('connection parameter', name, () => 'requestHeaders', cause);
-      }
-    }
+  function needsSocket({ connectionParameters: kept = [] }: ClientSource): boolean {
+    return kept.some(({ key }) => !tokenHeaders.includes(key) && !headers.passes(key));
   }
 
-  return { read, toUpstream, reportUnsent };
+  return { read, toUpstream, needsSocket };
 }
 
 /** Hasura's and Apollo's clients put theirs under `headers`. */
@@ -105,19 +99,17 @@ function flattened({ headers, ...top }: Readonly<JsonObject>): ConnectionParamet
   return [...listOf(top, false), ...listOf(isJsonObject(headers) ? headers : {}, true)];
 }
 
-function settingFor(name: string): string | undefined {
+function settingFor(name: string): string | null {
   if (isCredential(name)) {
     return 'tokenHeader';
   }
-  return isOfOperation(name) || isForwarding(name) ? undefined : 'connectionParameters';
+  return isOfOperation(name) || isForwarding(name) ? null : 'connectionParameters';
 }
 
 function checkSize(parameters: readonly ConnectionParameter[]): void {
   const values = parameters.map(({ value }) => value);
-  checkDepth({ values });
-  if (stringifyJson(values).length > MAX_KEPT_LENGTH) {
-    const message = `The connection parameters have over ${MAX_KEPT_LENGTH} characters.`;
-    throw new Refusal('BAD_REQUEST', message);
+  if (isTooDeep(values) || stringifyJson(values).length > MAX_KEPT_LENGTH) {
+    throw new Refusal('BAD_REQUEST', 'The connection parameters are too large or too deep.');
   }
 }
 

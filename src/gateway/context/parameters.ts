@@ -1,15 +1,22 @@
 /** The URL parameters and the extensions that reach the upstream. */
-import { plainInput } from '../../operation/variables.ts';
-import type { JsonObject } from '../../text/json.ts';
-import type { DroppedLog } from '../log/dropped.ts';
+import { limitExceeded } from '../../refusal.ts';
+import { isJsonObject, type JsonObject } from '../../text/json.ts';
+import type { DroppedLog, SettingFor } from '../log/dropped.ts';
 import { isCredential, isOfOperation } from './names.ts';
 
-const MAX_EXTENSION_DEPTH = 32;
+const MAX_DEPTH = 32;
+
+/** scrim reads these itself. */
+const OWN = /^(query|operationName|variables|extensions|documentId|doc_id|persistedQuery)$/;
 
 const settingUnlessRefused =
-  (setting: string) =>
-  (name: string): string | undefined =>
-    isOfOperation(name) || isCredential(name) ? undefined : setting;
+  (setting: string): SettingFor =>
+  (name) => {
+    if (OWN.test(name)) {
+      return undefined;
+    }
+    return isOfOperation(name) || isCredential(name) ? null : setting;
+  };
 const parameterSetting = settingUnlessRefused('requestParameters');
 const extensionSetting = settingUnlessRefused('requestExtensions');
 
@@ -27,7 +34,8 @@ export function passedSearch(
   for (const [name, value] of new URLSearchParams(url.slice(start + 1))) {
     if (listed.includes(name)) {
       passed.append(name, value);
-    } else if (value !== '') {
+    } else if (value !== '' || /^[a-z]{1,16}$/.test(name)) {
+      // Without a value, anything but a plain word may be a secret itself.
       dropped.report('parameter', name, parameterSetting);
     }
   }
@@ -49,11 +57,16 @@ export function passedExtensions(
   }
   const names = listed.filter((name) => Object.hasOwn(given, name));
   const passed = Object.fromEntries(names.map((name) => [name, given[name]]));
-  checkDepth(passed);
+  if (isTooDeep(passed)) {
+    throw limitExceeded('inputDepth', MAX_DEPTH);
+  }
   return names.length > 0 ? passed : undefined;
 }
 
 /** Printing a very deep value would overflow the stack. */
-export function checkDepth(value: JsonObject): void {
-  plainInput(value, MAX_EXTENSION_DEPTH);
+export function isTooDeep(value: unknown, depth = 0): boolean {
+  if (!Array.isArray(value) && !isJsonObject(value)) {
+    return false;
+  }
+  return depth > MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
 }

@@ -13,7 +13,7 @@ export interface RequestHeaders {
 
 /** Browsers, GraphQL clients and load balancers send these unasked, so nobody misses them. */
 const ROUTINE =
-  /^(user-agent|origin|referer|cookie|cache-control|pragma|priority|dnt|via|forwarded|cdn-loop|(accept|if|sec|cf|x-envoy|x-amzn?)-.*|upgrade-insecure-requests|.*-preflight|x-apollo-operation-name|x-real-ip)$/;
+  /^(user-agent|origin|referer|cookie|cache-control|pragma|priority|dnt|via|forwarded|cdn-loop|accept-(language|charset)|(if|sec|cf|x-envoy|x-amz-cf|x-amzn-trace)-.*|upgrade-insecure-requests|.*-preflight|x-apollo-operation-name|x-real-ip)$/;
 
 /** `fixed` has the names of `upstreamHeaders`. */
 export function requestHeaders(
@@ -39,6 +39,11 @@ export function requestHeaders(
     return isUnmissed || reserved.has(name) || fixed.includes(name) ? undefined : 'requestHeaders';
   }
 
+  /** A client's `Connection` header cannot keep back what says who they are, and for which tenant. */
+  function mustArrive(name: string, { connectionParameters = [] }: ClientSource): boolean {
+    return credentialHeaders.includes(name) || connectionParameters.some(({ key }) => key === name);
+  }
+
   function of(source: ClientSource): Record<string, string> {
     const headers: Record<string, string> = {};
     const local = hopByHop(source.header('connection'));
@@ -48,8 +53,7 @@ export function requestHeaders(
         continue;
       }
       const value = source.header(name);
-      // The credential that was checked is the one that the upstream must get.
-      if (value !== undefined && (!local?.includes(name) || credentialHeaders.includes(name))) {
+      if (value !== undefined && (!local?.includes(name) || mustArrive(name, source))) {
         headers[name] = value;
       }
     }

@@ -1,4 +1,5 @@
 /** All that travels beside an operation, in both directions. Only what is listed passes. */
+import type { OperationTypeNode } from 'graphql';
 import type { Caller, Identity } from '../../identity/caller.ts';
 import { cookiesIn } from '../../identity/cookies.ts';
 import { type HeaderList, Refusal } from '../../refusal.ts';
@@ -8,9 +9,10 @@ import type { DroppedLog } from '../log/dropped.ts';
 import type { ClientSource, GraphQLRequest, RequestContext } from '../request.ts';
 import type { ContextSettings } from '../settings.ts';
 import { cachingHeaders } from './cache-control.ts';
-import { checkContextSettings } from './check.ts';
+import { checkContextSettings, checkParametersCanPass } from './check.ts';
 import { type ConnectionParameters, connectionParameters } from './connection-parameters.ts';
 import { type Proxies, setForwarded } from './forwarded.ts';
+import { mayBeCredential } from './names.ts';
 import { passedExtensions, passedSearch } from './parameters.ts';
 import { requestHeaders } from './request-headers.ts';
 import { responseHeaders } from './response-headers.ts';
@@ -29,7 +31,7 @@ export interface ContextRules {
     source: ClientSource,
     requests: readonly GraphQLRequest[],
     own: Readonly<Record<string, string>>,
-    isSubscription?: boolean,
+    kind?: OperationTypeNode,
   ): UpstreamContext;
   /** The caller's credentials, claims and roles, as headers. */
   callerHeaders(context: RequestContext, roles: ReadonlySet<string>): Record<string, string>;
@@ -51,16 +53,15 @@ export function contextRules(
   const clients = requestHeaders(settings, identity, fixed, dropped);
   const ofSocket = connectionParameters(settings.connectionParameters, identity, clients, dropped);
   const hasUpstreamSocket = settings.upstreamSubscriptions.protocol === 'graphql-ws';
+  checkParametersCanPass(settings, identity, clients);
 
-  const toUpstream: ContextRules['toUpstream'] = (source, requests, own, isSubscription) => {
+  const toUpstream: ContextRules['toUpstream'] = (source, requests, own, kind) => {
     const headers = Object.assign(clients.of(source), own, fixedHeaders);
     if (settings.forwardedHeaders) {
       setForwarded(headers, source, proxies);
     }
-    const isOverSocket = isSubscription && hasUpstreamSocket;
-    if (!isOverSocket) {
-      ofSocket.reportUnsent(source);
-    }
+    const isOverSocket =
+      hasUpstreamSocket && (kind === 'subscription' || ofSocket.needsSocket(source));
     return {
       headers,
       search: passedSearch(source.url, settings.requestParameters, dropped),
@@ -79,22 +80,13 @@ export function contextRules(
     return first;
   }
 
-  function credentials(source: ClientSource, caller: Caller): Record<string, string> {
-    const passed = identity.passedCredentials(source, caller);
-    const cookie = source.header('cookie');
-    if (cookie !== undefined && cookie !== passed.cookie && !clients.passes('cookie')) {
-      reportCookies(cookie, passed.cookie ?? '', caller);
-    }
-    return passed;
-  }
-
   function reportCookies(given: string, passed: string, caller: Caller): void {
     const kept = new Set(cookiesIn(passed).map(({ text }) => text));
     for (const { name } of cookiesIn(given).filter(({ text }) => !kept.has(text))) {
       if (!identity.readsCookie(name)) {
         dropped.report('cookie', name, () => 'requestCookies');
       } else if (caller.hasOtherLogin) {
-        const cause = 'The cookies are a login of their own, beside the verified credential.';
+        const cause = "Beside a verified credential, the cookies may be someone else's login.";
         dropped.report('cookie', name, () => 'session', cause);
       } else if (name !== identity.tokenCookie) {
         const cause = 'Some servers would read a further cookie in its value.';
@@ -107,7 +99,11 @@ export function contextRules(
     context: RequestContext,
     roles: ReadonlySet<string>,
   ): Record<string, string> {
-    const passed = credentials(context, context.caller);
+    const passed = identity.passedCredentials(context, context.caller);
+    const cookie = context.header('cookie');
+    if (cookie !== undefined && cookie !== passed.cookie && !clients.passes('cookie')) {
+      reportCookies(cookie, passed.cookie ?? '', context.caller);
+    }
     const verified = identity.upstreamHeaders(context.caller, roles);
     const hasBoth = passed.cookie !== undefined && verified.cookie !== undefined;
     const cookies = hasBoth ? { cookie: `${verified.cookie}; ${passed.cookie}` } : undefined;
@@ -115,17 +111,24 @@ export function contextRules(
   }
 
   function caching(response: UpstreamResponse, context: RequestContext): HeaderList {
-    if (!settings.upstreamCacheControl) {
-      return [];
-    }
-    const sent = { ...clients.of(context), ...credentials(context, context.caller) };
-    return cachingHeaders(response, context, Object.keys(sent), settings.requestHeaders);
+    const mayBeCached =
+      settings.upstreamCacheControl && context.readOnly && !hasCredential(context);
+    return mayBeCached ? cachingHeaders(response, settings) : [];
+  }
+
+  function hasCredential(context: RequestContext): boolean {
+    const { caller } = context;
+    return (
+      caller.authenticated ||
+      Object.keys(identity.passedCredentials(context, caller)).length > 0 ||
+      Object.keys(clients.of(context)).some(mayBeCredential)
+    );
   }
 
   return {
     toUpstream,
     callerHeaders,
-    credentials,
+    credentials: identity.passedCredentials,
     toClient: responseHeaders(settings, identity, dropped),
     caching,
     withParameters: ofSocket.read,

@@ -13,8 +13,8 @@ const MESSAGES = {
 
 type Kind = keyof typeof MESSAGES;
 
-/** The setting that would let a name pass. Undefined for a name that is not worth a line. */
-type SettingFor = (name: string) => string | undefined;
+/** The setting that would let a name pass, or null if none can. Undefined is not worth a line. */
+export type SettingFor = (name: string) => string | null | undefined;
 
 /** A caller can make up any number of names. */
 const MAX_NAMES = 200;
@@ -41,6 +41,9 @@ export class DroppedLog {
     const setting = settingFor(name);
     if (setting !== undefined) {
       this.#log.info({ name, setting, cause }, MESSAGES[kind]);
+    }
+    if (seen.size === MAX_NAMES) {
+      this.#log.info({ of: MESSAGES[kind], names: MAX_NAMES }, 'further names are not logged');
     }
   }
 

@@ -24,9 +24,12 @@ export interface ClaimsOptions {
   /** The upstream's headers that may reach the client. */
   readonly passed: HeaderList;
   readonly maskErrors: boolean;
+  /** The tokens and cookies that were sent, which the log must not get. */
+  readonly secrets: readonly string[];
 }
 
 interface Result {
+  readonly status: number;
   readonly data: JsonObject | undefined;
   readonly errors: readonly JsonObject[];
 }
@@ -35,38 +38,36 @@ interface Result {
 const NOBODY_CODE = /auth|forbidden|denied|jwt|token|expired|login/i;
 const NOBODY_MESSAGE =
   /\b(?:un|not (?:currently )?)(?:authenticated|authori[sz]ed)|\b(?:not|be) (?:logged|signed) in\b|(?:authentication|login) (?:is )?required|^forbidden|^access (?:is )?denied\W*$|not have permission|(?:invalid|expired) (?:token|session|signature|payload)|(?:token|session|signature|jwt) (?:has |is )?(?:expired|invalid)|decoding signature|user is disabled/i;
-
-/** A code that blames the request, as for a tenant that does not exist. */
-const MISTAKE_CODE = /not[_-]?found|^bad[_-]|user[_-]?input|^invalid|illegal/i;
+/** A code that blames the request, as for a user or a tenant that does not exist. */
+const MISTAKE_CODE = /not[_-]?found|^bad[_-](?:request|user)|user[_-]?input|^invalid|illegal/i;
+/** These outweigh the words above, as in `AUTH_SERVICE_UNAVAILABLE`. */
+const OUTAGE_CODE = /unavailable|unreachable|time[d_-]*out|down\b|internal|service|backend|store/i;
 
 /** Undefined when nobody is signed in. Where the upstream does not tell, it throws a `Refusal`. */
 export function claimsIn(response: UpstreamResponse, options: ClaimsOptions): Claims | undefined {
-  const { status } = response;
   const result = resultOf(response);
-  const errors = result?.errors ?? [];
-  const all = (holds: (error: JsonObject) => boolean): boolean =>
-    errors.length > 0 && errors.every(holds);
-  const saysNobody = all(isAboutLogin);
-  const isBeforeQuery = !result?.data && all(isOwn) && all((error) => !isPath(error.path));
-  const isClientsMistake = !saysNobody && all(isOwn) && all(blamesRequest);
-  const isRefused = isClientsMistake || (isBeforeQuery && (saysNobody || status >= 400));
-  // Such errors would have met the caller's own request too.
-  if (isRefused && (status === 200 || (status >= 400 && status < 500))) {
-    throw refusalOf(status, errors, options);
+  const { status, data, errors } = result;
+  if (refusesRequest(result)) {
+    throw passedErrors(result, options);
   }
   if (refusalCodeOf(status)) {
-    throw refusalOf(status, [], options);
+    throw ownRefusal({ status, headers: options.passed, detail: detailOf(result, options) });
   }
-  if (!result || status >= 500 || (status >= 300 && !saysNobody)) {
-    throw failed(`got the status ${status} and no GraphQL result`, errors);
-  }
+  const failed = (what: string): Refusal =>
+    unavailable(`session.query ${what}.`).withDetail(detailOf(result, options));
 
-  const [claims = null, ...others] = [valueAt(result.data ?? {}, options.path)].flat();
-  if (errors.length > 0 && !(claims === null && saysNobody)) {
-    throw failed('has errors', errors);
+  const [claims = null, ...others] = [valueAt(data ?? {}, options.path)].flat();
+  if (errors.length > 0) {
+    const isAtClaims = ({ path }: JsonObject): boolean =>
+      !isPath(path) || path.length <= options.path.length;
+    const findsNobody = errors.every((error) => isAtClaims(error) && isAboutCaller(error));
+    if (claims === null && findsNobody && status < 500) {
+      return undefined;
+    }
+    throw failed('has errors');
   }
-  if (errors.length === 0 && !Object.hasOwn(result.data ?? {}, options.path[0] ?? '')) {
-    throw failed(`gave no "${options.path[0]}"`);
+  if (status >= 300 || !Object.hasOwn(data ?? {}, options.path[0] ?? '')) {
+    throw failed('got no GraphQL result');
   }
   // A list of one is how Hasura gives a row. With more, the upstream has not chosen by the caller.
   if (others.length > 0 || !(claims === null || isJsonObject(claims))) {
@@ -75,61 +76,59 @@ export function claimsIn(response: UpstreamResponse, options: ClaimsOptions): Cl
   return claims ?? undefined;
 }
 
-function resultOf({ headers, body }: UpstreamResponse): Result | undefined {
+function resultOf({ status, headers, body }: UpstreamResponse): Result {
+  const text = new TextDecoder().decode(asUtf8(body, headerOf(headers, 'content-type') ?? ''));
   let json: unknown;
   try {
-    json = parseJson(
-      new TextDecoder().decode(asUtf8(body, headerOf(headers, 'content-type') ?? '')),
-    );
+    json = parseJson(text);
   } catch {
-    return undefined;
+    json = undefined;
   }
-  if (!isJsonObject(json)) {
-    return undefined;
+  const { data, errors }: JsonObject = isJsonObject(json) ? json : {};
+  return {
+    status,
+    data: isJsonObject(data) ? data : undefined,
+    errors: [errors ?? []].flat().map((error) => (isJsonObject(error) ? error : {})),
+  };
+}
+
+/** Such errors came before the query ran, and would have met the caller's own request too. */
+function refusesRequest({ status, data, errors }: Result): boolean {
+  const isBeforeQuery = (error: JsonObject): boolean =>
+    typeof error.message === 'string' && !isPath(error.path) && !misfitOf(error, false);
+  if (data || errors.length === 0 || !errors.every(isBeforeQuery)) {
+    return false;
   }
-  const errors = [json.errors ?? []].flat().map((error) => (isJsonObject(error) ? error : {}));
-  return { data: isJsonObject(json.data) ? json.data : undefined, errors };
+  return status === 200 ? errors.every(isAboutCaller) : status >= 400 && status < 500;
 }
 
-function isAboutLogin(error: JsonObject): boolean {
-  const message = String(error.message).slice(0, 500);
-  return NOBODY_CODE.test(codeOf(error) ?? '') || NOBODY_MESSAGE.test(message);
+function isAboutCaller(error: JsonObject): boolean {
+  const code = codeOf(error) ?? '';
+  const isByCode = (NOBODY_CODE.test(code) || MISTAKE_CODE.test(code)) && !OUTAGE_CODE.test(code);
+  return isByCode || NOBODY_MESSAGE.test(String(error.message).slice(0, 500));
 }
 
-function isOwn(error: JsonObject): boolean {
-  return typeof error.message === 'string' && !misfitOf(error, false);
-}
-
-/** An error beneath the claims is about a field, and may name it. */
-function blamesRequest(error: JsonObject): boolean {
-  const isDeep = isPath(error.path) && error.path.length > 1;
-  return !isDeep && MISTAKE_CODE.test(codeOf(error) ?? '');
-}
-
-/** An error's path would name a field of the query, which may be hidden. */
-function refusalOf(
-  status: number,
-  errors: readonly JsonObject[],
-  { passed, maskErrors }: ClaimsOptions,
-): Refusal {
-  const upstreamErrors = loggable(errors);
-  const detail = { upstreamStatus: status, upstreamErrors, cause: 'It was asked session.query.' };
-  const rejection = { status, headers: passed, detail };
-  if (refusalCodeOf(status) && (errors.length === 0 || maskErrors)) {
+function passedErrors(result: Result, options: ClaimsOptions): Refusal {
+  const { status, errors } = result;
+  const rejection = { status, headers: options.passed, detail: detailOf(result, options) };
+  if (options.maskErrors && refusalCodeOf(status)) {
     return ownRefusal(rejection);
   }
-  const shown = errors.map(({ locations: _locations, path: _path, ...error }) =>
-    maskErrors
+  const shown = errors.map(({ locations: _locations, ...error }) =>
+    options.maskErrors
       ? { message: MASKED_MESSAGE }
       : { ...error, message: withoutSuggestion(String(error.message)) },
   );
   return passedRefusal(new TextEncoder().encode(stringifyJson({ errors: shown })), rejection);
 }
 
-function failed(what: string, errors: readonly JsonObject[] = []): Refusal {
-  return unavailable(`session.query ${what}.`).withDetail({ upstreamErrors: loggable(errors) });
-}
-
-function loggable(errors: readonly JsonObject[]): object[] {
-  return errors.slice(0, 5).map((error) => loggableError(error));
+function detailOf({ status, errors }: Result, { secrets }: ClaimsOptions): Refusal['detail'] {
+  const upstreamErrors = errors.slice(0, 5).map((error) => {
+    const text = String(error.message);
+    return loggableError(
+      error,
+      secrets.some((secret) => text.includes(secret)),
+    );
+  });
+  return { upstreamStatus: status, upstreamErrors, cause: 'It was asked session.query.' };
 }

@@ -27,11 +27,13 @@ export class Generations {
 }
 
 /** Each secret counts alone, since it can come back under another scheme or beside other cookies. */
-function slotsOf({ cookie = '', ...headers }: Credentials): number[] {
+export function secretsIn({ cookie = '', ...headers }: Credentials): string[] {
   const tokens = Object.values(headers).map((value) => value.slice(value.lastIndexOf(' ') + 1));
   const cookies = cookiesIn(cookie).map(({ value }) => value);
   const long = cookies.filter((value) => value.length >= MIN_SECRET_LENGTH);
-  return [...tokens, ...(long.length > 0 ? long : cookies)].map(
-    (secret) => (hashOf(secret) >>> 8) % SLOTS,
-  );
+  return [...tokens, ...(long.length > 0 ? long : cookies)];
+}
+
+function slotsOf(credentials: Credentials): number[] {
+  return secretsIn(credentials).map((secret) => (hashOf(secret) >>> 8) % SLOTS);
 }

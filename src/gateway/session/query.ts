@@ -23,6 +23,15 @@ export interface SessionQuery {
 
 const OPERATION_NAME = 'ScrimSession';
 
+const DEFAULTS = [
+  { setting: 'subject', claim: 'id', loss: 'callers have no claim "sub"' },
+  {
+    setting: 'rolesClaim',
+    claim: 'roles',
+    loss: 'it names no role. If that is meant, write rolesClaim: []',
+  },
+] as const;
+
 export function readSessionQuery(text: string, settings: SessionSettings): SessionQuery {
   const document = parseQuery(text);
   const operation = onlyQuery(document);
@@ -43,13 +52,28 @@ export function readSessionQuery(text: string, settings: SessionSettings): Sessi
   return { query: print({ ...document, definitions }), operationName, claims, subject };
 }
 
-/** A warning, if an upstream with this schema would refuse the query. */
-export function sessionWarning(
+/** A query that an upstream with this schema would refuse, or that gives nobody a name or a role. */
+export function sessionWarnings(
   settings: SessionSettings | undefined,
   schema: GraphQLSchema,
-): Problem | undefined {
-  const [error] = settings?.query === undefined ? [] : validate(schema, parseQuery(settings.query));
-  return error && { cause: `session.query does not fit the schema. ${error.message}` };
+): Problem[] {
+  if (settings?.query === undefined) {
+    return [];
+  }
+  const document = parseQuery(settings.query);
+  const [error] = validate(schema, document);
+  const { claims } = readSessionQuery(settings.query, settings);
+  const root = onlyQuery(document).selectionSet.selections;
+  const unset = DEFAULTS.filter(({ setting }) => settings[setting] === undefined);
+  return [
+    ...(error ? [{ cause: `session.query does not fit the schema. ${error.message}` }] : []),
+    ...unset
+      .filter(({ claim }) => unselected([...claims, claim], root))
+      .map(({ setting, claim, loss }) => ({
+        cause: `session.query selects no "${claim}", so ${loss}.`,
+        mend: `Select it, or set session.${setting}.`,
+      })),
+  ];
 }
 
 function parseQuery(text: string): DocumentNode {
@@ -82,23 +106,30 @@ function onlyKey(root: readonly SelectionNode[]): string {
   });
 }
 
-/** A path is believed once it reaches a fragment, or a scalar that may hold JSON. */
 function checkSelected(
   setting: string,
-  [key, ...rest]: readonly string[],
-  selections: readonly SelectionNode[] | undefined,
+  path: readonly string[],
+  root: readonly SelectionNode[],
 ): void {
-  const fields = selections?.filter((selection) => selection.kind === Kind.FIELD);
-  if (key === undefined || !fields || fields.length !== selections?.length) {
-    return;
-  }
-  const keys = fields.map(({ alias, name }) => (alias ?? name).value);
-  const field = fields[keys.indexOf(key)];
-  if (!field) {
+  const missing = unselected(path, root);
+  if (missing) {
     throw new InputError({
-      cause: `session.${setting} names "${key}", which session.query does not select there.`,
-      mend: didYouMean(key, keys),
+      cause: `session.${setting} names "${missing.key}", which session.query does not select there.`,
+      mend: didYouMean(missing.key, missing.among),
     });
   }
-  checkSelected(setting, rest, field.selectionSet?.selections);
+}
+
+/** The first key of a path that is not selected. Fragments and scalars may hold any. */
+function unselected(
+  [key, ...rest]: readonly string[],
+  selections: readonly SelectionNode[] | undefined,
+): { readonly key: string; readonly among: readonly string[] } | undefined {
+  const fields = selections?.filter((selection) => selection.kind === Kind.FIELD);
+  if (key === undefined || !fields || fields.length !== selections?.length) {
+    return undefined;
+  }
+  const among = fields.map(({ alias, name }) => (alias ?? name).value);
+  const field = fields[among.indexOf(key)];
+  return field ? unselected(rest, field.selectionSet?.selections) : { key, among };
 }

@@ -7,12 +7,13 @@ import { rolesReader } from '../../identity/roles.ts';
 import type { SessionSettings } from '../../identity/settings.ts';
 import { Refusal } from '../../refusal.ts';
 import { stringifyJson, valueAt } from '../../text/json.ts';
+import { refusalCodeOf } from '../../upstream/failure.ts';
 import type { Upstream, UpstreamContext, UpstreamResponse } from '../../upstream/upstream.ts';
-import { TRACE_HEADERS } from '../context/cache-control.ts';
+import { TRACE_HEADERS } from '../context/names.ts';
 import type { ContextRules } from '../context/rules.ts';
 import type { ClientSource, GraphQLRequest, RequestContext } from '../request.ts';
 import { claimsIn } from './claims.ts';
-import { Generations } from './generations.ts';
+import { Generations, secretsIn } from './generations.ts';
 import { readSessionQuery } from './query.ts';
 
 export interface Session {
@@ -56,7 +57,9 @@ export function createSession(
   ): Promise<Caller> {
     const sent = withoutTraces(contextRules.toUpstream(source, requests, credentials));
     const key = `${generations.of(credentials)} ${stringifyJson(sent)}`;
-    const { value } = await cached(key, async () => callerIn(await send(sent, source)));
+    const { value } = await cached(key, async () =>
+      callerIn(await send(sent, source), secretsIn(credentials)),
+    );
     return value;
   }
 
@@ -69,7 +72,8 @@ export function createSession(
       const prefersJson = !source.header('accept')?.includes('graphql-response+json');
       return await upstream.send({ ...sent, query: text, operationName, prefersJson }, { signal });
     } catch (error) {
-      if (!(error instanceof Refusal)) {
+      // Over a socket, the upstream's refusal of the credential is thrown.
+      if (!(error instanceof Refusal) || refusalCodeOf(error.status ?? 0)) {
         throw error;
       }
       const cause = signal.aborted ? `No answer within ${TIMEOUT_SECONDS} s.` : error.detail.cause;
@@ -77,9 +81,9 @@ export function createSession(
     }
   }
 
-  function callerIn(response: UpstreamResponse): Caller {
+  function callerIn(response: UpstreamResponse, secrets: readonly string[]): Caller {
     const passed = contextRules.toClient(response.headers);
-    const claims = claimsIn(response, { path: query.claims, passed, maskErrors });
+    const claims = claimsIn(response, { path: query.claims, passed, maskErrors, secrets });
     return claims ? callerWith(claims) : ANONYMOUS;
   }
 
@@ -102,9 +106,10 @@ export function createSession(
 
   /** The upstream might believe the cookies and not the token, and so act for someone else. */
   async function besideCookies(verified: Caller, ofCookies: Promise<Caller>): Promise<Caller> {
-    const other = await ofCookies.catch(anonymousIfRefused);
+    const other = await ofCookies.catch(callerAfterRefusal);
     const sub = textOf(verified.claims.sub);
-    if (!other.authenticated || (sub !== undefined && sub === textOf(other.claims.sub))) {
+    const isSame = sub !== undefined && sub === textOf(other?.claims.sub);
+    if (other === ANONYMOUS || isSame) {
       return verified;
     }
     const caller = withOtherLogin.get(verified) ?? { ...verified, hasOtherLogin: true };
@@ -130,9 +135,10 @@ function withoutTraces(sent: UpstreamContext): UpstreamContext {
   return { ...sent, headers: Object.fromEntries(kept.sort(([a], [b]) => (a < b ? -1 : 1))) };
 }
 
-function anonymousIfRefused(error: unknown): Caller {
-  if (error instanceof Refusal && error.code !== 'UNAVAILABLE' && error.code !== 'RATE_LIMITED') {
-    return ANONYMOUS;
+/** A 401 says that the cookies are nobody's. After another refusal, as by a CSRF check, it is open. */
+function callerAfterRefusal(error: unknown): Caller | undefined {
+  if (!(error instanceof Refusal) || error.code === 'UNAVAILABLE') {
+    throw error;
   }
-  throw error;
+  return error.code === 'UNAUTHENTICATED' ? ANONYMOUS : undefined;
 }

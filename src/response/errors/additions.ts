@@ -4,6 +4,7 @@
  * A word that the caller sent never counts. Otherwise they could have a guess echoed, and watch
  * whether it is cut. For the same reason nothing here looks at what the policy hides.
  */
+import { Lexer, Source, TokenKind } from 'graphql';
 import type { AuthorizedOperation } from '../../operation/authorize.ts';
 import type { PrivateNames } from '../../operation/names.ts';
 import { isJsonObject, RawJson } from '../../text/json.ts';
@@ -15,13 +16,17 @@ const MIN_VALUE_LENGTH = 2;
 
 export class Additions {
   readonly #names: PrivateNames;
-  readonly #sent: unknown;
+  readonly #sent: () => unknown;
   readonly #presetArguments: readonly unknown[];
   #callersWords: ReadonlySet<string> | undefined;
   #valuesByWord: ReadonlyMap<string, readonly string[]> | undefined;
 
-  /** `sent` holds the caller's document and variables. It is read only when that is needed. */
-  constructor(names: PrivateNames, sent?: unknown, presetArguments: readonly unknown[] = []) {
+  /** `sent` gives, as JSON, all of the caller's that went upstream. It is seldom needed. */
+  constructor(
+    names: PrivateNames,
+    sent: () => unknown = () => [],
+    presetArguments: readonly unknown[] = [],
+  ) {
     this.#names = names;
     this.#sent = sent;
     this.#presetArguments = presetArguments;
@@ -37,7 +42,7 @@ export class Additions {
   }
 
   isCallers(word: string): boolean {
-    this.#callersWords ??= new Set(textsIn(this.#sent, true).flatMap(wordsOf));
+    this.#callersWords ??= new Set(textsIn(this.#sent(), true).flatMap(wordsOf));
     return this.#callersWords.has(word.toLowerCase());
   }
 
@@ -77,7 +82,8 @@ export class Additions {
       const word = wordsOf(value).find((candidate) => !this.isCallers(candidate));
       if (word !== undefined && value.length >= MIN_VALUE_LENGTH) {
         const values = byWord.get(word) ?? [];
-        values.push(value.toLowerCase());
+        // A message may quote it as JSON.
+        values.push(value.toLowerCase(), JSON.stringify(value.toLowerCase()).slice(1, -1));
         byWord.set(word, values);
       }
     }
@@ -90,6 +96,17 @@ export function presetArguments({ plan, values }: AuthorizedOperation): unknown[
   return plan.ruledFields.flatMap(({ derived }) =>
     [...derived.values()].map((variable) => values[variable]),
   );
+}
+
+/** The names and values in a document, as the upstream reads them: no comments, and no escapes. */
+export function tokensOf(document: string): unknown[] {
+  const lexer = new Lexer(new Source(document));
+  const tokens: unknown[] = [];
+  for (let token = lexer.advance(); token.kind !== TokenKind.EOF; token = lexer.advance()) {
+    const isNumber = token.kind === TokenKind.INT || token.kind === TokenKind.FLOAT;
+    tokens.push(isNumber ? new RawJson(token.value) : token.value);
+  }
+  return tokens;
 }
 
 function wordsOf(text: string): string[] {
@@ -105,7 +122,7 @@ function textsIn(root: unknown, withKeys: boolean): string[] {
     if (typeof value === 'string' || typeof value === 'number') {
       texts.push(String(value));
     } else if (value instanceof RawJson) {
-      texts.push(value.text);
+      texts.push(value.text, String(Number(value.text)));
     } else if (Array.isArray(value) || isJsonObject(value)) {
       const hasKeys = withKeys && !Array.isArray(value);
       for (const [key, inner] of Object.entries(value)) {

@@ -11,10 +11,11 @@ import {
   BEFORE_EXECUTION,
   COERCION,
   GENERAL_CODE,
+  INVALID_START,
   INVALID_VALUE,
-  INVALID_VARIABLE,
   LIMIT,
   MISFIT_CODES,
+  UNMISTAKABLE,
 } from './wordings.ts';
 
 export interface Misfit {
@@ -35,17 +36,17 @@ export const REJECTED: GraphQLFormattedError = {
   extensions: { code: 'UPSTREAM_FAILED' },
 };
 
-/** A message can quote megabytes. Its start is enough to tell its shape. */
-const MAX_READ_LENGTH = 2000;
+/** A message can quote megabytes. This much of its start and of its end tells its shape. */
+const READ_LENGTH = 1000;
 
 /** `hasData` tells whether the response has an object as `data`. */
 export function misfitOf(error: JsonObject, hasData: boolean): Misfit | undefined {
-  const message = typeof error.message === 'string' ? error.message.slice(0, MAX_READ_LENGTH) : '';
+  const message = typeof error.message === 'string' ? shortened(error.message) : '';
   const code = codeOf(error);
   const hasPath = isPath(error.path);
-  const hasMisfitCode = code !== undefined && MISFIT_CODES.has(code);
+  const hasMisfitCode = (code !== undefined && MISFIT_CODES.has(code)) || citesSpecification(error);
 
-  if (ABOUT_NAMES.test(message)) {
+  if (UNMISTAKABLE.test(message) || (!hasPath && ABOUT_NAMES.test(message))) {
     return { error };
   }
   // A gateway gives a subgraph's errors a path.
@@ -79,13 +80,26 @@ export function codeOf({ extensions }: JsonObject): string | undefined {
 }
 
 export function quotesOnlyNames(message: string): boolean {
-  return ABOUT_NAMES.test(message.slice(0, MAX_READ_LENGTH));
+  const start = shortened(message);
+  return UNMISTAKABLE.test(start) || ABOUT_NAMES.test(start);
+}
+
+function shortened(message: string): string {
+  return message.length > 2 * READ_LENGTH
+    ? `${message.slice(0, READ_LENGTH)}...${message.slice(-READ_LENGTH)}`
+    : message;
+}
+
+/** Hot Chocolate's validation errors have no code, and link to the rule that was broken. */
+function citesSpecification({ extensions }: JsonObject): boolean {
+  return isJsonObject(extensions) && typeof extensions.specifiedBy === 'string';
 }
 
 function invalidValue(error: JsonObject, message: string): Misfit | undefined {
-  const groups = INVALID_VALUE.map((wording) => wording.exec(message)).find(Boolean)?.groups;
+  const wordings = [...INVALID_VALUE, INVALID_START];
+  const groups = wordings.map((wording) => wording.exec(message)).find(Boolean)?.groups;
   if (!groups) {
-    return INVALID_VARIABLE.test(message) ? { error } : undefined;
+    return undefined;
   }
   if (COERCION.test(message)) {
     return { error };

@@ -60,15 +60,16 @@ export class Redactor {
     if (first === QUOTE) {
       return this.#string();
     }
+    // A shorter number is as likely to be a status, a cost or a count.
     const text = this.#json.text();
-    return !/\d/.test(text) || !this.#additions.isQuotedIn(text);
+    return !/\d{4}/.test(text) || !this.#additions.isQuotedIn(text);
   }
 
   #object(): boolean {
     for (const members = new Items(this.#json, this.#edits); members.next(); ) {
-      const isPrivate = this.#additions.hasPrivateName(this.#json.key());
+      const isAdded = this.#additions.isQuotedIn(this.#json.key());
       const isKept = this.#value();
-      if (isPrivate || !isKept) {
+      if (isAdded || !isKept) {
         members.drop();
       }
     }

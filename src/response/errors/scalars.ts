@@ -16,6 +16,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import type { AuthorizedOperation } from '../../operation/authorize.ts';
+import { inlineLiteral } from '../../operation/inline-literals.ts';
 import { holdsCustomScalar, inputValue, isCustomScalar } from '../../operation/input-values.ts';
 import type { Variable } from '../../operation/variables.ts';
 import { isJsonObject, type JsonObject, own } from '../../text/json.ts';
@@ -30,17 +31,24 @@ interface Source {
   readonly path?: readonly string[];
 }
 
+interface Request {
+  readonly operation: AuthorizedOperation;
+  /** The variables as the caller gave them, without defaults. */
+  readonly given: Readonly<JsonObject>;
+}
+
 /** An argument that a preset touches, with what the caller wrote for it. */
 interface PresetArgument {
   readonly type: GraphQLInputType;
   readonly literal: ValueNode | undefined;
+  readonly value: unknown;
+  /** Where in the argument the upstream's variable stands. */
+  readonly start: readonly string[];
 }
 
 /** Whose value a custom scalar has refused. Undefined when the error is about no such value. */
-export function scalarSource(
-  misfit: Misfit,
-  operation: AuthorizedOperation,
-): Source | 'preset' | undefined {
+export function scalarSource(misfit: Misfit, request: Request): Source | 'preset' | undefined {
+  const { operation } = request;
   const { variable: name, path, reason } = misfit;
   const { plan, values } = operation;
   if (reason === undefined) {
@@ -59,14 +67,13 @@ export function scalarSource(
   if (!argument) {
     return undefined;
   }
-  // A variable for a part of the argument has paths of its own.
-  const within = argument.variable === name ? path : undefined;
-  if (!isScalarIn(values[argument.variable], argument.type, within)) {
+  const within = path && [...argument.start, ...path];
+  if (!isScalarIn(argument.value, argument.type, within)) {
     return undefined;
   }
   const source = within
-    ? sourceAt(argument.literal, within, operation)
-    : onlySource(argument, operation);
+    ? sourceAt(argument.literal, within, request)
+    : onlySource(argument, request);
   return source ?? 'preset';
 }
 
@@ -89,7 +96,8 @@ export function scalarError(
 
 /** Where the error names no type, it must point at a plain value, or nowhere. */
 function isAboutLiteral({ type, error }: Misfit, { plan, upstream }: AuthorizedOperation): boolean {
-  if (!plan.hasCustomScalar) {
+  const isInDefault = plan.variables.some((it) => holdsCustomScalar(it.defaultValue, it.type));
+  if (!plan.hasCustomScalar && !isInDefault) {
     return false;
   }
   if (type !== undefined) {
@@ -104,16 +112,22 @@ function isAboutLiteral({ type, error }: Misfit, { plan, upstream }: AuthorizedO
   return /["\d-]/.test(upstream?.query[Number(location.column) - 1] ?? '');
 }
 
+/** The argument that the upstream's variable `name` carries, whole or in part. */
 function presetArgument(
   name: string,
-  { plan }: AuthorizedOperation,
-): (PresetArgument & { readonly variable: string }) | undefined {
+  { plan, values }: AuthorizedOperation,
+): PresetArgument | undefined {
   for (const { derived, literals } of plan.ruledFields) {
     for (const [argument, variable] of derived) {
-      if (name === variable || name.startsWith(`${variable}_`)) {
-        const { type } = argument.definition as InputValue;
-        return { variable, type, literal: literals.get(argument.name) };
+      if (name !== variable && !name.startsWith(`${variable}_`)) {
+        continue;
       }
+      const { type } = argument.definition as InputValue;
+      const value = values[variable];
+      const parts =
+        name === variable ? [] : inlineLiteral(variable, value, type, new Map()).variables;
+      const start = parts.find((part) => part.name === name)?.path ?? [];
+      return { type, literal: literals.get(argument.name), value, start };
     }
   }
   return undefined;
@@ -149,27 +163,30 @@ function hasValueAt(root: unknown, path: readonly string[]): boolean {
 function sourceAt(
   node: ValueNode | undefined,
   path: readonly string[],
-  operation: AuthorizedOperation,
+  request: Request,
 ): Source | undefined {
+  const { operation, given } = request;
   const [step, ...rest] = path;
   if (node?.kind === Kind.VARIABLE) {
     const variable = operation.plan.variables.find(({ name }) => name === node.name.value);
-    return hasValueAt(operation.values[node.name.value], path) ? { variable, path } : undefined;
+    // A variable's default stands in the document.
+    const source = own(given, node.name.value) === undefined ? {} : { variable, path };
+    return hasValueAt(operation.values[node.name.value], path) ? source : undefined;
   }
   if (step === undefined) {
     return node && {};
   }
   if (node?.kind === Kind.LIST) {
-    return sourceAt(node.values[Number(step)], rest, operation);
+    return sourceAt(node.values[Number(step)], rest, request);
   }
   const fields = node?.kind === Kind.OBJECT ? node.fields : [];
-  return sourceAt(fields.find(({ name }) => name.value === step)?.value, rest, operation);
+  return sourceAt(fields.find(({ name }) => name.value === step)?.value, rest, request);
 }
 
 /** graphql-java gives no path. A variable is named when no other value can be meant. */
 function onlySource(
   { literal, type }: PresetArgument,
-  { plan, values }: AuthorizedOperation,
+  { operation: { plan, values }, given }: Request,
 ): Source | undefined {
   if (!literal) {
     return undefined;
@@ -179,7 +196,8 @@ function onlySource(
     (variable) =>
       used.has(variable.name) && holdsCustomScalar(values[variable.name], variable.type),
   );
-  if (variables.length > 1 || holdsCustomScalar(inputValue(literal, type), type)) {
+  const hasDefault = variables.some(({ name }) => own(given, name) === undefined);
+  if (variables.length > 1 || hasDefault || holdsCustomScalar(inputValue(literal, type), type)) {
     return {};
   }
   return variables[0] && { variable: variables[0] };

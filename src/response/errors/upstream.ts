@@ -1,5 +1,4 @@
 /** Edits the upstream's list of errors. Each keeps every member but its `locations`. */
-import type { GraphQLFormattedError } from 'graphql';
 import { MAX_ERRORS } from '../../operation/errors.ts';
 import type { PrivateNames } from '../../operation/names.ts';
 import type { JsonReader } from '../../text/json-reader.ts';
@@ -9,6 +8,7 @@ import type { Edits } from '../edits.ts';
 import { Items } from '../items.ts';
 import { clientPath, MASKED_MESSAGE } from './added.ts';
 import type { Additions } from './additions.ts';
+import type { Explained } from './explain.ts';
 import { type Misfit, misfitOf, REJECTED } from './misfits.ts';
 import type { ErrorPaths, Path } from './paths.ts';
 import { Redactor } from './redact.ts';
@@ -33,8 +33,7 @@ export interface ErrorRules {
   readonly hasData: boolean;
   /** Whether an error without a path may be about an object that a condition keeps back. */
   readonly masksPathless: boolean;
-  /** The error of scrim's own that takes a misfit's place. */
-  readonly replacementFor?: (misfit: Misfit) => GraphQLFormattedError;
+  readonly explain: (misfit: Misfit) => Explained;
 }
 
 type Place = 'none' | 'shown' | 'withheld';
@@ -43,7 +42,7 @@ export class UpstreamErrors {
   /** How many errors the upstream sent. */
   count = 0;
   /** The first of those that say that the request does not fit the upstream's schema. */
-  readonly misfits: Misfit[] = [];
+  readonly misfits: Explained[] = [];
   readonly #json: JsonReader;
   readonly #edits: Edits;
   readonly #paths: ErrorPaths;
@@ -172,12 +171,11 @@ export class UpstreamErrors {
         members.drop();
       }
     }
-    const isAmongFirst = this.misfits.length < MAX_ERRORS;
-    if (isAmongFirst) {
-      this.misfits.push(misfit);
+    const explained = this.misfits.length < MAX_ERRORS ? this.#rules.explain(misfit) : undefined;
+    if (explained) {
+      this.misfits.push(explained);
     }
-    const replacement = (isAmongFirst && this.#rules.replacementFor?.(misfit)) || REJECTED;
-    const text = JSON.stringify(replacement).slice(1, -1);
+    const text = JSON.stringify(explained?.told ?? REJECTED).slice(1, -1);
     this.#addedBytes.spend(text.length);
     members.append(encoder.encode(text));
     return place;

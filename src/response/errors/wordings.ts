@@ -8,17 +8,25 @@ function anyOf(...patterns: readonly RegExp[]): RegExp {
   return new RegExp(source.replaceAll('"', '["\'`]'), 'u');
 }
 
-/** These quote names and never a value, so the log may have them. */
-export const ABOUT_NAMES = anyOf(
-  // graphql-js, graphql-core, graphql-php and gqlgen
-  /^Cannot query field "\w+" on type "/,
-  /^Unknown (?:argument "\w+" on (?:field|directive) |type |directive )"[@\w.]+"/,
-  /^(?:(?:Field|Directive) "[@\w]+" a|A)rgument "[@\w.(:)]+" of type "[^\s]+" is required/,
-  /^Field "[\w.]+" (?:of required type|is not defined by type|of type "\S+" must have a sel)/,
-  /^Field "\w+" (?:must not have a selection since|is not defined by type)/,
+/**
+ * These quote names and never a value, so the log may have them. They are misfits even with a path,
+ * which a gateway gives to the errors of its subgraphs.
+ */
+export const UNMISTAKABLE = anyOf(
+  /^Cannot query field "\w+" on type "\w+"/,
+  /^Unknown argument "\w+" on (?:field|directive) "[@\w.]+"/,
+  /^(?:(?:Field|Directive) "[@\w]+" a|A)rgument "[@\w.(:)]+" of type "\S+" is required/,
+  /^Field "[\w.]+" (?:of required type "|is not defined by type "|of type "\S+" must have a sel)/,
+  /^Field "\w+" must not have a selection since /,
   /^Variable "\$\w+" (?:cannot be non-input type|of type "\S+" used in position)/,
   /^Variable "\$\w+" (?:of (?:required|non-null) type "|is of type "\S+" but must be)/,
   /^Fragment (?:"\w+" )?cannot (?:be spread here as objects|condition on non composite)/,
+);
+
+/** These quote only names too. With a path, they are a resolver's own words. */
+export const ABOUT_NAMES = anyOf(
+  // graphql-js, graphql-core, graphql-php and gqlgen
+  /^Unknown (?:type|directive) "@?\w+"\.(?:$| Did you mean)/,
   /^Directive "@?\w+" may not be used on /,
   /^Fields "\w+" conflict because /,
   /^Schema is not configured (?:to execute|for) (?:mutation|subscription)/,
@@ -28,9 +36,6 @@ export const ABOUT_NAMES = anyOf(
   /^The variables input contains a field name "/,
   // Hasura
   /^field "\w+" not found in type: "/,
-  /^missing required field "\w+"$/,
-  // Hot Chocolate
-  /^The (?:field|argument) "\w+" (?:does not exist|is required)/,
 );
 
 /** Why an enum, an input object or a non-null type refuses a value. These name the schema's own. */
@@ -56,7 +61,7 @@ export const BEFORE_EXECUTION = anyOf(
 
 /** A server may enforce a limit or a rule of use by validation. The schema has no part in it. */
 export const LIMIT =
-  /\bexceeds? (?:the )?max|\b(?:depth|complexity|cost|limit of \d+) exceeded\b|\btoo (?:complex|deep)\b|^"distinct_on" columns/i;
+  /\bexceeds? (?:the )?max|\b(?:depth|complexity|cost|limit of \d+) exceeded\b|\btoo (?:complex|deep)\b|^Syntax Error: [^"']*\btokens\b|^"distinct_on" columns/i;
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/.source;
 const VALUE = `(?:${QUOTED}|[^"';])*?`;
@@ -74,9 +79,9 @@ export const INVALID_VALUE: readonly RegExp[] = [
   `^[^(]{1,30}\\(WrongType@.*?\\}' [\\p{L} ]+ '(?<type>\\w+)' - (?<reason>.*)`,
 ].map((source) => new RegExp(source, 'su'));
 
-/** The start alone, for a message that is cut short, and for graphql-ruby's. */
-export const INVALID_VARIABLE =
-  /^Variable ["']?\$?\w+["']? (?:got|has|has an|of type \S+ was provided) invalid value/;
+/** The start alone, for graphql-ruby's message, and for one whose value is too long to read. */
+export const INVALID_START =
+  /^Variable ["']?\$?(?<variable>\w+)["']? (?:got|has|has an|of type \S+ was provided) invalid value|^Expected value of type ["'](?<type>[^"']+)["'], /;
 
 /** What graphql-js puts around a scalar's own words. */
 export const AROUND_REASON =
