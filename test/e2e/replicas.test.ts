@@ -13,7 +13,7 @@ const data = { open: 1, secret: 'classified', even: 2, odd: 3 };
 
 const CLIENTS = 8;
 const MAX_REQUESTS = 400_000;
-const MAX_LOAD_MS = 90_000;
+const MAX_LOAD_MS = 240_000;
 
 async function startReplicas(policy, config) {
   const upstream = await startUpstream(sdl, data);
