@@ -8,7 +8,7 @@ import { asHeader, damage, damageText, many, nested } from './inputs.ts';
 import { startTarget } from './target.ts';
 
 const CONFIG = {
-  requestHeaders: ['authorization', 'cookie', 'x-*'],
+  requestHeaders: ['authorization', 'cookie', 'shop', 'x-*'],
   requestParameters: ['lang'],
   requestExtensions: ['shop'],
   connectionParameters: ['x-shop', 'shop', 'Authorization'],

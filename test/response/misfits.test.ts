@@ -193,6 +193,23 @@ describe("a custom scalar's reason", () => {
     expect(body).toEqual({ errors: [REJECTED] });
   });
 
+  test("a guess at one of scrim's variables does not show whether it exists", async () => {
+    for (const policy of [hide('Filter.shop'), { ...ALLOW_ALL, presets }]) {
+      const { send, logs } = await startStrict({ policy });
+      const { body } = await send(VARIABLE, { variables: { f: { day: '_scrim_0' } } });
+      expect(body).toEqual({ errors: [REJECTED] });
+      expect(JSON.stringify(logs)).not.toContain('schema drift');
+    }
+  });
+
+  test("reaches the caller from a gateway's subgraph, with a preset as without", async () => {
+    const { send, reply } = await startCanned({ sdl, policy: { ...ALLOW_ALL, presets } });
+    const message = 'Variable "$_scrim_0" got invalid value "x" at "_scrim_0.day"; No day';
+    reply({ data: null, errors: [{ message, path: ['find'] }] });
+    const { body } = await send(VARIABLE, { variables: { f: { day: 'x' } } });
+    expect(body.errors[0].message).toBe('Variable "$f" got an invalid value at "f.day": No day');
+  });
+
   test('is masked under maskErrors', async () => {
     const { send } = await startStrict({ config: { maskErrors: true } });
     const { code, text } = await send('{ on(day: "x") }');

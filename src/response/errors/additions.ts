@@ -19,6 +19,7 @@ export class Additions {
   readonly #sent: () => unknown;
   readonly #presetArguments: readonly unknown[];
   #callersWords: ReadonlySet<string> | undefined;
+  #isGuessedAt: boolean | undefined;
   #valuesByWord: ReadonlyMap<string, readonly string[]> | undefined;
 
   /** `sent` gives, as JSON, all of the caller's that went upstream. It is seldom needed. */
@@ -42,8 +43,13 @@ export class Additions {
   }
 
   isCallers(word: string): boolean {
-    this.#callersWords ??= new Set(textsIn(this.#sent(), true).flatMap(wordsOf));
-    return this.#callersWords.has(word.toLowerCase());
+    return this.#words().has(word.toLowerCase());
+  }
+
+  /** Whether the caller has sent a word that could be a private name. */
+  isGuessedAt(): boolean {
+    this.#isGuessedAt ??= [...this.#words()].some((word) => word.startsWith(this.#names.prefix));
+    return this.#isGuessedAt;
   }
 
   /** The caller's own name for one that scrim sent in its place. */
@@ -59,6 +65,11 @@ export class Additions {
   hasPrivateName(text: string): boolean {
     const words = text.includes(this.#names.prefix) ? text.match(/\w+/g) : undefined;
     return words?.some((word) => this.#isPrivateName(word)) ?? false;
+  }
+
+  #words(): ReadonlySet<string> {
+    this.#callersWords ??= new Set(textsIn(this.#sent(), true).flatMap(wordsOf));
+    return this.#callersWords;
   }
 
   #isPrivateName(word: string): boolean {

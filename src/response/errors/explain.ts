@@ -5,14 +5,14 @@ import type { JsonObject } from '../../text/json.ts';
 import type { Additions } from './additions.ts';
 import { type Misfit, REJECTED } from './misfits.ts';
 import { scalarError, scalarSource } from './scalars.ts';
-import { isPath } from './tree.ts';
 
 export interface Explained {
   /**
    * `scalar` is a custom scalar's refusal of a value of the caller's, and `preset` of one that scrim
-   * added. The caller cannot tell that from `drift`, or they could probe for its name.
+   * added. `echo` may be the caller's own text. The caller can tell neither of the last two from
+   * `drift`, or they could probe for a preset.
    */
-  readonly kind: 'drift' | 'preset' | 'scalar';
+  readonly kind: 'drift' | 'scalar' | 'preset' | 'echo';
   readonly told: GraphQLFormattedError;
   /** As the upstream wrote it. */
   readonly error: JsonObject;
@@ -37,16 +37,15 @@ export function explainMisfit(
   isMasked: boolean,
 ): Explained {
   const { error } = misfit;
-  const source = asked && !mayBeEcho(misfit, asked) ? scalarSource(misfit, asked) : undefined;
+  // A resolver may repeat a text that reads like the refusal of one of scrim's variables. Whether
+  // that variable exists must not show, so no such refusal is believed for this request.
+  if (misfit.reason !== undefined && asked?.additions.isGuessedAt()) {
+    return { kind: 'echo', told: REJECTED, error };
+  }
+  const source = asked && scalarSource(misfit, asked);
   if (!asked || source === undefined || source === 'preset') {
     return { kind: source === 'preset' ? source : 'drift', told: REJECTED, error };
   }
   const told = isMasked ? MASKED_SCALAR : scalarError(misfit, source, asked.additions);
   return { kind: 'scalar', told, error };
-}
-
-/** A resolver may repeat a text in which the caller has guessed at a variable of scrim's. */
-function mayBeEcho({ variable = '', error }: Misfit, { operation, additions }: Asked): boolean {
-  const isPrivate = variable.startsWith(operation.variant.response.names.prefix);
-  return isPrivate && (isPath(error.path) || additions.isCallers(variable));
 }
