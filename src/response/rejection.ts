@@ -10,6 +10,11 @@ export interface Rejection extends RefusalOptions {
   readonly headers: HeaderList;
 }
 
+const CAUSES: Partial<Record<Explained['kind'], string>> = {
+  preset: "A custom scalar of the upstream's refuses the value of a preset.",
+  echo: "The upstream refuses a value, and the request has a text like one of scrim's own names.",
+};
+
 /** scrim's own error, which says no more than the status does. */
 export function ownRefusal({ status, headers, detail }: Rejection): Refusal {
   return (
@@ -35,9 +40,8 @@ export function misfitRefusal(
   { headers, detail }: Rejection,
 ): Refusal {
   if (misfits.some(({ kind }) => kind !== 'scalar')) {
-    const cause = "A custom scalar of the upstream's refuses the value of a preset.";
-    const isOfPreset = misfits.some(({ kind }) => kind === 'preset');
-    const all = isOfPreset ? { ...detail, cause } : detail;
+    const cause = misfits.map(({ kind }) => CAUSES[kind]).find(Boolean);
+    const all = cause ? { ...detail, cause } : detail;
     return new Refusal('UPSTREAM_FAILED', [REJECTED], { headers, detail: all });
   }
   // A server checks literals before variables, and a preset turns a literal into a variable. So the

@@ -59,12 +59,13 @@ function daysIn(sent, variable) {
  * travels as one variable with its values filled in. `exceptions.test.ts` shows them.
  */
 function exceptionFor({ sent, wrote }, twin, request, { caller, server }) {
-  const isPresets = (word) => PRESET_VALUES.includes(word);
   if (!/\$_scrim\d*_\d/.test(sent)) {
     return undefined;
   }
   if (request.failure) {
-    const isQuoted = request.failure.quotesAll && secretsIn(wrote.text, request).some(isPresets);
+    const valuesIn = ({ text }) => wordsIn(text).filter((word) => PRESET_VALUES.includes(word));
+    const isQuoted =
+      request.failure.quotesAll && valuesIn(wrote).length > valuesIn(twin.wrote).length;
     return isQuoted ? 'quotesPreset' : undefined;
   }
   const document = parse(request.query);
@@ -98,12 +99,14 @@ function exceptionFor({ sent, wrote }, twin, request, { caller, server }) {
   return daysIn(sent, ours[0].variable) > 1 ? 'namesNoVariable' : undefined;
 }
 
+const messageOf = ({ message }) => message;
 const withoutSuggestions = (text) => text.replace(/ ?\(?Did you mean ["'].*/s, '');
 
 /** The twin allows everything, so it must give what its backend gives to the request itself. */
 function compareWithBackend({ seen, body, answer }, request) {
   const direct = answer(request, request.failure);
-  if (direct.echoes.some((echo) => LIKE_MISFITS.includes(echo))) {
+  const texts = [...direct.echoes, ...(JSON.parse(direct.text).errors ?? []).map(messageOf)];
+  if (texts.some((text) => LIKE_MISFITS.some((misfit) => text.startsWith(misfit)))) {
     return false;
   }
   const expected = JSON.parse(direct.text, (key, value) => {

@@ -17,11 +17,6 @@ export const DIFFERENCES = {
     data: body.data ?? null,
   }),
 
-  'A failed session query': ({ status, body }) => ({
-    status,
-    errors: body.errors.map(({ locations: _, path: __, ...error }) => error),
-  }),
-
   'Other responses': ({ status, headers }) => ({
     status,
     challenge: headers['www-authenticate'],

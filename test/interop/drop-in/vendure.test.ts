@@ -168,10 +168,7 @@ describe('the shop API, with everything allowed', () => {
   ])("a customer gets Vendure's error for an unknown %s", (_, options, code) =>
     expectTheSame(async ({ post }) => {
       await post(LOG_IN, logIn('customer'));
-      const { body } = await post(PRODUCTS, {
-        ...options,
-        differences: ['A failed session query'],
-      });
+      const { body } = await post(PRODUCTS, options);
       expect(body.errors[0].extensions.code).toBe(code);
     }),
   );
