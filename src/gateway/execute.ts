@@ -2,7 +2,7 @@
 import { Refusal } from '../refusal.ts';
 import type { Dependencies } from './dependencies.ts';
 import { runPipeline } from './pipeline.ts';
-import type { GraphQLRequest, GraphQLResponse, RequestContext } from './request.ts';
+import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } from './request.ts';
 import { Subscription } from './subscription.ts';
 
 export function singleResponse(result: GraphQLResponse | Subscription): GraphQLResponse {
@@ -18,18 +18,20 @@ export async function stream(
   request: GraphQLRequest,
   context: RequestContext,
   dependencies: Dependencies,
-): Promise<AsyncIterable<string>> {
+): Promise<ResultStream> {
   let mayHaveRun = false;
   try {
     const result = await runPipeline(request, context, dependencies, () => {
       mayHaveRun = true;
       return undefined;
     });
-    return result instanceof Subscription ? result : only(result);
+    return result instanceof Subscription
+      ? { results: result, headers: [] }
+      : { results: only(result), headers: result.headers };
   } catch (error) {
     // graphql-sse's client repeats a request that is refused, and a mutation must not run twice.
     if (mayHaveRun) {
-      return failing(error);
+      return { results: failing(error), headers: error instanceof Refusal ? error.headers : [] };
     }
     throw error;
   }

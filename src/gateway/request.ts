@@ -72,6 +72,13 @@ export interface GraphQLResponse {
   readonly etag?: string;
 }
 
+/** An operation's results, each as JSON text. */
+export interface ResultStream {
+  readonly results: AsyncIterable<string>;
+  /** For a query or a mutation, the upstream's headers that may reach the client. */
+  readonly headers: HeaderList;
+}
+
 /** The one pipeline, as every transport sees it. Each method fails with a `Refusal`. */
 export interface Pipeline {
   /** Whether a schema and a policy are loaded. Until then, every request is `UNAVAILABLE`. */
@@ -96,12 +103,12 @@ export interface Pipeline {
     context: RequestContext,
   ): Promise<(GraphQLResponse | Refusal)[]>;
   /**
-   * Runs any operation, and yields each result as JSON text. It rejects only while nothing has gone
-   * upstream: any later failure is thrown by the stream. The stream ends when `context.signal`
-   * aborts, and throws when the credential expires or a reload refuses the operation. For a query
-   * or a mutation it resolves only once the response is there, which the transports rely on.
+   * Runs any operation. It rejects only while nothing has gone upstream: any later failure is
+   * thrown by the stream. The stream ends when `context.signal` aborts, and throws when the
+   * credential expires or a reload refuses the operation. For a query or a mutation it resolves
+   * only once the response is there, which the transports rely on.
    */
-  stream(request: GraphQLRequest, context: RequestContext): Promise<AsyncIterable<string>>;
+  stream(request: GraphQLRequest, context: RequestContext): Promise<ResultStream>;
   /**
    * Logs a failure under the request's id, and returns the refusal to send. Call it once for each.
    */

@@ -2,6 +2,7 @@
  * The distinct connections mode of graphql-sse: one request, and one operation's results as events.
  */
 import type { GraphQLRequest, Pipeline, RequestContext } from '../gateway/request.ts';
+import type { HeaderList } from '../refusal.ts';
 import { waitAtMost } from '../wait.ts';
 import { encoder } from './bytes.ts';
 import { type Connection, type Connections, clientStalled } from './connections.ts';
@@ -27,10 +28,11 @@ const LINE_BREAKS = /[\r\n]+/g;
 const nextEvent = (json: string): string =>
   `event: next\ndata: ${json.replace(LINE_BREAKS, '')}\n\n`;
 
-function responseWith(body: HttpResponse['body']): HttpResponse {
+function responseWith(body: HttpResponse['body'], passed: HeaderList = []): HttpResponse {
   // The last two ask proxies on the way not to hold events back.
   const headers = ['content-type', `${EVENT_STREAM}; charset=utf-8`];
   headers.push('cache-control', `${NO_STORE}, no-transform`, 'x-accel-buffering', 'no');
+  headers.push(...passed.filter(([name]) => name !== 'cache-control').flat());
   return { status: 200, headers, body };
 }
 
@@ -46,6 +48,8 @@ export class EventStream implements Connection {
   readonly #ended = new AbortController();
   /** Set until the pipeline has given its results, or has refused the operation. */
   #start: StreamStart | undefined;
+  /** The upstream's, once it has responded to a query or a mutation. */
+  #headers: HeaderList = [];
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   #stalledPeriods = 0;
@@ -70,7 +74,7 @@ export class EventStream implements Connection {
       if (this.#ended.signal.aborted) {
         return responseWith(KEEP_ALIVE);
       }
-      return responseWith(this.#bodyOf(results, context.id));
+      return responseWith(this.#bodyOf(results, context.id), this.#headers);
     } catch (error) {
       this.#end();
       const refusal = this.#pipeline.report(error, context.id);
@@ -95,7 +99,7 @@ export class EventStream implements Connection {
 
   async #run(request: GraphQLRequest, context: RequestContext): Promise<Results> {
     const streamContext = new TransportContext(context, context, this.#ended);
-    this.#start = streamStart(this.#pipeline.stream(request, streamContext));
+    this.#start = streamStart(this.#resultsOf(request, streamContext));
     try {
       return await this.#start.results;
     } finally {
@@ -104,6 +108,12 @@ export class EventStream implements Connection {
         this.#closeSubscription();
       }
     }
+  }
+
+  async #resultsOf(request: GraphQLRequest, context: RequestContext): Promise<Results> {
+    const { results, headers } = await this.#pipeline.stream(request, context);
+    this.#headers = headers;
+    return results;
   }
 
   /**

@@ -59,6 +59,14 @@ function plainValue(declared) {
 const leavesOf = (value) =>
   typeof value === 'object' ? Object.values(value ?? {}).flatMap(leavesOf) : [value];
 
+const pathsOf = (value, path = '') =>
+  typeof value === 'object' && value !== null
+    ? Object.entries(value).flatMap(([key, inner]) => pathsOf(inner, `${path}/${key}`))
+    : [path];
+
+/** What a resolver may quote of its arguments. */
+export const QUOTES = { values: leavesOf, names: pathsOf };
+
 /** The ways in which a server sends the errors of its resolvers. */
 export const SHAPES = {
   besideData: (errors, data) => ({ errors, data }),
@@ -90,7 +98,7 @@ export function backendOf(sdl, { dialect: name, scalar, format }, drift = undefi
   }
 
   function ownError(failure, echo, args) {
-    const quoted = failure.quotesAll ? leavesOf(args).join(', ') : echo;
+    const quoted = failure.quotesAll ? QUOTES[failure.quotesAll](args).join(', ') : echo;
     const message = failure.words(quoted) + (failure.suggests ? offer : '');
     return { message, ...failure.members(quoted) };
   }

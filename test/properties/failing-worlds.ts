@@ -8,7 +8,7 @@ import { hide } from '../support/policies.ts';
 import { drawn } from './dice.ts';
 import { elementsOf } from './elements.ts';
 import { DIALECTS } from './failing-dialects.ts';
-import { SHAPES } from './failing-upstream.ts';
+import { QUOTES, SHAPES } from './failing-upstream.ts';
 import { drawRequest } from './operations.ts';
 import { FORMATS } from './servers.ts';
 import { callerOf } from './worlds.ts';
@@ -118,7 +118,7 @@ function drawFailure({ pick, chance }) {
     words: pick(WORDS),
     members: pick(MEMBERS),
     suggests: chance(0.15),
-    quotesAll: chance(0.12),
+    quotesAll: chance(0.2) && pick(Object.keys(QUOTES)),
     extensions: chance(0.3) ? { requestId: 'r1' } : undefined,
   };
 }

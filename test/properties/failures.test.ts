@@ -63,9 +63,7 @@ function exceptionFor({ sent, wrote }, twin, request, { caller, server }) {
     return undefined;
   }
   if (request.failure) {
-    const valuesIn = ({ text }) => wordsIn(text).filter((word) => PRESET_VALUES.includes(word));
-    const isQuoted =
-      request.failure.quotesAll && valuesIn(wrote).length > valuesIn(twin.wrote).length;
+    const isQuoted = request.failure.quotesAll && wrote.text !== twin.wrote.text;
     return isQuoted ? 'quotesPreset' : undefined;
   }
   const document = parse(request.query);

@@ -173,14 +173,36 @@ describe('with a preset', () => {
       { message: 'No', extensions: { code: 'x' } },
     ],
     [
-      'a part of its value, or the hidden name, changes nothing',
-      { message: 'No shop in the north, or at north-8.' },
-      { message: 'No shop in the north, or at north-8.' },
+      "what has its name in a path goes, as in graphql-java's extended validation",
+      { message: '/orders/shop is too short', extensions: { code: 'x', at: ['orders', 'shop'] } },
+      { message: MASKED, extensions: { code: 'x' } },
+    ],
+    [
+      'a message that has its name in quotes is masked',
+      { message: 'null value in column "shop"' },
+      { message: MASKED },
+    ],
+    [
+      'a part of its value, or its name as a plain word or key, changes nothing',
+      { message: 'No shop in the north, or at north-8.', extensions: { shop: 'closed' } },
+      { message: 'No shop in the north, or at north-8.', extensions: { shop: 'closed' } },
     ],
   ])('%s', async (_, error, expected) => {
     const { send, reply } = await startCanned({ sdl, policy });
     reply({ errors: [error] });
     expect((await send(ORDERS)).body).toEqual({ errors: [expected] });
+  });
+
+  test.each(['ownerId', 'owner_id'])('the name %s goes wherever it stands', async (name) => {
+    const { send, reply } = await startCanned({
+      sdl: `input Filter { note: String ${name}: ID } type Query { count(where: Filter): Int }`,
+      policy: { ...ALLOW_ALL, presets: { [`Filter.${name}`]: { claim: 'sub' } } },
+    });
+    const invalid = { note: 'short', [name]: 'short' };
+    reply({ errors: [{ message: `${name} is too short`, extensions: { invalid } }] });
+    expect((await send('{ count(where: {note: "a"}) }')).body.errors).toEqual([
+      { message: MASKED, extensions: { invalid: { note: 'short' } } },
+    ]);
   });
 
   test.each([

@@ -26,6 +26,23 @@ describe.each(Object.entries(RUNTIMES))('through %s', (_, start) => {
     );
   });
 
+  test.each([
+    [200, '{"data":{"hello":"a"}}'],
+    [429, '{"errors":[{"message":"Slow down."}]}'],
+  ])("the upstream's headers beside a %i begin the stream", async (status, text) => {
+    const { open, upstream } = await startEvents();
+    const passed = { 'set-cookie': 'sid=1', 'retry-after': '7' };
+    const sent = { ...passed, 'content-type': 'application/json', 'cache-control': 'public' };
+    upstream.respond = (_, response) => response.writeHead(status, sent).end(text);
+    const response = await open({ query: '{ hello }' });
+    expect(response.status).toBe(200);
+    expect(Object.fromEntries(response.headers)).toMatchObject({
+      ...passed,
+      'cache-control': 'private, no-store, no-transform',
+    });
+    expect(await response.text()).toContain(`data: ${text}\n`);
+  });
+
   test('a fault of the document comes as an event, and a fault of the request as a status', async () => {
     const { open, upstream } = await startEvents();
     const invalid = await open({ query: '{' });

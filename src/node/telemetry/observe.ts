@@ -66,8 +66,13 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
       observe(
         { kind: 'stream', requests: [request], context },
         () => inner.stream(request, context),
-        (results, end, within) =>
-          untilEnd(pulledWithin(results, within), context.signal, (outcome) => end([outcome])),
+        ({ results, headers }, end, within) => {
+          const pulled = pulledWithin(results, within);
+          return {
+            results: untilEnd(pulled, context.signal, (outcome) => end([outcome])),
+            headers,
+          };
+        },
       ),
   };
 }

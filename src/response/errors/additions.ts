@@ -1,5 +1,6 @@
 /**
- * Tells whether a text quotes what scrim added to a request: a private name, or a preset's value.
+ * Tells whether a text quotes what scrim added to a request: a private name, or a preset's name or
+ * value.
  *
  * A word that the caller sent never counts. Otherwise they could have a guess echoed, and watch
  * whether it is cut. For the same reason nothing here looks at what the policy hides.
@@ -7,26 +8,32 @@
 import { Lexer, Source, TokenKind } from 'graphql';
 import type { AuthorizedOperation } from '../../operation/authorize.ts';
 import type { PrivateNames } from '../../operation/names.ts';
-import { isJsonObject, RawJson } from '../../text/json.ts';
+import { isJsonObject, type JsonObject, RawJson } from '../../text/json.ts';
 
 const WORD = /[\p{L}\p{N}_]+/gu;
 
 /** A single letter or digit stands in many texts that have nothing to do with it. */
 const MIN_VALUE_LENGTH = 2;
 
+/** A name such as `ownerId` or `owner_id` is no word of a sentence. */
+const COMPOUND_NAME = /^\w+(?:_|[a-z][A-Z])/;
+/** A name, with the mark that quotes it or leads to it in a path: `"shop"`, `where.shop`. */
+const NAME = /(?<mark>["'`./])?(?<name>\w+)/g;
+
 export class Additions {
   readonly #names: PrivateNames;
   readonly #sent: () => unknown;
-  readonly #presetArguments: readonly unknown[];
+  readonly #presetArguments: readonly JsonObject[];
   #callersWords: ReadonlySet<string> | undefined;
   #isGuessedAt: boolean | undefined;
+  #presetNames: ReadonlySet<string> | undefined;
   #valuesByWord: ReadonlyMap<string, readonly string[]> | undefined;
 
   /** `sent` gives, as JSON, all of the caller's that went upstream. It is seldom needed. */
   constructor(
     names: PrivateNames,
     sent: () => unknown = () => [],
-    presetArguments: readonly unknown[] = [],
+    presetArguments: readonly JsonObject[] = [],
   ) {
     this.#names = names;
     this.#sent = sent;
@@ -59,7 +66,16 @@ export class Additions {
   }
 
   isQuotedIn(text: string): boolean {
-    return this.hasPrivateName(text) || (this.hasPresets && this.#hasValue(text));
+    return (
+      this.hasPrivateName(text) ||
+      (this.hasPresets && (this.#hasValue(text) || this.#hasPresetName(text)))
+    );
+  }
+
+  /** A plain word as a key, such as `code` or `status`, is the upstream's own. */
+  isKey(key: string): boolean {
+    const isPlainWord = /^[a-z]+$/.test(key);
+    return isPlainWord ? this.hasPresets && this.#hasValue(key) : this.isQuotedIn(key);
   }
 
   hasPrivateName(text: string): boolean {
@@ -68,13 +84,26 @@ export class Additions {
   }
 
   #words(): ReadonlySet<string> {
-    this.#callersWords ??= new Set(textsIn(this.#sent(), true).flatMap(wordsOf));
+    this.#callersWords ??= new Set(Object.values(partsOf(this.#sent())).flat().flatMap(wordsOf));
     return this.#callersWords;
   }
 
   #isPrivateName(word: string): boolean {
     const names = this.#names;
     return word.includes(names.prefix) && names.clientName(word) === word && !this.isCallers(word);
+  }
+
+  #hasPresetName(text: string): boolean {
+    this.#presetNames ??= new Set(
+      partsOf(this.#presetArguments).keys.filter((name) => !this.isCallers(name)),
+    );
+    for (const { groups: { mark, name = '' } = {} } of text.matchAll(NAME)) {
+      const isMarked = mark !== undefined || name === text;
+      if (this.#presetNames.has(name) && (isMarked || COMPOUND_NAME.test(name))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   #hasValue(text: string): boolean {
@@ -89,7 +118,7 @@ export class Additions {
   /** Each value that scrim added, under a word of it that the caller did not send. */
   #indexValues(): Map<string, string[]> {
     const byWord = new Map<string, string[]>();
-    for (const value of new Set(textsIn(this.#presetArguments, false))) {
+    for (const value of new Set(partsOf(this.#presetArguments).texts)) {
       const word = wordsOf(value).find((candidate) => !this.isCallers(candidate));
       if (word !== undefined && value.length >= MIN_VALUE_LENGTH) {
         const values = byWord.get(word) ?? [];
@@ -102,10 +131,10 @@ export class Additions {
   }
 }
 
-/** The values of the arguments that presets touch, as the upstream gets them. */
-export function presetArguments({ plan, values }: AuthorizedOperation): unknown[] {
+/** Each argument that a preset touches, as the upstream gets it: `{ where: { shop: 7 } }`. */
+export function presetArguments({ plan, values }: AuthorizedOperation): JsonObject[] {
   return plan.ruledFields.flatMap(({ derived }) =>
-    [...derived.values()].map((variable) => values[variable]),
+    [...derived].map(([{ name }, variable]) => ({ [name]: values[variable] })),
   );
 }
 
@@ -124,8 +153,9 @@ function wordsOf(text: string): string[] {
   return text.toLowerCase().match(WORD) ?? [];
 }
 
-/** Every string and number in a JSON value. */
-function textsIn(root: unknown, withKeys: boolean): string[] {
+/** The keys in a JSON value, and its strings and numbers. */
+function partsOf(root: unknown): Record<'keys' | 'texts', string[]> {
+  const keys: string[] = [];
   const texts: string[] = [];
   const pending = [root];
   while (pending.length > 0) {
@@ -134,12 +164,16 @@ function textsIn(root: unknown, withKeys: boolean): string[] {
       texts.push(String(value));
     } else if (value instanceof RawJson) {
       texts.push(value.text, String(Number(value.text)));
-    } else if (Array.isArray(value) || isJsonObject(value)) {
-      const hasKeys = withKeys && !Array.isArray(value);
+    } else if (Array.isArray(value)) {
+      for (const item of value) {
+        pending.push(item);
+      }
+    } else if (isJsonObject(value)) {
       for (const [key, inner] of Object.entries(value)) {
-        pending.push(inner, hasKeys ? key : undefined);
+        keys.push(key);
+        pending.push(inner);
       }
     }
   }
-  return texts;
+  return { keys, texts };
 }

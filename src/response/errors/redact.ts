@@ -67,7 +67,7 @@ export class Redactor {
 
   #object(): boolean {
     for (const members = new Items(this.#json, this.#edits); members.next(); ) {
-      const isAdded = this.#additions.isQuotedIn(this.#json.key());
+      const isAdded = this.#additions.isKey(this.#json.key());
       const isKept = this.#value();
       if (isAdded || !isKept) {
         members.drop();

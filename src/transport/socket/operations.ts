@@ -129,6 +129,7 @@ export class Operations {
       throw bodyTooLarge(limit);
     }
     const facts = { id: requestId, caller, readOnly: false };
-    return pipeline.stream(request, new TransportContext(facts, source, operation));
+    const context = new TransportContext(facts, source, operation);
+    return (await pipeline.stream(request, context)).results;
   }
 }
