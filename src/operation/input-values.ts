@@ -120,18 +120,22 @@ function idText(id: unknown): string {
   return String(id);
 }
 
-/** Whether some part of `value` is of a custom scalar's type. */
-export function holdsCustomScalar(value: unknown, type: GraphQLInputType): boolean {
-  const named = getNamedType(type);
-  if (!isInputObjectType(named)) {
-    return value !== undefined && isCustomScalar(named);
+/** Whether a custom scalar gets to read some part of `value`. None reads a null. */
+export function holdsCustomScalar(value: unknown, declared: GraphQLInputType): boolean {
+  const type = getNullableType(declared);
+  if (value === null || value === undefined) {
+    return false;
   }
-  if (Array.isArray(value)) {
-    return value.some((item) => holdsCustomScalar(item, named));
+  if (isListType(type)) {
+    const items = Array.isArray(value) ? value : [value];
+    return items.some((item) => holdsCustomScalar(item, type.ofType));
+  }
+  if (!isInputObjectType(type)) {
+    return isCustomScalar(type);
   }
   const fields = isJsonObject(value) ? Object.entries(value) : [];
   return fields.some(([name, inner]) => {
-    const field = named.getFields()[name];
+    const field = type.getFields()[name];
     return field !== undefined && holdsCustomScalar(inner, field.type);
   });
 }

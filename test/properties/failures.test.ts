@@ -72,7 +72,8 @@ function exceptionFor({ sent, wrote }, twin, request, { caller, server }) {
   const isInUse = (fault) => inUse.map(named).includes(named(fault));
   const [ours, twins] = [wrote.faults, twin.wrote.faults];
   const isOther = namesOf(ours) !== namesOf(twins);
-  const isOverridden = ({ defaultOf }) => defaultOf && Object.hasOwn(request.variables, defaultOf);
+  const given = JSON.parse(twin.sent).variables ?? {};
+  const isOverridden = ({ defaultOf }) => defaultOf && Object.hasOwn(given, defaultOf);
   if (twins.some(isOverridden) || (isOther && !twins.every(isInUse))) {
     return 'sparesUnusedValue';
   }

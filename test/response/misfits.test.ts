@@ -169,6 +169,14 @@ describe("a custom scalar's reason", () => {
     ]);
   });
 
+  test.each([[null], [[]]])('is not looked for in %j, which no scalar reads', async (none) => {
+    const { send, reply } = await startCanned({ sdl, policy: { ...ALLOW_ALL, presets } });
+    reply({ errors: [{ message: "Variable '_scrim_0' has an invalid value: No day" }] });
+    const query = 'query($a: [Day!], $b: Day) { find(filter: { days: $a, day: $b }) }';
+    const { body } = await send(query, { variables: { a: none, b: 'x' } });
+    expect(body.errors[0].message).toBe('Variable "$b" got an invalid value: No day');
+  });
+
   test("stays with the operator when the value is a preset's", async () => {
     const policy = { ...ALLOW_ALL, presets: { 'Filter.since': { value: 'secret' } } };
     const { send, logs } = await startStrict({ policy });
