@@ -75,7 +75,8 @@ export function startLoad(
     '--',
     ...args.map(String),
   ]);
-  const outcome = text(wrk.stdout).then((output) => readOutcome(url, output));
+  const written = Promise.all([text(wrk.stdout), text(wrk.stderr)]);
+  const outcome = written.then((outputs) => readOutcome(url, outputs.join('')));
   return { outcome, stop: () => wrk.kill('SIGINT') };
 }
 
