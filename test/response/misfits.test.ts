@@ -186,6 +186,16 @@ describe("a custom scalar's reason", () => {
     expect(logs.at(-1).cause).toContain('refuses the value of a preset');
   });
 
+  test('is cut where it quotes a preset and graphql-java does not tell whose value it is', async () => {
+    const policy = { ...ALLOW_ALL, presets: { 'Filter.since': { value: 'secret' } } };
+    const { send, reply } = await startCanned({ sdl, policy });
+    reply({ errors: [{ message: "Variable '_scrim_0' has an invalid value: secret is no day" }] });
+    const given = await send(VARIABLE, { variables: { f: { day: 'today' } } });
+    expect(given.body.errors[0].message).toBe('Variable "$f" got an invalid value.');
+    const none = await send(VARIABLE, { variables: { f: { day: null } } });
+    expect(none.body).toEqual({ errors: [REJECTED] });
+  });
+
   test('is no drift when the value is very long', async () => {
     const { send } = await startStrict();
     const variables = { f: { day: 'x'.repeat(5000) } };
