@@ -12,13 +12,15 @@ import {
   isEnumType,
   isObjectType,
 } from 'graphql';
-import { limitExceeded } from '../refusal.ts';
+import { limitExceeded, Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import { literalValue, printLiteral } from '../text/syntax.ts';
 import { byName, defaultLiteral, type InputValue } from '../view/elements.ts';
+import { printSubgraph } from '../view/federation/sdl.ts';
 import { printView } from '../view/print.ts';
 import type { View } from '../view/view.ts';
 import type { AuthorizedOperation } from './authorize.ts';
+import type { PlanContext } from './context.ts';
 import { introspectionBudget } from './introspection-budget.ts';
 import { collectFields, type FieldGroup, selectionsBeneath } from './selections.ts';
 
@@ -42,8 +44,8 @@ export async function localValues(
   { plan, variant, values }: AuthorizedOperation,
   pace: Pace,
 ): Promise<LocalValues> {
-  const { view } = plan.context;
-  const { schema } = view;
+  const { context } = plan;
+  const { schema } = context.view;
   const root = schema.getRootType(plan.kind) ?? (schema.getQueryType() as GraphQLObjectType);
   const budget = introspectionBudget(schema);
   let spent = 0;
@@ -63,7 +65,7 @@ export async function localValues(
   }
 
   function stepOf(group: FieldGroup, parent: GraphQLObjectType): Step {
-    const resolve = resolverOf(group, parent, view, values);
+    const resolve = resolverOf(group, parent, context, values);
     return { label: `"${group[0].key}":`, resolve, write: writerOf(group) };
   }
 
@@ -126,16 +128,16 @@ export async function localValues(
 function resolverOf(
   [{ definition, arguments: given }]: FieldGroup,
   parent: GraphQLObjectType,
-  view: View,
+  context: PlanContext,
   values: Readonly<JsonObject>,
 ): Step['resolve'] {
-  const { schema } = view;
+  const { schema } = context.view;
   const { name } = definition;
   if (name === '_service') {
     return () => ({});
   }
   if (name === 'sdl' && parent.name === '_Service') {
-    return () => sdlOf(view);
+    return () => sdlOf(context);
   }
   if (name === 'types' && parent === __Schema) {
     return () => Object.values(schema.getTypeMap()).sort(byName);
@@ -158,8 +160,14 @@ function defaultText(input: InputValue): string | undefined {
 
 const sdls = new WeakMap<View, string>();
 
-function sdlOf(view: View): string {
-  const sdl = sdls.get(view) ?? printView(view);
+function sdlOf({ view, rules }: PlanContext): string {
+  const { subgraph } = rules.schema;
+  // From SDL without the directives, a gateway would expose what they keep from its clients.
+  if (subgraph && !subgraph.isRead) {
+    const detail = { cause: subgraph.reason };
+    throw new Refusal('UPSTREAM_FAILED', 'The upstream gave no SDL.', { detail });
+  }
+  const sdl = sdls.get(view) ?? (subgraph ? printSubgraph(view, subgraph) : printView(view));
   sdls.set(view, sdl);
   return sdl;
 }

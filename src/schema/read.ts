@@ -24,6 +24,7 @@ import { readIntrospectionFile } from './introspection-result.ts';
 import { completeSdl } from './sdl-complete.ts';
 import { connectionTypes } from './sdl-connections.ts';
 import { mergeSdl } from './sdl-merge.ts';
+import { readSubgraph } from './subgraph.ts';
 
 /**
  * Printing or checking a type recurses through its list and non-null wrappers, so their depth is
@@ -58,10 +59,11 @@ export function readSchema(files: readonly TextFile[]): UpstreamSchema {
   const schema = attempt(place, () =>
     buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValidSDL: true }),
   );
-  return checkSchema({ schema, fromSdl: true, warnings, source }, place);
+  const checked = checkSchema({ schema, fromSdl: true, warnings, source }, place);
+  return { ...checked, subgraph: readSubgraph(written, schema) };
 }
 
-function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
+export function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
   if (isBlank(text)) {
     return [];
   }

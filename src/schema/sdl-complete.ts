@@ -15,7 +15,7 @@ import {
 import { InputError, type Problem } from '../text/problem.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { placeOfNode } from '../text/syntax.ts';
-import { linkedNames } from '../view/links.ts';
+import { federationLink, linkedNames } from '../view/links.ts';
 import { mergeSdl } from './sdl-merge.ts';
 
 export function completeSdl(
@@ -97,14 +97,14 @@ function subgraphFields(
     .filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)
     .filter(({ directives }) => directives?.some(({ name }) => standardName(name.value) === 'key'))
     .map(({ name }) => name.value);
-  if (entities.length === 0) {
+  if (entities.length === 0 && !federationLink(schema?.directives ?? [])) {
     return [];
   }
   const query =
     schema?.operationTypes?.find(({ operation }) => operation === 'query')?.type.name.value ??
     'Query';
   return [
-    ...(types.has('_Entity')
+    ...(types.has('_Entity') || entities.length === 0
       ? []
       : [
           `union _Entity = ${entities.join(' | ')}`,
@@ -113,6 +113,6 @@ function subgraphFields(
     ...(types.has('_Service')
       ? []
       : ['type _Service { sdl: String }', `type ${query} { _service: _Service! }`]),
-    ...(types.has('_Any') ? [] : ['scalar _Any']),
+    ...(types.has('_Any') || entities.length === 0 ? [] : ['scalar _Any']),
   ];
 }

@@ -19,6 +19,7 @@ import {
 import type { Problem } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
 import { linkedNames } from '../view/links.ts';
+import { schemaDirectivesIn } from './sdl-declarations.ts';
 
 const PAGE_INFO = objectType(
   'PageInfo',
@@ -79,10 +80,7 @@ function entityNames(
   definitions: readonly DefinitionNode[],
   extensions: readonly TypeExtensionNode[],
 ): Set<string> {
-  const schemaDirectives = definitions
-    .filter((node) => node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION)
-    .flatMap(({ directives }) => directives ?? []);
-  const standardName = linkedNames(schemaDirectives);
+  const standardName = linkedNames(schemaDirectivesIn(definitions));
   const entities = extensions.filter(({ directives }) =>
     directives?.some(({ name }) => standardName(name.value) === 'key'),
   );

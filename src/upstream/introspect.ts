@@ -1,5 +1,11 @@
-import { type IntrospectionOptions, type IntrospectionQuery, print } from 'graphql';
+import {
+  type GraphQLSchema,
+  type IntrospectionOptions,
+  type IntrospectionQuery,
+  print,
+} from 'graphql';
 import { Refusal } from '../refusal.ts';
+import { readIntrospectedSubgraph } from '../schema/introspected-subgraph.ts';
 import { keepLiterals } from '../schema/introspection-result.ts';
 import { checkSchema } from '../schema/read.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
@@ -12,12 +18,16 @@ const PLACE = { file: 'the upstream' };
 /** The name that `getIntrospectionQuery` writes. Some servers allow introspection only under it. */
 const INTROSPECTION_NAME = 'IntrospectionQuery';
 const PROBE_NAME = 'ScrimSchemaProbe';
+const SDL_NAME = 'ScrimSubgraphSdl';
+const SDL_QUERY = `query ${SDL_NAME} { _service { sdl } }`;
 
 /**
  * What the upstream's own introspection types offer. graphql-java allows one `__type` in an
  * operation.
  */
 const OFFERS = `query ${PROBE_NAME} { __schema { types { name fields(includeDeprecated: true) { name args { name } } } } }`;
+
+type SchemaHeaders = Readonly<Record<string, string>>;
 
 interface Offers {
   readonly __schema: {
@@ -31,7 +41,15 @@ interface Offers {
  */
 export async function introspect(
   upstream: Upstream,
-  headers: Readonly<Record<string, string>> = {},
+  headers: SchemaHeaders = {},
+): Promise<UpstreamSchema> {
+  const loaded = await introspectTypes(upstream, headers);
+  return { ...loaded, subgraph: await subgraphOf(loaded.schema, upstream, headers) };
+}
+
+async function introspectTypes(
+  upstream: Upstream,
+  headers: SchemaHeaders,
 ): Promise<UpstreamSchema> {
   const ask = async (operationName: string, query: string): Promise<JsonObject> => {
     const { status, body } = await upstream.send(
@@ -74,6 +92,50 @@ export async function introspect(
   }
 }
 
+/**
+ * Introspection does not show where federation's directives are used, and `_service` does. This
+ * never fails, since no view depends on it.
+ */
+async function subgraphOf(
+  schema: GraphQLSchema,
+  upstream: Upstream,
+  headers: SchemaHeaders,
+): Promise<UpstreamSchema['subgraph']> {
+  const { _service, _entities } = schema.getQueryType()?.getFields() ?? {};
+  if (!_service) {
+    return undefined;
+  }
+  try {
+    const text = await fetchSdl(upstream, headers);
+    return readIntrospectedSubgraph({ name: "the upstream's _service", text }, schema);
+  } catch (error) {
+    const declaresFederation = ['key', 'link'].some((name) => schema.getDirective(name));
+    if (!_entities && !declaresFederation) {
+      return undefined;
+    }
+    const cause = error instanceof InputError ? error.problems[0]?.cause : messageOf(error);
+    return {
+      isRead: false,
+      reason: `The upstream's _service gave no SDL. ${cause?.slice(0, 300)}`,
+    };
+  }
+}
+
+async function fetchSdl(upstream: Upstream, headers: SchemaHeaders): Promise<string> {
+  const { status, body } = await upstream.send(
+    { query: SDL_QUERY, operationName: SDL_NAME, headers },
+    { signal: new AbortController().signal },
+  );
+  const { data, errors } = resultOf(new TextDecoder().decode(body));
+  const sdl = isJsonObject(data) && isJsonObject(data._service) ? data._service.sdl : undefined;
+  if (typeof sdl === 'string' && sdl.trim() !== '') {
+    return sdl;
+  }
+  const [first] = Array.isArray(errors) ? errors : [];
+  const quoted = isJsonObject(first) ? ` and the error ${JSON.stringify(first.message)}` : '';
+  throw new Error(`The response has status ${status}${quoted}.`);
+}
+
 function optionsFor({ __schema }: Offers): IntrospectionOptions {
   const field = (type: string, name: string): { args: { name: string }[] } | undefined =>
     __schema.types
@@ -94,14 +156,17 @@ function optionsFor({ __schema }: Offers): IntrospectionOptions {
   };
 }
 
-function dataOf(status: number, text: string): JsonObject {
-  let result: unknown;
+function resultOf(text: string): JsonObject {
   try {
-    result = JSON.parse(text);
+    const result: unknown = JSON.parse(text);
+    return isJsonObject(result) ? result : {};
   } catch {
-    result = undefined;
+    return {};
   }
-  const { data, errors }: JsonObject = isJsonObject(result) ? result : {};
+}
+
+function dataOf(status: number, text: string): JsonObject {
+  const { data, errors } = resultOf(text);
   if (isJsonObject(data) && isJsonObject(data.__schema)) {
     return data;
   }

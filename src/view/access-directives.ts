@@ -13,7 +13,11 @@ const STANDARD = ['auth', 'authenticated', 'requiresScopes', 'policy', 'inaccess
 
 /** Whether a directive of this name says who may see something. */
 export function isAccessDirective(policy: Policy, name: string): boolean {
-  return policy.directives.has(name) || STANDARD.includes(name.replace(/^federation__/, ''));
+  return policy.directives.has(name) || isStandardAccessDirective(name);
+}
+
+export function isStandardAccessDirective(name: string): boolean {
+  return STANDARD.includes(name.replace(/^federation__/, ''));
 }
 
 export function directiveRestrictions(binder: Binder): Restriction[] {

@@ -6,6 +6,8 @@ import { literalValue } from '../text/syntax.ts';
 const SPEC_URL =
   /^https:\/\/specs\.apollo\.dev\/(federation|authenticated|requiresScopes|policy|inaccessible|tag|cost)\/v/;
 
+const FEDERATION_2_URL = /^https:\/\/specs\.apollo\.dev\/federation\/v2\.\d+/;
+
 /** Follows `@link` from a directive's name in the schema to its name in Apollo's specs. */
 export function linkedNames(
   schemaDirectives: readonly ConstDirectiveNode[],
@@ -14,9 +16,7 @@ export function linkedNames(
   const namespaces = new Set(['federation', 'cost']);
   // `@link` can be renamed too, and was once `@core`, so a link is known by its URL.
   for (const directive of schemaDirectives) {
-    const link: JsonObject = Object.fromEntries(
-      (directive.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value)]),
-    );
+    const link = argumentsOf(directive);
     const url = link.url ?? link.feature;
     const spec = typeof url === 'string' ? SPEC_URL.exec(url)?.[1] : undefined;
     if (spec === undefined) {
@@ -40,6 +40,42 @@ export function linkedNames(
       (cut > 0 && namespaces.has(name.slice(0, cut)) ? name.slice(cut + 2) : name)
     );
   };
+}
+
+export interface FederationLink {
+  readonly url: string;
+  /** The one name that a directive of the specification has in this schema. */
+  nameOf(name: string): string;
+}
+
+/**
+ * The link that makes a schema a Federation 2 subgraph. `linkedNames` takes a bare name for Apollo's,
+ * which errs towards hiding. This does not, since a schema may have a `@cost` of its own.
+ */
+export function federationLink(
+  schemaDirectives: readonly ConstDirectiveNode[],
+): FederationLink | undefined {
+  for (const link of schemaDirectives.map(argumentsOf)) {
+    const url = typeof link.url === 'string' ? FEDERATION_2_URL.exec(link.url)?.[0] : undefined;
+    if (url !== undefined) {
+      const prefix = typeof link.as === 'string' ? bare(link.as) : 'federation';
+      const imported = new Map([link.import].flat().flatMap(importOf));
+      return { url, nameOf: (name) => imported.get(name) ?? `${prefix}__${name}` };
+    }
+  }
+  return undefined;
+}
+
+/** An entry of `import`, as the name in the specification and the name in the schema. */
+function importOf(entry: unknown): [string, string][] {
+  const { name, as = name }: JsonObject = isJsonObject(entry) ? entry : { name: entry };
+  return typeof name === 'string' && typeof as === 'string' ? [[bare(name), bare(as)]] : [];
+}
+
+function argumentsOf(directive: ConstDirectiveNode): JsonObject {
+  return Object.fromEntries(
+    (directive.arguments ?? []).map(({ name, value }) => [name.value, literalValue(value)]),
+  );
 }
 
 function bare(name: string): string {

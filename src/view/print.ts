@@ -25,12 +25,26 @@ interface Documented {
   readonly deprecationReason?: string | null;
 }
 
+/** The directives to print on the element with this coordinate. */
+type DirectivesOf = (coordinate: string) => readonly string[];
+
+const NO_DIRECTIVES: DirectivesOf = () => [];
+
 export function printView({ schema }: View): string {
+  return printSchema(schema, NO_DIRECTIVES);
+}
+
+export function printSchema(schema: GraphQLSchema, directivesOf: DirectivesOf): string {
   const directives = schema.getDirectives().filter((directive) => !isSpecifiedDirective(directive));
   const types = Object.values(schema.getTypeMap()).filter(
     (type) => !type.name.startsWith('__') && !isSpecifiedScalarType(type),
   );
-  return `${[...printRoots(schema), ...directives.map(printDirective), ...types.map((type) => documented(type, printType(type)))].join('\n\n')}\n`;
+  const definitions = [
+    ...printRoots(schema),
+    ...directives.map(printDirective),
+    ...types.map((type) => documented(type, printType(type, directivesOf))),
+  ];
+  return `${definitions.join('\n\n')}\n`;
 }
 
 /** Left out when the usual names say the same. */
@@ -56,46 +70,62 @@ function printRoots(schema: GraphQLSchema): string[] {
 
 function printDirective(directive: GraphQLDirective): string {
   const { name, args, isRepeatable, locations, description } = directive;
-  const text = `directive @${name}${printArguments(args)}${isRepeatable ? ' repeatable' : ''} on ${locations.join(' | ')}`;
+  const text = `directive @${name}${printArguments(args, `@${name}`, NO_DIRECTIVES)}${isRepeatable ? ' repeatable' : ''} on ${locations.join(' | ')}`;
   return documented({ description }, text);
 }
 
-function printType(type: GraphQLNamedType): string {
+function printType(type: GraphQLNamedType, directivesOf: DirectivesOf): string {
+  const marks = spaced(directivesOf(type.name));
   if (isScalarType(type)) {
-    return `scalar ${type}${type.specifiedByURL ? ` @specifiedBy(url: ${printString(type.specifiedByURL)})` : ''}`;
+    const url = type.specifiedByURL;
+    return `scalar ${type}${url ? ` @specifiedBy(url: ${printString(url)})` : ''}${marks}`;
   }
   if (isUnionType(type)) {
-    return `union ${type} = ${type.getTypes().join(' | ')}`;
+    return `union ${type}${marks} = ${type.getTypes().join(' | ')}`;
   }
   if (isEnumType(type)) {
-    return `enum ${type}${block(type.getValues().map((value) => documented(value, value.name)))}`;
+    const values = type.getValues().map((value) => documented(value, value.name));
+    return `enum ${type}${marks}${block(values)}`;
   }
   if (isInputObjectType(type)) {
-    return `input ${type}${type.isOneOf ? ' @oneOf' : ''}${block(Object.values(type.getFields()).map(printInput))}`;
+    const inputs = Object.values(type.getFields()).map((input) =>
+      printInput(input, directivesOf(`${type}.${input.name}`)),
+    );
+    return `input ${type}${type.isOneOf ? ' @oneOf' : ''}${marks}${block(inputs)}`;
   }
   const interfaces = type.getInterfaces().join(' & ');
-  const fields = Object.values(type.getFields()).map((field) =>
-    documented(field, `${field.name}${printArguments(field.args)}: ${field.type}`),
-  );
-  return `${isObjectType(type) ? 'type' : 'interface'} ${type}${interfaces && ` implements ${interfaces}`}${block(fields)}`;
+  const fields = Object.values(type.getFields()).map((field) => {
+    const coordinate = `${type}.${field.name}`;
+    const args = printArguments(field.args, coordinate, directivesOf);
+    const text = `${field.name}${args}: ${field.type}${spaced(directivesOf(coordinate))}`;
+    return documented(field, text);
+  });
+  const keyword = isObjectType(type) ? 'type' : 'interface';
+  return `${keyword} ${type}${interfaces && ` implements ${interfaces}`}${marks}${block(fields)}`;
 }
 
-function printArguments(args: readonly InputValue[]): string {
+function printArguments(
+  args: readonly InputValue[],
+  owner: string,
+  directivesOf: DirectivesOf,
+): string {
   if (args.length === 0) {
     return '';
   }
-  const printed = args.map(printInput);
+  const printed = args.map((arg) => printInput(arg, directivesOf(`${owner}(${arg.name}:)`)));
   return args.some(({ description }) => description != null)
     ? `(\n${indent(printed)}\n)`
     : `(${printed.join(', ')})`;
 }
 
-function printInput(input: InputValue): string {
+function printInput(input: InputValue, directives: readonly string[]): string {
   const literal = defaultLiteral(input);
-  return documented(
-    input,
-    `${input.name}: ${input.type}${literal ? ` = ${printLiteral(literal)}` : ''}`,
-  );
+  const value = literal ? ` = ${printLiteral(literal)}` : '';
+  return documented(input, `${input.name}: ${input.type}${value}${spaced(directives)}`);
+}
+
+function spaced(directives: readonly string[]): string {
+  return directives.map((directive) => ` ${directive}`).join('');
 }
 
 function documented({ description, deprecationReason: reason }: Documented, text: string): string {

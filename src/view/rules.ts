@@ -9,6 +9,7 @@ import { bindGuards, bindObjectRules, type ConditionTable } from './conditions/b
 import { ruledEdges } from './conditions/edges.ts';
 import { bindCosts, type Costs } from './costs.ts';
 import { type Element, type Index, withImplementations } from './elements.ts';
+import { serviceWarnings } from './federation/warnings.ts';
 import { type BoundMirrors, bindMirrors } from './mirrors/bind.ts';
 import { rolesTestedBy } from './mirrors/by-roles.ts';
 import { bindPresets, type PresetTable } from './presets.ts';
@@ -62,15 +63,14 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   const binder = createBinder(schema, policy);
   const { index, find, errors, warnings } = binder;
   const grants = new Map([...policy.roles].map(([name, role]) => [name, bindGrant(role, binder)]));
-  const restrictions = [
-    ...policy.restrictions.map(({ pattern, requirement }) => ({
-      text: pattern.text,
-      place: pattern.place,
-      requirement,
-      elements: withImplementations(find(pattern, 'restrict')),
-    })),
-    ...directiveRestrictions(binder),
-  ];
+  const fromPolicy = policy.restrictions.map(({ pattern, requirement }) => ({
+    text: pattern.text,
+    place: pattern.place,
+    requirement,
+    elements: withImplementations(find(pattern, 'restrict')),
+  }));
+  const fromDirectives = directiveRestrictions(binder);
+  const restrictions = [...fromPolicy, ...fromDirectives];
   const guards = bindGuards(binder);
   const objects = bindObjectRules(binder);
   const presets = bindPresets(binder);
@@ -80,6 +80,10 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
     throw new InputError(errors.slice(0, MAX_ERRORS));
   }
 
+  const service = index.query?.children.find(({ name }) => name === '_service');
+  if (service && [...grants.values()].some(({ allowed }) => allowed.has(service))) {
+    warnings.push(...serviceWarnings(binder, fromDirectives));
+  }
   const mistakes = [...policy.mistakes, ...binder.mistakes];
   const requirements = [
     ...restrictions.map(({ requirement }) => requirement),

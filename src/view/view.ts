@@ -28,8 +28,15 @@ export interface View {
 type IsVisible = (element: Element | undefined) => boolean;
 
 export function buildView({ rules: { index }, reasons }: Visibility): View {
-  const isVisible: IsVisible = (element) => element !== undefined && !reasons[element.id];
-  const schema = mapSchema(outlineOf(index), {
+  const isVisible = ({ id }: Element): boolean => !reasons[id];
+  const hasEmptyQuery = !index.query || !isVisible(index.query);
+  return { schema: pruneSchema(index, isVisible), hasEmptyQuery };
+}
+
+/** The result is valid only if what is not kept comes from `hide`. */
+export function pruneSchema(index: Index, isKept: (element: Element) => boolean): GraphQLSchema {
+  const isVisible: IsVisible = (element) => element !== undefined && isKept(element);
+  return mapSchema(outlineOf(index), {
     [MapperKind.TYPE]: ({ name }) => {
       const type = index.byCoordinate.get(name);
       if (type && isVisible(type)) {
@@ -44,7 +51,6 @@ export function buildView({ rules: { index }, reasons }: Visibility): View {
       return directive && (isVisible(directive) ? pruneDirective(directive, isVisible) : null);
     },
   });
-  return { schema, hasEmptyQuery: !isVisible(index.query) };
 }
 
 const outlines = new WeakMap<Index, GraphQLSchema>();

@@ -3,13 +3,15 @@ import { gql } from '@apollo/client';
 import { composeServices } from '@apollo/composition';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { file } from '../support/files.ts';
+import { token } from '../support/issuer.ts';
 import { ADMIN, ALLOW_ALL, hide } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
+import { subgraphPolicy } from '../support/subgraphs.ts';
 import { pathOf, startNodePeer } from './peer.ts';
 
 const subgraphs = {};
 beforeAll(async () => {
-  for (const name of ['products', 'reviews']) {
+  for (const name of ['products', 'reviews', 'shipping']) {
     subgraphs[name] = await startNodePeer('subgraph', name);
   }
 });
@@ -119,5 +121,78 @@ describe.each([
     const refused = await send(gateway.url, { query: JOINED });
     expect(refused.data.reviews).toEqual(Array(2).fill({ product: { name: null, cost: null } }));
     expect(refused.text).toContain('GRAPHQL_VALIDATION_FAILED');
+  });
+});
+
+describe.each([
+  ['introspected', true],
+  ['read from their SDL', false],
+])('Apollo Gateway composes through scrim, with the subgraphs %s', (_, introspect) => {
+  const policy = subgraphPolicy(['Product.cost', 'Review.flagged', 'Supplier']);
+
+  /** Starts a scrim in front of each subgraph, and a gateway that composes with this token. */
+  async function gatewayFor(claims) {
+    const routed = [];
+    for (const [name, upstream] of Object.entries(subgraphs)) {
+      const { url } = await startProxy({ upstream, sdl: sdlOf(name), introspect, policy });
+      routed.push({ name, url });
+    }
+    const introspectionHeaders = { authorization: `Bearer ${await token(claims)}` };
+    const options = file('compose.json', { subgraphs: routed, introspectionHeaders });
+    const gateway = await startNodePeer('gateway', options);
+    onTestFinished(() => gateway.stop());
+    return (query, caller = claims) => send(gateway.url, { query, claims: caller });
+  }
+
+  async function typesOf(ask) {
+    const { data } = await ask('{ __schema { types { name kind fields { name } } } }');
+    const types = data.__schema.types.filter(
+      ({ name, kind }) => kind === 'OBJECT' && !name.startsWith('__'),
+    );
+    return Object.fromEntries(
+      types.map(({ name, fields }) => [name, fields.map((field) => field.name).sort()]),
+    );
+  }
+
+  test("an admin's supergraph has all but what is inaccessible", async () => {
+    const ask = await gatewayFor(ADMIN);
+    expect(await typesOf(ask)).toEqual({
+      Query: ['products', 'reviews'],
+      Product: ['cost', 'days', 'id', 'insurance', 'name'],
+      Review: ['flagged', 'product', 'stars'],
+      Supplier: ['id', 'name'],
+    });
+    const query = '{ reviews { flagged product { name insurance } } }';
+    expect((await ask(query)).body).toEqual({
+      data: {
+        reviews: [
+          { flagged: false, product: { name: 'Desk', insurance: 35 } },
+          { flagged: false, product: { name: 'Lamp', insurance: 2 } },
+        ],
+      },
+    });
+    // scrim still judges each request by its own token.
+    const refused = await ask(query, {});
+    expect([refused.data, refused.code]).toEqual([null, 'GRAPHQL_VALIDATION_FAILED']);
+  });
+
+  test("a customer's supergraph lacks what is hidden, and what requires that", async () => {
+    const ask = await gatewayFor({});
+    expect(await typesOf(ask)).toEqual({
+      Query: ['products', 'reviews'],
+      Product: ['days', 'id', 'name'],
+      Review: ['product', 'stars'],
+    });
+    expect((await ask('{ reviews { stars product { name days } } }')).body).toEqual({
+      data: {
+        reviews: [
+          { stars: 5, product: { name: 'Desk', days: 3 } },
+          { stars: 5, product: { name: 'Lamp', days: 2 } },
+        ],
+      },
+    });
+    const hidden = await ask('{ products { cost } }');
+    const unknown = await ask('{ products { zzzz } }');
+    expect(hidden.text).toBe(unknown.text.replace('zzzz', 'cost'));
   });
 });

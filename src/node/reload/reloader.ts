@@ -147,7 +147,16 @@ export class Reloader {
   async #introspect(): Promise<boolean> {
     try {
       const schema = await introspect(this.#parts.upstream, this.#headers);
-      if (schema.source === this.#introspected?.source) {
+      const previous = this.#introspected;
+      if (previous && isSameSchema(schema, previous)) {
+        return false;
+      }
+      // While the types stay the same, the last SDL serves better than none.
+      const { subgraph } = schema;
+      if (schema.source === previous?.source && previous.subgraph?.isRead && !subgraph?.isRead) {
+        const reason = subgraph?.reason ?? "The upstream's _service gave no subgraph's SDL.";
+        this.#parts.log.warn({ reason }, 'schema poll failed');
+        this.#parts.onResult('unreachable');
         return false;
       }
       this.#introspected = schema;
@@ -206,7 +215,7 @@ export class Reloader {
       return false;
     }
     const hasNewRules =
-      served?.inputs.policy !== inputs.policy || served.schema.source !== schema.source;
+      served?.inputs.policy !== inputs.policy || !isSameSchema(served.schema, schema);
     if (hasNewRules) {
       const rules = bindRules(schema, inputs.policy.value);
       for (const warning of rules.warnings) {
@@ -226,4 +235,11 @@ export class Reloader {
       this.#parts.warn(warning);
     }
   }
+}
+
+/** A subgraph's directives can change while its introspection stays the same. */
+function isSameSchema(a: UpstreamSchema, b: UpstreamSchema): boolean {
+  const sdlOf = ({ subgraph }: UpstreamSchema): string | false | undefined =>
+    subgraph?.isRead && subgraph.source;
+  return a.source === b.source && sdlOf(a) === sdlOf(b);
 }

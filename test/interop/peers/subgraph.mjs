@@ -21,6 +21,9 @@ const RESOLVERS = {
       reviews: () => ['2', '1'].map((id) => ({ stars: 5, flagged: false, product: { id } })),
     },
   },
+  shipping: {
+    Product: { days: ({ id }) => Number(id) + 1, insurance: ({ cost }) => cost / 2 },
+  },
 };
 
 const name = process.argv[2];
