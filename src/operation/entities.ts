@@ -3,10 +3,13 @@ import {
   getNamedType,
   isAbstractType,
   isEnumType,
+  isInterfaceType,
   isLeafType,
 } from 'graphql';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, own } from '../text/json.ts';
+import { indexOf } from '../view/elements.ts';
+import { elementsOf } from '../view/federation/field-set.ts';
 import type { PlanContext } from './context.ts';
 import { refuseMoreThanKey } from './entity-keys.ts';
 
@@ -45,7 +48,8 @@ export function checkRepresentations(representations: unknown, context: PlanCont
       throw misfit('must have an object for each object type');
     }
     const name = own(value, '__typename');
-    const choices = isAbstractType(declared) ? schema.getPossibleTypes(declared) : [declared];
+    const possible = isAbstractType(declared) ? schema.getPossibleTypes(declared) : [declared];
+    const choices = isEntity ? [...possible, ...keyedInterface(name, context)] : possible;
     const type =
       name === undefined && !isEntity ? declared : choices.find((choice) => choice?.name === name);
     if (!type) {
@@ -62,7 +66,10 @@ export function checkRepresentations(representations: unknown, context: PlanCont
       }
       check(value[key], getNamedType(field.type));
     }
-    refuseMoreThanKey(value, type.name, context);
+    const isKeyedInterface = isEntity && isInterfaceType(type);
+    for (const object of isKeyedInterface ? schema.getPossibleTypes(type) : [type]) {
+      refuseMoreThanKey(value, object.name, context);
+    }
   };
 
   const entity = getNamedType(schema.getQueryType()?.getFields()._entities?.type);
@@ -71,4 +78,22 @@ export function checkRepresentations(representations: unknown, context: PlanCont
     : [representations]) {
     check(representation, entity, true);
   }
+}
+
+/**
+ * A gateway that comes from an `@interfaceObject` knows only the interface, and names that. A key
+ * counts only if the view has all of it, as in `_service`.
+ */
+function keyedInterface(name: unknown, { view, rules }: PlanContext): GraphQLNamedType[] {
+  const type = typeof name === 'string' ? view.schema.getType(name) : undefined;
+  const { subgraph } = rules.schema;
+  if (!isInterfaceType(type) || !subgraph?.isRead) {
+    return [];
+  }
+  const index = indexOf(view.schema);
+  const owners = [index.byCoordinate.get(type.name) ?? []].flat();
+  const hasKey = (subgraph.uses.get(type.name) ?? [])
+    .flatMap((use) => (use.name === 'key' ? (use.fieldSets ?? []) : []))
+    .some((key) => elementsOf(key, owners, { index, isKept: () => true }));
+  return hasKey ? [type] : [];
 }

@@ -196,3 +196,26 @@ describe.each([
     expect(hidden.text).toBe(unknown.text.replace('zzzz', 'cost'));
   });
 });
+
+test("Apollo Gateway gets from an interface object to the interface's subgraph", async () => {
+  const routed = [];
+  for (const name of ['media', 'charts']) {
+    const upstream = await startNodePeer('subgraph', name);
+    onTestFinished(() => upstream.stop());
+    const { url } = await startProxy({ upstream, policy: subgraphPolicy() });
+    routed.push({ name, url });
+  }
+  const introspectionHeaders = { authorization: `Bearer ${await token({})}` };
+  const options = file('compose.json', { subgraphs: routed, introspectionHeaders });
+  const gateway = await startNodePeer('gateway', options);
+  onTestFinished(() => gateway.stop());
+  const { body } = await send(gateway.url, { query: '{ top { __typename rank title } }' });
+  expect(body).toEqual({
+    data: {
+      top: [
+        { __typename: 'Book', rank: 1, title: 'Title 1' },
+        { __typename: 'Film', rank: 2, title: 'Title 2' },
+      ],
+    },
+  });
+});

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { startProxy } from '../support/proxy.ts';
+import { startSubgraph, subgraphPolicy } from '../support/subgraphs.ts';
 
 const sdl = `scalar _Any union _Entity = User | Audit type _Service { sdl: String }
   type Query { _service: _Service! _entities(representations: [_Any!]!): [_Entity]! }
@@ -84,4 +85,36 @@ test("an interface of Query is no way around the checks of federation's fields",
     '{ ... on Subgraph { _entities(representations: { __typename: "Audit" }) { __typename } } }',
   );
   expect([entities.code, upstream.calls]).toEqual(['BAD_USER_INPUT', []]);
+});
+
+describe('a representation that names an interface, as @interfaceObject leads to', () => {
+  const media = `type Query { media: Media other: Other } interface Other { id: ID }
+    interface Media @key(fields: "id") { id: ID owner: ID }
+    type Book implements Media & Other @key(fields: "id") { id: ID owner: ID }
+    type Film implements Media @key(fields: "id") { id: ID owner: ID }`;
+  const query = 'query ($r: [_Any!]!) { _entities(representations: $r) { ... on Media { id } } }';
+
+  async function ask(representations, more) {
+    const upstream = await startSubgraph(media);
+    upstream.schema.getQueryType().getFields()._entities.resolve = (_source, args) =>
+      args.representations.map(({ id }) => ({ __typename: id === '1' ? 'Book' : 'Film', id }));
+    const policy = { ...subgraphPolicy(['Film']), ...more };
+    const proxy = await startProxy({ upstream, sdl: media, policy });
+    return proxy.send(query, { variables: { r: representations } });
+  }
+
+  test('passes if the interface has a key, and a hidden implementer is null', async () => {
+    const { body } = await ask(['1', '2'].map((id) => ({ __typename: 'Media', id })));
+    expect(body).toEqual({ data: { _entities: [{ id: '1' }, null] } });
+  });
+
+  test('is refused if the interface has no key', async () => {
+    expect((await ask([{ __typename: 'Other', id: '1' }])).code).toBe('BAD_USER_INPUT');
+  });
+
+  test("may have only its key where a condition reads an implementer's fields", async () => {
+    const objects = { Book: 'self.owner == claims.sub' };
+    const forged = { __typename: 'Media', id: '1', owner: 'me' };
+    expect((await ask([forged], { objects })).code).toBe('FORBIDDEN');
+  });
 });

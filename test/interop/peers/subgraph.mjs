@@ -21,6 +21,15 @@ const RESOLVERS = {
       reviews: () => ['2', '1'].map((id) => ({ stars: 5, flagged: false, product: { id } })),
     },
   },
+  media: {
+    Media: {
+      __resolveReference: ({ id }) => ({ id, title: `Title ${id}` }),
+      __resolveType: ({ id }) => (id === '1' ? 'Book' : 'Film'),
+    },
+  },
+  charts: {
+    Query: { top: () => ['1', '2'].map((id) => ({ id, rank: Number(id) })) },
+  },
   shipping: {
     Product: { days: ({ id }) => Number(id) + 1, insurance: ({ cost }) => cost / 2 },
   },
