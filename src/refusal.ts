@@ -77,10 +77,23 @@ export class UpstreamRefusal extends Refusal {
   /** False for the errors with which the upstream ends a subscription. */
   readonly isResult: boolean;
 
-  constructor(code: RefusalCode, body: string, isResult: boolean, options: RefusalOptions) {
-    super(code, "The upstream's own errors.", options);
+  constructor(
+    code: RefusalCode,
+    body: string,
+    isResult: boolean,
+    options: RefusalOptions,
+    told = "The upstream's own errors.",
+  ) {
+    super(code, told, options);
     this.body = body;
     this.isResult = isResult;
+  }
+}
+
+/** A failure in the middle of a response in parts. The caller gets it as the last part. */
+export class FailedPart extends UpstreamRefusal {
+  constructor({ code, message, status, detail }: Refusal, part: string) {
+    super(code, part, true, { status, detail }, message);
   }
 }
 

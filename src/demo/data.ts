@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export interface Account {
   readonly __typename: 'Buyer' | 'Seller';
   readonly id: string;
@@ -17,6 +19,7 @@ export interface Product {
   readonly seller: Account;
   readonly withdrawn: boolean;
   stock: number;
+  deliveryDays(): Promise<number>;
 }
 
 export interface Order {
@@ -91,5 +94,6 @@ function product(
     seller,
     withdrawn: false,
     stock: 20,
+    deliveryDays: () => sleep(500 + 500 * number, 1 + number),
   };
 }

@@ -89,6 +89,18 @@ mutation Cancel {
   }
 }
 `,
+  `# The names come at once, and each
+# delivery time when the carrier tells.
+
+query Delivery {
+  products {
+    name
+    ... @defer {
+      deliveryDays
+    }
+  }
+}
+`,
   `# Leave this running, and buy in a
 # second window.
 

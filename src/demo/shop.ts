@@ -3,9 +3,11 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
-import { buildSchema, graphql, subscribe } from 'graphql';
+import { normalizedExecutor } from '@graphql-tools/executor';
+import { buildSchema, parse, subscribe } from 'graphql';
 import type { RequestParams } from 'graphql-sse';
 import { createHandler } from 'graphql-sse/lib/use/http';
+import { incrementalParts } from '../transport/framing.ts';
 import { shopRoot } from './resolvers.ts';
 
 const SHOP_SCHEMA = new URL('../../policies/shop.graphql', import.meta.url);
@@ -16,7 +18,7 @@ export interface Shop {
 }
 
 /**
- * Starts a plain graphql-js server. It trusts every request, so it listens on loopback whatever the
+ * Starts a plain GraphQL server, with Yoga's executor for `@defer`. It trusts every request, so it listens on loopback whatever the
  * demo's host is.
  */
 export async function startShop(): Promise<Shop> {
@@ -28,12 +30,18 @@ export async function startShop(): Promise<Shop> {
     if (request.headers.accept === 'text/event-stream') {
       return stream(request, response);
     }
-    const {
-      query: source,
-      variables: variableValues,
+    const { query, variables, operationName } = (await json(request)) as RequestParams;
+    const document = parse(query);
+    const result = await normalizedExecutor({
+      schema,
+      rootValue,
+      document,
+      variableValues: variables,
       operationName,
-    } = (await json(request)) as RequestParams;
-    const result = await graphql({ schema, rootValue, source, variableValues, operationName });
+    });
+    if (Symbol.asyncIterator in result) {
+      return writeParts(result, response);
+    }
     response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
   }
 
@@ -45,4 +53,13 @@ export async function startShop(): Promise<Shop> {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`,
     close: () => server.close().closeAllConnections(),
   };
+}
+
+async function writeParts(parts: AsyncIterable<unknown>, response: ServerResponse): Promise<void> {
+  const framing = incrementalParts('paths');
+  response.setHeader('content-type', framing.contentType).write(framing.opening);
+  for await (const part of parts) {
+    response.write(framing.result(JSON.stringify(part)));
+  }
+  response.end(framing.closing);
 }

@@ -18,6 +18,8 @@ export interface Dependencies {
   readonly identify: Pipeline['identify'];
   readonly session: Session | undefined;
   readonly maskErrors: boolean;
+  /** The value of `upstreamIncrementalBytes`. */
+  readonly maxIncrementalBytes: number;
   readonly introspectionQueue: JobQueue;
   readonly log: Log;
   /** Told when the upstream's schema seems to differ from the one that is loaded. */

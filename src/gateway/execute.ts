@@ -3,14 +3,24 @@ import { Refusal } from '../refusal.ts';
 import type { Dependencies } from './dependencies.ts';
 import { runPipeline } from './pipeline.ts';
 import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } from './request.ts';
-import { Subscription } from './subscription.ts';
 
-export function singleResponse(result: GraphQLResponse | Subscription): GraphQLResponse {
-  if (result instanceof Subscription) {
+/** Without `formats` in its context, only a subscription gives a stream. */
+export function singleResponse(result: GraphQLResponse | ResultStream): GraphQLResponse {
+  if ('results' in result) {
     const message = 'A subscription needs a WebSocket, or "Accept: text/event-stream".';
     throw new Refusal('BAD_REQUEST', message, { status: 406 });
   }
   return result;
+}
+
+export async function execute(
+  request: GraphQLRequest,
+  context: RequestContext,
+  dependencies: Dependencies,
+): Promise<GraphQLResponse | ResultStream> {
+  const result = await runPipeline(request, context, dependencies);
+  const isAccepted = 'results' in result && (result.incremental || context.maySubscribe);
+  return isAccepted ? result : singleResponse(result);
 }
 
 /** A query or a mutation is answered before this resolves, so that a shutdown can wait for it. */
@@ -25,9 +35,7 @@ export async function stream(
       mayHaveRun = true;
       return undefined;
     });
-    return result instanceof Subscription
-      ? { results: result, headers: [] }
-      : { results: only(result), headers: result.headers };
+    return 'results' in result ? result : { results: only(result), headers: result.headers };
   } catch (error) {
     // graphql-sse's client repeats a request that is refused, and a mutation must not run twice.
     if (mayHaveRun) {

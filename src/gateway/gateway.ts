@@ -4,11 +4,10 @@ import { formatProblem } from '../text/problem.ts';
 import type { Rules } from '../view/rules.ts';
 import { executeBatch } from './batch.ts';
 import type { Dependencies } from './dependencies.ts';
-import { singleResponse, stream } from './execute.ts';
+import { execute, stream } from './execute.ts';
 import { createIdentification, type IdentificationOptions } from './identification.ts';
 import { createJobQueue } from './job-queue.ts';
 import { report } from './log/report.ts';
-import { runPipeline } from './pipeline.ts';
 import type { Documents, RateLimiter } from './ports.ts';
 import { createMemoryRateLimiter } from './rate/memory.ts';
 import { rateCheck } from './rate/rate.ts';
@@ -52,6 +51,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     identify,
     session,
     maskErrors: settings.maskErrors,
+    maxIncrementalBytes: settings.upstreamIncrementalBytes,
     introspectionQueue: createJobQueue(pace),
     log,
     onDrift: options.onDrift,
@@ -70,7 +70,7 @@ export function createGateway(options: GatewayOptions): Gateway {
   }
 
   return {
-    execute: (request, context) => runPipeline(request, context, dependencies).then(singleResponse),
+    execute: (request, context) => execute(request, context, dependencies),
     executeBatch: (requests, context) => executeBatch(requests, context, dependencies),
     stream: (request, context) => stream(request, context, dependencies),
     isReady: () => snapshots.loaded !== undefined,

@@ -30,7 +30,7 @@ export interface Identification extends Pick<Pipeline, 'identify' | 'identifiesB
 /** Throws an `InputError` for settings that are unsafe together. */
 export function createIdentification(options: IdentificationOptions): Identification {
   const { identity, settings, fixedHeaders, proxies = NO_PROXIES, log } = options;
-  const upstream = keepingConnectionParameters(options.upstream, settings.upstreamTimeoutSeconds);
+  const upstream = keepingConnectionParameters(options.upstream, settings);
   const dropped = new DroppedLog(log);
   const rules = contextRules(settings, { identity, fixedHeaders, proxies, dropped });
   const { maskErrors, requestExtensions } = settings;

@@ -6,10 +6,11 @@ import { authorize, planRequest } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
 import { filterOptions, forward, upstreamRequest } from './forward.ts';
+import { inParts, respondInParts } from './incremental.ts';
 import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
 import { reportFields } from './log/report.ts';
-import type { GraphQLRequest, GraphQLResponse, RequestContext } from './request.ts';
+import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } from './request.ts';
 import type { AuthorizedRequest } from './stages.ts';
 import { Subscription } from './subscription.ts';
 
@@ -27,7 +28,7 @@ export async function runPipeline(
   context: RequestContext,
   dependencies: Dependencies,
   onAuthorized?: OnAuthorized,
-): Promise<GraphQLResponse | Subscription> {
+): Promise<GraphQLResponse | ResultStream> {
   const { snapshots, checkRate, documents, contextRules, log } = dependencies;
   const snapshot = snapshots.current();
   const access = snapshot.access.of(context.caller);
@@ -60,7 +61,7 @@ export async function runPipeline(
 
   const { operation } = authorized;
   if (operation.plan.kind === 'subscription') {
-    return new Subscription(authorized, context, dependencies);
+    return { results: new Subscription(authorized, context, dependencies), headers: [] };
   }
   const forwarded = upstreamRequest(authorized, context, dependencies);
   if (!forwarded) {
@@ -70,7 +71,12 @@ export async function runPipeline(
   const hasLocal = operation.variant.local.length > 0;
   const local = hasLocal ? await introspect(authorized, dependencies) : undefined;
 
-  // Forward, and filter.
+  // Forward, and filter: part by part, or whole.
+  const incremental = inParts(authorized, context);
+  const parts = incremental && (await respondInParts(incremental, context, dependencies, local));
+  if (parts) {
+    return parts;
+  }
   const response = await forward(forwarded, authorized, context, dependencies);
   const passed = contextRules.toClient(response.headers);
   const options = filterOptions(authorized, context, dependencies, local);

@@ -1,6 +1,7 @@
 import type { Caller, RequestSource } from '../identity/caller.ts';
 import type { HeaderList, Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
+import type { IncrementalFormat } from '../upstream/incremental-formats.ts';
 import type { UploadedFile } from '../upstream/upload.ts';
 import type { Abortable } from '../upstream/upstream.ts';
 
@@ -59,6 +60,10 @@ export interface RequestContext extends ClientSource, Abortable {
   readonly readOnly: boolean;
   /** Set when the client gets `application/json`, and so expects the statuses that go with it. */
   readonly prefersJson?: boolean;
+  /** Those in which the client reads a response in parts, the preferred one first. */
+  readonly formats?: readonly IncrementalFormat[];
+  /** Whether the client has asked for one result, and can read a subscription's too. */
+  readonly maySubscribe?: boolean;
 }
 
 /** A GraphQL result that has `data`. */
@@ -77,6 +82,14 @@ export interface ResultStream {
   readonly results: AsyncIterable<string>;
   /** For a query or a mutation, the upstream's headers that may reach the client. */
   readonly headers: HeaderList;
+  /** Set when the results are the parts of one query or mutation. */
+  readonly incremental?: {
+    readonly format: IncrementalFormat;
+    /** Resolves when the upstream is no longer read, for whatever reason. */
+    readonly ended: Promise<void>;
+    /** Ends all that is still pending with this error. */
+    stop(reason: Refusal): void;
+  };
 }
 
 /** The one pipeline, as every transport sees it. Each method fails with a `Refusal`. */
@@ -95,8 +108,11 @@ export interface Pipeline {
   withParameters(upgrade: ClientSource, parameters: Readonly<JsonObject>): ClientSource;
   /** The most bytes that this caller may send in a body or a message. */
   bodyLimit(caller: Caller): number;
-  /** Runs a query or a mutation. */
-  execute(request: GraphQLRequest, context: RequestContext): Promise<GraphQLResponse>;
+  /** Gives a stream only if the operation needs one, and `formats` or `maySubscribe` allow it. */
+  execute(
+    request: GraphQLRequest,
+    context: RequestContext,
+  ): Promise<GraphQLResponse | ResultStream>;
   /** Checks and sends each entry on its own, under one budget. Refused entries are logged here. */
   executeBatch(
     requests: readonly GraphQLRequest[],
@@ -106,7 +122,7 @@ export interface Pipeline {
    * Runs any operation. It rejects only while nothing has gone upstream: any later failure is
    * thrown by the stream. The stream ends when `context.signal` aborts, and throws when the
    * credential expires or a reload refuses the operation. For a query or a mutation it resolves
-   * only once the response is there, which the transports rely on.
+   * only once the response or its first part is there, which the transports rely on.
    */
   stream(request: GraphQLRequest, context: RequestContext): Promise<ResultStream>;
   /**

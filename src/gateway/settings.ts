@@ -75,4 +75,11 @@ export type GatewaySettings = z.output<z.ZodObject<typeof gatewaySettings>>;
 /** With the settings of other layers that bear on what reaches the upstream. */
 export type ContextSettings = GatewaySettings &
   Pick<IdentitySettings, 'session' | 'requestCookies'> &
-  Pick<UpstreamSettings, 'upstream' | 'upstreamSubscriptions' | 'upstreamTimeoutSeconds'>;
+  Pick<
+    UpstreamSettings,
+    | 'upstream'
+    | 'upstreamSubscriptions'
+    | 'upstreamTimeoutSeconds'
+    | 'upstreamAnswerBytes'
+    | 'upstreamIncrementalBytes'
+  >;

@@ -1,6 +1,7 @@
 /** A request at each stage of the pipeline. */
-import type { AuthorizedOperation } from '../operation/authorize.ts';
+import type { AuthorizedOperation, IncrementalOperation } from '../operation/authorize.ts';
 import type { Plan } from '../operation/plan.ts';
+import type { IncrementalFormat } from '../upstream/incremental-formats.ts';
 import type { FoundDocument } from './ports.ts';
 import type { GraphQLRequest } from './request.ts';
 import type { Access } from './snapshot/access.ts';
@@ -24,4 +25,10 @@ export interface PlannedRequest extends ResolvedRequest {
 /** Its variables are valid, and its presets and guards are applied. */
 export interface AuthorizedRequest extends PlannedRequest {
   readonly operation: AuthorizedOperation;
+}
+
+/** It has a `@defer` or a `@stream`, and its client reads parts in these `formats`. */
+export interface IncrementalRequest extends AuthorizedRequest {
+  readonly operation: IncrementalOperation;
+  readonly formats: readonly IncrementalFormat[];
 }

@@ -10,6 +10,7 @@ import { Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
 import { locationsOf } from './errors.ts';
 import { expansionBudget } from './expansion.ts';
+import type { Incremental } from './incremental.ts';
 import type { PrivateNames } from './names.ts';
 import { PrivateFields } from './private-fields.ts';
 import { type ResponseKeys, responseKeys } from './response-keys.ts';
@@ -24,6 +25,8 @@ export interface OperationAnalysis {
   readonly keys: ResponseKeys;
   readonly ruledFields: RuledFields;
   readonly privateFields: PrivateFields;
+  /** Absent unless its response may come in parts. */
+  readonly incremental: Incremental | undefined;
   /** The fields that scrim answers itself. They stand at the top level alone. */
   readonly local: ReadonlySet<FieldSelection>;
   /** The fields whose values need no check and no edit at any depth, as long as no rule fails. */
@@ -36,6 +39,7 @@ export interface OperationAnalysis {
 
 export function analyse(
   tree: SelectionTree,
+  incremental: Incremental | undefined,
   scalarLiterals: ScalarLiterals,
   names: PrivateNames,
   context: PlanContext,
@@ -63,7 +67,9 @@ export function analyse(
   function needsNoCheck(field: FieldSelection): boolean {
     const type = getNamedType(field.definition.type);
     const isForwardedAsItIs = !local.has(field) && !field.placeholder && !keys.isChanged(field);
-    return isForwardedAsItIs && (isScalarType(type) || isObjectType(type) || !context.isEnforced);
+    // The parts of a response are put together by the types of its objects, even in audit mode.
+    const passesAnyValue = !context.isEnforced && !incremental;
+    return isForwardedAsItIs && (isScalarType(type) || isObjectType(type) || passesAnyValue);
   }
 
   for (const field of tree.fields) {
@@ -94,6 +100,7 @@ export function analyse(
     keys,
     ruledFields,
     privateFields,
+    incremental,
     local,
     unchecked,
     withRules,

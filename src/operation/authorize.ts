@@ -12,7 +12,7 @@ import type { Plan } from './plan.ts';
 import type { UpstreamOperation } from './print.ts';
 import type { RuledField } from './ruled-fields.ts';
 import { checkVariables, type Variable } from './variables.ts';
-import type { Variant } from './variants.ts';
+import type { IncrementalVariant, Variant } from './variants.ts';
 
 /** A field that would have run, and the guard that is false for it. */
 export interface Denial extends GuardFailure {
@@ -36,6 +36,10 @@ export interface AuthorizedOperation {
   readonly selfFacts: SelfFacts;
   /** Absent when scrim answers alone. */
   readonly upstream: UpstreamOperation | undefined;
+}
+
+export interface IncrementalOperation extends AuthorizedOperation {
+  readonly variant: IncrementalVariant;
 }
 
 const NO_RULES: AppliedRules = { failures: new Map(), fetching: new Map(), selfFacts: new Map() };
@@ -82,6 +86,19 @@ export function authorizeOperation(
   }
   const upstream = upstreamOperation(plan, variant, given, values);
   return { plan, variant, values, cost, denials, fetches, selfFacts, upstream };
+}
+
+/** The same operation with its `@defer` and `@stream`. Undefined when it has none to follow. */
+export function incrementalOperation(
+  operation: AuthorizedOperation,
+  given: Readonly<JsonObject> = {},
+): IncrementalOperation | undefined {
+  const { plan, values } = operation;
+  const variant = operation.variant.inParts?.(values);
+  if (!variant) {
+    return undefined;
+  }
+  return { ...operation, variant, upstream: upstreamOperation(plan, variant, given, values) };
 }
 
 /** Nothing is fetched for a field that is skipped, or that stands beneath one that fails. */

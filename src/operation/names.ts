@@ -27,6 +27,7 @@ export class PrivateNames {
   #variables = 0;
   #fragments = 0;
   #reads = 0;
+  #labels = 0;
 
   constructor(text: string) {
     const taken = new Set(text.match(/_scrim\d*_/gi)?.map((prefix) => prefix.toLowerCase()));
@@ -45,6 +46,11 @@ export class PrivateNames {
 
   newFragment(): string {
     return `${this.prefix}f${this.#fragments++}`;
+  }
+
+  /** A label for a deferred fragment. */
+  newLabel(): string {
+    return `${this.prefix}d${this.#labels++}`;
   }
 
   /** An alias for a field that a condition reads. */

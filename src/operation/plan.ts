@@ -2,6 +2,7 @@ import type { OperationTypeNode } from 'graphql';
 import { analyse, type OperationAnalysis } from './analysis.ts';
 import type { PlanContext } from './context.ts';
 import { costEstimator, type Estimate } from './cost.ts';
+import { findIncremental } from './incremental.ts';
 import { measure, type Size } from './measure.ts';
 import { PrivateNames } from './names.ts';
 import { nullify } from './nullify.ts';
@@ -52,7 +53,8 @@ export function planOperation(
   const tree = selectionTree(operation, placeholders, view.schema);
   const variables = declaredVariables(operation.definition, tree.conditions, view.schema, names);
   const scalarLiterals = new ScalarLiterals(variables, names);
-  const analysis = analyse(tree, scalarLiterals, names, context);
+  const incremental = findIncremental(tree, operation.definition.operation, names, context);
+  const analysis = analyse(tree, incremental, scalarLiterals, names, context);
   const template = rewrite(operation.definition, variables, scalarLiterals, analysis);
   const variants = planVariants(analysis, template);
   const cost =

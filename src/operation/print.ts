@@ -6,6 +6,12 @@ import type { InlineLiteral } from './inline-literals.ts';
 import type { PrivateNames } from './names.ts';
 import type { RuledField } from './ruled-fields.ts';
 
+/** Printed text, and the client's or scrim's variables in it. */
+export interface Printed {
+  readonly text: string;
+  readonly variables: readonly string[];
+}
+
 /** A field, a fragment or a spread, printed up to its selections. */
 export interface Part {
   readonly head: string;
@@ -15,6 +21,10 @@ export interface Part {
   readonly tail?: string;
   /** The variables in `head` and `tail`. */
   readonly variables?: readonly string[];
+  /** Its `@defer` or `@stream`, which is left out for a whole response. */
+  readonly incremental?: Printed;
+  /** Whether the part itself is left out for a whole response. */
+  readonly isIncrementalOnly?: boolean;
   readonly children?: readonly Part[];
   /** For a spread, the fragment's definition. */
   readonly fragment?: Part;
@@ -47,6 +57,8 @@ export interface Template {
   readonly root: Part;
   /** Takes the place of a selection set that is left empty. */
   readonly filler: string;
+  /** Whether it is printed for a response in parts. */
+  readonly isIncremental?: boolean;
 }
 
 export interface UpstreamDocument {
@@ -78,7 +90,7 @@ export function spreadOf(
  * copy of those.
  */
 export function printTemplate(
-  { kind, operationName, declarations, root, filler }: Template,
+  { kind, operationName, declarations, root, filler, isIncremental }: Template,
   omitted: ReadonlySet<RuledField> = new Set(),
   literals: ReadonlyMap<string, InlineLiteral> = new Map(),
   spend: Spend = () => {},
@@ -94,17 +106,27 @@ export function printTemplate(
         : parts
             .flatMap((part) => (part.copies?.some(isOmitted) ? part.copies : part))
             .filter((part) => !isOmitted(part));
-    return chosen.map(print).join(' ') || filler;
+    const texts = chosen.filter((part) => isIncremental || !part.isIncrementalOnly).map(print);
+    return texts.join(' ') || filler;
   }
 
-  function print({ head, derived, tail, variables, children, fragment }: Part): string {
+  function use(variables: readonly string[] | undefined): void {
     for (const name of variables ?? []) {
       used.add(name);
     }
+  }
+
+  function print(part: Part): string {
+    const { head, derived, tail, variables, incremental, children, fragment } = part;
+    use(variables);
     if (fragment) {
       fragments.add(fragment);
     }
-    const start = derived ? `${head}${[...derived].map(printDerived).join(' ')}${tail}` : head;
+    let start = derived ? `${head}${[...derived].map(printDerived).join(' ')}${tail}` : head;
+    if (isIncremental && incremental) {
+      use(incremental.variables);
+      start += incremental.text;
+    }
     return children ? `${start}{${printAll(children)}}` : start;
   }
 
@@ -115,9 +137,7 @@ export function printTemplate(
       return `${argument}:$${variable}`;
     }
     spend(literal.text.length);
-    for (const name of [...literal.uses, ...literal.variables.map(({ name }) => name)]) {
-      used.add(name);
-    }
+    use([...literal.uses, ...literal.variables.map(({ name }) => name)]);
     return `${argument}:${literal.text}`;
   }
 

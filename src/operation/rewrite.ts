@@ -14,7 +14,8 @@ import type { InputValue } from '../view/elements.ts';
 import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
 import { isUnsafeName } from './names.ts';
-import { type Declaration, type Part, spreadOf, type Template } from './print.ts';
+import { type Declaration, type Part, type Printed, spreadOf, type Template } from './print.ts';
+import { alwaysDeferred, upstreamDirective } from './print-incremental.ts';
 import { PrivateReads } from './private-reads.ts';
 import type { RuledField } from './ruled-fields.ts';
 import type { EmbeddedVariable, ScalarLiterals } from './scalar-literals.ts';
@@ -22,6 +23,7 @@ import {
   type FieldSelection,
   type FragmentSelection,
   isCondition,
+  isIncrementalDirective,
   objectTypesOf,
   type Selection,
 } from './selections.ts';
@@ -32,12 +34,6 @@ import type { Variable } from './variables.ts';
  */
 const INTROSPECTION_NAME = /introspection/i;
 
-/** Printed text, and the client's or scrim's variables in it. */
-interface Printed {
-  readonly text: string;
-  readonly variables: readonly string[];
-}
-
 const NOTHING: Printed = { text: '', variables: [] };
 
 export function rewrite(
@@ -47,6 +43,7 @@ export function rewrite(
   analysis: OperationAnalysis,
 ): Template {
   const { tree, context, names, keys, ruledFields, local, unchecked, withChecks } = analysis;
+  const { incremental } = analysis;
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
@@ -54,19 +51,47 @@ export function rewrite(
   const reads = new PrivateReads(analysis);
   const spend = expansionBudget(context.limits);
 
+  /**
+   * All that is asked of one object. Where fragments may be deferred, what guards read stands
+   * outside them, and so arrives with the object:
+   *
+   *     user { ... @defer { email } }   ->   user { ...{ _scrim_r0: id } ... @defer { email } }
+   */
+  function selectionSetOf(selections: readonly Selection[]): Part[] {
+    const parts = partsOf(selections);
+    return incremental ? [...guardReadsIn(selections), ...parts] : parts;
+  }
+
+  function guardReadsIn(selections: readonly Selection[]): Part[] {
+    return selections.flatMap((selection) => {
+      if (selection.kind === 'field') {
+        return withChecks.has(selection) && isForwarded(selection) ? guardReads(selection) : [];
+      }
+      const children = guardReadsIn(selection.selections);
+      const conditions = selection.directives.filter(isCondition);
+      const start = `...on ${selection.type.name}`;
+      return children.length > 0 ? withDirectives(start, conditions, children) : [];
+    });
+  }
+
   function partsOf(selections: readonly Selection[]): Part[] {
     const parts: Part[] = [];
     for (const selection of selections) {
       if (selection.kind === 'fragment') {
-        parts.push(fragmentPart(selection));
+        parts.push(withIncremental(fragmentPart(selection), selection));
       } else if (isForwarded(selection)) {
-        if (withChecks.has(selection)) {
+        if (withChecks.has(selection) && !incremental) {
           parts.push(...guardReads(selection));
         }
         parts.push(...fieldParts(selection));
       }
     }
     return parts;
+  }
+
+  function withIncremental(part: Part, selection: Selection): Part {
+    const directive = incremental && upstreamDirective(selection, incremental);
+    return directive ? { ...part, incremental: printDirective(directive) } : part;
   }
 
   /**
@@ -116,6 +141,9 @@ export function rewrite(
     if (children && withChecks.has(field)) {
       children = [...reads.beneath(field), ...children];
     }
+    if (children && incremental && field.parent === schema.getMutationType()) {
+      children = [...children, ...alwaysDeferred(names, context)];
+    }
     const ruled = ruledFields.of(field);
     if (ruled.size > 0 && !isObjectType(field.parent)) {
       return partsByType(field, children);
@@ -155,7 +183,7 @@ export function rewrite(
    *                        fragment f on Node { id }
    */
   function childrenOf(field: FieldSelection): Part[] {
-    const children = partsOf(field.selections);
+    const children = selectionSetOf(field.selections);
     const type = getNamedType(field.definition.type);
     if (!isAbstractType(type) || (!context.isEnforced && unchecked.has(field))) {
       return children;
@@ -186,10 +214,12 @@ export function rewrite(
     const directives = printDirectives(field.directives);
     const variables = given.variables.concat(directives.variables);
     if (!derived) {
-      return { head: start + parenthesized(given.text) + directives.text, variables, children };
+      const head = start + parenthesized(given.text) + directives.text;
+      return withIncremental({ head, variables, children }, field);
     }
     const head = `${start}(${given.text}${given.text && ' '}`;
-    return { head, derived, tail: `)${directives.text}`, variables, children };
+    const tail = `)${directives.text}`;
+    return withIncremental({ head, derived, tail, variables, children }, field);
   }
 
   function withDirectives(
@@ -205,14 +235,22 @@ export function rewrite(
     if (directives.length === 0) {
       return NOTHING;
     }
-    const printed = directives.map(({ name, arguments: args = [] }) => {
-      const { text, variables } = printArguments(args, schema.getDirective(name.value)?.args ?? []);
-      return { text: ` @${name.value}${parenthesized(text)}`, variables };
-    });
+    const printed = directives.filter((node) => !isIncrementalDirective(node)).map(printDirective);
     return {
       text: printed.map(({ text }) => text).join(''),
       variables: printed.flatMap(({ variables }) => variables),
     };
+  }
+
+  function printDirective(node: DirectiveNode): Printed {
+    const { name, arguments: args = [] } = node;
+    // The view may lack the argument `label`, which scrim adds.
+    const declaring = isIncrementalDirective(node) ? context.rules.index.schema : schema;
+    const { text, variables } = printArguments(
+      args,
+      declaring.getDirective(name.value)?.args ?? [],
+    );
+    return { text: ` @${name.value}${parenthesized(text)}`, variables };
   }
 
   function printArguments(
@@ -251,7 +289,12 @@ export function rewrite(
 
   const name = definition.name?.value;
   const isUnsafe = name !== undefined && (isUnsafeName(name) || INTROSPECTION_NAME.test(name));
-  const root = withDirectives('', definition.directives, partsOf(tree.selections));
+  const parts = selectionSetOf(tree.selections);
+  // Nothing may be deferred at the root of a mutation, so there it goes beneath each field.
+  if (incremental && definition.operation === 'query') {
+    parts.push(...alwaysDeferred(names, context));
+  }
+  const root = withDirectives('', definition.directives, parts);
   return {
     kind: definition.operation,
     operationName: name && names.upstreamName(name, isUnsafe),

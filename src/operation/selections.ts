@@ -61,6 +61,8 @@ export interface SelectionTree {
   readonly fields: readonly FieldSelection[];
   /** The variables that `@skip` and `@include` read. */
   readonly conditions: ReadonlySet<string>;
+  /** Whether `@defer` or `@stream` stands on some selection. */
+  readonly hasIncrementalDirective: boolean;
 }
 
 const META_FIELDS = new Map<string, FieldDefinition>(
@@ -76,6 +78,7 @@ export function selectionTree(
   const fields: FieldSelection[] = [];
   const conditions = new Set<string>();
   const resolved = new Map<SelectionSetNode, Selection[]>();
+  let hasIncrementalDirective = false;
 
   function selectionsOf(set: SelectionSetNode, parent: GraphQLCompositeType): Selection[] {
     return set.selections.map((node) => {
@@ -84,6 +87,7 @@ export function selectionTree(
         if (condition?.kind === Kind.VARIABLE) {
           conditions.add(condition.name.value);
         }
+        hasIncrementalDirective ||= isIncrementalDirective(directive);
       }
       return node.kind === Kind.FIELD ? fieldOf(node, parent) : fragmentOf(node, parent);
     });
@@ -132,7 +136,8 @@ export function selectionTree(
   }
 
   const root = schema.getRootType(definition.operation) as GraphQLObjectType;
-  return { root, selections: selectionsOf(definition.selectionSet, root), fields, conditions };
+  const selections = selectionsOf(definition.selectionSet, root);
+  return { root, selections, fields, conditions, hasIncrementalDirective };
 }
 
 /** The field of that name, which validation has shown to exist. */
@@ -170,18 +175,22 @@ export function fieldsIn(
 /** The selections that an object's field gets, merged from all that have its response key. */
 export type FieldGroup = readonly [FieldSelection, ...FieldSelection[]];
 
-/** The specification's CollectFields: the fields that run on an object of `type`, in order. */
+/**
+ * The specification's CollectFields: the fields that run on an object of `type`, in order. Those of
+ * the `deferred` fragments are left out.
+ */
 export function collectFields(
   selections: readonly Selection[],
   type: GraphQLObjectType,
   schema: GraphQLSchema,
   values: Readonly<JsonObject>,
+  deferred?: ReadonlyMap<FragmentSelection, unknown>,
 ): FieldGroup[] {
   const applies = (selection: Selection): boolean =>
     isIncluded(selection, values) &&
     (selection.kind === 'field'
       ? selection.placeholder !== 'fragment'
-      : covers(schema, selection.type, type));
+      : covers(schema, selection.type, type) && !deferred?.has(selection));
   const groups = new Map<string, [FieldSelection, ...FieldSelection[]]>();
   for (const field of fieldsIn(selections, applies)) {
     const group = groups.get(field.key);
@@ -192,6 +201,32 @@ export function collectFields(
     }
   }
   return [...groups.values()];
+}
+
+/** The fragments that `collectFields` leaves out, without those within them. */
+export function collectDeferred(
+  selections: readonly Selection[],
+  type: GraphQLObjectType,
+  schema: GraphQLSchema,
+  values: Readonly<JsonObject>,
+  deferred: ReadonlyMap<FragmentSelection, unknown>,
+): FragmentSelection[] {
+  const found = new Set<FragmentSelection>();
+  const entered = new Set<readonly Selection[]>();
+  function add(selection: Selection): void {
+    const applies = selection.kind === 'fragment' && covers(schema, selection.type, type);
+    if (!applies || !isIncluded(selection, values)) {
+      return;
+    }
+    if (deferred.has(selection)) {
+      found.add(selection);
+    } else if (!entered.has(selection.selections)) {
+      entered.add(selection.selections);
+      selection.selections.forEach(add);
+    }
+  }
+  selections.forEach(add);
+  return [...found];
 }
 
 export function selectionsBeneath(group: readonly FieldSelection[]): Selection[] {
@@ -212,6 +247,10 @@ export function isIncluded({ directives }: Selection, values: Readonly<JsonObjec
 
 export function isCondition({ name }: DirectiveNode): boolean {
   return name.value === 'skip' || name.value === 'include';
+}
+
+export function isIncrementalDirective({ name }: DirectiveNode): boolean {
+  return name.value === 'defer' || name.value === 'stream';
 }
 
 /** Whether an object of the type `object` is a `type`. */

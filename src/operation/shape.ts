@@ -15,6 +15,7 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import { type JsonKey, jsonKey } from '../text/json-reader.ts';
 import type { OperationAnalysis } from './analysis.ts';
+import type { Deferral, Incremental, Streaming } from './incremental.ts';
 import {
   fieldsOf,
   type ObjectRules,
@@ -23,6 +24,7 @@ import {
 } from './private-fields.ts';
 import type { RuledField } from './ruled-fields.ts';
 import {
+  collectDeferred,
   collectFields,
   definitionOf,
   type FieldGroup,
@@ -64,6 +66,8 @@ export interface ResponseField {
   /** Whether a condition on `self` applies to it, or at any depth beneath it. */
   readonly holdsChecks: boolean;
   readonly loc: Location | undefined;
+  /** Set when the items of its list may come in later parts. */
+  readonly streaming: Streaming | undefined;
 }
 
 /** A field with guards that read the object that holds it. */
@@ -101,37 +105,65 @@ export interface ObjectShape {
   /** Whether a non-null field of it is denied. */
   readonly isAlwaysNull: boolean;
   readonly check?: ObjectCheck;
+  /** The fragments that come in later parts. The shape has none of their fields. */
+  readonly deferred: readonly DeferredShape[];
+}
+
+export interface DeferredShape {
+  readonly deferral: Deferral;
+  /** It has no rules, since those were decided when the object came. */
+  readonly shape: ValueShape;
 }
 
 export const UNCHECKED: ValueShape = { kind: 'unchecked', isNonNull: false };
+const NONE_DEFERRED: readonly DeferredShape[] = [];
 
 /** The outcome of `@skip`, `@include` and the rules for one request. */
 export interface Choices {
   readonly conditions: Readonly<JsonObject>;
   readonly omitted: ReadonlySet<RuledField>;
+  /** Set when the upstream may answer in parts. Every value has a shape then, checked or not. */
+  readonly incremental?: Incremental;
 }
 
 /** The shape of the root object. Those beneath it are worked out when a response first has them. */
 export function rootShape(
   analysis: OperationAnalysis,
-  { conditions, omitted }: Choices,
+  { conditions, omitted, incremental }: Choices,
 ): ObjectShape {
   const { tree, names, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
   const { schema } = context.view;
   const upstream = context.rules.index.schema;
 
-  function objectShape(selections: readonly Selection[], type: GraphQLObjectType): ObjectShape {
-    const groups = collectFields(selections, type, schema, conditions);
+  function objectShape(
+    selections: readonly Selection[],
+    type: GraphQLObjectType,
+    hasRules = true,
+  ): ObjectShape {
+    const groups = collectFields(selections, type, schema, conditions, incremental?.deferred);
     const fields = groups.map((group, position) => responseField(group, position, type));
-    const check = withChecks.size > 0 ? checkOf(groups, type) : undefined;
-    return shapeOfFields(type.name, fields, check);
+    const check = withChecks.size > 0 ? checkOf(groups, type, hasRules) : undefined;
+    return shapeOfFields(type.name, fields, check, deferredShapes(selections, type));
+  }
+
+  function deferredShapes(
+    selections: readonly Selection[],
+    type: GraphQLObjectType,
+  ): DeferredShape[] | undefined {
+    const deferred = incremental?.deferred;
+    const fragments = deferred && collectDeferred(selections, type, schema, conditions, deferred);
+    return fragments?.map((fragment) => ({
+      deferral: deferred?.get(fragment) as Deferral,
+      shape: asValue(once(() => objectShape(fragment.selections, type, false))),
+    }));
   }
 
   function checkOf(
     groups: readonly FieldGroup[],
     type: GraphQLObjectType,
+    hasRules: boolean,
   ): ObjectCheck | undefined {
-    const rules = privateFields.rulesOn(type.name);
+    const rules = hasRules ? privateFields.rulesOn(type.name) : undefined;
     const guards = groups.flatMap((group) => guardedField(group, type) ?? []);
     const conditions = guards.flatMap((guarded) => guarded.guards);
     const fields = fieldsOf([...(rules ? [rules] : []), ...conditions]);
@@ -159,7 +191,8 @@ export function rootShape(
     const source = sourceOf(field, type);
     const upstreamKey = keys.on(field, type);
     const isChecked =
-      source === 'upstream' && !group.every((merged) => isUnchecked(merged, analysis, omitted));
+      source === 'upstream' &&
+      (incremental || !group.every((merged) => isUnchecked(merged, analysis, omitted)));
     return {
       key: field.key,
       upstreamKey,
@@ -172,6 +205,7 @@ export function rootShape(
       keepsPositions: definition.name === '_entities',
       holdsChecks: withChecks.size > 0 && group.some((merged) => withChecks.has(merged)),
       loc: field.loc,
+      streaming: incremental?.streamed.get(field),
     };
   }
 
@@ -234,10 +268,16 @@ export function rootShape(
   return objectShape(tree.selections, tree.root);
 }
 
+/** The shape of `data`, or of a fragment's. */
+export function asValue(shape: () => ObjectShape): ValueShape {
+  return { kind: 'object', isNonNull: false, shape };
+}
+
 export function shapeOfFields(
   typeName: string,
   fields: readonly ResponseField[],
   check?: ObjectCheck,
+  deferred = NONE_DEFERRED,
 ): ObjectShape {
   const upstreamFields = fields.filter(({ source }) => source === 'upstream');
   const guarded = new Set(check?.guards.map(({ key }) => key));
@@ -251,6 +291,7 @@ export function shapeOfFields(
     ownFields: fields.filter(({ source }) => source !== 'upstream'),
     isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
     check,
+    deferred,
   };
 }
 

@@ -2,12 +2,13 @@ import { type GraphQLError, MaxIntrospectionDepthRule, specifiedRules } from 'gr
 import { limitExceeded, Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
 import { formatError, invalidDocument, MAX_ERRORS, withoutSuggestion } from './errors.ts';
+import { IncrementalDirectivesRule } from './incremental-validation.ts';
 import type { Operation } from './parse.ts';
 import { createValidator } from './validator.ts';
 
 /** The rule on introspection's depth takes exponential time, so a budget in bytes replaces it. */
 const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
-const validate = createValidator(RULES, MAX_ERRORS);
+const validate = createValidator([...RULES, IncrementalDirectivesRule], MAX_ERRORS);
 
 /** Only the view is consulted, so a hidden name gets the same errors as an unknown one. */
 export function validateOperation(

@@ -1,5 +1,6 @@
 /** The part of a plan that depends on `@skip`, `@include` and the fields whose rules fail. */
 import {
+  type DirectiveNode,
   type GraphQLCompositeType,
   type GraphQLObjectType,
   getNamedType,
@@ -8,6 +9,7 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import type { OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
+import { type Incremental, isSwitchedOn } from './incremental.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { PrivateNames } from './names.ts';
 import { printTemplate, type Template, type UpstreamDocument } from './print.ts';
@@ -21,6 +23,7 @@ import {
   type Selection,
 } from './selections.ts';
 import {
+  asValue,
   type Choices,
   isUnchecked,
   type ObjectShape,
@@ -55,6 +58,14 @@ export interface Variant {
   /** The fields that run, and have a guard with a fetch. */
   readonly runningFetchers: ReadonlySet<RuledField>;
   readonly response: ResponsePlan;
+  /** The same with `@defer` and `@stream`. Undefined when these values leave none switched on. */
+  inParts?(values: Readonly<JsonObject>): IncrementalVariant | undefined;
+}
+
+/** Its `response` is for an upstream that answers whole after all, or for all parts together. */
+export interface IncrementalVariant extends Variant {
+  /** The shape of the first part, which leads to those of the others. */
+  readonly initial: ValueShape;
 }
 
 export interface Variants {
@@ -73,6 +84,7 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
   const whole = printTemplate(template);
   const isConstant =
     ruledFields.all.length === 0 &&
+    !analysis.incremental &&
     template.kind !== OperationTypeNode.SUBSCRIPTION &&
     isAllUnchecked(analysis, NONE);
   if (isConstant) {
@@ -131,7 +143,7 @@ function planVariant(
   const isForwarded = needsUpstream(forwardedRoot, template.kind);
   const root = isForwarded ? forwardedRoot : answeredAlone(forwardedRoot);
   const mayPassUnread = isForwarded && isAllUnchecked(analysis, omitted);
-  const shape: ValueShape = { kind: 'object', isNonNull: false, shape: () => root };
+  const shape = asValue(() => root);
   let document: UpstreamDocument | undefined;
   if (isForwarded) {
     document = omitted.size > 0 ? printTemplate(template, omitted) : whole;
@@ -140,7 +152,7 @@ function planVariant(
     (ruled) => !omitted.has(ruled) && ruled.guards.some(({ fetch }) => fetch),
   );
   const hasChecks = withChecks.size > 0;
-  return {
+  const variant: Variant = {
     key,
     document,
     documentWith: (literals) =>
@@ -151,6 +163,59 @@ function planVariant(
     wouldHaveRun: fieldsReached(omitted, analysis, choices),
     runningFetchers: fieldsReached(new Set(fetchers), analysis, choices),
     response: { shape: mayPassUnread ? UNCHECKED : shape, names, mayPassUnread, hasChecks },
+  };
+  const { incremental } = analysis;
+  if (!incremental || !isForwarded) {
+    return variant;
+  }
+  const inParts = incrementalVariants(variant, analysis, { ...choices, incremental }, template);
+  return { ...variant, inParts };
+}
+
+const NOTHING_LATER: Incremental = { deferred: new Map(), streamed: new Map() };
+
+function incrementalVariants(
+  variant: Variant,
+  analysis: OperationAnalysis,
+  choices: Required<Choices>,
+  template: Template,
+): Variant['inParts'] {
+  const { omitted, incremental } = choices;
+  const withDirectives = { ...template, isIncremental: true };
+  const cache = new Map<string, IncrementalVariant>();
+
+  function plan(switchedOn: Incremental): IncrementalVariant {
+    const merged = rootShape(analysis, { ...choices, incremental: NOTHING_LATER });
+    const initial = rootShape(analysis, { ...choices, incremental: switchedOn });
+    return {
+      ...variant,
+      document: printTemplate(withDirectives, omitted),
+      documentWith: (literals) =>
+        printTemplate(withDirectives, omitted, literals, expansionBudget(analysis.context.limits)),
+      response: { ...variant.response, shape: asValue(() => merged), mayPassUnread: false },
+      initial: asValue(() => initial),
+    };
+  }
+
+  return (values) => {
+    const isOn = ([, { directive }]: [unknown, { directive: DirectiveNode }]): boolean =>
+      isSwitchedOn(directive, values);
+    const switches = [...incremental.deferred, ...incremental.streamed].map(isOn);
+    if (!switches.includes(true)) {
+      return undefined;
+    }
+    const key = switches.map(Number).join('');
+    let found = cache.get(key);
+    if (!found) {
+      found = plan({
+        deferred: new Map([...incremental.deferred].filter(isOn)),
+        streamed: new Map([...incremental.streamed].filter(isOn)),
+      });
+      // Clients seldom change a switch, and each entry holds a document and its shapes.
+      cache.clear();
+      cache.set(key, found);
+    }
+    return found;
   };
 }
 

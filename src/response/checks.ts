@@ -26,6 +26,8 @@ const { OPEN_OBJECT } = JSON_BYTES;
 export interface CheckOptions {
   readonly caller: CallerFacts;
   readonly selfFacts?: SelfFacts;
+  /** Given where the parts of a response share one. */
+  readonly budget?: Budget;
 }
 
 interface Decision {
@@ -77,12 +79,13 @@ export class Checks {
   /** Rows often have the same owner, and the same bytes get the same decision. */
   readonly #recent: RecentSpans<ObjectCheck, Decision>;
   /** For the guards that depend on arguments, whose work the caller chooses. */
-  readonly #budget = new Budget();
+  readonly #budget: Budget;
 
   constructor(bytes: Uint8Array, names: PrivateNames, options: CheckOptions, errors?: ErrorTree) {
     this.#json = new JsonReader(bytes);
     this.#names = names;
     this.#options = options;
+    this.#budget = options.budget ?? new Budget();
     this.#errors = errors;
     this.#trustsNull = !errors?.hasErrorWithoutPath;
     this.#recent = new RecentSpans(bytes);

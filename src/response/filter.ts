@@ -11,6 +11,7 @@ import { DataFilter, type DataOptions } from './data.ts';
 import { Edits } from './edits.ts';
 import { Additions } from './errors/additions.ts';
 import { type Asked, type Explained, explainMisfit } from './errors/explain.ts';
+import type { ErrorPaths } from './errors/paths.ts';
 import { Redactor } from './errors/redact.ts';
 import { ErrorTree } from './errors/tree.ts';
 import { type ErrorRules, UpstreamErrors } from './errors/upstream.ts';
@@ -25,6 +26,8 @@ export interface FilterOptions extends DataOptions {
   readonly isEvent?: boolean;
   /** Whether its status is 4xx, and so its errors are about the request. */
   readonly isRefused?: boolean;
+  /** Set for a part of a response of which other parts have come too. */
+  readonly otherParts?: { readonly hasErrorWithoutPath: boolean };
   /** Called only for a response that has more than `data`. */
   readonly asked?: () => Asked;
   /** Told once, if a rule on objects or a guard that reads `self` has kept something back. */
@@ -36,6 +39,8 @@ export interface Filtered {
   readonly data: Outline['data'];
   /** The errors that said that the request does not fit the upstream's schema. */
   readonly misfits: readonly Explained[];
+  /** What was withheld, and where the rest has moved. */
+  readonly paths: ErrorPaths;
 }
 
 const NO_MISFITS: readonly Explained[] = [];
@@ -63,22 +68,24 @@ export function filterResponse(
 ): Filtered | undefined {
   let pass = readData(body, plan, options);
   // Conditions must know where the errors are, which may stand after the data.
-  if (pass?.outline.hasErrors && plan.hasChecks) {
-    pass = readData(body, plan, options, new ErrorTree(body));
+  const followsError = options.otherParts?.hasErrorWithoutPath;
+  if (pass && (pass.outline.hasErrors || followsError) && plan.hasChecks) {
+    pass = readData(body, plan, options, new ErrorTree(body, followsError));
   }
   if (!pass) {
     return undefined;
   }
   const { outline, data, dataEdits } = pass;
+  const { paths } = data;
   if (data.hasFailedChecks) {
     const failures = [...(data.checks?.failures.values() ?? [])];
     options.onFailedChecks?.(failures, [...(data.undecided?.fields ?? [])]);
   }
   if (options.isEvent && data.isRootWithheld) {
-    return { body: NO_EVENT, data: 'null', misfits: NO_MISFITS };
+    return { body: NO_EVENT, data: 'null', misfits: NO_MISFITS, paths };
   }
   if (!outline.hasErrors && !outline.hasOthers && data.errors.count === 0) {
-    return { body: dataEdits.applyTo(body), data: outline.data, misfits: NO_MISFITS };
+    return { body: dataEdits.applyTo(body), data: outline.data, misfits: NO_MISFITS, paths };
   }
   return editAroundData(body, pass, plan, options);
 }
@@ -149,24 +156,26 @@ function editAroundData(
   }
   // Without data, the upstream's own words are still needed for the log.
   const edited = edits.applyTo(rules.hasData ? body : new Uint8Array(body));
-  return { body: edited, data: outline.data, misfits: errors.misfits };
+  return { body: edited, data: outline.data, misfits: errors.misfits, paths: data.paths };
 }
 
 function errorRules(
   { outline, data, errorTree }: Pass,
-  { names }: ResponsePlan,
+  { names, hasChecks }: ResponsePlan,
   options: FilterOptions,
 ): ErrorRules {
   const { maskErrors, isRefused } = options;
   const asked = options.asked?.();
   // Execution has failed, and no error says where. It may have been in another caller's object.
   const isUnplaced = outline.data === 'null' && errorTree?.root.size === 0 && !isRefused;
+  // An error without a path may be about an object that another part had, or has yet to bring.
+  const mayBeOfOtherPart = hasChecks && options.otherParts !== undefined;
   return {
     names,
     additions: asked?.additions ?? new Additions(names),
     isMasked: maskErrors,
     hasData: outline.data === 'object',
-    masksPathless: data.hasFailedChecks || isUnplaced,
+    masksPathless: data.hasFailedChecks || isUnplaced || mayBeOfOtherPart,
     explain: (misfit) => explainMisfit(misfit, asked, maskErrors),
   };
 }

@@ -126,6 +126,16 @@ export function own(object: Readonly<JsonObject>, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 
+/** Sets a key that someone else chose, even `__proto__`. */
+export function setOwn(object: JsonObject, key: string, value: unknown): void {
+  Object.defineProperty(object, key, {
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  });
+}
+
 /**
  * A text is a literal key first, and then a dotted path: claims are often named by URLs, which have
  * dots.

@@ -10,7 +10,7 @@ export interface Connection {
   abandon(): void;
 }
 
-/** The open sockets and event streams of one process, which are bounded together. */
+/** The open sockets and streamed responses of one process, which are bounded together. */
 export class Connections {
   readonly #open = new Set<Connection>();
   readonly #max: number;
@@ -21,12 +21,12 @@ export class Connections {
     this.#max = max;
   }
 
-  /** Registers `connection`. Throws a `Refusal` at the limit, and during a shutdown. */
-  add(connection: Connection): void {
-    if (this.#closed) {
+  /** Throws a `Refusal` at the limit and during a shutdown, unless its operation `hasBegun`. */
+  add(connection: Connection, hasBegun = false): void {
+    if (this.#closed && !hasBegun) {
       throw unavailable('The server is shutting down.');
     }
-    if (this.#open.size >= this.#max) {
+    if (this.#open.size >= this.#max && !hasBegun) {
       throw unavailable('The server has too many open streams.');
     }
     this.#open.add(connection);

@@ -1,22 +1,20 @@
-import type { Pipeline } from '../gateway/request.ts';
+import type { GraphQLResponse, Pipeline, ResultStream } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
+import { MULTIPART_MIXED } from '../upstream/incremental-formats.ts';
+import { type Accepted, negotiator, ONLY_JSON } from './accept.ts';
 import { type ContentCoding, compressResponse, WEB_GZIP } from './compression.ts';
 import { type Connections, unavailable } from './connections.ts';
 import { addCorsHeaders, METHODS, optionsResponse } from './cors.ts';
-import { EventStream } from './event-stream.ts';
+import { EVENTS, type Framing, incrementalParts, SUBSCRIPTION_PARTS } from './framing.ts';
 import type { HttpRequest, HttpResponse } from './http.ts';
-import {
-  EVENT_STREAM,
-  GRAPHQL_TYPE,
-  JSON_TYPE,
-  negotiator,
-  type ResponseMediaType,
-} from './media.ts';
+import { EVENT_STREAM, JSON_TYPE } from './media.ts';
 import { badRequest } from './parameters.ts';
 import { readRequest } from './read-request.ts';
 import { TransportContext } from './request-context.ts';
+import { framedResponse, ResponseStream } from './response-stream.ts';
 import { batchResponse, refusalResponse, resultResponse } from './responses.ts';
 import type { TransportSettings } from './settings.ts';
+import { Stopper } from './stopper.ts';
 import { taggedResponse } from './tagged-response.ts';
 
 export interface TransportOptions {
@@ -43,9 +41,8 @@ export function createEndpoint(
   const { cors, streams, compression } = settings;
   // Introspection gets gzip even without `compression`.
   const offered = codings.filter(({ name }) => compression || name === 'gzip');
-  const negotiate = negotiator(
-    streams.sse ? [JSON_TYPE, GRAPHQL_TYPE, EVENT_STREAM] : [JSON_TYPE, GRAPHQL_TYPE],
-  );
+  const negotiate = negotiator(streams);
+  const streamOptions = { pipeline, connections, keepAliveSeconds: streams.keepAliveSeconds };
   const hasCors = cors.origins.length > 0;
   const varyOn = [
     'accept',
@@ -55,11 +52,7 @@ export function createEndpoint(
   ];
   const vary = [...new Set(varyOn)].join(', ');
 
-  async function run(
-    request: HttpRequest,
-    id: string,
-    type: ResponseMediaType,
-  ): Promise<HttpResponse> {
+  async function run(request: HttpRequest, id: string, accepted: Accepted): Promise<HttpResponse> {
     requireReady(pipeline);
     const identified = pipeline.identify(request);
     let caller = identified instanceof Promise ? await identified : identified;
@@ -67,41 +60,55 @@ export function createEndpoint(
     if (pipeline.identifiesByExtensions) {
       caller = await pipeline.identify(request, [operation].flat());
     }
+    const { type, formats } = accepted;
+    const isBatch = Array.isArray(operation);
     const facts = {
       id,
       caller,
       readOnly: request.method === 'GET',
       prefersJson: type === JSON_TYPE,
+      formats: isBatch ? undefined : formats,
+      maySubscribe: accepted.subscription !== undefined,
     };
-    const context = new TransportContext(facts, request, request);
 
-    if (Array.isArray(operation)) {
-      if (type === EVENT_STREAM) {
-        throw badRequest('A batch cannot be answered as an event stream.');
+    if (isBatch) {
+      if (type === EVENT_STREAM || type === MULTIPART_MIXED) {
+        throw badRequest(
+          `A batch cannot be answered as ${type === EVENT_STREAM ? 'an event stream' : type}.`,
+        );
       }
+      const context = new TransportContext(facts, request, request);
       return batchResponse(await pipeline.executeBatch(operation, context), type);
     }
+    const stopper = new Stopper(request);
+    const context = new TransportContext(facts, request, stopper);
     if (type === EVENT_STREAM) {
-      return new EventStream(pipeline, connections, streams.keepAliveSeconds).open(
-        operation,
-        context,
+      return new ResponseStream(streamOptions, EVENTS, stopper).open(operation, context);
+    }
+    const result = await pipeline.execute(operation, context);
+    if ('results' in result) {
+      return new ResponseStream(streamOptions, framingOf(result, accepted), stopper).relay(
+        result,
+        id,
       );
     }
-    const response = await pipeline.execute(operation, context);
-    return response.etag
-      ? taggedResponse(response, response.etag, type, request, offered)
-      : resultResponse(response, type);
+    if (type === MULTIPART_MIXED && result.status === 200) {
+      return onePart(result);
+    }
+    return result.etag
+      ? taggedResponse(result, result.etag, type, request, offered)
+      : resultResponse(result, type);
   }
 
   return async (request) => {
     // Not a counter, which would tell callers how busy the server is.
     const id = crypto.randomUUID();
-    let type: ResponseMediaType = JSON_TYPE;
+    let accepted = ONLY_JSON;
     let response: HttpResponse;
     try {
       if (request.method === 'POST' || request.method === 'GET') {
-        type = negotiate(request.header('accept'));
-        response = await run(request, id, type);
+        accepted = negotiate(request.header('accept'));
+        response = await run(request, id, accepted);
         if (compression) {
           response = await compressResponse(response, offered, request);
         }
@@ -114,7 +121,7 @@ export function createEndpoint(
         });
       }
     } catch (error) {
-      response = refusalResponse(pipeline.report(error, id), type);
+      response = refusalResponse(pipeline.report(error, id), accepted.type);
     }
     response.headers.push('x-request-id', id, 'vary', vary);
     if (hasCors) {
@@ -122,4 +129,19 @@ export function createEndpoint(
     }
     return response;
   };
+}
+
+function framingOf({ incremental }: ResultStream, accepted: Accepted): Framing {
+  const type = incremental ? accepted.incremental : accepted.subscription;
+  if (type === EVENT_STREAM) {
+    return EVENTS;
+  }
+  return incremental ? incrementalParts(incremental.format) : SUBSCRIPTION_PARTS;
+}
+
+/** For a client that accepts nothing but multipart. Clients read that only with a success. */
+function onePart({ headers, body }: GraphQLResponse): HttpResponse {
+  const framing = incrementalParts();
+  const text = framing.opening + framing.result(new TextDecoder().decode(body)) + framing.closing;
+  return framedResponse(framing, text, headers);
 }

@@ -2,7 +2,10 @@ import type { ClientSource, RequestContext } from '../gateway/request.ts';
 import type { Caller } from '../identity/caller.ts';
 import type { Abortable } from '../upstream/upstream.ts';
 
-type Facts = Pick<RequestContext, 'id' | 'caller' | 'readOnly' | 'prefersJson'>;
+type Facts = Pick<
+  RequestContext,
+  'id' | 'caller' | 'readOnly' | 'prefersJson' | 'formats' | 'maySubscribe'
+>;
 
 /**
  * This is a class because an object literal with a getter is slow to create. The getter lets the
@@ -13,6 +16,8 @@ export class TransportContext implements RequestContext {
   readonly caller: Caller;
   readonly readOnly: boolean;
   readonly prefersJson: boolean | undefined;
+  readonly formats: RequestContext['formats'];
+  readonly maySubscribe: boolean | undefined;
   readonly url: string;
   readonly connectionParameters: ClientSource['connectionParameters'];
   readonly #source: ClientSource;
@@ -23,6 +28,8 @@ export class TransportContext implements RequestContext {
     this.caller = facts.caller;
     this.readOnly = facts.readOnly;
     this.prefersJson = facts.prefersJson;
+    this.formats = facts.formats;
+    this.maySubscribe = facts.maySubscribe;
     this.url = source.url;
     this.connectionParameters = source.connectionParameters;
     this.#source = source;

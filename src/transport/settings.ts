@@ -53,12 +53,24 @@ const cors = z
   });
 
 const streams = z.strictObject({
-  webSocket: z.boolean().default(true).describe('Whether clients may use WebSocket (graphql-ws).'),
+  webSocket: z
+    .boolean()
+    .default(true)
+    .describe('Whether clients may use WebSocket (graphql-ws and subscriptions-transport-ws).'),
   sse: z
     .boolean()
     .default(true)
     .describe('Whether clients may use server-sent events (graphql-sse).'),
-  maxConnections: count(10_000, 'The most sockets and event streams that one process holds open.'),
+  multipart: z
+    .boolean()
+    .optional()
+    .describe(
+      'Whether clients may use multipart/mixed, for subscriptions, @defer and @stream. By default, the same as sse.',
+    ),
+  maxConnections: count(
+    10_000,
+    'The most sockets and streamed responses that one process holds open.',
+  ),
   maxSubscriptions: count(100, 'The most operations that run at once on one socket.'),
   maxMessageBytes: count(
     2 * MIB,
@@ -95,7 +107,9 @@ export const transportSettings = {
   cors: cors
     .prefault({})
     .describe('Which other sites may call scrim from a browser. By default, none.'),
-  streams: streams.prefault({}).describe("Clients' WebSockets and server-sent event streams."),
+  streams: streams
+    .prefault({})
+    .describe("Clients' WebSockets, event streams and multipart responses."),
   compression: z
     .boolean()
     .default(false)

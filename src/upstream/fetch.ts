@@ -1,5 +1,6 @@
 import { InputError } from '../text/problem.ts';
 import { asRefusal, clientLeft, upstreamTimedOut } from './failure.ts';
+import { sendInParts } from './in-parts.ts';
 import { encodePost, isStreamed, outlivesDecoding, withSearch } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import { createSubscribe } from './subscribe.ts';
@@ -23,6 +24,9 @@ export function createFetchUpstream(
   async function send(request: UpstreamRequest, { signal }: Abortable): Promise<UpstreamResponse> {
     if (signal.aborted) {
       throw clientLeft();
+    }
+    if (request.formats) {
+      return sendInParts(fetch, settings, request, signal);
     }
     const stop = new AbortController();
     const leave = (): void => stop.abort(clientLeft());

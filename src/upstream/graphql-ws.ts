@@ -1,22 +1,19 @@
 /**
- * The client's side of graphql-ws, for one operation. The library's own client is not used, since
- * it queues without bound for a slow reader and rounds large numbers.
+ * The client's side of graphql-ws and of subscriptions-transport-ws, for one operation. The
+ * libraries' own clients are not used, since they queue without bound for a slow reader and round
+ * large numbers.
  */
-import { concat } from '../text/bytes.ts';
+import type { SocketProtocol } from '../socket-protocols.ts';
 import { stringifyJson } from '../text/json.ts';
-import { JSON_BYTES } from '../text/json-scan.ts';
 import { callerRefused, SubscriptionRefused, upstreamFailed, upstreamTimedOut } from './failure.ts';
-import { readMessage } from './message.ts';
+import { errorsResult, readMessage } from './message.ts';
 import { MessageQueue } from './message-queue.ts';
 import { endToEndHeaders, operationJson } from './post.ts';
 import type { UpstreamRequest } from './upstream.ts';
 
-const { OPEN_LIST } = JSON_BYTES;
-
-export const SUBPROTOCOL = 'graphql-transport-ws';
-
 export interface Dialing {
   readonly url: string;
+  readonly subprotocol: string;
   readonly headers: Record<string, string>;
   /** Gets each message, and then the failure or the closing of the socket. */
   readonly queue: MessageQueue;
@@ -42,7 +39,7 @@ export function upgradeRefused(status: number): Error {
 
 export async function* subscribeOverSocket(
   dial: Dial,
-  url: string,
+  { url, protocol }: { readonly url: string; readonly protocol: SocketProtocol },
   request: UpstreamRequest,
   timeoutSeconds: number,
   signal: AbortSignal,
@@ -60,7 +57,8 @@ export async function* subscribeOverSocket(
     timeoutSeconds * 1000,
   );
   signal.addEventListener('abort', () => queue.fail(signal.reason));
-  dial({ url, headers, queue, signal, onOpen }).catch((error: unknown) => queue.fail(error));
+  const dialing = { url, subprotocol: protocol.subprotocol, headers, queue, signal, onOpen };
+  dial(dialing).catch((error: unknown) => queue.fail(error));
 
   let subscribed = false;
   try {
@@ -71,28 +69,21 @@ export async function* subscribeOverSocket(
       } else if (type === 'connection_ack' && !subscribed) {
         subscribed = true;
         clearTimeout(timer);
-        send?.(`{"id":"1","type":"subscribe","payload":${operationJson(request)}}`);
-      } else if (type === 'next' && subscribed && payload) {
+        send?.(`{"id":"1","type":"${protocol.subscribe}","payload":${operationJson(request)}}`);
+      } else if (type === protocol.next && subscribed && payload) {
         yield payload;
       } else if (type === 'error' && subscribed && payload) {
         throw new SubscriptionRefused(200, errorsResult(payload));
       } else if (type === 'complete' && subscribed) {
         return;
-      } else if (type === 'connection_error' && !subscribed) {
-        // Mercurius refuses a credential as the older protocol did.
+      } else if (type === 'connection_error') {
+        // This is how the older protocol refuses a credential. Mercurius sends it in both.
         throw callerRefused(403, { detail: { cause: 'The WebSocket got connection_error.' } });
-      } else if (type !== 'pong') {
-        throw upstreamFailed('A message on the WebSocket breaks the graphql-ws protocol.');
+      } else if (type !== 'pong' && type !== 'ka') {
+        throw upstreamFailed(`A message on the WebSocket breaks the ${protocol.name} protocol.`);
       }
     }
   } finally {
     clearTimeout(timer);
   }
-}
-
-/** The protocol asks for a list of errors, and some servers send just one. */
-function errorsResult(payload: Uint8Array): Uint8Array {
-  const [open, close] = payload[0] === OPEN_LIST ? ['{"errors":', '}'] : ['{"errors":[', ']}'];
-  const encoder = new TextEncoder();
-  return concat([encoder.encode(open), payload, encoder.encode(close)]);
 }

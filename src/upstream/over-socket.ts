@@ -1,32 +1,32 @@
-import { clientLeft, SubscriptionRefused, upstreamFailed, upstreamTimedOut } from './failure.ts';
+import { SubscriptionRefused } from './failure.ts';
+import { CallInParts, type CallLimits } from './in-parts.ts';
+import { hasNext } from './message.ts';
 import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 
 /**
  * A POST has no place for connection parameters, which may choose a tenant. So a query or a mutation
  * that has some goes over a socket of its own, as a subscription does.
  */
-export function keepingConnectionParameters(inner: Upstream, timeoutSeconds: number): Upstream {
+export function keepingConnectionParameters(inner: Upstream, limits: CallLimits): Upstream {
   async function sendOverSocket(
     request: UpstreamRequest,
     { signal }: Abortable,
   ): Promise<UpstreamResponse> {
-    const timeout = AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000));
+    const call = new CallInParts(limits, signal);
+    let body: Uint8Array;
     try {
-      for await (const body of inner.subscribe(request, AbortSignal.any([signal, timeout]))) {
-        return { status: 200, headers: [], body };
-      }
+      body = await call.first(inner.subscribe(request, call.signal));
     } catch (error) {
       if (error instanceof SubscriptionRefused) {
         return error.response;
       }
       throw error;
     }
-    if (signal.aborted) {
-      throw clientLeft();
+    if (request.formats && hasNext(body)) {
+      return call.response(200, [], body);
     }
-    throw timeout.aborted
-      ? upstreamTimedOut(timeoutSeconds)
-      : upstreamFailed('The operation was completed without a result.');
+    call.close();
+    return { status: 200, headers: [], body };
   }
 
   return {

@@ -1,4 +1,5 @@
 import { stringifyJson, stringifyText } from '../text/json.ts';
+import { FORMAT_PARAMETERS, MULTIPART_MIXED } from './incremental-formats.ts';
 import { encodeMultipart } from './multipart.ts';
 import type { UpstreamRequest } from './upstream.ts';
 
@@ -74,6 +75,14 @@ export function encodePost(request: UpstreamRequest): Post {
   headers.accept = request.prefersJson
     ? 'application/json, application/graphql-response+json;q=0.9'
     : 'application/graphql-response+json, application/json;q=0.9';
+  if (request.formats) {
+    const ranges = request.formats.map(
+      (format, at) => `${MULTIPART_MIXED};${FORMAT_PARAMETERS[format]}${at > 0 ? ';q=0.9' : ''}`,
+    );
+    headers.accept = [...ranges, headers.accept].join(', ');
+    // A server that compresses may hold parts back.
+    headers['accept-encoding'] = 'identity';
+  }
   const json = operationJson(request);
   const multipart =
     request.buffered ?? (request.files && encodeMultipart(json, request.variables, request.files));

@@ -1,4 +1,9 @@
 import { z } from 'zod';
+import {
+  GRAPHQL_WS,
+  type SocketProtocol,
+  SUBSCRIPTIONS_TRANSPORT_WS,
+} from '../socket-protocols.ts';
 import { InputError } from '../text/problem.ts';
 import { isWireHeader } from './post.ts';
 
@@ -45,10 +50,18 @@ export const upstreamSettings = {
     .describe(
       "The most bytes in one answer, after decompression, or in one of a subscription's events.",
     ),
+  upstreamIncrementalBytes: z
+    .int()
+    .positive()
+    .max(256 * 1024 * 1024)
+    .default(16 * 1024 * 1024)
+    .describe(
+      'The most bytes in all parts of one answer to @defer or @stream, which scrim holds in memory.',
+    ),
   upstreamSubscriptions: z
     .strictObject({
       protocol: z
-        .enum(['graphql-ws', 'graphql-sse'])
+        .enum(['graphql-ws', 'graphql-sse', 'multipart', 'subscriptions-transport-ws'])
         .default('graphql-ws')
         .describe('What the upstream speaks.'),
       url: url(['ws', 'wss', 'http', 'https'])
@@ -75,6 +88,16 @@ export const upstreamSettings = {
 };
 
 export type UpstreamSettings = z.output<z.ZodObject<typeof upstreamSettings>>;
+
+/** Undefined when subscriptions go over HTTP. */
+export function socketProtocolOf({
+  upstreamSubscriptions: { protocol },
+}: Pick<UpstreamSettings, 'upstreamSubscriptions'>): SocketProtocol | undefined {
+  if (protocol === 'graphql-ws') {
+    return GRAPHQL_WS;
+  }
+  return protocol === 'subscriptions-transport-ws' ? SUBSCRIPTIONS_TRANSPORT_WS : undefined;
+}
 
 type HeaderSettings = Pick<UpstreamSettings, 'upstreamHeaders' | 'schemaHeaders'>;
 type Environment = Readonly<Record<string, string | undefined>>;

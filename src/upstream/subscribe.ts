@@ -1,9 +1,10 @@
 import { asRefusal } from './failure.ts';
 import { subscribeOverSse } from './graphql-sse.ts';
 import { type Dial, subscribeOverSocket } from './graphql-ws.ts';
+import { subscribeOverMultipart } from './multipart-subscription.ts';
 import { withSearch } from './post.ts';
-import type { UpstreamSettings } from './settings.ts';
-import type { Upstream } from './upstream.ts';
+import { socketProtocolOf, type UpstreamSettings } from './settings.ts';
+import type { Upstream, UpstreamRequest } from './upstream.ts';
 import type { Fetch } from './web-post.ts';
 
 /** What a runtime brings to a subscription. The protocols are the same everywhere. */
@@ -12,12 +13,9 @@ export interface Connectors {
   readonly dial: Dial;
 }
 
-export function subscriptionUrl({
-  upstream,
-  upstreamSubscriptions: { protocol, url },
-}: UpstreamSettings): string {
-  const { href } = new URL(url ?? upstream);
-  return href.replace(/^(?:http|ws)/, protocol === 'graphql-ws' ? 'ws' : 'http');
+export function subscriptionUrl(settings: UpstreamSettings): string {
+  const { href } = new URL(settings.upstreamSubscriptions.url ?? settings.upstream);
+  return href.replace(/^(?:http|ws)/, socketProtocolOf(settings) ? 'ws' : 'http');
 }
 
 export function createSubscribe(
@@ -25,21 +23,35 @@ export function createSubscribe(
   { fetch, dial }: Connectors,
 ): Upstream['subscribe'] {
   const baseUrl = subscriptionUrl(settings);
+  const protocol = socketProtocolOf(settings);
+  const subscribeOverHttp =
+    settings.upstreamSubscriptions.protocol === 'multipart'
+      ? subscribeOverMultipart
+      : subscribeOverSse;
+
+  function connect(request: UpstreamRequest, signal: AbortSignal): AsyncIterable<Uint8Array> {
+    const url = withSearch(baseUrl, request);
+    return protocol
+      ? subscribeOverSocket(
+          dial,
+          { url, protocol },
+          request,
+          settings.upstreamTimeoutSeconds,
+          signal,
+        )
+      : subscribeOverHttp(fetch, url, request, settings.upstreamAnswerBytes, signal);
+  }
+
   return async function* subscribe(request, signal) {
     if (signal.aborted) {
       return;
     }
-    const url = withSearch(baseUrl, request);
     // The connection closes on this one signal, however the iteration ends.
     const end = new AbortController();
     const leave = (): void => end.abort();
     signal.addEventListener('abort', leave);
     try {
-      const results =
-        settings.upstreamSubscriptions.protocol === 'graphql-ws'
-          ? subscribeOverSocket(dial, url, request, settings.upstreamTimeoutSeconds, end.signal)
-          : subscribeOverSse(fetch, url, request, settings.upstreamAnswerBytes, end.signal);
-      for await (const result of results) {
+      for await (const result of connect(request, end.signal)) {
         if (signal.aborted) {
           return;
         }

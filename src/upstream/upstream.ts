@@ -1,5 +1,6 @@
-import type { HeaderList } from '../refusal.ts';
+import type { HeaderList, Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
+import type { IncrementalFormat } from './incremental-formats.ts';
 import type { UploadedFile } from './upload.ts';
 
 /** What travels beside an operation. */
@@ -20,17 +21,31 @@ export interface UpstreamRequest extends UpstreamContext {
   readonly variables?: Readonly<JsonObject>;
   /** Asks for `application/json` first. The statuses of many servers depend on the media type. */
   readonly prefersJson?: boolean;
+  /** Set when the response may come in parts: the formats to ask for, the preferred one first. */
+  readonly formats?: readonly IncrementalFormat[];
   /** The files for the placeholders in `variables`. A file that has no placeholder is not sent. */
   readonly files?: AsyncIterable<UploadedFile>;
   /** The whole multipart body, if `files` have already been read into it. */
   readonly buffered?: { readonly contentType: string; readonly body: Uint8Array };
 }
 
-/** Whatever the upstream sent, whole and decompressed. */
+/** Whatever the upstream sent, decompressed. */
 export interface UpstreamResponse {
   readonly status: number;
   readonly headers: HeaderList;
+  /** All of it, or else its first part. */
   readonly body: Uint8Array;
+  /** Set for a response in parts. Whoever gets it must close it. */
+  readonly later?: LaterParts;
+}
+
+export interface LaterParts {
+  /** Undefined after the last. The upstream is read no faster than this is called. */
+  next(): Promise<Uint8Array | undefined>;
+  /** Closes the connection. From then on, `next` fails with `reason`. */
+  close(reason?: Refusal): void;
+  /** Resolves at `close`, and also when the time is up or the client leaves. */
+  readonly closed: Promise<void>;
 }
 
 /**

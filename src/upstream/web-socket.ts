@@ -1,11 +1,5 @@
 import { responseTooLarge, upstreamFailed } from './failure.ts';
-import {
-  type Dial,
-  type Dialing,
-  SUBPROTOCOL,
-  socketClosed,
-  upgradeRefused,
-} from './graphql-ws.ts';
+import { type Dial, type Dialing, socketClosed, upgradeRefused } from './graphql-ws.ts';
 import { isLarger } from './message.ts';
 import { type Fetch, webHeaders } from './web-post.ts';
 
@@ -46,7 +40,7 @@ export function webDialer(fetch: Fetch, maxBytes: number): Dial {
       attach(socket, dialing, maxBytes);
       dialing.onOpen((message) => socket.send(message));
     } else if (WebSocket) {
-      const socket = new WebSocket(dialing.url, { protocols: [SUBPROTOCOL], headers });
+      const socket = new WebSocket(dialing.url, { protocols: [dialing.subprotocol], headers });
       attach(socket, dialing, maxBytes);
       socket.addEventListener('open', () => dialing.onOpen((message) => socket.send(message)));
     } else {
@@ -57,9 +51,12 @@ export function webDialer(fetch: Fetch, maxBytes: number): Dial {
   };
 }
 
-async function upgrade(fetch: Fetch, { url, headers, signal }: Dialing): Promise<Socket> {
+async function upgrade(
+  fetch: Fetch,
+  { url, subprotocol, headers, signal }: Dialing,
+): Promise<Socket> {
   const response = await fetch(url.replace(/^ws/, 'http'), {
-    headers: { ...headers, upgrade: 'websocket', 'sec-websocket-protocol': SUBPROTOCOL },
+    headers: { ...headers, upgrade: 'websocket', 'sec-websocket-protocol': subprotocol },
     redirect: 'manual',
     signal,
   });

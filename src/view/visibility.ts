@@ -124,17 +124,9 @@ function directivesPastPresets({ index }: Rules, { inputs }: ActivePresets): Rem
     .map((directive) => [directive, { rule: 'bypasses-preset' }]);
 }
 
-/**
- * Rule 7. Type-system directives are in no view, and neither are `@defer` and `@stream`, whose
- * parts go unfiltered.
- */
+/** Rule 7. Type-system directives are in no view. */
 function typeSystemDirectives({ index, accessDirectives }: Rules): Removal[] {
   return index.directives
-    .filter(
-      (directive) =>
-        !canMarkOperation(directive) ||
-        accessDirectives.has(directive) ||
-        ['defer', 'stream'].includes(directive.name),
-    )
+    .filter((directive) => !canMarkOperation(directive) || accessDirectives.has(directive))
     .map((directive) => [directive, { rule: 'type-system-directive' }]);
 }

@@ -4,8 +4,8 @@ import { WebSocket } from 'ws';
 import { HANG_MS } from './target.ts';
 
 /** Sends `messages`, and waits until a last query is answered or the socket is closed. Gives the close code, if any. */
-export async function converse(url, messages) {
-  const socket = new WebSocket(url, 'graphql-transport-ws');
+export async function converse(url, messages, isOlder = false) {
+  const socket = new WebSocket(url, isOlder ? 'graphql-ws' : 'graphql-transport-ws');
   const signal = AbortSignal.timeout(HANG_MS);
   let closeCode: unknown;
   socket.on('close', (code) => (closeCode = code));
@@ -13,7 +13,7 @@ export async function converse(url, messages) {
   const received = on(socket, 'message', { signal, close: ['close'] });
   for (const message of [
     ...messages,
-    '{"type":"subscribe","id":"last","payload":{"query":"{a}"}}',
+    `{"type":"${isOlder ? 'start' : 'subscribe'}","id":"last","payload":{"query":"{a}"}}`,
   ]) {
     socket.send(message);
   }

@@ -7,12 +7,13 @@ import { REQUESTS, startTarget } from './target.ts';
 
 const INIT = '{"type":"connection_init"}';
 
-function drawMessages(dice) {
+function drawMessages(dice, isOlder) {
+  const [subscribe, stop] = isOlder ? ['start', 'stop'] : ['subscribe', 'complete'];
   const next = () =>
     dice.pick([
-      { type: 'subscribe', id: dice.pick(['1', '2', '3', '4']), payload: dice.pick(REQUESTS) },
-      { type: 'subscribe', id: dice.pick(['5', '6', '7', '8']), payload: dice.pick(REQUESTS) },
-      { type: 'complete', id: '1' },
+      { type: subscribe, id: dice.pick(['1', '2', '3', '4']), payload: dice.pick(REQUESTS) },
+      { type: subscribe, id: dice.pick(['5', '6', '7', '8']), payload: dice.pick(REQUESTS) },
+      { type: stop, id: '1' },
       { type: dice.pick(['ping', 'pong']), payload: { a: 1 } },
     ]);
   const messages = [
@@ -27,12 +28,18 @@ function drawMessages(dice) {
   });
 }
 
-test('damaged socket messages are survived', async () => {
+test.each([
+  ['graphql-ws', false],
+  ['subscriptions-transport-ws', true],
+])('damaged messages of %s are survived', async (_, isOlder) => {
   const { url } = await startTarget();
   const seen = tally();
-  const property = fc.asyncProperty(drawn(drawMessages), async (messages) => {
-    seen.count({ [(await converse(url, messages)) ?? 'open']: true });
-  });
+  const property = fc.asyncProperty(
+    drawn((dice) => drawMessages(dice, isOlder)),
+    async (messages) => {
+      seen.count({ [(await converse(url, messages, isOlder)) ?? 'open']: true });
+    },
+  );
   await fc.assert(property, runs(60));
   seen.expectShares({ open: 0.2, 4400: 0.15 });
 });

@@ -157,15 +157,18 @@ test("a guard's fetch has the context of its request", async () => {
   expect([body.map(codeOf), upstream.calls]).toEqual([['BAD_REQUEST', 'BAD_REQUEST'], []]);
 });
 
-test.each(['graphql-ws', 'graphql-sse'])('a subscription by %s has it too', async (protocol) => {
-  const { url, last } = await start({
-    requestExtensions: ['tenant'],
-    requestParameters: ['shop'],
-    upstreamSubscriptions: { protocol },
-  });
-  await watch(wsClient(`${url}?shop=s`), { ...TICK, extensions: { tenant: 'a' } }).done;
-  expect(last()).toMatchObject({ url: '/graphql?shop=s', extensions: { tenant: 'a' } });
-});
+test.each(['graphql-ws', 'graphql-sse', 'subscriptions-transport-ws', 'multipart'])(
+  'a subscription by %s has it too',
+  async (protocol) => {
+    const { url, last } = await start({
+      requestExtensions: ['tenant'],
+      requestParameters: ['shop'],
+      upstreamSubscriptions: { protocol },
+    });
+    await watch(wsClient(`${url}?shop=s`), { ...TICK, extensions: { tenant: 'a' } }).done;
+    expect(last()).toMatchObject({ url: '/graphql?shop=s', extensions: { tenant: 'a' } });
+  },
+);
 
 describe('requestCookies', () => {
   const config = { requestCookies: ['cart', 'access'], tokenCookie: { name: 'access' } };

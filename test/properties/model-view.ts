@@ -2,7 +2,7 @@
 import { isAbstractType, isInterfaceType, isObjectType, Kind, print, visit } from 'graphql';
 import { on } from './elements.ts';
 
-const NEVER_SHOWN = ['@auth', '@hasRole', '@tag', '@defer'];
+const NEVER_SHOWN = ['@auth', '@hasRole', '@tag'];
 const ROOTS = ['Query', 'Mutation', 'Subscription'];
 
 /** Gives the rule that hides each hidden coordinate. `mirrors` is from `model-mirrors.ts`. */

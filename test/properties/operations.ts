@@ -60,14 +60,20 @@ export function drawRequest(dice, schema, upstream, { drawAlias, head } = {}) {
     );
     return given.length > 0 ? `(${printed.join(', ')})` : '';
   };
-  const directivesAt = (location) => {
+  const directivesAt = (location, parent) => {
     if (!chance(0.15)) {
       return '';
     }
-    const isUsable = (directive) => directive.locations.includes(location);
+    const mayDefer = ![schema.getMutationType(), schema.getSubscriptionType()].includes(parent);
+    const isUsable = ({ name, locations }) =>
+      locations.includes(location) && (name !== 'defer' || mayDefer);
     const directive = pick(schema.getDirectives().filter(isUsable));
     if (!directive) {
       return '';
+    }
+    // Its label must be a string that stands once.
+    if (directive.name === 'defer') {
+      return ' @defer';
     }
     const isSwitch = isSpecifiedDirective(directive) && chance(0.6);
     const args = isSwitch
@@ -106,12 +112,12 @@ export function drawRequest(dice, schema, upstream, { drawAlias, head } = {}) {
     const overlaps = (type) => isCompositeType(type) && doTypesOverlap(schema, type, parent);
     const known = pick(fragments.filter(({ type }) => overlaps(type)));
     if (known && chance(0.4)) {
-      return `...${known.name}${directivesAt('FRAGMENT_SPREAD')}`;
+      return `...${known.name}${directivesAt('FRAGMENT_SPREAD', parent)}`;
     }
     const type = pick(Object.values(schema.getTypeMap()).filter(overlaps)) ?? parent;
     const body = selections(type, depth + 0.5);
     if (chance(0.6)) {
-      return `...${type === parent ? '' : ` on ${type}`}${directivesAt('INLINE_FRAGMENT')}${body}`;
+      return `...${type === parent ? '' : ` on ${type}`}${directivesAt('INLINE_FRAGMENT', parent)}${body}`;
     }
     fragments.push({ name: nameBeside(fragments, `F${fragments.length}`), type, body });
     return `...${fragments.at(-1).name}`;

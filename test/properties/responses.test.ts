@@ -173,9 +173,9 @@ test("5. with everything allowed, scrim's response equals the upstream's", async
       const server = /\$(__proto__|constructor|toString)/.test(request.query)
         ? PLAIN_SERVER
         : world.server;
-      const direct = JSON.parse(
-        JSON.stringify(await upstreamOf(world.schema, server).run(request)),
-      );
+      // This client reads only JSON, and Yoga would answer in parts.
+      const whole = { ...request, query: request.query.replaceAll(' @defer', '') };
+      const direct = JSON.parse(JSON.stringify(await upstreamOf(world.schema, server).run(whole)));
       seen.count({ answers: !refusal, fails: !refusal && body.errors, refuses: refusal });
       if (refusal) {
         // The exceptions: nested introspection, a null condition, and what is in no view, such as

@@ -52,7 +52,10 @@ function drawEntities(dice, view, key) {
  */
 export const ruledWorlds = (options) => drawn((dice) => drawRuledWorld(dice, options));
 
-function drawRuledWorld(dice, { callers, requests, exempt = 0.05, lenient = 0.2, drawLimits }) {
+export function drawRuledWorld(
+  dice,
+  { callers, requests, exempt = 0.05, lenient = 0.2, drawLimits },
+) {
   const { chance, pick, times } = dice;
   const isOpen = chance(0.5);
   const { sdl, key } = drawRuledSchema(dice, !isOpen);

@@ -12,6 +12,7 @@ import {
 } from 'graphql';
 import { createScrim } from '../../src/index.ts';
 import { AUDIENCE, ISSUER, JWKS, token } from '../support/issuer.ts';
+import { partsIn } from '../support/parts.ts';
 import { execute, PLAIN_SERVER, write } from './servers.ts';
 
 export function hash(text) {
@@ -118,8 +119,8 @@ export function scrimOf({ sdl, schema, policy, server, fieldValue, roots }) {
   });
 }
 
-/** Gives `ask(claims, request)` for a scrim whose upstream is `fetch`. */
-export function scrimBefore(fetch, { sdl, policy, config = {} }) {
+/** Gives `ask(claims, request)` for a scrim whose upstream is `fetch`. `logs` gets the messages. */
+export function scrimBefore(fetch, { sdl, policy, config = {}, logs }) {
   const upstream = 'http://upstream.test/graphql';
   const options = {
     ...SETTINGS,
@@ -130,7 +131,7 @@ export function scrimBefore(fetch, { sdl, policy, config = {} }) {
     schema: sdl,
     policy: JSON.stringify(policy),
     fetch,
-    log: SILENT,
+    log: { ...SILENT, info: (_, message) => logs?.push(message) },
   };
   const scrim = createScrim(options);
   return (claims, request) => ask(scrim.fetch, 'http://scrim.test/graphql', claims, request);
@@ -140,7 +141,7 @@ const tokens = new Map();
 
 /**
  * `seen` is all that a caller sees, but for the request id. A list of requests is a batch. `bodies`
- * holds each event or each response of a batch, and `body` the first.
+ * holds each event, each part or each response of a batch, and `body` the first.
  */
 export async function ask(fetch, url, claims, request) {
   const key = JSON.stringify(claims);
@@ -154,16 +155,15 @@ export async function ask(fetch, url, claims, request) {
       method: 'POST',
       headers: {
         'content-type': 'application/json',
-        accept: isStream ? 'text/event-stream' : 'application/graphql-response+json',
+        accept:
+          request.accept ?? (isStream ? 'text/event-stream' : 'application/graphql-response+json'),
         ...(claims && { authorization: `Bearer ${tokens.get(key)}` }),
       },
       body: JSON.stringify(Array.isArray(request) ? request.map(sent) : sent(request)),
     }),
   );
   const text = await response.text();
-  const bodies = response.headers.get('content-type').startsWith('text/event-stream')
-    ? [...text.matchAll(/^data: ([^\n]+)/gm)].map(([, data]) => JSON.parse(data))
-    : [JSON.parse(text)].flat();
+  const bodies = partsIn(response.headers.get('content-type'), text).flat();
   const [body] = bodies;
   const headers = [...response.headers].filter(([name]) => name !== 'x-request-id');
   const refusal = body && refusalIn(body);

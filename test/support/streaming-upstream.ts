@@ -1,15 +1,18 @@
 import { EventEmitter, on } from 'node:events';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
-import { buildSchema, execute, graphql, subscribe } from 'graphql';
+import { buildSchema, execute, graphql, parse, subscribe } from 'graphql';
 import { createHandler } from 'graphql-sse/lib/use/http';
 import { useServer } from 'graphql-ws/use/ws';
+import { SubscriptionServer } from 'subscriptions-transport-ws';
 import { onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { MULTIPART, partText } from './parts.ts';
 import { listen } from './upstream.ts';
 
 /**
- * Like `startUpstream`, and on the same URL also the stock graphql-ws and graphql-sse servers and multipart requests.
+ * Like `startUpstream`, and on the same URL also the stock graphql-ws, subscriptions-transport-ws and graphql-sse servers,
+ * multipart subscriptions and multipart requests.
  * A subscription's field in `rootValue` returns an async iterable of `{ field: value }`, such as `feed().subscribe`.
  * An upload reaches its resolver as a `File`.
  *
@@ -36,7 +39,7 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
       return response.writeHead(400).end();
     }
     upstream.calls.push(call);
-    if (call.transport === 'sse') {
+    if (call.transport === 'sse' || call.transport === 'parts') {
       track(response);
     }
     if (upstream.respond) {
@@ -48,12 +51,25 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
       return serveEvents(unread, response).catch(() => response.destroy());
     }
     const { query: source, variables: variableValues, operationName } = call;
+    if (call.transport === 'parts') {
+      const args = { schema, rootValue, document: parse(source), variableValues, operationName };
+      return serveParts(await subscribe(args), response);
+    }
     const result = await graphql({ schema, source, rootValue, variableValues, operationName });
     response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
   });
 
-  const sockets = new WebSocketServer({ server });
-  sockets.on('connection', (socket, { url, headers }) => {
+  const sockets = new WebSocketServer({ noServer: true });
+  const olderSockets = new WebSocketServer({ noServer: true });
+  server.on('upgrade', (request, stream, head) => {
+    const isOlder = request.headers['sec-websocket-protocol'] === 'graphql-ws';
+    const chosen = isOlder ? olderSockets : sockets;
+    chosen.handleUpgrade(request, stream, head, (socket) => {
+      record(socket, request);
+      chosen.emit('connection', socket, request);
+    });
+  });
+  function record(socket, { url, headers }) {
     track(socket);
     let connectionParams: unknown;
     socket.on('message', (data) => {
@@ -62,14 +78,18 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
       if (type === 'connection_init') {
         connectionParams = payload;
       }
-      if (type === 'subscribe') {
+      if (type === 'subscribe' || type === 'start') {
         upstream.calls.push({ transport: 'ws', url, headers, text, connectionParams, ...payload });
       }
     });
-  });
+  }
   useServer(graphqlOptions, sockets);
+  SubscriptionServer.create(
+    { schema, rootValue, execute, subscribe, keepAlive: 60_000 },
+    olderSockets,
+  );
   onTestFinished(() => {
-    for (const socket of sockets.clients) {
+    for (const socket of [...sockets.clients, ...olderSockets.clients]) {
       socket.terminate();
     }
   });
@@ -79,12 +99,25 @@ export async function startStreamingUpstream(sdl, rootValue = {}, server = creat
   return upstream;
 }
 
+async function serveParts(events, response) {
+  if (!events[Symbol.asyncIterator]) {
+    return response.setHeader('content-type', 'application/json').end(JSON.stringify(events));
+  }
+  response.on('close', () => events.return());
+  response.writeHead(200, { 'content-type': MULTIPART }).write(`\r\n---${partText({})}`);
+  for await (const payload of events) {
+    response.write(partText({ payload }));
+  }
+  response.end('--\r\n');
+}
+
 async function readCall(request) {
   const { url, headers } = request;
   const body = Buffer.concat(await request.toArray());
   const text = body.toString();
   if (!headers['content-type']?.startsWith('multipart/form-data')) {
-    const transport = headers.accept === 'text/event-stream' ? 'sse' : 'http';
+    const plain = headers.accept?.includes('subscriptionSpec=1.0') ? 'parts' : 'http';
+    const transport = headers.accept === 'text/event-stream' ? 'sse' : plain;
     return { transport, url, headers, text, ...JSON.parse(text) };
   }
   const form = await new Response(body, {

@@ -4,6 +4,7 @@ import { explainElement, explanationLines, findElement } from '../../src/tools/e
 import { explainRoles } from '../../src/tools/explain/roles.ts';
 import { matrixOf } from '../../src/tools/matrix.ts';
 import { outcomeLines } from '../../src/tools/outcome.ts';
+import { DIRECTIVES } from '../support/parts.ts';
 import { inspect, operationsOf, POLICY, SDL } from './harness.ts';
 
 function explain(coordinate, roles, policy = POLICY) {
@@ -19,6 +20,21 @@ test('the chain of reasons ends at a line of the policy', () => {
     'Money.cents is hidden because "Money.cents" is restricted to support (policy.yaml:13)',
     'Visible to: support',
   ]);
+});
+
+test('@defer is explained, and run in a dry run, like any other directive', async () => {
+  const inspector = inspect(SDL + DIRECTIVES, POLICY.replace('Status.HELD', '"@defer"'));
+  const element = findElement(inspector.rules.index, '@defer');
+  expect(explanationLines(explainElement(inspector, inspector.held([]), element))).toContain(
+    'Visible to: support',
+  );
+
+  const [operation] = operationsOf({ 'a.graphql': '{ ... @defer { __typename } }' });
+  const verdictFor = async (roles) => {
+    const caller = { roles: inspector.held(roles), claims: {} };
+    return (await dryRun(inspector, { operation, caller, trusted: true })).verdict;
+  };
+  expect([await verdictFor([]), await verdictFor(['support'])]).toEqual(['refused', 'runs']);
 });
 
 test('a guard with a mistake is shown as never true, even to a role that it exempts', async () => {

@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { on, once } from 'node:events';
 import { createClient as createSseClient } from 'graphql-sse';
 import { createClient as createWsClient } from 'graphql-ws';
+import { meros } from 'meros/browser';
+import { SubscriptionClient } from 'subscriptions-transport-ws';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { token } from '../support/issuer.ts';
@@ -39,6 +41,45 @@ export function sseClient(url, options = {}) {
   const client = createSseClient({ url, retryAttempts: 0, ...options });
   onTestFinished(() => client.dispose());
   return client;
+}
+
+/** The stock subscriptions-transport-ws client, with the `subscribe` of the other two. */
+export function olderClient(url, options = {}) {
+  const client = new SubscriptionClient(url.replace('http', 'ws'), options, WebSocket);
+  onTestFinished(() => client.close());
+  function subscribe(request, sink) {
+    client.client.addEventListener('close', (event) => options.reconnect || sink.error(event));
+    return client.request(request).subscribe(sink).unsubscribe;
+  }
+  return { client, subscribe };
+}
+
+export const SUBSCRIPTION_PARTS = 'multipart/mixed;subscriptionSpec="1.0", application/json';
+
+/** A client of `multipart/mixed`, which reads it with meros, as GraphiQL and Relay's users do. */
+export function partsClient(url, { headers = async () => ({}), accept = SUBSCRIPTION_PARTS } = {}) {
+  async function run(request, next, signal) {
+    const all = { 'content-type': 'application/json', accept, ...(await headers()) };
+    const body = JSON.stringify(request);
+    const parts = await meros(await fetch(url, { method: 'POST', headers: all, body, signal }));
+    if (parts instanceof Response) {
+      return next(await parts.json());
+    }
+    for await (const { body: part } of parts) {
+      const { payload, ...rest } = part;
+      const result = payload ?? rest;
+      if (Object.keys(result).length > 0) {
+        next(result);
+      }
+    }
+  }
+  function subscribe(request, { next, error, complete }) {
+    const leaving = new AbortController();
+    onTestFinished(() => leaving.abort());
+    run(request, next, leaving.signal).then(complete, error);
+    return () => leaving.abort();
+  }
+  return { subscribe };
 }
 
 /**
@@ -135,6 +176,10 @@ export const TRANSPORTS = {
   WebSocket: (url, request, claims) =>
     only(wsClient(url, { connectionParams: () => bearer(claims) }), request),
   SSE: (url, request, claims) => only(sseClient(url, { headers: () => bearer(claims) }), request),
+  'the older WebSocket': (url, request, claims) =>
+    only(olderClient(url, { connectionParams: () => bearer(claims) }), request),
+  'multipart/mixed': (url, request, claims) =>
+    only(partsClient(url, { headers: () => bearer(claims), accept: 'multipart/mixed' }), request),
   'a persisted query': async (url, request, claims) =>
     (await send(url, { ...request, extensions: persisted(sha256(request.query)), claims })).body,
   'a batch': async (url, request, claims) =>

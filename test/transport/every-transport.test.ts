@@ -1,10 +1,12 @@
 /** The same rules hold however an operation arrives. */
 import { describe, expect, test } from 'vitest';
+import { DIRECTIVES } from '../support/parts.ts';
 import { ADMIN, ALLOW_ALL, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 import { bearer, codeOf, connect, postForm, searchOf, TRANSPORTS, uploadForm } from './clients.ts';
 
 const schemaWith = (field) => `
+  ${DIRECTIVES}
   scalar Big
   type Query { hello(name: String): String ${field} orders(owner: ID): String user(id: ID!): ID items: [Item!]! big(n: Big): Big node: Node }
   type Node { next: Node id: ID }
@@ -61,6 +63,14 @@ describe.each(Object.entries(TRANSPORTS))('over %s', (_, ask) => {
     });
     expect(await run('{ items { __typename } }')).toEqual({
       data: { items: [{ __typename: 'Book' }] },
+    });
+  });
+
+  test('@defer and @stream are accepted, and a server that ignores them gives one result', async () => {
+    const { url } = await startProxy({ sdl, data, policy, config });
+    const query = '{ ... @defer { hello } items @stream { __typename } }';
+    expect(await ask(url, { query })).toEqual({
+      data: { hello: 'hi', items: [{ __typename: 'Book' }] },
     });
   });
 });

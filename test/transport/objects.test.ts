@@ -7,7 +7,16 @@ import { ANN, ORDERS_SDL, OWN_ORDERS, ordersData } from '../support/orders.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 import { feed, startStreamingUpstream } from '../support/streaming-upstream.ts';
-import { bearer, codeOf, sseClient, TRANSPORTS, watch, wsClient } from './clients.ts';
+import {
+  bearer,
+  codeOf,
+  olderClient,
+  partsClient,
+  sseClient,
+  TRANSPORTS,
+  watch,
+  wsClient,
+} from './clients.ts';
 
 const OWNER = {
   fetch: '{ order(id: $id) { buyer { id } } }',
@@ -72,6 +81,8 @@ test('in the library entry', async () => {
 describe.each([
   ['WebSocket', (url) => wsClient(url, { connectionParams: () => bearer(ANN) })],
   ['SSE', (url) => sseClient(url, { headers: () => bearer(ANN) })],
+  ['the older WebSocket', (url) => olderClient(url, { connectionParams: () => bearer(ANN) })],
+  ['multipart', (url) => partsClient(url, { headers: () => bearer(ANN) })],
 ])('a subscription over %s', (_, clientOf) => {
   test.each([
     ['order { code }', (order) => order, [{ code: 'c0' }, { code: 'c2' }]],

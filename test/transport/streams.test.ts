@@ -1,18 +1,21 @@
-/** What holds for a subscription on both streaming transports, as their stock clients see it. */
+/** What holds for a subscription on every streaming transport, as their stock clients see it. */
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ADMIN, hide } from '../support/policies.ts';
-import { bearer, codeOf, sseClient, watch, wsClient } from './clients.ts';
+import { bearer, codeOf, olderClient, partsClient, sseClient, watch, wsClient } from './clients.ts';
 import { startLive, TICKS } from './live.ts';
 
 const CLIENTS = {
   WebSocket: (url, claims, options) =>
     wsClient(url, { connectionParams: () => bearer(claims), ...options }),
   SSE: (url, claims, options) => sseClient(url, { headers: () => bearer(claims), ...options }),
+  'the older WebSocket': (url, claims) =>
+    olderClient(url, { connectionParams: () => bearer(claims) }),
+  multipart: (url, claims) => partsClient(url, { headers: () => bearer(claims) }),
 };
 
 describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
-  test.each(['graphql-ws', 'graphql-sse'])(
+  test.each(['graphql-ws', 'graphql-sse', 'subscriptions-transport-ws', 'multipart'])(
     'events come filtered and in order from a %s upstream',
     async (protocol) => {
       const { url, events, live } = await startLive({
@@ -68,7 +71,7 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
     );
     await live(1);
     const end = await done;
-    if (name === 'SSE') {
+    if (!name.includes('WebSocket')) {
       expect(results.map(codeOf)).toEqual(['UNAUTHENTICATED']);
     } else {
       expect([end.code, results]).toEqual([4403, []]);
@@ -100,21 +103,6 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
     expect(results.map(codeOf)).toEqual(['UPSTREAM_FAILED']);
   });
 
-  test('a shutdown ends the stream so that the client tries again', async () => {
-    const { url, server, live } = await startLive();
-    let retries = 0;
-    const wait = async () => void retries++;
-    const { results, done } = watch(
-      clientOf(url, {}, { retryAttempts: 1, retry: wait, retryWait: wait }),
-      TICKS,
-    );
-    await live(1);
-    await server.close();
-    expect(await done).not.toBe('complete');
-    expect([retries, results]).toEqual([1, []]);
-    await live(0);
-  });
-
   test('a shutdown lets a mutation finish, which the client would else send twice', async () => {
     let finish: (value: number) => void;
     const save = () => new Promise((resolve) => (finish = resolve));
@@ -130,3 +118,21 @@ describe.each(Object.entries(CLIENTS))('over %s', (name, clientOf) => {
     await closed;
   });
 });
+
+test.each(['WebSocket', 'SSE'])(
+  'over %s, a shutdown ends the stream so that the client tries again',
+  async (name) => {
+    const { url, server, live } = await startLive();
+    let retries = 0;
+    const wait = async () => void retries++;
+    const { results, done } = watch(
+      CLIENTS[name](url, {}, { retryAttempts: 1, retry: wait, retryWait: wait }),
+      TICKS,
+    );
+    await live(1);
+    await server.close();
+    expect(await done).not.toBe('complete');
+    expect([retries, results]).toEqual([1, []]);
+    await live(0);
+  },
+);

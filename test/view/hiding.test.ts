@@ -218,12 +218,13 @@ describe('rule 6: what cannot be reached', () => {
 });
 
 describe('rule 7: directives', () => {
-  test('type-system directives, their types, @defer and @stream are in no view', () => {
+  test('type-system directives and their types are in no view', () => {
     expectView(
       `directive @gate(tier: Tier) on FIELD_DEFINITION enum Tier { STAFF } directive @defer on INLINE_FRAGMENT
       directive @stream on FIELD directive @upper on FIELD | FIELD_DEFINITION type Query { a: Int @gate(tier: STAFF) }`,
       ALLOW_ALL,
-      'directive @upper on FIELD type Query { a: Int }',
+      `directive @defer on INLINE_FRAGMENT directive @stream on FIELD directive @upper on FIELD
+      type Query { a: Int }`,
     );
   });
 

@@ -3,7 +3,7 @@ import type { FormattedExecutionResult } from 'graphql';
 import { createClient } from 'graphql-sse';
 
 /**
- * Sends operations by POST. Subscriptions use server-sent events, since a browser's WebSocket
+ * Sends operations by POST, and shows the parts of a response as they come. Subscriptions use server-sent events, since a browser's WebSocket
  * cannot send headers.
  */
 export function transportTo(url: string): Transport {
@@ -15,7 +15,6 @@ export function transportTo(url: string): Transport {
       createTransport({
         url,
         supportedMethods: ['POST'],
-        enableIncrementalDelivery: false,
         subscriptionClient: eventStream(url, request.headers),
       }).send(request),
   };

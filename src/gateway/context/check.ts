@@ -1,6 +1,7 @@
 /** Refuses settings that would let a client speak for scrim. */
 import type { Identity } from '../../identity/caller.ts';
 import { InputError, type Problem } from '../../text/problem.ts';
+import { socketProtocolOf } from '../../upstream/settings.ts';
 import type { ContextSettings } from '../settings.ts';
 import { FORWARDED } from './forwarded.ts';
 import { isCredential, isSameName, mayMatchPattern } from './names.ts';
@@ -52,7 +53,7 @@ export function checkParametersCanPass(
   const stuck = connectionParameters
     .map((name) => name.toLowerCase())
     .find((name) => !tokenHeaders.includes(name) && !headers.passes(name));
-  if (stuck && upstreamSubscriptions.protocol !== 'graphql-ws') {
+  if (stuck && !socketProtocolOf({ upstreamSubscriptions })) {
     throw new InputError({
       cause: `connectionParameters has "${stuck}", and ${upstreamSubscriptions.protocol} has no such parameters.`,
       mend: 'List it in requestHeaders too, and it goes as a header.',

@@ -4,6 +4,7 @@ import type { Caller, Identity } from '../../identity/caller.ts';
 import { cookiesIn } from '../../identity/cookies.ts';
 import { type HeaderList, Refusal } from '../../refusal.ts';
 import { type JsonObject, stringifyJson } from '../../text/json.ts';
+import { socketProtocolOf } from '../../upstream/settings.ts';
 import type { UpstreamContext, UpstreamResponse } from '../../upstream/upstream.ts';
 import type { DroppedLog } from '../log/dropped.ts';
 import type { ClientSource, GraphQLRequest, RequestContext } from '../request.ts';
@@ -52,7 +53,7 @@ export function contextRules(
   checkContextSettings(settings, identity, fixed);
   const clients = requestHeaders(settings, identity, fixed, dropped);
   const ofSocket = connectionParameters(settings.connectionParameters, identity, clients, dropped);
-  const hasUpstreamSocket = settings.upstreamSubscriptions.protocol === 'graphql-ws';
+  const hasUpstreamSocket = socketProtocolOf(settings) !== undefined;
   checkParametersCanPass(settings, identity, clients);
 
   const toUpstream: ContextRules['toUpstream'] = (source, requests, own, kind) => {

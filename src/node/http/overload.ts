@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../gateway/request.ts';
+import type { GraphQLResponse, Pipeline, ResultStream } from '../../gateway/request.ts';
 import { Refusal } from '../../refusal.ts';
 
 export interface Shedding {
@@ -17,14 +17,27 @@ export function shedOverload(inner: Pipeline, max: number): Shedding {
   // Shared, so that a single operation allocates no closure.
   const releaseOne = releaser(1);
 
-  function admit<T>(count: number, run: () => Promise<T>): Promise<T> {
+  /** A response in parts runs until its last. */
+  function releaseAfter(result: GraphQLResponse | ResultStream): void {
+    if ('results' in result && result.incremental) {
+      result.incremental.ended.then(releaseOne);
+    } else {
+      releaseOne();
+    }
+  }
+
+  function admit<T>(
+    count: number,
+    run: () => Promise<T>,
+    onResult?: (result: T) => void,
+  ): Promise<T> {
     if (running >= max) {
       return Promise.reject(overloaded(max));
     }
     const result = run();
     running += count;
     const release = count === 1 ? releaseOne : releaser(count);
-    result.then(release, release);
+    result.then(onResult ?? release, release);
     return result;
   }
 
@@ -32,10 +45,10 @@ export function shedOverload(inner: Pipeline, max: number): Shedding {
     running: () => running,
     pipeline: {
       ...inner,
-      execute: (request, context) => admit(1, () => inner.execute(request, context)),
+      execute: (request, context) => admit(1, () => inner.execute(request, context), releaseAfter),
       executeBatch: (requests, context) =>
         admit(requests.length, () => inner.executeBatch(requests, context)),
-      stream: (request, context) => admit(1, () => inner.stream(request, context)),
+      stream: (request, context) => admit(1, () => inner.stream(request, context), releaseAfter),
     },
   };
 }

@@ -7,7 +7,8 @@ import { requireReady, type TransportOptions } from '../../transport/endpoint.ts
 import { GRAPHQL_TYPE } from '../../transport/media.ts';
 import { badRequest } from '../../transport/parameters.ts';
 import { refusalResponse } from '../../transport/responses.ts';
-import { type Socket, SUBPROTOCOL } from '../../transport/socket/messages.ts';
+import { DIALECTS } from '../../transport/socket/dialects.ts';
+import type { Socket } from '../../transport/socket/messages.ts';
 import { checkSite } from '../../transport/socket/origin.ts';
 import { SocketSession } from '../../transport/socket/session.ts';
 import { IncomingSource } from './incoming.ts';
@@ -45,7 +46,8 @@ export function createUpgrade(options: TransportOptions, connections: Connection
         noServer: true,
         clientTracking: false,
         maxPayload: maxMessageBytes,
-        handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
+        handleProtocols: (offered) =>
+          DIALECTS.find(({ subprotocol }) => offered.has(subprotocol))?.subprotocol ?? false,
       });
       handshake.on('headers', (headers) => headers.push(`x-request-id: ${id}`));
       handshake.on('wsClientError', ({ message }) => refuse(badHandshake(message)));

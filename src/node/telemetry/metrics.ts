@@ -64,20 +64,26 @@ export class Metrics {
     );
     const streams = this.#gauge(
       'scrim_open_streams',
-      'Operations open over WebSocket or SSE.',
+      'Operations open over WebSocket, SSE or multipart.',
       'sum',
     );
     operations.inc({ outcome: 'OK' }, 0);
     const observed = observePipeline(inner, ({ kind }) => {
-      if (kind === 'stream') {
+      let isStream = false;
+      const onStream = (): void => {
+        isStream = true;
         streams.inc();
+      };
+      if (kind === 'stream') {
+        onStream();
       }
       return {
+        onStream,
         end(outcomes, seconds) {
           for (const outcome of outcomes) {
             operations.inc({ outcome });
           }
-          if (kind === 'stream') {
+          if (isStream) {
             streams.dec();
           } else {
             duration.observe(seconds);

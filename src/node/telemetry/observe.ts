@@ -1,4 +1,9 @@
-import type { GraphQLRequest, Pipeline, RequestContext } from '../../gateway/request.ts';
+import type {
+  GraphQLRequest,
+  Pipeline,
+  RequestContext,
+  ResultStream,
+} from '../../gateway/request.ts';
 import { Refusal, type RefusalCode } from '../../refusal.ts';
 
 /** `OK` is any response with data, whatever errors stand beside it. */
@@ -15,6 +20,8 @@ type Within = <T>(run: () => T) => T;
 export interface Observation {
   /** Wraps the work, for an observer that needs an async context around it. */
   readonly within?: Within;
+  /** Called when `single` work turns out to give a stream. */
+  onStream?(): void;
   /** Called once, with an outcome for each request. */
   end(outcomes: readonly Outcome[], seconds: number): void;
 }
@@ -32,10 +39,13 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
     finish: (result: T, end: End, within: Within) => T,
   ): Promise<T> {
     const started = performance.now();
-    const { within = runDirectly, end: report } = begin(work);
+    const { within = runDirectly, onStream, end: report } = begin(work);
     const end: End = (outcomes) => report(outcomes, (performance.now() - started) / 1000);
     try {
       const result = await within(run);
+      if (work.kind === 'single' && 'results' in (result as object)) {
+        onStream?.();
+      }
       return finish(result, end, within);
     } catch (error) {
       end(work.requests.map(() => outcomeOf(error)));
@@ -48,13 +58,26 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
     return responses;
   }
 
+  function endWithStream(
+    stream: ResultStream,
+    { signal }: RequestContext,
+    end: End,
+    within: Within,
+  ): ResultStream {
+    const pulled = pulledWithin(stream.results, within);
+    return { ...stream, results: untilEnd(pulled, signal, (outcome) => end([outcome])) };
+  }
+
   return {
     ...inner,
     execute: (request, context) =>
       observe(
         { kind: 'single', requests: [request], context },
         () => inner.execute(request, context),
-        endWithResponses,
+        (result, end, within) =>
+          'results' in result
+            ? endWithStream(result, context, end, within)
+            : endWithResponses(result, end),
       ),
     executeBatch: (requests, context) =>
       observe(
@@ -66,13 +89,7 @@ export function observePipeline(inner: Pipeline, begin: (work: Work) => Observat
       observe(
         { kind: 'stream', requests: [request], context },
         () => inner.stream(request, context),
-        ({ results, headers }, end, within) => {
-          const pulled = pulledWithin(results, within);
-          return {
-            results: untilEnd(pulled, context.signal, (outcome) => end([outcome])),
-            headers,
-          };
-        },
+        (stream, end, within) => endWithStream(stream, context, end, within),
       ),
   };
 }

@@ -1,5 +1,6 @@
-import { Agent, fetch, Pool } from 'undici';
+import { Agent, type Dispatcher, fetch, Pool } from 'undici';
 import { clientLeft, upstreamTimedOut } from '../../upstream/failure.ts';
+import { sendInParts } from '../../upstream/in-parts.ts';
 import { encodePost, withSearch } from '../../upstream/post.ts';
 import type { UpstreamSettings } from '../../upstream/settings.ts';
 import { createSubscribe } from '../../upstream/subscribe.ts';
@@ -69,6 +70,9 @@ export function createPoolUpstream(
   }
 
   function send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse> {
+    if (request.formats) {
+      return sendInParts(fetchBy(pool), settings, request, abortable.signal);
+    }
     return new Promise((resolve, reject) => {
       const { headers, body } = encodePost(request);
       headers['accept-encoding'] = ACCEPT_ENCODING;
@@ -84,16 +88,18 @@ export function createPoolUpstream(
     });
   }
 
-  const fetchStream: Fetch = (url, init) =>
-    fetch(url, { ...(init as object), dispatcher: streams });
   return {
     send,
     subscribe: createSubscribe(settings, {
-      fetch: fetchStream,
+      fetch: fetchBy(streams),
       dial: nodeDialer(secureContext, maxBytes),
     }),
     async close() {
       await Promise.all([pool.destroy(), streams.destroy()]);
     },
   };
+}
+
+function fetchBy(dispatcher: Dispatcher): Fetch {
+  return (url, init) => fetch(url, { ...(init as object), dispatcher });
 }

@@ -1,7 +1,7 @@
 import type { SecureContext } from 'node:tls';
 import type { ClientOptions } from 'ws';
 import { responseTooLarge } from '../../upstream/failure.ts';
-import { type Dial, SUBPROTOCOL, socketClosed, upgradeRefused } from '../../upstream/graphql-ws.ts';
+import { type Dial, socketClosed, upgradeRefused } from '../../upstream/graphql-ws.ts';
 
 /** With this many characters unread, the socket is paused, and TCP slows the upstream down. */
 const BACKLOG = 64 * 1024;
@@ -12,14 +12,14 @@ const PROBE_AFTER_MS = 60_000;
 const CLOSE_WITHIN_MS = 1000;
 
 export function nodeDialer(secureContext: SecureContext | undefined, maxBytes: number): Dial {
-  return async ({ url, headers, queue, signal, onOpen }) => {
+  return async ({ url, subprotocol, headers, queue, signal, onOpen }) => {
     const { WebSocket } = await import('ws');
     if (signal.aborted) {
       return;
     }
     // ws hands the options that it does not know to `tls.connect`.
     const options = { headers, secureContext, maxPayload: maxBytes, perMessageDeflate: false };
-    const socket = new WebSocket(url, SUBPROTOCOL, options as ClientOptions);
+    const socket = new WebSocket(url, subprotocol, options as ClientOptions);
     socket.on('upgrade', (response) => response.socket.setKeepAlive(true, PROBE_AFTER_MS));
     socket.on('unexpected-response', (_, { statusCode = 0 }) => {
       queue.fail(upgradeRefused(statusCode));

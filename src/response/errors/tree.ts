@@ -14,11 +14,11 @@ export class ErrorTree {
   readonly hasErrorWithoutPath: boolean;
 
   /** `body` is a JSON object. */
-  constructor(body: Uint8Array) {
+  constructor(body: Uint8Array, followsErrorWithoutPath = false) {
     const text = membersOf(body, ['errors'])?.get('errors');
     const errors: unknown = text && JSON.parse(new TextDecoder().decode(text));
     const paths = [errors ?? []].flat().map((error) => isJsonObject(error) && error.path);
-    this.hasErrorWithoutPath = !paths.every(isPath);
+    this.hasErrorWithoutPath = followsErrorWithoutPath || !paths.every(isPath);
     for (const path of paths.filter(isPath)) {
       this.#add(path);
     }

@@ -100,7 +100,7 @@ function isOfRuledType(
 }
 
 /** Whether an error beneath this step of a lost value may have had to pass a condition. */
-function isUndecided(
+export function isUndecided(
   shape: ValueShape,
   step: string,
   errors: ErrorNode,

@@ -1,12 +1,7 @@
-/**
- * The messages of the protocol graphql-transport-ws. The library's own reader would round large
- * numbers.
- */
-import { type Refusal, UpstreamRefusal } from '../../refusal.ts';
-import { isJsonObject, type JsonObject, parseJson, stringifyJson } from '../../text/json.ts';
+/** The messages of both socket protocols. The libraries' own readers would round large numbers. */
+import { type SocketProtocol, SUBSCRIPTIONS_TRANSPORT_WS } from '../../socket-protocols.ts';
+import { isJsonObject, type JsonObject } from '../../text/json.ts';
 import { badRequest, optionalObject, readJson } from '../parameters.ts';
-
-export const SUBPROTOCOL = 'graphql-transport-ws';
 
 /** A WebSocket, as a runtime provides it. */
 export interface Socket {
@@ -20,6 +15,7 @@ export interface Socket {
 }
 
 export const CLOSE = {
+  normal: 1000,
   goingAway: 1001,
   tryAgainLater: 1013,
   badRequest: 4400,
@@ -32,7 +28,9 @@ export const CLOSE = {
   internalError: 4500,
 } as const;
 
+/** Under the current protocol's names. */
 export type ClientMessage =
+  | { readonly type: 'connection_terminate' }
   | { readonly type: 'connection_init' | 'ping' | 'pong'; readonly payload: JsonObject | undefined }
   | { readonly type: 'subscribe'; readonly id: string; readonly payload: JsonObject }
   | { readonly type: 'complete'; readonly id: string };
@@ -41,7 +39,7 @@ export type ClientMessage =
 const MAX_ID_LENGTH = 256;
 
 /** Throws a `Refusal` whose message fits a close frame. */
-export function readMessage(data: Uint8Array): ClientMessage {
+export function readMessage(data: Uint8Array, protocol: SocketProtocol): ClientMessage {
   const message = readJson(data, 'The message');
   if (!isJsonObject(message)) {
     throw badRequest('A message must be a JSON object.');
@@ -50,38 +48,25 @@ export function readMessage(data: Uint8Array): ClientMessage {
   if (type === 'connection_init' || type === 'ping' || type === 'pong') {
     return { type, payload: optionalObject(payload, 'payload') };
   }
-  if (type !== 'subscribe' && type !== 'complete') {
+  if (type === 'connection_terminate' && protocol.name === SUBSCRIPTIONS_TRANSPORT_WS.name) {
+    return { type };
+  }
+  if (type !== protocol.subscribe && type !== protocol.stop) {
     throw badRequest('The message has no "type" that a client may send.');
   }
   if (typeof id !== 'string' || id.length === 0 || id.length > MAX_ID_LENGTH) {
     throw badRequest(`"id" must be a string of 1 to ${MAX_ID_LENGTH} characters.`);
   }
-  if (type === 'complete') {
-    return { type, id };
+  if (type === protocol.stop) {
+    return { type: 'complete', id };
   }
   if (isJsonObject(payload)) {
-    return { type, id, payload };
+    return { type: 'subscribe', id, payload };
   }
   throw badRequest('"payload" must be an object.');
 }
 
 /** `payload` is JSON text. */
-export function operationMessage(
-  id: string,
-  type: 'next' | 'error' | 'complete',
-  payload?: string,
-): string {
+export function operationMessage(id: string, type: string, payload?: string): string {
   return `{"id":${JSON.stringify(id)},"type":"${type}"${payload === undefined ? '' : `,"payload":${payload}`}}`;
-}
-
-/** What the upstream sent as a result stays one, since an `error` has room for errors alone. */
-export function refusalMessages(id: string, refusal: Refusal): string[] {
-  if (!(refusal instanceof UpstreamRefusal)) {
-    return [operationMessage(id, 'error', stringifyJson(refusal.errors))];
-  }
-  if (refusal.isResult) {
-    return [operationMessage(id, 'next', refusal.body), operationMessage(id, 'complete')];
-  }
-  const { errors } = parseJson(refusal.body) as JsonObject;
-  return [operationMessage(id, 'error', stringifyJson(errors))];
 }

@@ -1,26 +1,32 @@
-import type { ClientSource } from '../../gateway/request.ts';
+import type { ClientSource, ResultStream } from '../../gateway/request.ts';
 import { limitExceeded } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
+import { INCREMENTAL_FORMATS } from '../../upstream/incremental-formats.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { bodyTooLarge } from '../http.ts';
 import { readParameters } from '../parameters.ts';
 import { TransportContext } from '../request-context.ts';
-import { type Results, type StreamStart, streamStart } from '../stream-start.ts';
-import { operationMessage, refusalMessages, type Socket } from './messages.ts';
+import { type StreamStart, streamStart } from '../stream-start.ts';
+import type { Dialect } from './dialects.ts';
+import { operationMessage, type Socket } from './messages.ts';
 
 /** A socket that has been acknowledged. */
 export interface Client {
   readonly id: string;
   readonly socket: Socket;
+  readonly dialect: Dialect;
   readonly source: ClientSource;
   readonly expiresAt: number;
 }
+
+const NO_RESULTS: ResultStream = { results: { async *[Symbol.asyncIterator]() {} }, headers: [] };
 
 /** The operations that run on one socket, by the ids that its client gave them. */
 export class Operations {
   readonly #options: TransportOptions;
   readonly #client: Client;
   readonly #running = new Map<string, AbortController>();
+  /** Those that are not answered yet. */
   readonly #starting = new Set<StreamStart>();
   #count = 0;
 
@@ -38,17 +44,18 @@ export class Operations {
    * never rejects.
    */
   async run(id: string, payload: JsonObject, size: number): Promise<void> {
-    const { socket, expiresAt } = this.#client;
+    const { socket, dialect, expiresAt } = this.#client;
     this.#count++;
     const requestId = `${this.#client.id}.${this.#count}`;
     const operation = new AbortController();
     this.#running.set(id, operation);
     const start = streamStart(this.#start(payload, size, requestId, operation));
     this.#starting.add(start);
+    start.answered.then(() => this.#starting.delete(start));
     let wasAwaitedAtExpiry = false;
     let last = [operationMessage(id, 'complete')];
     try {
-      const results = await start.results.finally(() => this.#starting.delete(start));
+      const results = await start.results;
       wasAwaitedAtExpiry = Date.now() >= expiresAt;
       let room: Promise<void> | undefined;
       for await (const result of results) {
@@ -56,7 +63,7 @@ export class Operations {
         if (operation.signal.aborted) {
           break;
         }
-        room = socket.send(operationMessage(id, 'next', result));
+        room = socket.send(operationMessage(id, dialect.next, result));
       }
     } catch (error) {
       const refusal = this.#options.pipeline.report(error, requestId);
@@ -65,7 +72,7 @@ export class Operations {
       if (refusal.code === 'UNAUTHENTICATED' && Date.now() >= expiresAt && !wasAwaitedAtExpiry) {
         return;
       }
-      last = refusalMessages(id, refusal);
+      last = dialect.refusal(id, refusal);
     }
     // Once the client has completed an operation, its id may belong to another.
     if (operation.signal.aborted) {
@@ -89,7 +96,7 @@ export class Operations {
   }
 
   isWaitingForUpstream(): boolean {
-    return this.#starting.size > 0;
+    return [...this.#starting].some((start) => start.isWaiting());
   }
 
   /**
@@ -97,7 +104,7 @@ export class Operations {
    * left.
    */
   responded(): Promise<unknown> {
-    return Promise.allSettled([...this.#starting].map(({ results }) => results));
+    return Promise.allSettled([...this.#starting].map(({ answered }) => answered));
   }
 
   abandon(): void {
@@ -111,7 +118,7 @@ export class Operations {
     size: number,
     requestId: string,
     operation: AbortController,
-  ): Promise<Results> {
+  ): Promise<ResultStream> {
     const { pipeline, settings } = this.#options;
     const { source } = this.#client;
     const { maxSubscriptions } = settings.streams;
@@ -122,14 +129,15 @@ export class Operations {
     // The credential is checked again, so that a revoked token starts no further operation.
     const caller = await pipeline.identify(source, [request]);
     if (operation.signal.aborted) {
-      return [];
+      return NO_RESULTS;
     }
     const limit = pipeline.bodyLimit(caller);
     if (size > limit) {
       throw bodyTooLarge(limit);
     }
-    const facts = { id: requestId, caller, readOnly: false };
+    // A socket has no way to name a format, so it gets the upstream's.
+    const facts = { id: requestId, caller, readOnly: false, formats: INCREMENTAL_FORMATS };
     const context = new TransportContext(facts, source, operation);
-    return (await pipeline.stream(request, context)).results;
+    return pipeline.stream(request, context);
   }
 }

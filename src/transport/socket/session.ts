@@ -4,21 +4,33 @@ import type { JsonObject } from '../../text/json.ts';
 import { atTime } from '../../timer.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { badRequest } from '../parameters.ts';
-import { CLOSE, readMessage, type Socket, SUBPROTOCOL } from './messages.ts';
+import { DIALECTS, type Dialect } from './dialects.ts';
+import { CLOSE, readMessage, type Socket } from './messages.ts';
 import { Operations } from './operations.ts';
 
 const INITIALISATION_MS = 10_000;
+/** The older protocol's client connects again when it has had no keep-alive for 30 seconds. */
+const MAX_KEEP_ALIVE_SECONDS = 20;
 const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
 
-/** The server's side of graphql-ws on one socket. It knows no runtime. */
+/** An operation that has come before the acknowledgement. */
+interface EarlyOperation {
+  readonly payload: JsonObject;
+  readonly size: number;
+}
+
+/** The server's side of one socket, in either protocol. It knows no runtime. */
 export class SocketSession {
   readonly #options: TransportOptions;
   readonly #socket: Socket;
   readonly #upgrade: ClientSource;
   readonly #id: string;
+  readonly #dialect: Dialect;
+  readonly #early = new Map<string, EarlyOperation>();
   #state: 'new' | 'identifying' | 'open' | 'leaving' | 'closed' = 'new';
   #operations: Operations | undefined;
   readonly #initialisationTimer: ReturnType<typeof setTimeout>;
+  #keepAliveTimer: ReturnType<typeof setInterval> | undefined;
   #cancelExpiry: (() => void) | undefined;
 
   constructor(options: TransportOptions, socket: Socket, upgrade: ClientSource, id: string) {
@@ -26,10 +38,12 @@ export class SocketSession {
     this.#socket = socket;
     this.#upgrade = upgrade;
     this.#id = id;
+    const dialect = DIALECTS.find(({ subprotocol }) => subprotocol === socket.protocol);
+    this.#dialect = dialect ?? DIALECTS[0];
     const timeOut = (): void =>
       this.#breach(CLOSE.initialisationTimeout, 'Connection initialisation timeout');
     this.#initialisationTimer = setTimeout(timeOut, INITIALISATION_MS);
-    if (socket.protocol !== SUBPROTOCOL) {
+    if (!dialect) {
       this.#breach(CLOSE.subprotocolNotAcceptable, 'Subprotocol not acceptable');
     }
   }
@@ -39,13 +53,16 @@ export class SocketSession {
       return;
     }
     try {
-      const message = readMessage(data);
+      const message = readMessage(data, this.#dialect);
       if (message.type === 'connection_init') {
         this.#initialise(message.payload);
       } else if (message.type === 'subscribe') {
         this.#subscribe(message.id, message.payload, data.length);
       } else if (message.type === 'complete') {
+        this.#early.delete(message.id);
         this.#operations?.stop(message.id);
+      } else if (message.type === 'connection_terminate') {
+        this.#close(CLOSE.normal, '');
       } else if (message.type === 'ping') {
         this.#socket.send('{"type":"pong"}');
       }
@@ -71,6 +88,7 @@ export class SocketSession {
   end(): void {
     this.#state = 'closed';
     clearTimeout(this.#initialisationTimer);
+    clearInterval(this.#keepAliveTimer);
     this.#cancelExpiry?.();
     this.#operations?.stopAll();
   }
@@ -93,13 +111,31 @@ export class SocketSession {
       this.#operations = new Operations(this.#options, {
         id: this.#id,
         socket: this.#socket,
+        dialect: this.#dialect,
         source,
         expiresAt,
       });
       this.#socket.send('{"type":"connection_ack"}');
       this.#cancelExpiry = atTime(expiresAt, () => this.#expire());
+      this.#keepAlive();
+      for (const [id, { payload, size }] of this.#early) {
+        this.#subscribe(id, payload, size);
+      }
+      this.#early.clear();
     } catch (error) {
       this.#fail(error);
+    }
+  }
+
+  #keepAlive(): void {
+    const { keepAlive } = this.#dialect;
+    if (keepAlive) {
+      const seconds = Math.min(
+        this.#options.settings.streams.keepAliveSeconds,
+        MAX_KEEP_ALIVE_SECONDS,
+      );
+      this.#socket.send(keepAlive);
+      this.#keepAliveTimer = setInterval(() => this.#socket.send(keepAlive), seconds * 1000);
     }
   }
 
@@ -108,12 +144,26 @@ export class SocketSession {
     if (this.#state === 'leaving') {
       return;
     }
-    if (!this.#operations) {
+    const { isLenient } = this.#dialect;
+    if (isLenient && this.#state === 'identifying') {
+      this.#holdUntilAcknowledged(id, { payload, size });
+    } else if (!this.#operations) {
       this.#breach(CLOSE.unauthorized, 'Unauthorized');
-    } else if (this.#operations.has(id)) {
+    } else if (this.#operations.has(id) && !isLenient) {
       this.#breach(CLOSE.subscriberExists, 'Subscriber already exists');
     } else {
+      this.#operations.stop(id);
       this.#operations.run(id, payload, size);
+    }
+  }
+
+  /** The caller is not known yet, so together these may be no larger than one message. */
+  #holdUntilAcknowledged(id: string, operation: EarlyOperation): void {
+    const { maxSubscriptions, maxMessageBytes } = this.#options.settings.streams;
+    this.#early.set(id, operation);
+    const size = [...this.#early.values()].reduce((sum, early) => sum + early.size, 0);
+    if (this.#early.size > maxSubscriptions || size > maxMessageBytes) {
+      this.#breach(CLOSE.badRequest, 'Too much was sent before the acknowledgement');
     }
   }
 
@@ -145,6 +195,10 @@ export class SocketSession {
 
   #fail(error: unknown, code?: number): void {
     const refusal = this.#options.pipeline.report(error, this.#id);
+    const farewell = this.#dialect.farewell(refusal);
+    if (farewell) {
+      this.#socket.send(farewell);
+    }
     this.#close(
       code ?? closeCodeOf(refusal),
       FITS_CLOSE_FRAME.test(refusal.message) ? refusal.message : refusal.code,

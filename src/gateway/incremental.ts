@@ -1,0 +1,200 @@
+/** Runs a query or a mutation with `@defer` or `@stream`, for a client that can read parts. */
+import { incrementalOperation } from '../operation/authorize.ts';
+import type { LocalValues } from '../operation/introspection.ts';
+import { FailedPart, type HeaderList, Refusal } from '../refusal.ts';
+import { type Payload, readPayload } from '../response/incremental/payloads.ts';
+import { Publisher } from '../response/incremental/publisher.ts';
+import { Received } from '../response/incremental/received.ts';
+import { wholeBody } from '../response/incremental/whole.ts';
+import { clientBody, type ResponseOptions } from '../response/response.ts';
+import { stringifyJson } from '../text/json.ts';
+import { upstreamFailed } from '../upstream/failure.ts';
+import { INCREMENTAL_FORMATS, type IncrementalFormat } from '../upstream/incremental-formats.ts';
+import { hasNext } from '../upstream/message.ts';
+import type { LaterParts, UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
+import type { Dependencies } from './dependencies.ts';
+import { filterOptions, forward, upstreamRequest } from './forward.ts';
+import type { GraphQLResponse, RequestContext, ResultStream } from './request.ts';
+import type { AuthorizedRequest, IncrementalRequest } from './stages.ts';
+
+/** Room for what scrim adds, beside the upstream's own limit. */
+const MAX_ADDED_BYTES = 8 * 1024 * 1024;
+const PIECES_PER_SLICE = 250;
+const NOT_ACCEPTABLE = 406;
+
+/** A response of the upstream's, with all that is needed to answer the client. */
+interface Exchange {
+  readonly request: IncrementalRequest;
+  readonly response: UpstreamResponse;
+  readonly headers: HeaderList;
+  readonly options: ResponseOptions;
+}
+
+/** Undefined when the operation is to be sent without its directives, and answered whole. */
+export function inParts(
+  authorized: AuthorizedRequest,
+  { formats }: RequestContext,
+): IncrementalRequest | undefined {
+  const { variables, files } = authorized.request;
+  if (!formats?.length || files) {
+    return undefined;
+  }
+  const operation = incrementalOperation(authorized.operation, variables);
+  return operation && { ...authorized, operation, formats };
+}
+
+/** Undefined when the upstream cannot send the parts of a query, which is then to be asked whole. */
+export async function respondInParts(
+  request: IncrementalRequest,
+  context: RequestContext,
+  dependencies: Dependencies,
+  local: LocalValues | undefined,
+): Promise<GraphQLResponse | ResultStream | undefined> {
+  const forwarded = upstreamRequest(request, context, dependencies) as UpstreamRequest;
+  const formats = formatsToAskFor(request);
+  const response = await forward({ ...forwarded, formats }, request, context, dependencies);
+  const { later } = response;
+  // gqlgen without its multipart transport sends the first part alone.
+  const isCutShort = !later && hasNext(response.body);
+  if (request.plan.kind === 'query' && (isCutShort || response.status === NOT_ACCEPTABLE)) {
+    later?.close();
+    return undefined;
+  }
+  if (isCutShort) {
+    throw upstreamFailed('The response has only the first of its parts.');
+  }
+
+  try {
+    const headers = dependencies.contextRules.toClient(response.headers);
+    const options = reportingOnce(filterOptions(request, context, dependencies, local));
+    const exchange = { request, response, headers, options };
+    return later
+      ? await relay(exchange, later, dependencies.maxIncrementalBytes + MAX_ADDED_BYTES)
+      : wholeResponse(exchange, response.body);
+  } catch (error) {
+    later?.close();
+    throw error;
+  }
+}
+
+/**
+ * Apollo Server answers 406 when it does not speak the preferred format, and only a query can be
+ * sent again. It always speaks the current one.
+ */
+function formatsToAskFor({ plan, formats }: IncrementalRequest): readonly IncrementalFormat[] {
+  const preferred = plan.kind === 'query' ? formats : [];
+  return [...new Set([...preferred, ...INCREMENTAL_FORMATS])];
+}
+
+async function relay(
+  exchange: Exchange,
+  later: LaterParts,
+  maxBytes: number,
+): Promise<GraphQLResponse | ResultStream> {
+  const { request, response, headers, options } = exchange;
+  const { operation } = request;
+  const opening = readPayload(response.body, true);
+  if (!opening.data) {
+    later.close();
+    const { errors, extensions, hasData } = opening;
+    const json = stringifyJson({ errors, data: hasData ? null : undefined, extensions });
+    return wholeResponse(exchange, new TextEncoder().encode(json));
+  }
+
+  const received = new Received(opening, opening.data, operation.variant.response.names);
+  if (!request.formats.includes(received.format) || response.status !== 200) {
+    while (!received.isComplete) {
+      received.add(await nextPayload(later));
+    }
+    later.close();
+    return wholeResponse(exchange, wholeBody(received, operation.variant.response));
+  }
+
+  const publisher = new Publisher(received, operation, options, maxBytes);
+  let first = publisher.first();
+  while (!first) {
+    publisher.add(await nextPayload(later));
+    first = publisher.first();
+  }
+  if (!first.hasNext) {
+    later.close();
+    return { status: 200, headers, body: new TextEncoder().encode(first.text) };
+  }
+  const { format } = received;
+  const stop = (reason: Refusal): void => later.close(reason);
+  const results = parts(first.text, publisher, later);
+  return { results, headers, incremental: { format, stop, ended: later.closed } };
+}
+
+/** Ends as soon as the client has all, even if parts of withheld objects are still to come. */
+async function* parts(
+  first: string,
+  publisher: Publisher,
+  later: LaterParts,
+): AsyncGenerator<string> {
+  try {
+    yield first;
+    yield* inSlices(publisher.payloads());
+    while (!publisher.isComplete) {
+      publisher.add(await nextPayload(later));
+      yield* inSlices(publisher.payloads());
+    }
+  } catch (error) {
+    throw error instanceof Refusal ? new FailedPart(error, publisher.failure(error.errors)) : error;
+  } finally {
+    later.close();
+  }
+}
+
+/** One payload of the upstream's may hold thousands of items, which must not hold up other callers. */
+async function* inSlices(payloads: Iterable<string | undefined>): AsyncGenerator<string> {
+  let pieces = 0;
+  for (const payload of payloads) {
+    pieces++;
+    if (payload !== undefined) {
+      yield payload;
+    } else if (pieces % PIECES_PER_SLICE === 0) {
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+  }
+}
+
+async function nextPayload(later: LaterParts): Promise<Payload> {
+  const part = await later.next();
+  if (!part) {
+    throw upstreamFailed('The response ended before its last part.');
+  }
+  return readPayload(part, false);
+}
+
+function wholeResponse(
+  { request, response, headers, options }: Exchange,
+  json: Uint8Array,
+): GraphQLResponse {
+  const { status } = response;
+  // The parts were read as UTF-8, whatever the type of the whole declares.
+  const described = response.later ? [] : response.headers;
+  const body = clientBody(
+    { status, headers: described, body: json },
+    request.operation,
+    headers,
+    options,
+  );
+  return { status, headers, body };
+}
+
+/** Each part is filtered on its own, and the log would otherwise have a line for each. */
+function reportingOnce(options: ResponseOptions): ResponseOptions {
+  const reported = new Set<unknown>();
+  return {
+    ...options,
+    onFailedChecks(failures, undecided) {
+      const newFailures = failures.filter(({ failed }) => !reported.has(failed.condition));
+      const newFields = undecided.filter((coordinate) => !reported.has(coordinate));
+      for (const key of [...newFailures.map(({ failed }) => failed.condition), ...newFields]) {
+        reported.add(key);
+      }
+      options.onFailedChecks?.(newFailures, newFields);
+    },
+  };
+}
