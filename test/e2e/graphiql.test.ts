@@ -101,6 +101,25 @@ test('a subscription shows each event as it comes', async () => {
   expect(problems).toEqual([]);
 });
 
+test('a deferred field arrives after the rest', async () => {
+  const { page, click, result, problems } = await openGraphiql((await openDemo()).url);
+  // Each state is recorded, since a test that is held up could miss one.
+  await page.evaluate(() => {
+    const window = document.querySelector('[aria-label="Result Window"]');
+    globalThis.shown = [];
+    const record = () => globalThis.shown.push(window.textContent.replace(/\s+/g, ' '));
+    new MutationObserver(record).observe(window, { subtree: true, childList: true });
+  });
+  await click('Delivery');
+  await click('Run operation');
+  await expect.poll(result).toMatch(/"Desk lamp", "deliveryDays": 2 .*"deliveryDays": 4/);
+  const shown = await page.evaluate(() => globalThis.shown);
+  expect(
+    shown.some((text) => text.includes('Trail tent') && !text.includes('"deliveryDays": 4')),
+  ).toBe(true);
+  expect(problems).toEqual([]);
+});
+
 test('a subscription carries the headers, and its refusal is shown', async () => {
   const { click, writeHeaders, result } = await openGraphiql((await openDemo()).url);
   await click('Stock');

@@ -16,7 +16,7 @@ const unpack = (jar, folder) =>
   `java -XX:TieredStopAtLevel=1 -Djarmode=tools -jar ${jar} extract --force --destination ${folder}`;
 
 const CHAINS = [
-  [NPM_CI],
+  [NPM_CI, `${NPM_CI} --prefix peers/incremental`],
   [`${NPM_CI} --prefix peers/postgraphile`],
   [`${NPM_CI} --prefix peers/vendure`],
   [

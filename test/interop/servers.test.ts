@@ -1,4 +1,9 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ApolloClient, gql, HttpLink, InMemoryCache } from '@apollo/client';
+import { WebSocketLink } from '@apollo/client/link/ws';
+import { lastValueFrom, toArray } from 'rxjs';
+import { SubscriptionClient } from 'subscriptions-transport-ws';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { ADMIN, hide } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
 import { bearer, resultsOf, STREAM_CLIENTS } from './clients.ts';
@@ -12,7 +17,8 @@ describe.each([
     () => startPeer('target/venv/bin/python', 'peers/strawberry_server.py'),
     'graphql-ws',
   ],
-])('in front of %s', (_, startServer, protocol) => {
+  ['subscriptions-transport-ws', () => startNodePeer('older-socket'), 'subscriptions-transport-ws'],
+])('in front of %s', (name, startServer, protocol) => {
   let upstream: Awaited<ReturnType<typeof startPeer>>;
   beforeAll(async () => {
     upstream = await startServer();
@@ -103,6 +109,36 @@ describe.each([
       expect(await resultsOf(await connect(url, {}), request)).toMatchObject([
         { errors: [{ message: 'Cannot query field "secret" on type "Note".' }] },
       ]);
+    },
+  );
+
+  test.each(
+    name === 'Strawberry' ? [protocol, 'multipart', 'subscriptions-transport-ws'] : [protocol],
+  )(
+    'Apollo Client subscribes by multipart and by the older socket, with %s to the server',
+    async (protocol) => {
+      const config = { upstreamSubscriptions: { protocol } };
+      const { url } = await startProxy({ upstream, policy: hide('Note.secret'), config });
+      const headers = await bearer();
+      const older = new SubscriptionClient(
+        url.replace('http', 'ws'),
+        { connectionParams: headers },
+        WebSocket,
+      );
+      onTestFinished(() => older.close());
+      for (const link of [new HttpLink({ uri: url, headers }), new WebSocketLink(older)]) {
+        const client = new ApolloClient({ link, cache: new InMemoryCache() });
+        const eventsOf = (field) =>
+          lastValueFrom(
+            client
+              .subscribe({ query: gql(`subscription { notes(count: 2) { ${field} } }`) })
+              .pipe(toArray()),
+          );
+        expect((await eventsOf('id')).map(({ data }) => data.notes.id)).toEqual(['1', '2']);
+        expect(await eventsOf('secret')).toMatchObject([
+          { error: { errors: [{ message: 'Cannot query field "secret" on type "Note".' }] } },
+        ]);
+      }
     },
   );
 });

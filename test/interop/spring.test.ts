@@ -6,6 +6,7 @@ import {
 } from 'graphql';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { file } from '../support/files.ts';
+import { ACCEPT } from '../support/parts.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { send, startProxy } from '../support/proxy.ts';
 import { STREAM_CLIENTS } from './clients.ts';
@@ -93,6 +94,12 @@ test('introspection gives the types that the .graphqls files give, with a warnin
     book: { title: 'Emma' },
   });
   expect(JSON.stringify(introspected.logs)).toContain('The upstream declares @auth');
+
+  // graphql-java declares @defer, and Spring answers it in one piece.
+  const deferred = '{ book(barcode: 1) { ... @defer { title } } }';
+  expect((await introspected.send(deferred, { headers: { accept: ACCEPT.paths } })).body).toEqual({
+    data: { book: { title: 'Emma' } },
+  });
 });
 
 test("with the server's introspection off, each role still gets its own", async () => {

@@ -3,8 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 import { beforeAll, expect, test } from 'vitest';
 import { freePort } from '../support/cli.ts';
+import { startDeferringUpstream } from '../support/deferring-upstream.ts';
 import { folder } from '../support/files.ts';
 import { AUDIENCE, ISSUER, JWKS } from '../support/issuer.ts';
+import { DIRECTIVES, FORMATS, merged } from '../support/parts.ts';
 import { ALLOW_ALL } from '../support/policies.ts';
 import { startUntil } from '../support/programs.ts';
 import { send } from '../support/proxy.ts';
@@ -103,13 +105,24 @@ test('a worker passes a file on, and refuses one that is too large', async () =>
   expect(upstream.calls).toHaveLength(1);
 });
 
-test.each(['graphql-ws', 'graphql-sse'])('a worker subscribes over %s', async (protocol) => {
-  const { url, upstream, ticks } = await start({ upstreamSubscriptions: { protocol } });
-  const results = resultsOf(await sseClient(url), { query: 'subscription { tick }' });
-  await expect.poll(() => ticks.size).toBe(1);
-  ticks.publish({ tick: 1 });
-  ticks.end();
-  expect(await results).toEqual([{ data: { tick: 1 } }]);
-  expect(upstream.calls[0].headers.authorization).toMatch(/^Bearer /);
-  await expect.poll(() => upstream.connections.size).toBe(0);
+test.each(['graphql-ws', 'graphql-sse', 'subscriptions-transport-ws', 'multipart'])(
+  'a worker subscribes over %s',
+  async (protocol) => {
+    const { url, upstream, ticks } = await start({ upstreamSubscriptions: { protocol } });
+    const results = resultsOf(await sseClient(url), { query: 'subscription { tick }' });
+    await expect.poll(() => ticks.size).toBe(1);
+    ticks.publish({ tick: 1 });
+    ticks.end();
+    expect(await results).toEqual([{ data: { tick: 1 } }]);
+    expect(upstream.calls[0].headers.authorization).toMatch(/^Bearer /);
+    await expect.poll(() => upstream.connections.size).toBe(0);
+  },
+);
+
+test.each(FORMATS)('a worker sends parts in the format with %s', async (format) => {
+  const schema = DIRECTIVES + SDL;
+  const { url: upstream } = await startDeferringUpstream(format, schema, { hello: 'hi' });
+  const { url } = await start({ upstream, schema });
+  const results = await resultsOf(await sseClient(url), { query: '{ ... @defer { hello } }' });
+  expect([results.length, merged(results).data]).toEqual([2, { hello: 'hi' }]);
 });

@@ -7,6 +7,7 @@ import strawberry
 import uvicorn
 from strawberry.asgi import GraphQL
 from strawberry.file_uploads import Upload
+from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_WS_PROTOCOL, MULTIPART_SUBSCRIPTION_PROTOCOL
 
 
 @strawberry.type
@@ -50,7 +51,12 @@ class Subscription:
             yield Note(id=id, text=f"Note {id}")
 
 
-app = GraphQL(strawberry.Schema(Query, Mutation, Subscription), graphql_ide=None, multipart_uploads_enabled=True)
+app = GraphQL(
+    strawberry.Schema(Query, Mutation, Subscription),
+    graphql_ide=None,
+    multipart_uploads_enabled=True,
+    subscription_protocols=[GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_WS_PROTOCOL, MULTIPART_SUBSCRIPTION_PROTOCOL],
+)
 listener = socket.create_server(("127.0.0.1", 0))
 print(f"Listening on port {listener.getsockname()[1]}", flush=True)
 uvicorn.Server(uvicorn.Config(app, log_level="warning")).run(sockets=[listener])
