@@ -13,14 +13,19 @@ export function singleResponse(result: GraphQLResponse | ResultStream): GraphQLR
   return result;
 }
 
-export async function execute(
+export function execute(
   request: GraphQLRequest,
   context: RequestContext,
   dependencies: Dependencies,
 ): Promise<GraphQLResponse | ResultStream> {
-  const result = await runPipeline(request, context, dependencies);
-  const isAccepted = 'results' in result && (result.incremental || context.maySubscribe);
-  return isAccepted ? result : singleResponse(result);
+  const result = runPipeline(request, context, dependencies);
+  return context.maySubscribe ? result : result.then(withoutSubscription);
+}
+
+function withoutSubscription(
+  result: GraphQLResponse | ResultStream,
+): GraphQLResponse | ResultStream {
+  return 'results' in result && result.incremental ? result : singleResponse(result);
 }
 
 /** A query or a mutation is answered before this resolves, so that a shutdown can wait for it. */
