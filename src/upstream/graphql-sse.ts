@@ -1,37 +1,15 @@
 /** The client's side of graphql-sse, in its mode of distinct connections. */
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { membersOf } from '../text/json-reader.ts';
-import { responseTooLarge, SubscriptionRefused, upstreamFailed } from './failure.ts';
+import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { isLarger } from './message.ts';
-import { endToEndHeaders, operationJson } from './post.ts';
-import type { UpstreamRequest } from './upstream.ts';
-import { type Fetch, fetchPost, readBody } from './web-post.ts';
+import { type HttpSubscription, openStream } from './open-stream.ts';
 
-/** There is no timeout, since some servers send their headers only with the first event. */
 export async function* subscribeOverSse(
-  fetch: Fetch,
-  url: string,
-  request: UpstreamRequest,
-  maxBytes: number,
-  signal: AbortSignal,
+  subscription: HttpSubscription,
 ): AsyncGenerator<Uint8Array> {
-  const headers = {
-    ...endToEndHeaders(request),
-    accept: 'text/event-stream',
-    'content-type': 'application/json',
-  };
-  const response = await fetchPost(fetch, url, { headers, body: operationJson(request) }, signal);
-  const isStream = response.headers
-    .get('content-type')
-    ?.toLowerCase()
-    .startsWith('text/event-stream');
-  // A server may refuse an operation before it starts a stream.
-  if (!isStream || !response.body) {
-    const body = await readBody(response, maxBytes);
-    throw new SubscriptionRefused(response.status, body, [...response.headers]);
-  }
-
-  for await (const { event = 'next', data } of events(response.body, maxBytes)) {
+  const { body } = await openStream(subscription, 'text/event-stream');
+  for await (const { event = 'next', data } of events(body, subscription.maxBytes)) {
     if (event === 'complete') {
       return;
     }

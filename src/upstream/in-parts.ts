@@ -8,8 +8,9 @@ import {
   upstreamFailed,
   upstreamTimedOut,
 } from './failure.ts';
+import { MULTIPART_MIXED } from './incremental-formats.ts';
 import { encodePost, outlivesDecoding, withSearch } from './post.ts';
-import { isMultipart, readParts } from './read-parts.ts';
+import { readParts } from './read-parts.ts';
 import type { UpstreamSettings } from './settings.ts';
 import type { LaterParts, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 import { type Fetch, fetchPost } from './web-post.ts';
@@ -127,12 +128,13 @@ export async function sendInParts(
     const headers = [...response.headers].filter(([name]) => outlivesDecoding(name));
     // A `fetch` that was given to the library may not watch the signal once it has responded.
     const chunks = response.body?.pipeThrough(new TransformStream(), { signal: call.signal });
-    if (!chunks || !isMultipart(response)) {
+    const contentType = response.headers.get('content-type') ?? '';
+    if (!chunks || !contentType.toLowerCase().startsWith(MULTIPART_MIXED)) {
       const body = await readAtMost(chunks ?? null, maxBytes, responseTooLarge);
       call.close();
       return { status, headers, body };
     }
-    const parts = readParts(response.headers.get('content-type') ?? '', chunks, maxBytes);
+    const parts = readParts(contentType, chunks, maxBytes);
     return call.response(status, headers, await call.first(parts));
   } catch (error) {
     throw call.fail(error);

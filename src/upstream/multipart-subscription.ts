@@ -4,10 +4,8 @@ import { JSON_BYTES } from '../text/json-scan.ts';
 import { SubscriptionRefused, upstreamFailed } from './failure.ts';
 import { MULTIPART_MIXED } from './incremental-formats.ts';
 import { errorsResult } from './message.ts';
-import { endToEndHeaders, operationJson } from './post.ts';
-import { isMultipart, readParts } from './read-parts.ts';
-import type { UpstreamRequest } from './upstream.ts';
-import { type Fetch, fetchPost, readBody } from './web-post.ts';
+import { type HttpSubscription, openStream } from './open-stream.ts';
+import { readParts } from './read-parts.ts';
 
 const { OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 
@@ -15,25 +13,10 @@ const { OPEN_LIST, OPEN_OBJECT } = JSON_BYTES;
 const ACCEPT = `${MULTIPART_MIXED};boundary=graphql;subscriptionSpec=1.0, application/json`;
 
 export async function* subscribeOverMultipart(
-  fetch: Fetch,
-  url: string,
-  request: UpstreamRequest,
-  maxBytes: number,
-  signal: AbortSignal,
+  subscription: HttpSubscription,
 ): AsyncGenerator<Uint8Array> {
-  const headers = {
-    ...endToEndHeaders(request),
-    accept: ACCEPT,
-    'content-type': 'application/json',
-  };
-  const response = await fetchPost(fetch, url, { headers, body: operationJson(request) }, signal);
-  if (!isMultipart(response) || !response.body) {
-    const body = await readBody(response, maxBytes);
-    throw new SubscriptionRefused(response.status, body, [...response.headers]);
-  }
-
-  const contentType = response.headers.get('content-type') ?? '';
-  for await (const part of readParts(contentType, response.body, maxBytes)) {
+  const { contentType, body } = await openStream(subscription, MULTIPART_MIXED, ACCEPT);
+  for await (const part of readParts(contentType, body, subscription.maxBytes)) {
     const members = membersOf(part, ['payload', 'errors', 'data']);
     if (!members || members.has('data')) {
       throw upstreamFailed('A part breaks the protocol of multipart subscriptions.');

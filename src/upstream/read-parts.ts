@@ -1,7 +1,6 @@
 /** Reads a `multipart/mixed` body (RFC 2046). Libraries for it parse the JSON and set no limit. */
 import { concat } from '../text/bytes.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
-import { MULTIPART_MIXED } from './incremental-formats.ts';
 
 const BOUNDARY = /;\s*boundary=(?:"([^"]+)"|([^\s;]+))/i;
 const DASH = 0x2d;
@@ -9,11 +8,6 @@ const DASH = 0x2d;
 const encoder = new TextEncoder();
 const LINE_END = encoder.encode('\r\n');
 const BLANK_LINE = encoder.encode('\r\n\r\n');
-
-export function isMultipart({ headers, body }: Response): boolean {
-  const type = headers.get('content-type')?.toLowerCase() ?? '';
-  return type.startsWith(MULTIPART_MIXED) && body !== null;
-}
 
 /**
  * Yields the body of each part as soon as the delimiter after it has come. Throws when a part is

@@ -39,7 +39,7 @@ export function createSubscribe(
           settings.upstreamTimeoutSeconds,
           signal,
         )
-      : subscribeOverHttp(fetch, url, request, settings.upstreamAnswerBytes, signal);
+      : subscribeOverHttp({ fetch, url, request, maxBytes: settings.upstreamAnswerBytes, signal });
   }
 
   return async function* subscribe(request, signal) {
