@@ -7,7 +7,8 @@ import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } fr
 /** Without `formats` in its context, only a subscription gives a stream. */
 export function singleResponse(result: GraphQLResponse | ResultStream): GraphQLResponse {
   if ('results' in result) {
-    const message = 'A subscription needs a WebSocket, or "Accept: text/event-stream".';
+    const message =
+      'A subscription needs a WebSocket, "Accept: text/event-stream" or "Accept: multipart/mixed;subscriptionSpec=1.0".';
     throw new Refusal('BAD_REQUEST', message, { status: 406 });
   }
   return result;

@@ -3,7 +3,7 @@ import { incrementalOperation } from '../operation/authorize.ts';
 import type { LocalValues } from '../operation/introspection.ts';
 import { FailedPart, type HeaderList, Refusal } from '../refusal.ts';
 import { type Payload, readPayload } from '../response/incremental/payloads.ts';
-import { Publisher } from '../response/incremental/publisher.ts';
+import { type FirstPart, Publisher } from '../response/incremental/publisher.ts';
 import { Received } from '../response/incremental/received.ts';
 import { wholeBody } from '../response/incremental/whole.ts';
 import { clientBody, type ResponseOptions } from '../response/response.ts';
@@ -101,7 +101,7 @@ async function relay(
     return wholeResponse(exchange, new TextEncoder().encode(json));
   }
 
-  const received = new Received(opening, opening.data, operation.variant.response.names);
+  const received = new Received(opening, opening.data, operation.variant.response);
   if (!request.formats.includes(received.format) || response.status !== 200) {
     while (!received.isComplete) {
       received.add(await nextPayload(later));
@@ -111,11 +111,7 @@ async function relay(
   }
 
   const publisher = new Publisher(received, operation, options, maxBytes);
-  let first = publisher.first();
-  while (!first) {
-    publisher.add(await nextPayload(later));
-    first = publisher.first();
-  }
+  const first = await firstPart(publisher, later);
   if (!first.hasNext) {
     later.close();
     return { status: 200, headers, body: new TextEncoder().encode(first.text) };
@@ -124,6 +120,21 @@ async function relay(
   const stop = (reason: Refusal): void => later.close(reason);
   const results = parts(first.text, publisher, later);
   return { results, headers, incremental: { format, stop, ended: later.closed } };
+}
+
+async function firstPart(publisher: Publisher, later: LaterParts): Promise<FirstPart> {
+  for (;;) {
+    const work = publisher.first();
+    let step = work.next();
+    for (let pieces = 1; !step.done; pieces++) {
+      await restAfter(pieces);
+      step = work.next();
+    }
+    if (step.value) {
+      return step.value;
+    }
+    publisher.add(await nextPayload(later));
+  }
 }
 
 /** Ends as soon as the client has all, even if parts of withheld objects are still to come. */
@@ -146,17 +157,23 @@ async function* parts(
   }
 }
 
-/** One payload of the upstream's may hold thousands of items, which must not hold up other callers. */
 async function* inSlices(payloads: Iterable<string | undefined>): AsyncGenerator<string> {
   let pieces = 0;
   for (const payload of payloads) {
-    pieces++;
-    if (payload !== undefined) {
+    if (payload === undefined) {
+      pieces++;
+      await restAfter(pieces);
+    } else {
       yield payload;
-    } else if (pieces % PIECES_PER_SLICE === 0) {
-      await new Promise((resolve) => setTimeout(resolve));
     }
   }
+}
+
+/** One payload of the upstream's may hold thousands of items, which must not hold up other callers. */
+function restAfter(pieces: number): Promise<void> | undefined {
+  return pieces % PIECES_PER_SLICE === 0
+    ? new Promise((resolve) => setTimeout(resolve))
+    : undefined;
 }
 
 async function nextPayload(later: LaterParts): Promise<Payload> {

@@ -62,6 +62,14 @@ export function isSwitchedOn(directive: DirectiveNode, values: Readonly<JsonObje
   return !condition || literalValue(condition, values) !== false;
 }
 
+/** Validation lets a variable with a default stand there, and servers then refuse its null. */
+export function hasNullArgument(directive: DirectiveNode, values: Readonly<JsonObject>): boolean {
+  return ['if', 'initialCount'].some((name) => {
+    const given = argumentOf(directive, name);
+    return given !== undefined && literalValue(given, values) === null;
+  });
+}
+
 export function argumentOf(directive: DirectiveNode, name: string): ValueNode | undefined {
   return directive.arguments?.find((argument) => argument.name.value === name)?.value;
 }
@@ -75,20 +83,19 @@ export function incrementalDirectiveOf({ kind, directives }: Selection): Directi
 /** `selections` are all that apply to one object. */
 function search(selections: readonly Selection[], found: Found): void {
   const groups = new Map<string, FieldSelection[]>();
-  const entered = new Set<readonly Selection[]>();
 
   function add(selection: Selection): void {
     if (selection.kind === 'field') {
       const group = groups.get(selection.key) ?? [];
       group.push(selection);
       groups.set(selection.key, group);
-    } else if (incrementalDirectiveOf(selection)) {
-      found.deferred.push(selection);
-      selection.selections.forEach(add);
-    } else if (!entered.has(selection.selections)) {
-      entered.add(selection.selections);
-      selection.selections.forEach(add);
+      return;
     }
+    if (incrementalDirectiveOf(selection)) {
+      found.deferred.push(selection);
+    }
+    // Each spread of a fragment counts, since it may run in another deferred fragment.
+    selection.selections.forEach(add);
   }
   selections.forEach(add);
 

@@ -9,7 +9,7 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import type { OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
-import { type Incremental, isSwitchedOn } from './incremental.ts';
+import { hasNullArgument, type Incremental, isSwitchedOn } from './incremental.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { PrivateNames } from './names.ts';
 import { printTemplate, type Template, type UpstreamDocument } from './print.ts';
@@ -58,7 +58,7 @@ export interface Variant {
   /** The fields that run, and have a guard with a fetch. */
   readonly runningFetchers: ReadonlySet<RuledField>;
   readonly response: ResponsePlan;
-  /** The same with `@defer` and `@stream`. Undefined when these values leave none switched on. */
+  /** The same with `@defer` and `@stream`. Undefined when these values leave none to follow. */
   inParts?(values: Readonly<JsonObject>): IncrementalVariant | undefined;
 }
 
@@ -182,6 +182,8 @@ function incrementalVariants(
 ): Variant['inParts'] {
   const { omitted, incremental } = choices;
   const withDirectives = { ...template, isIncremental: true };
+  const uses = [...incremental.deferred.values(), ...incremental.streamed.values()];
+  const directives = uses.map(({ directive }) => directive);
   const cache = new Map<string, IncrementalVariant>();
 
   function plan(switchedOn: Incremental): IncrementalVariant {
@@ -200,8 +202,8 @@ function incrementalVariants(
   return (values) => {
     const isOn = ([, { directive }]: [unknown, { directive: DirectiveNode }]): boolean =>
       isSwitchedOn(directive, values);
-    const switches = [...incremental.deferred, ...incremental.streamed].map(isOn);
-    if (!switches.includes(true)) {
+    const switches = directives.map((directive) => isSwitchedOn(directive, values));
+    if (!switches.includes(true) || directives.some((it) => hasNullArgument(it, values))) {
       return undefined;
     }
     const key = switches.map(Number).join('');

@@ -62,18 +62,25 @@ function differences(whole, parts, failed, path = []) {
   });
 }
 
+const maskedPaths = ({ errors = [] }) =>
+  errors.filter(({ message, path }) => message === MASKED && path).map(({ path }) => path);
+
 function checkParts({ bodies }, whole) {
   const together = merged(bodies);
-  if (together.failed.length > 0) {
-    expect(differences(whole.data, together.data, together.failed)).toEqual([]);
+  // A fragment of a withheld object fails unseen, where in one piece its null goes further.
+  const maskedInParts = maskedPaths(together).map(String);
+  const unseen = maskedPaths(whole).filter((path) => !maskedInParts.includes(String(path)));
+  const failed = [...together.failed, ...unseen];
+  if (failed.length > 0) {
+    expect(differences(whole.data, together.data, failed)).toEqual([]);
   } else {
     expect(together.data).toEqual(whole.data);
     expect(certainErrors(together)).toEqual(certainErrors(whole));
   }
   const entries = bodies.flatMap(({ incremental = [] }) => incremental);
   return {
-    isEqual: bodies.length > 1 && together.failed.length === 0,
-    fails: together.failed.length > 0,
+    isEqual: bodies.length > 1 && failed.length === 0,
+    fails: failed.length > 0,
     streams: entries.some(({ items }) => items),
     hasLaterErrors: entries.some(({ errors }) => errors),
     denies: entries.some(({ errors }) => errors?.some((it) => it.extensions?.code === 'FORBIDDEN')),

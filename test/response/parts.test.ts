@@ -134,6 +134,18 @@ describe.each(FORMATS)('in the format with %s', (format) => {
     expect(text).toMatch(/^(?!.*code of x).*"found":null/s);
   });
 
+  test.each(['{ ...F ... @defer { ...F } }', '{ ... @defer { ...F } ... @defer { ...F hello } }'])(
+    'a list that is streamed in two fragments comes once: %s',
+    async (operation) => {
+      const { ask } = await startDeferring(format);
+      const { parts } = await ask(`${operation} fragment F on Query { orders @stream { id } }`);
+      expect(merged(parts)).toMatchObject({
+        data: { orders: [{ id: 'a' }, { id: 'c' }] },
+        failed: [],
+      });
+    },
+  );
+
   test('maskErrors holds in every part', async () => {
     const { ask } = await startDeferring(format, { config: { maskErrors: true } });
     const { parts } = await ask('{ order(id: "a") { ... @defer { broken } } }');
@@ -263,6 +275,78 @@ describe('from a server of the older format', () => {
       expect((await ask(query, { accept })).text).toMatch(/^(?!.*of u).*UPSTREAM_FAILED/s);
     }
     expect(logs.at(-1).cause).toBe('Two parts of the response have different objects at one path.');
+  });
+
+  test.each(['order(id: "a")', 'latest'])(
+    "an error in the second run of %s is not judged by the first run's object",
+    async (field) => {
+      let runs = 0;
+      const changing = () =>
+        runs++ % 2 ? order('x', 'u2', { code: new Error('code of x') }) : order('a', 'u1');
+      const { ask } = await startDeferring('paths', {
+        data: { order: changing, latest: changing },
+      });
+      const query = `{ ${field} { code ... @defer { code } } ... @defer { ${field} { code } } }`;
+      for (const accept of Object.values(ACCEPT)) {
+        expect((await ask(query, { accept })).text).not.toContain('code of x');
+      }
+      expect(runs).toBe(4);
+    },
+  );
+
+  test.each([
+    [
+      ['a', 'b'],
+      ['b', 'a'],
+    ],
+    [['a'], ['a', 'b']],
+    [['a', 'b'], ['b']],
+  ])('a list that is %j and then %j is sent as each run gave it', async (...runs) => {
+    const left = [...runs];
+    const data = { orders: () => left.shift().map((id) => order(id, 'u1')) };
+    const { ask } = await startDeferring('paths', { data, policy: ALLOW_ALL });
+    const { parts } = await ask('{ orders { id } ... @defer { orders { id note } } }');
+    expect([parts[0].data.orders, parts[1].incremental[0].data.orders]).toEqual([
+      runs[0].map((id) => ({ id })),
+      runs[1].map((id) => ({ id, note: `note ${id}` })),
+    ]);
+  });
+
+  test('initialCount holds behind any number of withheld items', async () => {
+    const { ask, script } = await startDeferring('paths');
+    const [own, other] = [
+      { READ: 'u1', id: 'a' },
+      { READ: 'u2', id: 'x' },
+    ];
+    const items = [...Array(12_000).fill(other), own, own];
+    script([
+      { data: { orders: [other] }, hasNext: true },
+      { incremental: [{ path: ['orders', 1], items }], hasNext: false },
+    ]);
+    const { parts } = await ask('{ orders @stream(initialCount: 1) { id } }');
+    expect(parts[0].data).toEqual({ orders: [{ id: 'a' }] });
+  });
+
+  test("a part of one run's object cannot land on another's, by way of a run that has none", async () => {
+    const { ask, script } = await startDeferring('paths');
+    const run = (label, orders) => ({
+      incremental: [{ path: [], label, data: { orders } }],
+      hasNext: true,
+    });
+    script([
+      { data: { orders: [{ READ: 'u2' }] }, hasNext: true },
+      run('b', []),
+      run('c', [{ READ: 'u1', note: 'of u1' }]),
+      {
+        incremental: [{ path: ['orders', 0], label: 'a', data: { note: 'of u2' } }],
+        hasNext: false,
+      },
+    ]);
+    const query = `{ orders { ... @defer(label: "a") { note } }
+      ... @defer(label: "b") { orders { note } } ... @defer(label: "c") { orders { note } } }`;
+    for (const accept of Object.values(ACCEPT)) {
+      expect((await ask(query, { accept })).text).toMatch(/^(?!.*of u2).*UPSTREAM_FAILED/s);
+    }
   });
 
   test('an error beneath a null is not shown by a fragment that does not select its field', async () => {

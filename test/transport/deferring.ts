@@ -6,7 +6,7 @@ import { bearer } from './clients.ts';
 
 export const SDL = `${DIRECTIVES}
   scalar Big
-  type Query { hello: String  slow: String  big: Big  orders: [Order!]!  order(id: ID!): Order  items: [Item!]!  me: User  found: Found  locked: Int! }
+  type Query { hello: String  slow: String  big: Big  orders: [Order!]!  order(id: ID!): Order  items: [Item!]!  me: User  found: Found  latest: Order!  locked: Int! }
   type Mutation { save: Order }
   type Subscription { order: Order }
   type Order { id: ID!  owner: ID  note: String  broken: String  code: String!  state: State!  slow: String }

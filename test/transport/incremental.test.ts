@@ -282,6 +282,11 @@ test.each([
     '{ hello items @stream { __typename } items { __typename } }',
     {},
   ],
+  [
+    'whose condition is null',
+    'query($on: Boolean = true) { ... @defer(if: $on) { hello } }',
+    { on: null },
+  ],
   ['more than 100 times', `{ ${'... @defer { hello } '.repeat(101)} }`, {}],
 ])('an operation with a directive %s is answered whole', async (_, query, variables) => {
   const { ask, upstream } = await startDeferring('ids');

@@ -6,6 +6,7 @@ import type { JsonObject } from '../../text/json.ts';
 import { MASKED_MESSAGE } from '../errors/added.ts';
 import type { Path } from '../errors/paths.ts';
 import type { ResponseOptions } from '../response.ts';
+import { InitialItems } from './initial-items.ts';
 import { type FilteredPiece, PartFilter, type Place, type Source } from './part-filter.ts';
 import type { Position } from './position.ts';
 import { type Gap, isGap, Projection, type ProjectionOptions } from './projection.ts';
@@ -14,6 +15,8 @@ import type { Received } from './received.ts';
 /** What a piece lacks and may yet get: a field, or the items that an `initialCount` asks for. */
 export interface Awaited {
   readonly position: Position;
+  /** Set for a list. */
+  readonly items?: InitialItems;
   isMissing(): boolean;
 }
 
@@ -22,15 +25,6 @@ export interface Projected {
   readonly value: unknown;
   readonly awaited: Awaited[];
 }
-
-/** How many items of a streamed list have been judged, and how many of those the caller gets. */
-interface Tally {
-  judged: number;
-  kept: number;
-}
-
-/** Past this many items in one response, a list with an `initialCount` comes whole. */
-const MAX_JUDGED = 10_000;
 
 export class Pieces {
   readonly #received: Received;
@@ -42,8 +36,7 @@ export class Pieces {
    * its object. In the current one, it is of a fragment that has failed, and another may bring it.
    */
   readonly #needsValues: boolean;
-  readonly #tallies = new Map<readonly unknown[], Tally>();
-  #judged = 0;
+  readonly #initialItems = new Map<readonly unknown[], InitialItems>();
 
   constructor(
     received: Received,
@@ -60,13 +53,14 @@ export class Pieces {
   project(source: Source): Projected {
     const awaited: Awaited[] = [];
     const cut: ProjectionOptions['cut'] = (path, list, field) => {
-      const taken = this.#initialItems(path, list, field);
+      const items = this.#initialItemsOf(path, list, field);
       const isMissing = (): boolean =>
-        this.#initialItems(path, list, field) === undefined && this.mayGrow(path, list, field);
-      if (isMissing()) {
-        awaited.push({ position: this.#received.root.at(path), isMissing });
+        items.hasUnjudged || (items.count === undefined && this.mayGrow(path, list));
+      if (!isMissing()) {
+        return items.count;
       }
-      return taken;
+      awaited.push({ position: this.#received.root.at(path), items, isMissing });
+      return 0;
     };
     const projected = this.#project(source, { cut, needsValues: this.#needsValues });
     for (const gap of this.#received.isComplete ? [] : projected.projection.gaps) {
@@ -99,9 +93,9 @@ export class Pieces {
   }
 
   /** The older format does not tell when a list has ended, before the whole response has. */
-  mayGrow(path: Path, list: readonly unknown[], field: ResponseField): boolean {
+  mayGrow(path: Path, list: readonly unknown[]): boolean {
     const status = this.#received.root.at(path).listStatus();
-    const isStreamed = list.length >= this.#initialCount(field);
+    const isStreamed = this.#initialItems.get(list)?.isStreamedUpstream === true;
     return !this.#received.isComplete && status === 'pending' && isStreamed;
   }
 
@@ -117,27 +111,17 @@ export class Pieces {
     return { position, isMissing };
   }
 
-  /**
-   * How many of the upstream's items give the caller `initialCount` of them. A shorter list would
-   * show that some were withheld. Undefined while there are too few.
-   */
-  #initialItems(path: Path, list: readonly unknown[], field: ResponseField): number | undefined {
-    const wanted = this.#initialCount(field);
-    const tally = this.#tallies.get(list) ?? { judged: 0, kept: 0 };
-    this.#tallies.set(list, tally);
-    while (tally.kept < wanted && tally.judged < list.length && this.#judged < MAX_JUDGED) {
-      this.#judged++;
-      const source = itemSource({ path, clientPath: path }, list, field, tally.judged);
+  #initialItemsOf(path: Path, list: readonly unknown[], field: ResponseField): InitialItems {
+    const isKept = (index: number): boolean => {
+      const source = itemSource({ path, clientPath: path }, list, field, index);
       const { projection, value } = this.#project(source, { cut: () => 0 });
-      const { verdict } = this.#filter.filter(source, value, projection.errors);
-      tally.judged++;
-      tally.kept += verdict === 'dropped' ? 0 : 1;
-    }
-    return tally.kept >= wanted ? tally.judged : undefined;
-  }
-
-  #initialCount({ streaming }: ResponseField): number {
-    return streaming?.initialCount(this.#values) ?? 0;
+      return this.#filter.filter(source, value, projection.errors).verdict !== 'dropped';
+    };
+    const wanted = field.streaming?.initialCount(this.#values) ?? 0;
+    const items =
+      this.#initialItems.get(list) ?? new InitialItems(list, wanted, itemShapeOf(field), isKept);
+    this.#initialItems.set(list, items);
+    return items;
   }
 
   #project({ path, shape, value }: Source, options: ProjectionOptions): Omit<Projected, 'awaited'> {
@@ -161,8 +145,12 @@ export function itemSource(
   return {
     path: [...path, index],
     clientPath: [...clientPath, clientIndex],
-    shape: (field.value as Extract<ValueShape, { kind: 'list' }>).item,
+    shape: itemShapeOf(field),
     value: list[index],
     itemOf: field,
   };
+}
+
+function itemShapeOf({ value }: ResponseField): ValueShape {
+  return (value as Extract<ValueShape, { kind: 'list' }>).item;
 }

@@ -6,6 +6,7 @@
 import type { IncrementalOperation } from '../../operation/authorize.ts';
 import { limitExceeded } from '../../refusal.ts';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../text/json.ts';
+import { MASKED_MESSAGE } from '../errors/added.ts';
 import type { Path } from '../errors/paths.ts';
 import type { ResponseOptions } from '../response.ts';
 import {
@@ -20,7 +21,7 @@ import type { Payload } from './payloads.ts';
 import { itemSource, Pieces, type Projected } from './pieces.ts';
 import { errorText, type Received } from './received.ts';
 import { Schedule } from './schedule.ts';
-import { addTo, fits } from './sent.ts';
+import { addTo, fits, type Leeway, valueAt } from './sent.ts';
 import { ifAny, PayloadWriter } from './writer.ts';
 
 export interface FirstPart {
@@ -38,6 +39,7 @@ export class Publisher {
   readonly #pieces: Pieces;
   readonly #writer: PayloadWriter;
   readonly #maxBytes: number;
+  readonly #leeway: Leeway;
   readonly #root: Source;
   readonly #announcer: Announcer;
   readonly #first: Waiting = { awaited: [] };
@@ -60,6 +62,8 @@ export class Publisher {
     this.#pieces = new Pieces(received, operation, options);
     this.#writer = new PayloadWriter(received.format);
     this.#maxBytes = maxBytes;
+    const isOlder = received.format === 'paths';
+    this.#leeway = { nulls: isOlder, lengths: isOlder && !operation.variant.response.hasChecks };
     const shape = operation.variant.initial;
     this.#root = { path: [], clientPath: [], shape, value: received.data };
     this.#announcer = new Announcer(received.root);
@@ -79,9 +83,9 @@ export class Publisher {
     }
   }
 
-  /** Undefined while it needs more of the upstream's parts. */
-  first(): FirstPart | undefined {
-    const projected = this.#project(this.#first, this.#root);
+  /** Undefined while it needs more of the upstream's parts. It yields as `payloads` does. */
+  *first(): Generator<undefined, FirstPart | undefined> {
+    const projected = yield* this.#project(this.#first, this.#root);
     if (!projected) {
       return undefined;
     }
@@ -114,7 +118,7 @@ export class Publisher {
   /** The last payload of a response that cannot go on. All that is pending ends with `errors`. */
   failure(errors: readonly object[]): string {
     for (const pending of this.#pending) {
-      this.#fail(pending, errors);
+      this.#writeFailure(pending, errors);
     }
     return this.#writer.take({}, false);
   }
@@ -124,8 +128,12 @@ export class Publisher {
       this.#pending.delete(pending);
       return;
     }
+    if (this.#isReplaced(pending)) {
+      this.#fail(pending, [{ message: MASKED_MESSAGE }]);
+      return;
+    }
     const isDone =
-      pending.kind === 'fragment' ? this.#fragment(pending) : yield* this.#list(pending);
+      pending.kind === 'fragment' ? yield* this.#fragment(pending) : yield* this.#list(pending);
     if (!isDone) {
       const awaited = pending.awaited.slice(-1).map(({ position }) => position);
       this.#schedule.wait(pending, [pending.position, ...awaited]);
@@ -133,15 +141,22 @@ export class Publisher {
     yield;
   }
 
+  /** Whether a later run of a field above it has lost its object or its list. */
+  #isReplaced(pending: Pending): boolean {
+    const { path, value } =
+      pending.kind === 'list' ? { ...pending, value: pending.list } : pending.source;
+    return valueAt(this.#received.data, path) !== value;
+  }
+
   /** Returns false if it has to wait. */
-  #fragment(fragment: PendingFragment): boolean {
+  *#fragment(fragment: PendingFragment): Generator<undefined, boolean> {
     const { format, isComplete } = this.#received;
     const { source, sent, position } = fragment;
     const status = position.fragmentStatus(fragment.upstreamLabel);
     // In the current format, a fragment that is not announced may have come with its object.
     const mayBeThere = isComplete || (status ? status === 'completed' : format === 'ids');
     const projected =
-      mayBeThere && status !== 'failed' ? this.#project(fragment, source) : undefined;
+      mayBeThere && status !== 'failed' ? yield* this.#project(fragment, source) : undefined;
     if (!projected && status !== 'failed') {
       return false;
     }
@@ -152,7 +167,7 @@ export class Publisher {
 
     const piece = this.#pieces.filter(source, projected, position.takeUnplaced());
     this.#spend(piece.size);
-    if (!isJsonObject(piece.value) || !fits(sent, piece.value, format === 'paths')) {
+    if (!isJsonObject(piece.value) || !fits(sent, piece.value, this.#leeway)) {
       this.#fail(fragment, ifAny(piece.errors) ?? this.#pieces.failure(source, []));
       return true;
     }
@@ -168,7 +183,7 @@ export class Publisher {
    * tell whether withheld ones came between.
    */
   *#list(stream: PendingList): Generator<undefined, boolean> {
-    const { path, list, field, position, index } = stream;
+    const { path, list, position, index } = stream;
     if (index < list.length) {
       const isWaiting = yield* this.#items(stream);
       if (!isWaiting && this.#pending.has(stream)) {
@@ -176,7 +191,7 @@ export class Publisher {
       }
       return !isWaiting;
     }
-    if (this.#pieces.mayGrow(path, list, field)) {
+    if (this.#pieces.mayGrow(path, list)) {
       return false;
     }
     if (position.listStatus() === 'failed') {
@@ -197,7 +212,7 @@ export class Publisher {
     let failure: readonly JsonObject[] | undefined;
     while (stream.index < list.length && this.#bytes < limit) {
       const source = itemSource(stream, list, field, stream.index, sent.length);
-      const projected = this.#project(stream, source);
+      const projected = yield* this.#project(stream, source);
       if (!projected) {
         break;
       }
@@ -236,21 +251,34 @@ export class Publisher {
   }
 
   #fail(pending: Pending, errors: readonly object[]): void {
+    this.#spend(stringifyJson(errors).length);
+    this.#writeFailure(pending, errors);
+  }
+
+  #writeFailure(pending: Pending, errors: readonly object[]): void {
     this.#writer.fail(pending, errors, pending.kind === 'list' ? pending.sent.length : undefined);
     this.#pending.delete(pending);
   }
 
   /** Undefined while it lacks something. It is projected again only once all of that has come. */
-  #project(waiting: Waiting, source: Source): Projected | undefined {
-    while (waiting.awaited.at(-1)?.isMissing() === false) {
-      waiting.awaited.pop();
+  *#project(waiting: Waiting, source: Source): Generator<undefined, Projected | undefined> {
+    for (;;) {
+      const last = waiting.awaited.at(-1);
+      if (!last) {
+        const projected = this.#pieces.project(source);
+        waiting.awaited = projected.awaited;
+        if (projected.awaited.length === 0) {
+          return projected;
+        }
+      } else if (last.items?.hasUnjudged) {
+        last.items.judgeNext();
+        yield;
+      } else if (last.isMissing()) {
+        return undefined;
+      } else {
+        waiting.awaited.pop();
+      }
     }
-    if (waiting.awaited.length > 0) {
-      return undefined;
-    }
-    const projected = this.#pieces.project(source);
-    waiting.awaited = projected.awaited;
-    return projected.awaited.length > 0 ? undefined : projected;
   }
 
   /** Announces what is deferred in a piece, which the client has as `sent` at `base`. */

@@ -1,5 +1,7 @@
 /** All that the upstream has sent of one response in parts, put together and not yet filtered. */
 import type { PrivateNames } from '../../operation/names.ts';
+import type { ResponsePlan } from '../../operation/variants.ts';
+import type { Refusal } from '../../refusal.ts';
 import { isJsonObject, type JsonObject, own, setOwn, stringifyJson } from '../../text/json.ts';
 import { upstreamFailed } from '../../upstream/failure.ts';
 import type { IncrementalFormat } from '../../upstream/incremental-formats.ts';
@@ -33,17 +35,20 @@ export class Received {
   hasLaterParts = false;
   isComplete: boolean;
   readonly #names: PrivateNames;
+  readonly #hasChecks: boolean;
   readonly #pending = new Map<string, Pick<Entry, 'path' | 'label'>>();
   /** gqlgen may send a part before the one that holds its object. It waits for that position. */
   readonly #early = new Map<Position, Piece[]>();
+  readonly #lost = new Map<Holder, Set<string | number>>();
   #ready: Piece[] = [];
   #changed = new Set<Position>();
 
-  constructor(first: Payload, data: JsonObject, names: PrivateNames) {
+  constructor(first: Payload, data: JsonObject, { names, hasChecks }: ResponsePlan) {
     this.data = data;
     this.format = first.pending.length > 0 ? 'ids' : 'paths';
     this.isComplete = first.hasNext !== true;
     this.#names = names;
+    this.#hasChecks = hasChecks;
     this.#read(first);
   }
 
@@ -131,7 +136,7 @@ export class Received {
     if (Array.isArray(value) && entry.hasItems) {
       this.#mergeItems(value, entry.items ?? [], index ?? value.length, position);
     } else if (isJsonObject(value) && !entry.hasItems) {
-      this.#mergeObject(value, entry.data ?? {}, position);
+      this.#mergeObject(value, entry.data ?? this.#lostMembers(entry, value), position);
     } else {
       throw upstreamFailed('A part of the response does not fit the value at its path.');
     }
@@ -142,6 +147,19 @@ export class Received {
     if (entry.id === undefined && !entry.items) {
       this.#setStatus(path, entry.label, entry.data ? 'completed' : 'failed');
     }
+  }
+
+  /**
+   * The errors of a fragment that has failed are about the objects of its own run, which are lost. So
+   * no condition may judge them by the objects of an earlier run.
+   */
+  #lostMembers({ path, errors }: Entry, object: JsonObject): JsonObject {
+    const keys = (this.#hasChecks ? errors : [])
+      .flatMap((error) =>
+        isPath(error.path) && error.path.length > path.length + 1 ? error.path[path.length] : [],
+      )
+      .filter((key) => own(object, String(key)) !== undefined);
+    return Object.fromEntries(keys.map((key) => [key, null]));
   }
 
   #putOff(piece: Piece, missing: Path): void {
@@ -174,15 +192,36 @@ export class Received {
     }
   }
 
+  /**
+   * A later run of a field wins, except that a null with an error is final. gqlgen writes one without
+   * for a field that it defers.
+   */
   #mergeMember(holder: Holder, step: string | number, value: unknown, at?: Position): void {
     const known = memberOf(holder, step);
     if (Array.isArray(known) && Array.isArray(value)) {
+      for (let index = value.length; index < known.length; index++) {
+        this.#lose(known, index);
+      }
+      known.splice(value.length);
       this.#mergeItems(known, value, 0, at);
     } else if (isJsonObject(known) && isJsonObject(value)) {
       this.#mergeObject(known, value, at);
-    } else if (known === undefined || isPlaceholder(known, at)) {
+    } else if (known !== null || !at?.hasErrors()) {
+      if (value !== null && this.#lost.get(holder)?.has(step)) {
+        throw differentObjects();
+      }
+      this.#lose(holder, step);
       setOwn(holder as JsonObject, String(step), value);
       this.#release(at);
+    }
+  }
+
+  /** Parts for a lost object may still come, and must find no other in its place. */
+  #lose(holder: Holder, step: string | number): void {
+    const value = memberOf(holder, step);
+    if (this.#hasChecks && (Array.isArray(value) || isJsonObject(value))) {
+      const steps = this.#lost.get(holder) ?? new Set();
+      this.#lost.set(holder, steps.add(step));
     }
   }
 
@@ -236,13 +275,12 @@ export function memberOf(holder: unknown, step: string | number): unknown {
   return isJsonObject(holder) ? own(holder, step) : undefined;
 }
 
-/** gqlgen writes null for a field that it defers. */
-function isPlaceholder(value: unknown, at: Position | undefined): boolean {
-  return value === null && !at?.hasErrors();
-}
-
 function checkSame(known: unknown, added: unknown): void {
   if (known !== undefined && added !== undefined && stringifyJson(known) !== stringifyJson(added)) {
-    throw upstreamFailed('Two parts of the response have different objects at one path.');
+    throw differentObjects();
   }
+}
+
+function differentObjects(): Refusal {
+  return upstreamFailed('Two parts of the response have different objects at one path.');
 }

@@ -9,38 +9,46 @@ export interface Addition {
   readonly data: JsonObject;
 }
 
-/**
- * Whether a client can merge `value` into `sent`. Lists merge by index, so they must have lost the
- * same items. Only the older format can make null of what has been sent.
- */
-export function fits(sent: unknown, value: unknown, mayBecomeNull: boolean): boolean {
+/** In the older format a field may run again. These tell how its new result may differ. */
+export interface Leeway {
+  /** What has been sent may become null. */
+  readonly nulls: boolean;
+  /** A list may get another length. Under a rule, that may mean that its items have moved. */
+  readonly lengths: boolean;
+}
+
+/** Whether a client can merge `value` into `sent`. It merges lists by index. */
+export function fits(sent: unknown, value: unknown, leeway: Leeway): boolean {
   if (!isContainer(sent)) {
     return true;
   }
   if (value === null) {
-    return mayBecomeNull;
+    return leeway.nulls;
   }
   if (Array.isArray(sent)) {
     return (
       Array.isArray(value) &&
-      value.length === sent.length &&
-      value.every((item, index) => fits(sent[index], item, mayBecomeNull))
+      (value.length === sent.length || leeway.lengths) &&
+      value.every((item, index) => fits(sent[index], item, leeway))
     );
   }
   return (
     isJsonObject(value) &&
-    Object.keys(value).every((key) => fits(memberOf(sent, key), value[key], mayBecomeNull))
+    Object.keys(value).every((key) => fits(memberOf(sent, key), value[key], leeway))
   );
 }
 
 /**
  * Adds to `sent` what is new in `data`, which fits it, and returns that. An object that was sent as
- * null stays null, and so is made null in `data` too. What `data` makes null is added to `lost`.
+ * null stays null, and so is made null in `data` too. What `data` takes away is added to `lost`.
  */
 export function addTo(sent: JsonObject, data: JsonObject, lost: Set<unknown>): Addition[] {
   const additions: Addition[] = [];
 
   function add(known: object, value: object, subPath: Path): void {
+    if (Array.isArray(known) && Array.isArray(value)) {
+      addContainers(known.splice(value.length), lost);
+    }
     const members: JsonObject = {};
     const inner: [object, object, Path][] = [];
     for (const [key, member] of Object.entries(value)) {
