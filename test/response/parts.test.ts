@@ -196,6 +196,17 @@ test('the current format sends no field twice, and has ids without gaps', async 
   ]);
 });
 
+test('the failure of a fragment that was never announced is passed over', async () => {
+  const { ask, script } = await startDeferring('ids');
+  const completed = [{ id: '9', errors: [{ message: 'Nested' }] }, { id: '0' }];
+  script([
+    { data: {}, pending: [{ id: '0', path: [], label: 'l' }], hasNext: true },
+    { incremental: [{ id: '0', data: { hello: 'hi' } }], completed, hasNext: false },
+  ]);
+  const { parts } = await ask('{ ... @defer(label: "l") { hello } }');
+  expect(merged(parts)).toEqual({ data: { hello: 'hi' }, errors: [], failed: [] });
+});
+
 test('an object is held until what its rule reads has come', async () => {
   const { ask, script } = await startDeferring('ids');
   script([
@@ -404,7 +415,7 @@ describe('from a server of the older format', () => {
   test.each([
     ['is no JSON', ['{"incremental":'], undefined],
     ['has a bad path', [{ incremental: [{ ...NOTE, path: [{}] }] }], undefined],
-    ['has an unknown id', [{ completed: [{ id: '1' }] }], undefined],
+    ['has an unknown id', [{ incremental: [{ id: '1', data: {} }], hasNext: false }], undefined],
     ['has items for an object', [{ incremental: [{ path: ['order'], items: [1] }] }], undefined],
     ['never comes', [], undefined],
     ['is cut short', [], '\r\ncontent-type: application/json\r\n\r\n{"incr'],

@@ -82,7 +82,8 @@ export class Received {
     for (const piece of this.#ready) {
       this.#place(piece);
     }
-    for (const { id, errors } of completed) {
+    // graphql 17 also fails nested fragments that it has not announced, with their parent's errors.
+    for (const { id, errors } of completed.filter(({ id = '' }) => this.#pending.has(id))) {
       const { path, label } = this.#announced(id);
       this.#addErrors(errors, this.root.at(path));
       this.#setStatus(path, label, errors.length > 0 ? 'failed' : 'completed');
