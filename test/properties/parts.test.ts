@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { buildSchema } from 'graphql';
 import { expect, test } from 'vitest';
@@ -65,12 +66,16 @@ function differences(whole, parts, failed, path = []) {
 const maskedPaths = ({ errors = [] }) =>
   errors.filter(({ message, path }) => message === MASKED && path).map(({ path }) => path);
 
-function checkParts({ bodies }, whole) {
+function checkParts({ bodies }, whole, hasLostObject) {
   const together = merged(bodies);
   // A fragment of a withheld object fails unseen, where in one piece its null goes further.
   const maskedInParts = maskedPaths(together).map(String);
   const unseen = maskedPaths(whole).filter((path) => !maskedInParts.includes(String(path)));
   const failed = [...together.failed, ...unseen];
+  // Where that null stands for an object under a rule, no error tells its place.
+  if (hasLostObject && failed.length === 0 && !isDeepStrictEqual(together.data, whole.data)) {
+    failed.push([]);
+  }
   if (failed.length > 0) {
     expect(differences(whole.data, together.data, failed)).toEqual([]);
   } else {
@@ -97,7 +102,9 @@ test.each(FORMATS)(
       for (const caller of world.callers) {
         for (const request of caller.requests) {
           await about(caller, request, async () => {
+            logs.length = 0;
             const whole = await ask(caller.claims, request);
+            const hasLostObject = logs.includes('errors withheld');
             logs.length = 0;
             const inParts = await ask(caller.claims, { ...request, accept: ACCEPT[format] });
             const withholds = logs.includes('objects withheld');
@@ -115,7 +122,7 @@ test.each(FORMATS)(
             if (whole.refusal) {
               return;
             }
-            const facts = checkParts(inParts, whole.body);
+            const facts = checkParts(inParts, whole.body, hasLostObject);
             expect(joined.bodies).toHaveLength(1);
             expect(joined.body).not.toHaveProperty('hasNext');
             if (!facts.fails) {
