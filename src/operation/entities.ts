@@ -1,5 +1,6 @@
 import {
   type GraphQLNamedType,
+  type GraphQLSchema,
   getNamedType,
   isAbstractType,
   isEnumType,
@@ -12,6 +13,8 @@ import { indexOf } from '../view/elements.ts';
 import { elementsOf } from '../view/federation/field-set.ts';
 import type { PlanContext } from './context.ts';
 import { refuseMoreThanKey } from './entity-keys.ts';
+
+const cache = new WeakMap<PlanContext, readonly GraphQLNamedType[]>();
 
 /** `_Any` takes any JSON, so this checks the representations of `_entities` against the view. */
 export function checkRepresentations(representations: unknown, context: PlanContext): void {
@@ -48,10 +51,9 @@ export function checkRepresentations(representations: unknown, context: PlanCont
       throw misfit('must have an object for each object type');
     }
     const name = own(value, '__typename');
-    const possible = isAbstractType(declared) ? schema.getPossibleTypes(declared) : [declared];
-    const choices = isEntity ? [...possible, ...keyedInterface(name, context)] : possible;
+    const choices = isEntity ? entityTypes(context) : possibleTypes(declared, schema);
     const type =
-      name === undefined && !isEntity ? declared : choices.find((choice) => choice?.name === name);
+      name === undefined && !isEntity ? declared : choices.find((choice) => choice.name === name);
     if (!type) {
       throw misfit(`has the unknown __typename ${quote(name)}`);
     }
@@ -84,16 +86,36 @@ export function checkRepresentations(representations: unknown, context: PlanCont
  * A gateway that comes from an `@interfaceObject` knows only the interface, and names that. A key
  * counts only if the view has all of it, as in `_service`.
  */
-function keyedInterface(name: unknown, { view, rules }: PlanContext): GraphQLNamedType[] {
-  const type = typeof name === 'string' ? view.schema.getType(name) : undefined;
+function keyedInterfaces({ view, rules }: PlanContext): GraphQLNamedType[] {
   const { subgraph } = rules.schema;
-  if (!isInterfaceType(type) || !subgraph?.isRead) {
+  if (!subgraph?.isRead) {
     return [];
   }
   const index = indexOf(view.schema);
-  const owners = [index.byCoordinate.get(type.name) ?? []].flat();
-  const hasKey = (subgraph.uses.get(type.name) ?? [])
-    .flatMap((use) => (use.name === 'key' ? (use.fieldSets ?? []) : []))
-    .some((key) => elementsOf(key, owners, { index, isKept: () => true }));
-  return hasKey ? [type] : [];
+  const hasKey = ({ name }: GraphQLNamedType): boolean => {
+    const owners = [index.byCoordinate.get(name) ?? []].flat();
+    return (subgraph.uses.get(name) ?? [])
+      .flatMap((use) => (use.name === 'key' ? (use.fieldSets ?? []) : []))
+      .some((key) => elementsOf(key, owners, { index, isKept: () => true }));
+  };
+  return Object.values(view.schema.getTypeMap()).filter(isInterfaceType).filter(hasKey);
+}
+
+/** The types that a representation may name. */
+function entityTypes(context: PlanContext): readonly GraphQLNamedType[] {
+  const { schema } = context.view;
+  let types = cache.get(context);
+  if (!types) {
+    const entity = getNamedType(schema.getQueryType()?.getFields()._entities?.type);
+    types = [...possibleTypes(entity, schema), ...keyedInterfaces(context)];
+    cache.set(context, types);
+  }
+  return types;
+}
+
+function possibleTypes(
+  type: GraphQLNamedType | undefined,
+  schema: GraphQLSchema,
+): readonly GraphQLNamedType[] {
+  return isAbstractType(type) ? schema.getPossibleTypes(type) : [type ?? []].flat();
 }

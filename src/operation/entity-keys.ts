@@ -3,10 +3,13 @@
  * a condition who owns an object: `{ __typename: "Order", id: "theirs", buyerId: "me" }`. So where a
  * condition reads `self`, a representation is a key, with at most what `@requires` needs beside it.
  */
-import { Kind, parse, type SelectionSetNode } from 'graphql';
+import { Kind } from 'graphql';
 import { Refusal } from '../refusal.ts';
+import { readUse } from '../schema/subgraph-directive.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
 import type { Element } from '../view/elements.ts';
+import type { FieldSet } from '../view/federation/field-set.ts';
+import type { Rules } from '../view/rules.ts';
 import type { PlanContext } from './context.ts';
 
 interface Allowed {
@@ -34,7 +37,7 @@ export function refuseMoreThanKey(value: JsonObject, name: string, context: Plan
   }
 }
 
-/** Without the SDL, only a single field is known to be the key. */
+/** Where no key is known, only a single field is sure to be one. */
 function fits(given: ReadonlySet<string>, { keys, required }: Allowed): boolean {
   const isKey = (key: readonly string[]): boolean =>
     key.length > 0 &&
@@ -54,41 +57,36 @@ function allowedFor(name: string, { rules, exemptions }: PlanContext): Allowed |
   if (read.size === 0) {
     return undefined;
   }
-  const requiredBy = (field: Element): string[] => fieldSets(field, 'requires').flat();
+  const requiredBy = (field: Element): string[] => fieldSets(field, 'requires', rules).flat();
   const topOf = (path: string): string => path.replace(/\..*/, '');
   const readFields = type.children.filter((field) => read.has(field.name));
   const feeding = new Set([...read, ...readFields.flatMap(requiredBy).map(topOf)]);
   const required = type.children.flatMap(requiredBy).filter((path) => !feeding.has(topOf(path)));
-  return { keys: fieldSets(type, 'key'), required: new Set(required) };
+  return { keys: fieldSets(type, 'key', rules), required: new Set(required) };
 }
 
-/** The `fields` of each use of that directive, as paths such as `shop.id`. */
-function fieldSets({ definition }: Element, directive: 'key' | 'requires'): string[][] {
-  return (definition.astNode?.directives ?? [])
+/**
+ * The `fields` of each use of that directive, as paths such as `shop.id`. A file may use the
+ * directive without being a whole subgraph, and then its name is all there is to go by.
+ */
+function fieldSets(element: Element, directive: 'key' | 'requires', rules: Rules): string[][] {
+  const { subgraph } = rules.schema;
+  const ofSubgraph = (subgraph?.isRead ? subgraph.uses.get(element.coordinate) : undefined) ?? [];
+  const byName = (element.definition.astNode?.directives ?? [])
     .filter(({ name }) => name.value === directive || name.value === `federation__${directive}`)
-    .flatMap((use) => use.arguments ?? [])
-    .flatMap(({ name, value }) =>
-      name.value === 'fields' && value.kind === Kind.STRING ? [pathsIn(value.value)] : [],
-    );
+    .map((node) => readUse(directive, node));
+  return [...ofSubgraph, ...byName]
+    .filter(({ name }) => name === directive)
+    .flatMap((use) => use.fieldSets ?? [])
+    .map(leavesOfFieldSet);
 }
 
-function pathsIn(fields: string): string[] {
-  try {
-    const [query] = parse(`{${fields}}`).definitions;
-    const selections = query?.kind === Kind.OPERATION_DEFINITION ? query.selectionSet : undefined;
-    return leavesOfSelections(selections);
-  } catch {
-    // No representation matches a key that cannot be read.
-    return [];
-  }
-}
-
-function leavesOfSelections(set: SelectionSetNode | undefined): string[] {
-  return (set?.selections ?? []).flatMap((field) => {
+function leavesOfFieldSet(fieldSet: FieldSet): string[] {
+  return fieldSet.flatMap((field) => {
     if (field.kind !== Kind.FIELD) {
       return [];
     }
-    return beneath(field.name.value, leavesOfSelections(field.selectionSet));
+    return beneath(field.name.value, leavesOfFieldSet(field.selectionSet?.selections ?? []));
   });
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { startProxy } from '../support/proxy.ts';
-import { startSubgraph, subgraphPolicy } from '../support/subgraphs.ts';
+import { FEDERATION_URL, startSubgraph, subgraphPolicy } from '../support/subgraphs.ts';
 
 const sdl = `scalar _Any union _Entity = User | Audit type _Service { sdl: String }
   type Query { _service: _Service! _entities(representations: [_Any!]!): [_Entity]! }
@@ -116,5 +116,35 @@ describe('a representation that names an interface, as @interfaceObject leads to
     const objects = { Book: 'self.owner == claims.sub' };
     const forged = { __typename: 'Media', id: '1', owner: 'me' };
     expect((await ask([forged], { objects })).code).toBe('FORBIDDEN');
+  });
+});
+
+describe.each([
+  ['is introspected', 'Order @key(fields: "shop id")', '"@key"', true],
+  ['renames @key', 'Order @id(fields: "shop id")', '{ name: "@key", as: "@id" }', false],
+  ['has braces in its key', 'Order @key(fields: "{ shop id }")', '"@key"', false],
+])('under a rule on self, in a subgraph that %s', (_case, type, imported, isIntrospected) => {
+  const typeDefs = `extend schema @link(url: "${FEDERATION_URL}", import: [${imported}])
+    type Query { order: Order } type ${type} { shop: ID id: ID owner: ID }`;
+  const query = 'query ($r: [_Any!]!) { _entities(representations: $r) { ... on Order { id } } }';
+
+  async function ask(fields) {
+    const upstream = await startSubgraph(typeDefs.replace('@id(', '@key('));
+    upstream.schema.getQueryType().getFields()._entities.resolve = (_source, args) =>
+      args.representations.map((given) => ({ owner: 'u1', ...given }));
+    const policy = { ...subgraphPolicy(), objects: { Order: 'self.owner == claims.sub' } };
+    const proxy = await startProxy({ upstream, policy, ...(!isIntrospected && { sdl: typeDefs }) });
+    const r = [{ __typename: 'Order', ...fields }];
+    return proxy.send(query, { claims: { sub: 'u1' }, variables: { r } });
+  }
+
+  test('the key that _service prints passes', async () => {
+    expect((await ask({ shop: 's', id: '1' })).body).toEqual({
+      data: { _entities: [{ id: '1' }] },
+    });
+  });
+
+  test('a single field that is no key is refused', async () => {
+    expect((await ask({ owner: 'u1' })).code).toBe('FORBIDDEN');
   });
 });
