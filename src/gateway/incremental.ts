@@ -2,6 +2,7 @@
 import { incrementalOperation } from '../operation/authorize.ts';
 import type { LocalValues } from '../operation/introspection.ts';
 import { FailedPart, type HeaderList, Refusal } from '../refusal.ts';
+import { MAX_ADDED_BYTES } from '../response/added-bytes.ts';
 import { type Payload, readPayload } from '../response/incremental/payloads.ts';
 import { type FirstPart, Publisher } from '../response/incremental/publisher.ts';
 import { Received } from '../response/incremental/received.ts';
@@ -17,8 +18,6 @@ import { filterOptions, forward, upstreamRequest } from './forward.ts';
 import type { GraphQLResponse, RequestContext, ResultStream } from './request.ts';
 import type { AuthorizedRequest, IncrementalRequest } from './stages.ts';
 
-/** Room for what scrim adds, beside the upstream's own limit. */
-const MAX_ADDED_BYTES = 8 * 1024 * 1024;
 const PIECES_PER_SLICE = 250;
 const NOT_ACCEPTABLE = 406;
 

@@ -1,7 +1,7 @@
 import type { PrivateNames } from '../operation/names.ts';
 import { limitExceeded } from '../refusal.ts';
 
-const MAX_ADDED_BYTES = 8 * 1024 * 1024;
+export const MAX_ADDED_BYTES = 8 * 1024 * 1024;
 
 /**
  * Limits what scrim writes into one response. Denied fields under many aliases, in many rows, would

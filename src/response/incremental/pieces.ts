@@ -32,8 +32,8 @@ export class Pieces {
   readonly #filter: PartFilter;
   readonly #plan: ResponsePlan;
   /**
-   * In the older format, a field with an error and no value was beneath a null in a later run of
-   * its object. In the current one, it is of a fragment that has failed, and another may bring it.
+   * A field with an error and no value is of a fragment that has failed. The older format sends
+   * nothing more for it. In the current one, another fragment may still bring it.
    */
   readonly #needsValues: boolean;
   readonly #initialItems = new Map<readonly unknown[], InitialItems>();

@@ -85,8 +85,10 @@ export class Projection {
       this.objects.length = objectsBefore;
       this.lists.length = listsBefore;
       // A gap that is filled may be the cause.
-      this.gaps.length =
-        this.#options.fillsGaps && !at?.hasErrors() ? this.gaps.length : gapsBefore;
+      const mayBeOfGap = this.#options.fillsGaps && !at?.hasErrors();
+      if (!mayBeOfGap) {
+        this.gaps.length = gapsBefore;
+      }
     }
     return projected;
   }

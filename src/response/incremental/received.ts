@@ -11,7 +11,7 @@ import type { Entry, Payload } from './payloads.ts';
 import { Position, type Status } from './position.ts';
 
 /** An entry of `incremental`, with its id looked up. */
-interface Piece {
+interface LocatedEntry {
   readonly entry: Entry;
   /** Of its object, or of its list. */
   readonly path: Path;
@@ -38,9 +38,9 @@ export class Received {
   readonly #hasChecks: boolean;
   readonly #pending = new Map<string, Pick<Entry, 'path' | 'label'>>();
   /** gqlgen may send a part before the one that holds its object. It waits for that position. */
-  readonly #early = new Map<Position, Piece[]>();
+  readonly #early = new Map<Position, LocatedEntry[]>();
   readonly #lost = new Map<Holder, Set<string | number>>();
-  #ready: Piece[] = [];
+  #ready: LocatedEntry[] = [];
   #changed = new Set<Position>();
 
   constructor(first: Payload, data: JsonObject, { names, hasChecks }: ResponsePlan) {
@@ -77,10 +77,10 @@ export class Received {
       this.#pending.set(entry.id ?? '', { path: entry.path, label: entry.label });
       this.#setStatus(entry.path, entry.label, 'pending');
     }
-    this.#ready = incremental.map((entry) => this.#pieceOf(entry));
-    // A piece adds those that waited for it to this list.
-    for (const piece of this.#ready) {
-      this.#place(piece);
+    this.#ready = incremental.map((entry) => this.#locate(entry));
+    // An entry adds those that waited for it to this list.
+    for (const located of this.#ready) {
+      this.#place(located);
     }
     // graphql 17 also fails nested fragments that it has not announced, with their parent's errors.
     for (const { id, errors } of completed.filter(({ id = '' }) => this.#pending.has(id))) {
@@ -107,7 +107,7 @@ export class Received {
     return entry;
   }
 
-  #pieceOf(entry: Entry): Piece {
+  #locate(entry: Entry): LocatedEntry {
     const { id, path, subPath, hasItems } = entry;
     if (id !== undefined) {
       return { entry, path: [...this.#announced(id).path, ...subPath], index: undefined };
@@ -118,18 +118,18 @@ export class Received {
       : { entry, path, index: undefined };
   }
 
-  #place(piece: Piece): void {
-    const { entry, path, index } = piece;
+  #place(located: LocatedEntry): void {
+    const { entry, path, index } = located;
     let value: unknown = this.data;
     for (const [depth, step] of path.entries()) {
       value = memberOf(value, step);
       if (value === undefined || value === null) {
-        this.#putOff(piece, path.slice(0, depth + 1));
+        this.#putOff(located, path.slice(0, depth + 1));
         return;
       }
     }
     if (Array.isArray(value) && entry.items && index !== undefined && index > value.length) {
-      this.#putOff(piece, [...path, index - 1]);
+      this.#putOff(located, [...path, index - 1]);
       return;
     }
 
@@ -163,11 +163,11 @@ export class Received {
     return Object.fromEntries(keys.map((key) => [key, null]));
   }
 
-  #putOff(piece: Piece, missing: Path): void {
+  #putOff(located: LocatedEntry, missing: Path): void {
     const position = this.root.at(missing);
-    const pieces = this.#early.get(position) ?? [];
-    pieces.push(piece);
-    this.#early.set(position, pieces);
+    const waiting = this.#early.get(position) ?? [];
+    waiting.push(located);
+    this.#early.set(position, waiting);
   }
 
   #mergeItems(list: unknown[], items: readonly unknown[], from: number, at?: Position): void {
@@ -194,8 +194,8 @@ export class Received {
   }
 
   /**
-   * A later run of a field wins, except that a null with an error is final. gqlgen writes one without
-   * for a field that it defers.
+   * A later run of a field wins, except that a null with an error is final. A null with no error
+   * may be a placeholder, as gqlgen writes for a field that it defers.
    */
   #mergeMember(holder: Holder, step: string | number, value: unknown, at?: Position): void {
     const known = memberOf(holder, step);
@@ -227,8 +227,8 @@ export class Received {
   }
 
   #release(position: Position | undefined): void {
-    for (const piece of (position && this.#early.get(position)) ?? []) {
-      this.#ready.push(piece);
+    for (const located of (position && this.#early.get(position)) ?? []) {
+      this.#ready.push(located);
     }
     this.#early.delete(position as Position);
   }
