@@ -1,4 +1,5 @@
 import type { RequestSource } from '../identity/caller.ts';
+import { memoryLimits } from '../memory-limits.ts';
 import type { Pace } from '../operation/introspection.ts';
 import { formatProblem } from '../text/problem.ts';
 import type { Rules } from '../view/rules.ts';
@@ -15,6 +16,7 @@ import type { Pipeline } from './request.ts';
 import { AUDIT_WARNING } from './snapshot/audit-mode.ts';
 import { Snapshot } from './snapshot/snapshot.ts';
 import { Snapshots } from './snapshot/snapshots.ts';
+import { warm } from './snapshot/warm.ts';
 import { settingsWarnings } from './warnings.ts';
 
 export interface GatewayOptions extends IdentificationOptions {
@@ -25,6 +27,8 @@ export interface GatewayOptions extends IdentificationOptions {
   readonly clientAddress?: (source: RequestSource) => string | undefined;
   /** Given only where requests may wait for each other's work, which on workerd they may not. */
   readonly pace?: Pace;
+  /** The size of the heap, where the runtime tells it. */
+  readonly heapBytes?: number;
   readonly onDrift?: Dependencies['onDrift'];
 }
 
@@ -41,6 +45,7 @@ export function createGateway(options: GatewayOptions): Gateway {
   const { rateLimiter = createMemoryRateLimiter() } = options;
   const { upstream, contextRules, session, identify, identifiesByExtensions } =
     createIdentification(options);
+  const limits = memoryLimits(options.heapBytes);
   const snapshots = new Snapshots();
   const dependencies: Dependencies = {
     snapshots,
@@ -58,8 +63,8 @@ export function createGateway(options: GatewayOptions): Gateway {
   };
 
   async function load(rules: Rules): Promise<void> {
-    const snapshot = new Snapshot(rules, pace);
-    await snapshot.warm();
+    const snapshot = new Snapshot(rules, pace, limits);
+    await warm(snapshot);
     if (snapshot.audited) {
       log.warn({ onHidden: 'audit', policy: rules.policy.file }, AUDIT_WARNING);
     }

@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import { createMemoryStore } from '../gateway/documents/store.ts';
 import { createGateway, type Gateway } from '../gateway/gateway.ts';
 import type { RateLimiter } from '../gateway/ports.ts';
@@ -60,6 +61,7 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
     clientAddress: (source) => networkOf(clientAddress(source)),
     pace: createPace(),
+    heapBytes: getHeapStatistics().heap_size_limit,
     onDrift: () => reloader.pollSoon(),
   });
   const store = redis?.documentStore(createMemoryStore()) ?? createMemoryStore();

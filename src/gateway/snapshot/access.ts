@@ -77,13 +77,13 @@ export class AccessCache {
   readonly #byCaller = new WeakMap<Caller, Access>();
   readonly #profiles: LRUCache<string, Profile>;
 
-  constructor(rules: Rules) {
+  constructor(rules: Rules, maxBytes: number) {
     this.#rules = rules;
     // A profile also keeps alive the key of its view: two bytes for sixteen elements.
     const bytes = 1000 + rules.index.elements.length / 8;
     this.#profiles = new LRUCache({
       max: 5000,
-      maxSize: 32 * 2 ** 20,
+      maxSize: maxBytes,
       sizeCalculation: ({ presets }, key) =>
         Math.ceil(bytes + 8 * key.length + 100 * presets.byElement.size),
     });

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
+import { type MemoryLimits, memoryLimits } from '../../memory-limits.ts';
 import type { Pace } from '../../operation/introspection.ts';
 import { type Plan, planOperation } from '../../operation/plan.ts';
-import { assumedRoles } from '../../policy/roles.ts';
 import type { Rules } from '../../view/rules.ts';
 import type { View } from '../../view/view.ts';
 import { createJobQueue } from '../job-queue.ts';
@@ -10,9 +10,6 @@ import type { GraphQLResponse } from '../request.ts';
 import { AccessCache, type Profile } from './access.ts';
 import { auditMode } from './audit-mode.ts';
 import { ViewCache } from './views.ts';
-
-/** Warming every role of a very large policy would hold up a reload, and evict what it built. */
-const MAX_WARMED = 50;
 
 /** A schema, a policy and every cache that depends on them. A reload swaps it whole. */
 export class Snapshot {
@@ -23,35 +20,30 @@ export class Snapshot {
   readonly access: AccessCache;
   readonly views: ViewCache;
   /** By plan, variant and variables. */
-  readonly introspections = new LRUCache<string, GraphQLResponse>({
-    max: 200,
-    maxSize: 64 * 2 ** 20,
-    sizeCalculation: ({ body }, key) => body.length + 2 * key.length,
-  });
+  readonly introspections: LRUCache<string, GraphQLResponse>;
   /** In audit mode, the same policy as it would be enforced. */
   readonly audited: Snapshot | undefined;
-  readonly #plans = new LRUCache<string, Plan>({
-    max: 2000,
-    maxSize: 32 * 2 ** 20,
-    sizeCalculation: ({ bytes }) => bytes,
-  });
+  readonly #plans: LRUCache<string, Plan>;
 
-  constructor(configured: Rules, pace?: Pace) {
+  constructor(configured: Rules, pace?: Pace, limits: MemoryLimits = memoryLimits()) {
     const audit = auditMode(configured);
     this.configured = configured;
     this.rules = audit?.served ?? configured;
-    this.audited = audit && new Snapshot(audit.audited, pace);
-    this.access = new AccessCache(this.rules);
-    this.views = new ViewCache(this.rules, createJobQueue(pace), (view) => this.#forgetPlans(view));
-  }
-
-  /** Builds the views of a visitor, of a caller without roles, and of each declared role alone. */
-  async warm(): Promise<void> {
-    const { policy } = this.rules;
-    const declared = [...policy.roles.keys()].slice(0, MAX_WARMED).map((name) => [name]);
-    for (const names of [['anonymous'], [], ...declared]) {
-      await this.views.of(this.access.profileFor(assumedRoles(policy, names)));
-    }
+    this.audited = audit && new Snapshot(audit.audited, pace, limits);
+    this.access = new AccessCache(this.rules, limits.roleSets);
+    this.views = new ViewCache(this.rules, createJobQueue(pace), limits.views, (view) =>
+      this.#forgetPlans(view),
+    );
+    this.#plans = new LRUCache({
+      max: 2000,
+      maxSize: limits.plans,
+      sizeCalculation: ({ bytes }) => bytes,
+    });
+    this.introspections = new LRUCache({
+      max: 200,
+      maxSize: limits.introspections,
+      sizeCalculation: ({ body }, key) => body.length + 2 * key.length,
+    });
   }
 
   /** `key` is from `planKeyOf`. */

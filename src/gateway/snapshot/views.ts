@@ -22,12 +22,12 @@ export class ViewCache {
   readonly #visibilities = new LRUCache<Profile, Visibility>({ max: 16 });
   #count = 0;
 
-  constructor(rules: Rules, queue: JobQueue, onEvict: (view: View) => void) {
+  constructor(rules: Rules, queue: JobQueue, maxBytes: number, onEvict: (view: View) => void) {
     this.#rules = rules;
     this.#queue = queue;
     this.#views = new LRUCache({
       max: 500,
-      maxSize: 256 * 2 ** 20,
+      maxSize: maxBytes,
       dispose: ({ view }) => view && onEvict(view),
     });
   }
