@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { settingsWarnings } from '../gateway/warnings.ts';
-import { readTextFile } from '../node/config/files.ts';
+import { readPolicyFile } from '../node/config/files.ts';
 import { required } from '../node/config/sources.ts';
 import { formatProblem, InputError } from '../text/problem.ts';
 import { checkOperations, checkPolicy } from '../tools/check/check.ts';
@@ -34,7 +34,7 @@ async function check(flags: Flags): Promise<void> {
     throw new InputError({ cause: '--roles and --anonymous say whose operations to check.', mend });
   }
   const config = loadConfig(flags);
-  const file = readTextFile(required(config, 'policy'));
+  const file = readPolicyFile(required(config, 'policy'));
   const operations = paths.length > 0 ? loadOperations(paths) : [];
   const schema = await loadSchema(config);
   const ofSettings = settingsWarnings(config, schema.schema);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
+import { readPolicyFile, readSchemaFiles } from '../node/config/files.ts';
 import { readPolicy } from '../policy/policy.ts';
 import { readSchema } from '../schema/read.ts';
 import { InputError } from '../text/problem.ts';
@@ -37,7 +37,7 @@ async function diff(flags: Flags): Promise<void> {
     });
   }
   const next = await loadRules(loadConfig(flags));
-  const policy = policyPath === undefined ? next.policy : readPolicy(readTextFile(policyPath));
+  const policy = policyPath === undefined ? next.policy : readPolicy(readPolicyFile(policyPath));
   const schema = schemaPaths.length > 0 ? readSchema(readSchemaFiles(schemaPaths)) : next.schema;
   // The base may name what the schema has since lost, or has yet to get.
   const base = bindRules(schema, { ...policy, unmatched: 'warn' });

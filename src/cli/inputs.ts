@@ -1,7 +1,7 @@
 /** Loads the config, the schema, the policy and the roles that the shared flags name. */
 
 import { settingsWarnings } from '../gateway/warnings.ts';
-import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
+import { readPolicyFile, readSchemaFiles } from '../node/config/files.ts';
 import {
   type GivenConfig,
   misspeltVariables,
@@ -31,7 +31,7 @@ export function loadConfig(flags: Flags): GivenConfig {
 
 /** Binds the policy to the schema as `serve` does, and prints their warnings. */
 export async function loadRules(config: GivenConfig): Promise<Rules> {
-  const policy = readPolicy(readTextFile(required(config, 'policy')));
+  const policy = readPolicy(readPolicyFile(required(config, 'policy')));
   const rules = bindRules(await loadSchema(config), policy);
   const ofSettings = settingsWarnings(config, rules.index.schema);
   for (const warning of rules.warnings.concat(ofSettings)) {

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import type { Command } from 'commander';
-import { readTextFile } from '../node/config/files.ts';
+import { readPolicyFile } from '../node/config/files.ts';
 import { splitList } from '../node/config/values.ts';
 import { encodingOf } from '../text/decode.ts';
 import { InputError, messageOf } from '../text/problem.ts';
@@ -41,7 +41,7 @@ async function learn(flags: Flags): Promise<void> {
     });
   }
   const config = loadConfig(flags);
-  const base = config.policy === undefined ? undefined : readTextFile(config.policy);
+  const base = config.policy === undefined ? undefined : readPolicyFile(config.policy);
   const schema = await loadSchema(config);
   for (const warning of schema.warnings) {
     printWarning(warning);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Command } from 'commander';
-import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
+import { readOperationFiles, readTextFile } from '../node/config/files.ts';
 import { required } from '../node/config/sources.ts';
 import { formatProblem, InputError } from '../text/problem.ts';
 import { Inspector } from '../tools/inspector.ts';
@@ -31,7 +31,7 @@ async function test(paths: readonly string[], flags: Flags): Promise<void> {
   const given = files.flatMap((file) => {
     const fromFile = (path: string): string =>
       isAbsolute(path) ? path : join(dirname(file.name), path);
-    return readTests(file, inspector.rules, (named) => readSchemaFiles(named.map(fromFile)));
+    return readTests(file, inspector.rules, (named) => readOperationFiles(named.map(fromFile)));
   });
   const tests: TestResult[] = [];
   for (const each of given) {

@@ -1,6 +1,6 @@
 /** The flags that only the policy tools have. */
 import { text as readStream } from 'node:stream/consumers';
-import { readSchemaFiles, readTextFile } from '../node/config/files.ts';
+import { readOperationFiles, readTextFile } from '../node/config/files.ts';
 import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import { type RoleNames, unknownRole } from '../tools/callers.ts';
@@ -53,7 +53,7 @@ export async function valueOrStdin(value: string): Promise<string> {
 }
 
 export function loadOperations(paths: readonly string[]): ClientOperation[] {
-  const operations = readOperations(readSchemaFiles(paths));
+  const operations = readOperations(readOperationFiles(paths));
   if (operations.length > 0) {
     return operations;
   }

@@ -2,10 +2,16 @@ import type { GraphQLSchema } from 'graphql';
 import { readPolicy } from '../policy/policy.ts';
 import { readSchema } from '../schema/read.ts';
 import { InputError, type TextFile } from '../text/problem.ts';
+import { checkLength, POLICY_SIZE, SCHEMA_SIZE, TEXT_SIZE } from '../text/size-limits.ts';
 import { supposedRoles } from '../tools/callers.ts';
 import { bindRules } from '../view/rules.ts';
 import { buildView } from '../view/view.ts';
 import { decideVisibility } from '../view/visibility.ts';
+
+const SIZES = new Map([
+  ['policy', POLICY_SIZE],
+  ['schema', SCHEMA_SIZE],
+]);
 
 export interface ViewOptions {
   /** The upstream's SDL, or the result of its introspection as JSON text. */
@@ -33,8 +39,9 @@ export function createView({ schema, policy, roles }: ViewOptions): GraphQLSchem
 }
 
 export function textOption(name: string, text: unknown): TextFile {
-  if (typeof text === 'string') {
-    return { name, text: text.replace(/^\uFEFF/, '') };
+  if (typeof text !== 'string') {
+    throw new InputError({ cause: `${name} must be text.`, mend: "Give the file's content." });
   }
-  throw new InputError({ cause: `${name} must be text.`, mend: "Give the file's content." });
+  checkLength(name, text, SIZES.get(name) ?? TEXT_SIZE);
+  return { name, text: text.replace(/^\uFEFF/, '') };
 }

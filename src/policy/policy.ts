@@ -1,5 +1,6 @@
 import { InputError, type Place, type Problem, type TextFile } from '../text/problem.ts';
 import { checkShape } from '../text/shape.ts';
+import { POLICY_SIZE } from '../text/size-limits.ts';
 import { type Path, readYaml, type YamlFile } from '../text/yaml.ts';
 import { compileCondition } from './condition.ts';
 import { type PolicyFile, policyFormat } from './format.ts';
@@ -55,7 +56,7 @@ export interface Policy {
 }
 
 export function readPolicy(file: TextFile): Policy {
-  const yaml = readYaml(file);
+  const yaml = readYaml(file, POLICY_SIZE);
   if (yaml.value === null) {
     throw new InputError({
       place: { file: file.name },

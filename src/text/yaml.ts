@@ -13,6 +13,7 @@ import {
   visit,
 } from 'yaml';
 import { InputError, messageOf, type Place, type Problem, type TextFile } from './problem.ts';
+import { checkLength, formatBytes, type SizeLimit, TEXT_SIZE, tooLarge } from './size-limits.ts';
 
 export type Path = readonly PropertyKey[];
 
@@ -59,8 +60,12 @@ const LINE_MENDS: readonly (readonly [sign: RegExp, mend: string])[] = [
   [/^(?:[^"'#]*[\s[,{])?\*/, QUOTE],
 ];
 
-/** Reads YAML, and so JSON too. A YAML warning is an error here, since it changes the meaning. */
-export function readYaml({ name, text }: TextFile): YamlFile {
+/**
+ * Reads YAML, and so JSON too. A YAML warning is an error here, since it changes the meaning.
+ * `limit` holds for the text with its aliases written out.
+ */
+export function readYaml({ name, text }: TextFile, limit: SizeLimit = TEXT_SIZE): YamlFile {
+  checkLength(name, text, limit);
   const lineCounter = new LineCounter();
   const placeAt = (offset = 0): Place => ({
     file: name,
@@ -86,6 +91,10 @@ export function readYaml({ name, text }: TextFile): YamlFile {
     const problems = misreadings(document, targets, placeAt);
     if (problems.length > 0) {
       throw new InputError(problems);
+    }
+    if (targets.size > 0 && text.length + aliasedLength(document, targets) > limit.bytes) {
+      const finding = `With its aliases written out, this text has more than ${formatBytes(limit.bytes)}.`;
+      throw tooLarge(name, finding, limit);
     }
     const find = finder(document, targets);
     return {
@@ -162,6 +171,26 @@ function aliasTargets(document: Document): Targets {
     },
   });
   return targets;
+}
+
+/**
+ * The characters that all aliases stand for. yaml's own guard counts uses and not sizes, and lets
+ * any number of empty lists pass.
+ */
+function aliasedLength(document: Document, targets: Targets): number {
+  const beneath = new Map<unknown, number>();
+  visit(document, {
+    Alias(_, alias, ancestors) {
+      // A target ends before its alias, so all aliases beneath it have been counted.
+      const target = targets.get(alias);
+      const [start = 0, end = 0] = target?.range ?? [];
+      const length = end - start + (beneath.get(target) ?? 0);
+      for (const ancestor of ancestors) {
+        beneath.set(ancestor, (beneath.get(ancestor) ?? 0) + length);
+      }
+    },
+  });
+  return beneath.get(document) ?? 0;
 }
 
 /** What parses as YAML and cannot be what the author meant. */

@@ -1,8 +1,11 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync, truncateSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { readSchemaFiles, readTextFile } from '../../src/node/config/files.ts';
+import { readPolicyFile, readSchemaFiles, readTextFile } from '../../src/node/config/files.ts';
+import { readPolicy } from '../../src/policy/policy.ts';
 import { file, folder } from '../support/files.ts';
+
+const MIB = 1024 * 1024;
 
 const namesIn = (root, ...paths) =>
   readSchemaFiles(paths.map((path) => join(root, path))).map(({ name }) => relative(root, name));
@@ -58,5 +61,59 @@ test('an empty folder, a missing file, a URL and a folder in place of a file are
 test('a file in UTF-16 with CRLF reads as plain text', () => {
   expect(readTextFile(file('a.yaml', Buffer.from('\uFEFFa: é\r\n', 'utf16le'))).text).toBe(
     'a: é\n',
+  );
+});
+
+function sparseFile(size) {
+  const path = file('large', '');
+  truncateSync(path, size);
+  return path;
+}
+
+const readSchemaFile = (path) => readSchemaFiles([path]);
+
+test.each([
+  ['a policy', 64, readPolicyFile],
+  ['a schema', 256, readSchemaFile],
+  ['any file', 512, readTextFile],
+])('%s may not have a byte more than %d MiB', (subject, limit, read) => {
+  expect(() => read(sparseFile(limit * MIB + 1))).toThrow(
+    `large: This file has ${limit}.1 MiB. The limit for ${subject} is ${limit} MiB.`,
+  );
+});
+
+test('a file at the limit is read whole', () => {
+  // Zeros read as UTF-16.
+  expect(readPolicyFile(sparseFile(64 * MIB)).text.length).toBe(32 * MIB);
+});
+
+test('a file without an end is read only up to the limit', () => {
+  expect(() => readPolicyFile('/dev/zero')).toThrow(
+    '/dev/zero: This file has more than 64 MiB. The limit for a policy is 64 MiB.',
+  );
+});
+
+test("a schema's files count together", () => {
+  const names = ['a.graphql', 'b.graphql', 'c.graphql'];
+  const root = folder(Object.fromEntries(names.map((name) => [name, ''])));
+  for (const name of names) {
+    truncateSync(join(root, name), 100 * MIB);
+  }
+  expect(() => readSchemaFile(root)).toThrow(
+    `${root}: These 3 files have 300 MiB in all. The limit for a schema is 256 MiB.`,
+  );
+});
+
+const lines = (length, line) => Array.from({ length }, (_, index) => line(index)).join('\n');
+
+test.each([
+  ['one long text', `a: &a ${'x'.repeat(MIB)}\nb: [${'*a, '.repeat(70)}]`],
+  [
+    'nested empty lists',
+    `a0: &a0 []\n${lines(12, (at) => `a${at + 1}: &a${at + 1} [${`*a${at}, `.repeat(9)}]`)}`,
+  ],
+])("a policy's aliases of %s count as written out", (_, text) => {
+  expect(() => readPolicy({ name: 'policy.yaml', text })).toThrow(
+    'policy.yaml: With its aliases written out, this text has more than 64 MiB.',
   );
 });

@@ -1,7 +1,16 @@
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeText } from '../../text/decode.ts';
 import { InputError, messageOf, type Problem, type TextFile } from '../../text/problem.ts';
+import {
+  formatBytes,
+  POLICY_SIZE,
+  SCHEMA_SIZE,
+  type SizeLimit,
+  TEXT_SIZE,
+  tooLarge,
+} from '../../text/size-limits.ts';
+import { readBytes } from './read-bytes.ts';
 
 const GRAPHQL_FILE = /\.(graphqls?|gqls?)$/i;
 
@@ -25,13 +34,51 @@ export function isUrl(text: string): boolean {
 }
 
 export function readTextFile(path: string): TextFile {
-  const bytes = attempt(path, () => readFileSync(path));
-  return decodeText(path, bytes);
+  return decodeText(path, readWithin(TEXT_SIZE, path));
+}
+
+export function readPolicyFile(path: string): TextFile {
+  return decodeText(path, readWithin(POLICY_SIZE, path));
 }
 
 /** Reads each named file, and the GraphQL files below each named folder. */
 export function readSchemaFiles(paths: readonly string[]): TextFile[] {
+  const files = listSchemaFiles(paths);
+  const total = files.reduce((sum, file) => sum + sizeOf(file), 0);
+  if (files.length > 1 && total > SCHEMA_SIZE.bytes) {
+    const finding = `These ${files.length} files have ${formatBytes(total)} in all.`;
+    throw tooLarge(paths.join(', '), finding, SCHEMA_SIZE);
+  }
+  let used = 0;
+  return files.map((file) => {
+    const bytes = readWithin(SCHEMA_SIZE, file, used);
+    used += bytes.length;
+    return decodeText(file, bytes);
+  });
+}
+
+/** Finds files as for a schema. They may be manifests, so the schema's limit does not hold. */
+export function readOperationFiles(paths: readonly string[]): TextFile[] {
   return listSchemaFiles(paths).map(readTextFile);
+}
+
+/** `used` is how much of the limit other files have taken. */
+function readWithin(limit: SizeLimit, path: string, used = 0): Uint8Array {
+  const size = sizeOf(path);
+  if (size > limit.bytes) {
+    throw tooLarge(path, `This file has ${formatBytes(size)}.`, limit);
+  }
+  const bytes = attempt(path, () => readBytes(path, limit.bytes - used));
+  if (bytes) {
+    return bytes;
+  }
+  const subject = used > 0 ? 'With those before it, this file' : 'This file';
+  throw tooLarge(path, `${subject} has more than ${formatBytes(limit.bytes)}.`, limit);
+}
+
+/** A pipe or a device has the size 0. */
+function sizeOf(path: string): number {
+  return attempt(path, () => statSync(path)).size;
 }
 
 /**
