@@ -1,6 +1,9 @@
 import { LRUCache } from 'lru-cache';
+import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
 import { hashOf } from '../text/hash.ts';
+import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
 import type { Caller } from './caller.ts';
+import { callerSizer } from './caller-size.ts';
 import type { KeySet } from './keys/ring.ts';
 
 /** A caller, and for how long the token need not be checked again. */
@@ -20,17 +23,18 @@ const TAIL_LENGTH = 32;
 /** Once the cache has this many entries, a token is cached only on its second use. */
 const MAX_UNCONDITIONAL_ENTRIES = 1000;
 const SEEN_SLOTS = 2 ** 15;
+/** With its object and its key, which is a slice of the token. */
+const ENTRY_BYTES = LRU_ENTRY_BYTES + 104;
 
 export class CallerCache {
   readonly #signedOnly: boolean;
   readonly #seenHashes = new Int32Array(SEEN_SLOTS);
+  readonly #callerBytes = callerSizer();
   readonly #entries = new LRUCache<string, Entry>({
     max: 10_000,
-    maxSize: 16 * 1024 * 1024,
-    // A JWT's claims take about as much room as its text. Other tokens' claims are measured.
-    sizeCalculation: ({ token, keys, caller }) =>
-      (keys ? 2 * token.length : token.length + JSON.stringify(caller.claims).length) +
-      caller.claimedRoles.reduce((sum, role) => sum + role.length, 0),
+    maxSize: MAX_CACHE_BYTES.verifiedTokens,
+    sizeCalculation: ({ token, caller }) =>
+      ENTRY_BYTES + textBytes(token) + this.#callerBytes(caller),
   });
 
   /** `signedOnly` says that every token ends in a signature. */

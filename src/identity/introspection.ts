@@ -1,3 +1,5 @@
+import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { JsonSizer } from '../text/heap-size.ts';
 import { isJsonObject } from '../text/json.ts';
 import type { Claims } from './claims.ts';
 import { type IdentityDependencies, readSecret } from './dependencies.ts';
@@ -32,7 +34,11 @@ export function createIntrospection(
     'content-type': 'application/x-www-form-urlencoded',
   };
   const expected = issOf({ issuer });
-  const cached = cacheResponses<Claims>(cacheSeconds);
+  const sizer = new JsonSizer();
+  const cached = cacheResponses<Claims>(cacheSeconds, {
+    maxBytes: MAX_CACHE_BYTES.tokenIntrospections,
+    bytesOf: (claims) => sizer.bytesOf(claims),
+  });
 
   async function fetchClaims(token: string): Promise<Claims> {
     const body = `token=${encodeURIComponent(token)}&token_type_hint=access_token`;
@@ -53,7 +59,7 @@ export function createIntrospection(
       throw unauthenticated(`The token's "iss" is ${shown(iss)}.`);
     }
     checkIntrospectedKind(response.value, allowUntyped);
-    const claims = iss === undefined ? response.value : { ...response.value, iss };
+    const claims = iss === response.value.iss ? response.value : { iss, ...response.value };
     return { value: claims, until: response.until };
   };
 }

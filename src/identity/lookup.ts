@@ -1,3 +1,5 @@
+import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { ownCopy, textListBytes } from '../text/heap-size.ts';
 import { isJsonObject, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import { type Claims, textOf } from './claims.ts';
@@ -26,8 +28,12 @@ export function createLookup(
       mend: 'Give the token alone.',
     });
   }
-  const readRoles = rolesReader(rolesClaim);
-  const cached = cacheResponses<readonly string[]>(cacheSeconds);
+  const findRoles = rolesReader(rolesClaim);
+  const readRoles = (response: Claims): string[] => findRoles(response).map(ownCopy);
+  const cached = cacheResponses<readonly string[]>(cacheSeconds, {
+    maxBytes: MAX_CACHE_BYTES.roleLookups,
+    bytesOf: textListBytes,
+  });
 
   async function fetchRoles(target: string, token: string): Promise<readonly string[]> {
     try {

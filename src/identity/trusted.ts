@@ -1,7 +1,10 @@
 import { LRUCache } from 'lru-cache';
+import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
 import { InputError } from '../text/problem.ts';
 import { addressList } from './addresses.ts';
 import type { Caller, RequestSource } from './caller.ts';
+import { callerSizer } from './caller-size.ts';
 import { textsOf } from './claims.ts';
 import { unauthenticated } from './refusals.ts';
 import type { IdentitySettings } from './settings.ts';
@@ -37,10 +40,12 @@ export function createTrustedHeaders(
     settings.scopes,
     ...Object.values(settings.claims),
   ].map((name) => name?.toLowerCase());
+  const callerBytes = callerSizer();
   const callers = new LRUCache<string, Caller>({
     max: 10_000,
-    maxSize: 8 * 1024 * 1024,
-    sizeCalculation: (_, key) => 2 * key.length,
+    maxSize: MAX_CACHE_BYTES.trustedCallers,
+    // Roles and scopes are slices of the decoded headers, which take up to twice the key's bytes.
+    sizeCalculation: (caller, key) => LRU_ENTRY_BYTES + 3 * textBytes(key) + callerBytes(caller),
   });
 
   function callerOf(values: readonly (string | undefined)[]): Caller {
@@ -51,12 +56,10 @@ export function createTrustedHeaders(
         'Bearer',
       );
     }
-    const claims = Object.fromEntries(
-      claimNames.flatMap((name, index) => (rest[index] ? [[name, rest[index]]] : [])),
-    );
+    const claims = claimNames.flatMap((name, index) => (rest[index] ? [[name, rest[index]]] : []));
     return {
       authenticated: true,
-      claims: { ...claims, sub },
+      claims: Object.fromEntries([...claims, ['sub', sub]]),
       claimedRoles: textsOf(roles, ','),
       scopes: textsOf(scopes, ' '),
       subject: `#${sub}`,

@@ -1,3 +1,6 @@
+import { BoundedWeakMap } from '../bounded-weak-map.ts';
+import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { ownCopy, textBytes } from '../text/heap-size.ts';
 import { stringifyJson, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
 import type { Caller, Identity } from './caller.ts';
@@ -28,6 +31,10 @@ const NOT_FOR_CLAIMS =
  */
 const UNSAFE = /[^ -~]+|[%,]|^ | $/g;
 const NONE: Values = {};
+/** The objects that hold one caller's headers. */
+const HEADERS_BYTES = 128;
+/** A header's slot, and the pair of texts that its value was joined from. */
+const HEADER_BYTES = 64;
 const utf8 = new TextEncoder();
 
 /** What scrim tells the upstream about a caller. */
@@ -80,24 +87,32 @@ export function createUpstreamHeaders(
     return headers;
   }
 
-  const built = new WeakMap<
-    Caller,
-    { readonly roles: ReadonlySet<string>; readonly headers: Values }
-  >();
+  // By the roles, so that the headers do not keep those alive after a reload.
+  const built = new BoundedWeakMap<
+    ReadonlySet<string>,
+    { readonly caller: Caller; readonly headers: Values }
+  >(MAX_CACHE_BYTES.upstreamHeaders);
   return {
     names,
     keepToken:
       tokenHeaders.length > 0 ? (caller, token) => tokens.set(caller.claims, token) : undefined,
     values(caller, roles) {
-      const known = built.get(caller);
-      if (known?.roles === roles) {
+      const known = built.get(roles);
+      if (known?.caller === caller) {
         return known.headers;
       }
       const headers = build(caller, roles);
-      built.set(caller, { roles, headers });
+      built.set(roles, { caller, headers }, headersBytes(headers));
       return headers;
     },
   };
+}
+
+function headersBytes(headers: Values): number {
+  return Object.values(headers).reduce(
+    (sum, value) => sum + HEADER_BYTES + textBytes(value),
+    HEADERS_BYTES,
+  );
 }
 
 /**
@@ -141,7 +156,7 @@ function headerValue(value: unknown): string {
   const parts = [value]
     .flat()
     .map((item) => (typeof item === 'string' ? item : stringifyJson(item)));
-  return parts.map((part) => part.replace(UNSAFE, percentEncode)).join(',');
+  return ownCopy(parts.map((part) => part.replace(UNSAFE, percentEncode)).join(','));
 }
 
 function percentEncode(text: string): string {

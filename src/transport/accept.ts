@@ -1,5 +1,7 @@
 /** What a client's `Accept` header asks for. */
+
 import { Refusal } from '../refusal.ts';
+import { ownCopy } from '../text/heap-size.ts';
 import {
   FORMAT_PARAMETERS,
   INCREMENTAL_FORMATS,
@@ -68,7 +70,7 @@ export function negotiator({
       known.clear();
     }
     if (accept.length <= MAX_CACHED_LENGTH) {
-      known.set(accept, accepted);
+      known.set(ownCopy(accept), accepted);
     }
     return accepted;
   };

@@ -1,5 +1,6 @@
 import type { Log } from '../../log.ts';
 import type { LoggableError } from '../../response/loggable.ts';
+import { hashOf } from '../../text/hash.ts';
 
 const MAX_REPORTS = 1000;
 const NAME = /^\w{1,200}$/;
@@ -7,7 +8,8 @@ const MEND = "Update the schema files, or wait for the next poll of the upstream
 
 /** Tells the operator, once for each, of signs that the upstream has another schema. */
 export class DriftLog {
-  readonly #reported = new Set<string>();
+  /** Hashes, since a message can take kilobytes. A collision costs one line of the log. */
+  readonly #reported = new Set<number>();
 
   /**
    * `coordinate` is the interface, union or enum that lacks `name`, or the field that is misshapen.
@@ -25,10 +27,11 @@ export class DriftLog {
   }
 
   #report(log: Log, key: string, fields: object): void {
-    if (this.#reported.has(key) || this.#reported.size >= MAX_REPORTS) {
+    const hash = hashOf(key);
+    if (this.#reported.has(hash) || this.#reported.size >= MAX_REPORTS) {
       return;
     }
-    this.#reported.add(key);
+    this.#reported.add(hash);
     log.warn({ ...fields, mend: MEND }, 'schema drift');
   }
 }

@@ -1,4 +1,5 @@
 import type { Log } from '../../log.ts';
+import { ownCopy } from '../../text/heap-size.ts';
 
 /** Each kind of thing that may not pass, with its line in the log. */
 const MESSAGES = {
@@ -36,8 +37,7 @@ export class DroppedLog {
     if (seen.has(key) || seen.size >= MAX_NAMES || !NAME.test(name)) {
       return;
     }
-    // It is copied, since a slice would keep the whole header in memory.
-    seen.add(` ${key}`.slice(1));
+    seen.add(ownCopy(key));
     const setting = settingFor(name);
     if (setting !== undefined) {
       this.#log.info({ name, setting, cause }, MESSAGES[kind]);

@@ -1,11 +1,26 @@
 import { LRUCache } from 'lru-cache';
-import RateLimiterMemory from 'rate-limiter-flexible/lib/RateLimiterMemory.js';
+import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import type { Rate } from '../../policy/limits.ts';
+import { LRU_ENTRY_BYTES, ownCopy } from '../../text/heap-size.ts';
 import type { RateLimiter } from '../ports.ts';
 
-const MAX_KEYS = 100_000;
-const MAX_KEY_CHARACTERS = 10_000_000;
+/** The part of rate-limiter-flexible's limiters that scrim uses. */
+interface Counter {
+  penalty(
+    key: string,
+    points: number,
+    options: { customDuration: number },
+  ): Promise<{ readonly consumedPoints: number; readonly msBeforeNext: number }>;
+}
 
-type Counter = Pick<RateLimiterMemory, 'penalty'>;
+interface Window {
+  requests: number;
+  readonly endsAt: number;
+}
+
+/** With its object, its time and the header of its key. */
+const WINDOW_BYTES = LRU_ENTRY_BYTES + 80;
+const MAX_CHARACTER_BYTES = 2;
 
 /** The library demands a rate for each counter. It is not used: each call brings its own. */
 export const ANY_RATE = { points: 1, duration: 1 };
@@ -16,30 +31,35 @@ export function rateLimiterOver(counter: Counter): RateLimiter {
     const window = await counter.penalty(`${rate.seconds}:${key}`, requests, {
       customDuration: rate.seconds,
     });
-    return window.consumedPoints <= rate.requests
-      ? 0
-      : Math.max(1, Math.ceil(window.msBeforeNext / 1000));
+    return secondsToWait(rate, window.consumedPoints, window.msBeforeNext);
   };
 }
 
 /**
- * Counts within this process. When it is full, the caller that has been quiet for longest is
- * forgotten.
+ * Counts the same way within this process. When it is full, the caller that has been quiet for
+ * longest is forgotten. The library's own counter would keep a timer for each caller, which takes
+ * more room than all the rest.
  */
 export function createMemoryRateLimiter(): RateLimiter {
-  const counter = new RateLimiterMemory(ANY_RATE);
-  const recent = new LRUCache<string, true>({
-    maxSize: MAX_KEY_CHARACTERS,
-    // A minimum size also limits the count. `max` would allocate every slot at once.
-    sizeCalculation: (_, key) => Math.max(key.length, MAX_KEY_CHARACTERS / MAX_KEYS),
-    dispose: (_, key) => void counter.delete(key),
+  const windows = new LRUCache<string, Window>({
+    maxSize: MAX_CACHE_BYTES.rateWindows,
+    sizeCalculation: (_, key) => WINDOW_BYTES + MAX_CHARACTER_BYTES * key.length,
   });
-  return rateLimiterOver({
-    penalty(key, requests, options) {
-      if (!recent.get(String(key))) {
-        recent.set(String(key), true);
-      }
-      return counter.penalty(key, requests, options);
-    },
-  });
+  return async (caller, rate, requests) => {
+    const key = `${rate.seconds}:${caller}`;
+    const now = Date.now();
+    let window = windows.get(key);
+    if (!window || window.endsAt <= now) {
+      window = { requests: 0, endsAt: now + rate.seconds * 1000 };
+      // The cache would keep the old key beside the copy.
+      windows.delete(key);
+      windows.set(ownCopy(key), window);
+    }
+    window.requests += requests;
+    return secondsToWait(rate, window.requests, window.endsAt - now);
+  };
+}
+
+function secondsToWait(rate: Rate, requests: number, msLeft: number): number {
+  return requests <= rate.requests ? 0 : Math.max(1, Math.ceil(msLeft / 1000));
 }

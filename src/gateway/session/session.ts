@@ -1,5 +1,7 @@
 /** The upstream's own login: it is asked who holds a credential that scrim cannot verify. */
+import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
 import { ANONYMOUS, type Caller } from '../../identity/caller.ts';
+import { callerSizer } from '../../identity/caller-size.ts';
 import { type Claims, scopesOf, textOf } from '../../identity/claims.ts';
 import { unavailable } from '../../identity/refusals.ts';
 import { cacheResponses } from '../../identity/response-cache.ts';
@@ -46,7 +48,10 @@ export function createSession(
   }
   const query = readSessionQuery(settings.query, settings);
   const readRoles = rolesReader(settings.rolesClaim ?? 'roles');
-  const cached = cacheResponses<Caller>(settings.cacheSeconds);
+  const cached = cacheResponses<Caller>(settings.cacheSeconds, {
+    maxBytes: MAX_CACHE_BYTES.sessions,
+    bytesOf: callerSizer(),
+  });
   const generations = new Generations();
   const withOtherLogin = new WeakMap<Caller, Caller>();
 

@@ -1,7 +1,9 @@
 import { getOperationAST, type OperationTypeNode, parse } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
 import type { Documents } from '../../gateway/ports.ts';
 import type { GraphQLRequest } from '../../gateway/request.ts';
+import { LRU_ENTRY_BYTES, ownCopy, textBytes } from '../../text/heap-size.ts';
 
 export interface OperationLabel {
   readonly name?: string;
@@ -12,6 +14,8 @@ export interface OperationLabel {
 const MAX_NAME_LENGTH = 128;
 /** A document is parsed here also when a limit has refused it, so this work has its own bound. */
 const MAX_TOKENS = 20_000;
+/** With the label's object. */
+const ENTRY_BYTES = LRU_ENTRY_BYTES + 40;
 
 /**
  * Tells the name and type of a request's operation, for spans and the access log. They are read
@@ -21,8 +25,8 @@ export class OperationLabels {
   readonly #texts = new WeakMap<GraphQLRequest, string>();
   readonly #labels = new LRUCache<string, OperationLabel>({
     max: 1000,
-    maxSize: 4 * 1024 * 1024,
-    sizeCalculation: (_, key) => key.length,
+    maxSize: MAX_CACHE_BYTES.operationLabels,
+    sizeCalculation: ({ name = '' }, key) => ENTRY_BYTES + textBytes(key) + textBytes(name),
   });
 
   /** Notes the document that each request resolves to. */
@@ -44,7 +48,7 @@ export class OperationLabels {
     let label = this.#labels.get(key);
     if (!label) {
       label = readLabel(text, operationName);
-      this.#labels.set(key, label);
+      this.#labels.set(ownCopy(key), label);
     }
     return label;
   }
@@ -62,5 +66,5 @@ function readLabel(text: string, operationName: string | undefined): OperationLa
 }
 
 function labelOf(name: string | undefined, type?: OperationTypeNode): OperationLabel {
-  return { name: name?.slice(0, MAX_NAME_LENGTH), type };
+  return { name: name && ownCopy(name.slice(0, MAX_NAME_LENGTH)), type };
 }

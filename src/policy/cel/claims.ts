@@ -9,9 +9,16 @@ export function claimsWithoutNulls(claims: unknown): unknown {
     return claims;
   }
   if (!stripped.has(claims)) {
-    stripped.set(claims, withoutNulls(claims));
+    stripped.set(claims, hasNull(claims) ? withoutNulls(claims) : claims);
   }
   return stripped.get(claims);
+}
+
+function hasNull(value: unknown): boolean {
+  if (Array.isArray(value) || value instanceof Map) {
+    return [...value.values()].some(hasNull);
+  }
+  return value === null;
 }
 
 function withoutNulls(value: unknown): unknown {

@@ -20,6 +20,8 @@ const STEPS_TO_COMPILE_AN_INSTRUCTION = 10;
 const COMPUTED_INSTRUCTIONS_PER_STEP = 8;
 /** The operator's own patterns seldom come near that, and must fit large texts. */
 const LITERAL_INSTRUCTIONS_PER_STEP = 128;
+/** RE2 would keep 8 MiB of states for each pattern, and the caller's texts decide which. */
+const MAX_KEPT_STATE_BYTES = 128 * 1024;
 
 /** Throws for a pattern that is not RE2. */
 export function compilePattern(pattern: string): RE2JS {
@@ -55,7 +57,9 @@ export class Matcher {
     const literal = this.#literals.get(pattern);
     if (literal) {
       this.#budget.spend((literal.size * text.length) / LITERAL_INSTRUCTIONS_PER_STEP);
-      return literal.compiled.test(text);
+      const isMatch = literal.compiled.test(text);
+      trimStates(literal.compiled);
+      return isMatch;
     }
     // A caller may have chosen this pattern, so compiling is paid for too.
     this.#computed ??= new Map();
@@ -70,6 +74,14 @@ export class Matcher {
     const isTooLarge = size > MAX_COMPUTED_SIZE;
     this.#budget.spend(isTooLarge ? Infinity : size * STEPS_TO_COMPILE_AN_INSTRUCTION);
     return compilePattern(pattern);
+  }
+}
+
+/** A lower budget for RE2 would slow down the match itself, so its states are dropped afterwards. */
+function trimStates(compiled: RE2JS): void {
+  const dfa = compiled.re2().lazyDFA;
+  if (dfa && dfa.stateBudget - dfa.memBudget > MAX_KEPT_STATE_BYTES) {
+    dfa.clearCache();
   }
 }
 
