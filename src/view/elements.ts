@@ -20,6 +20,7 @@ import {
   Kind,
   type ValueNode,
 } from 'graphql';
+import { finish, forEachInSteps, mapInSteps, type Steps } from '../steps.ts';
 
 export type InputValue = GraphQLArgument | GraphQLInputField;
 type TypeKind = 'object' | 'interface' | 'union' | 'enum' | 'input' | 'scalar';
@@ -71,6 +72,9 @@ export interface Index {
   readonly defaults: ReadonlyMap<Element, readonly Element[]>;
 }
 
+/** For light work on each element. */
+export const ELEMENTS_PER_STEP = 200;
+
 export const EXECUTABLE_LOCATIONS: readonly DirectiveLocation[] = [
   DirectiveLocation.QUERY,
   DirectiveLocation.MUTATION,
@@ -97,12 +101,17 @@ export function canMarkSchema({ definition }: Element): boolean {
 const indexes = new WeakMap<GraphQLSchema, Index>();
 
 export function indexOf(schema: GraphQLSchema): Index {
-  const index = indexes.get(schema) ?? buildIndex(schema);
+  return finish(indexInSteps(schema));
+}
+
+export function* indexInSteps(schema: GraphQLSchema): Steps<Index> {
+  const index = indexes.get(schema) ?? (yield* buildIndex(schema));
   indexes.set(schema, index);
   return index;
 }
 
-function buildIndex(schema: GraphQLSchema): Index {
+/** Unlike `indexOf`, this keeps nothing alive. An index is several times the size of a view. */
+export function* buildIndex(schema: GraphQLSchema): Steps<Index> {
   const elements: Element[] = [];
   const byCoordinate = new Map<string, Element>();
   const add = (
@@ -146,26 +155,25 @@ function buildIndex(schema: GraphQLSchema): Index {
     }
     return element;
   };
-  const types = Object.values(schema.getTypeMap())
+  const named = Object.values(schema.getTypeMap())
     .filter((type) => !type.name.startsWith('__') && !isSpecifiedScalarType(type))
-    .sort(byName)
-    .map((type) => add(kindOf(type), type));
+    .sort(byName);
+  const types = yield* mapInSteps(named, (type) => add(kindOf(type), type));
   const directives = schema
     .getDirectives()
     .filter((directive) => !isSpecifiedDirective(directive))
     .sort(byName)
     .map((directive) => add('directive', directive));
 
+  yield* forEachInSteps(elements, (element) => link(element, byCoordinate), ELEMENTS_PER_STEP);
   const defaults = new Map<Element, Element[]>();
-  for (const element of elements) {
-    link(element, byCoordinate);
-  }
-  for (const element of elements) {
+  const readDefault = (element: Element): void => {
     const literal = defaultLiteral(element.definition);
     if (literal) {
       defaults.set(element, namedBy(literal, element.type, byCoordinate));
     }
-  }
+  };
+  yield* forEachInSteps(elements, readDefault, ELEMENTS_PER_STEP);
   const [query, ...others] = [
     schema.getQueryType(),
     schema.getMutationType(),

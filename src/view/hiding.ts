@@ -2,7 +2,8 @@
  * The hiding rules that follow from the schema's shape. Together they make every view a valid
  * schema.
  */
-import type { Element, Index } from './elements.ts';
+import { finish, forEachInSteps, type Steps } from '../steps.ts';
+import { ELEMENTS_PER_STEP, type Element, type Index } from './elements.ts';
 import type { Link } from './mirrors/link.ts';
 import type { Reason } from './reason.ts';
 
@@ -43,6 +44,15 @@ export function hide(
   supplied: ReadonlySet<Element>,
   mirroring = NO_MIRRORS,
 ): (Reason | undefined)[] {
+  return finish(hideInSteps(index, seeds, supplied, mirroring));
+}
+
+export function* hideInSteps(
+  index: Index,
+  seeds: Removal[],
+  supplied: ReadonlySet<Element>,
+  mirroring = NO_MIRRORS,
+): Steps<(Reason | undefined)[]> {
   const { length } = index.elements;
   const reasons = new Array<Reason | undefined>(length).fill(undefined);
   const state: State = {
@@ -56,15 +66,17 @@ export function hide(
   // The later rules ask what is still visible, so each waits until the earlier ones have nothing
   // left to remove.
   for (let removals = seeds; ; ) {
-    const hidden = cascade(state, removals);
+    const hidden = yield* cascade(state, removals);
     removals = mirrorsOfHidden(state, hidden);
     if (removals.length === 0) {
       removals = hiddenDefaults(state);
     }
     if (removals.length === 0) {
+      yield;
       removals = unreachableTypes(state);
     }
     if (removals.length === 0) {
+      yield;
       removals = differingInterfaces(state);
     }
     if (removals.length === 0) {
@@ -77,7 +89,7 @@ export function hide(
 }
 
 /** Gives all that it hid. */
-function cascade(state: State, removals: readonly Removal[]): Element[] {
+function* cascade(state: State, removals: readonly Removal[]): Steps<Element[]> {
   const hidden: Element[] = [];
   const remove = (element: Element, reason: Reason): void => {
     if (state.reasons[element.id]) {
@@ -89,7 +101,7 @@ function cascade(state: State, removals: readonly Removal[]): Element[] {
   for (const [element, reason] of removals) {
     remove(element, reason);
   }
-  for (const because of hidden) {
+  const takeAlong = (because: Element): void => {
     if (because.children.length > 0) {
       const reason: Reason = { rule: 'parent-hidden', because };
       for (const child of because.children) {
@@ -99,7 +111,8 @@ function cascade(state: State, removals: readonly Removal[]): Element[] {
     usersOfHiddenType(because, remove);
     ownerOfRequiredInput(state, because, remove);
     emptiedTypes(state, because, remove);
-  }
+  };
+  yield* forEachInSteps(hidden, takeAlong, ELEMENTS_PER_STEP);
   return hidden;
 }
 

@@ -12,7 +12,10 @@ import {
   GraphQLUnionType,
   specifiedDirectives,
 } from 'graphql';
+import { finish, forEachInSteps, type Steps } from '../steps.ts';
 import { type Element, EXECUTABLE_LOCATIONS, type Index } from './elements.ts';
+import { outlineOf, partsOf } from './parts.ts';
+import { relinkDirective, relinkType } from './relink.ts';
 import type { Visibility } from './visibility.ts';
 
 /** The schema that a caller sees. It is valid, and knows nothing of why the rest is gone. */
@@ -25,82 +28,92 @@ export interface View {
   readonly hasEmptyQuery: boolean;
 }
 
-type IsVisible = (element: Element | undefined) => boolean;
+export type IsVisible = (element: Element) => boolean;
 
-export function buildView({ rules: { index }, reasons }: Visibility): View {
+/** `mapSchema` cannot pause, so it gets a large schema in parts of about this many elements. */
+const PART_SIZE = 150;
+
+export function buildView(visibility: Visibility): View {
+  return finish(buildViewInSteps(visibility));
+}
+
+export function* buildViewInSteps(
+  { rules: { index }, reasons }: Visibility,
+  partSize = PART_SIZE,
+): Steps<View> {
   const isVisible = ({ id }: Element): boolean => !reasons[id];
   const hasEmptyQuery = !index.query || !isVisible(index.query);
-  return { schema: pruneSchema(index, isVisible), hasEmptyQuery };
+  return { schema: yield* mapInParts(index, isVisible, partSize), hasEmptyQuery };
 }
 
 /** The result is valid only if what is not kept comes from `hide`. */
-export function pruneSchema(index: Index, isKept: (element: Element) => boolean): GraphQLSchema {
-  const isVisible: IsVisible = (element) => element !== undefined && isKept(element);
-  return mapSchema(outlineOf(index), {
-    [MapperKind.TYPE]: ({ name }) => {
-      const type = index.byCoordinate.get(name);
-      if (type && isVisible(type)) {
-        return pruneType(type, isVisible);
-      }
-      return type === index.query
-        ? new GraphQLObjectType({ name, fields: { _empty: { type: GraphQLBoolean } } })
-        : null;
-    },
-    [MapperKind.DIRECTIVE]: ({ name }) => {
-      const directive = index.byCoordinate.get(`@${name}`);
-      return directive && (isVisible(directive) ? pruneDirective(directive, isVisible) : null);
-    },
-  });
+export function pruneSchema(index: Index, isKept: IsVisible): GraphQLSchema {
+  return finish(mapInParts(index, isKept, PART_SIZE));
 }
 
-const outlines = new WeakMap<Index, GraphQLSchema>();
-
-/**
- * The schema's names without their content, for the mapper to fill in. Given the real types,
- * `mapSchema` would first copy each of them several times over to convert default values, which a
- * view keeps as they are.
- */
-function outlineOf(index: Index): GraphQLSchema {
-  const cached = outlines.get(index);
-  if (cached) {
-    return cached;
-  }
-  const { schema, types, roots, directives } = index;
-  const blanks = new Map(
-    types.map((type) => {
-      const { name } = type;
-      return [
-        name,
-        roots.includes(type)
-          ? new GraphQLObjectType({ name, fields: {} })
-          : new GraphQLUnionType({ name, types: [] }),
-      ];
-    }),
+function* mapInParts(index: Index, isVisible: IsVisible, partSize: number): Steps<GraphQLSchema> {
+  const types = new Map<string, GraphQLNamedType>();
+  const directives: GraphQLDirective[] = [];
+  const shown = [...index.types, ...index.directives].filter(
+    (element) => isVisible(element) || element === index.query,
   );
+  yield* forEachInSteps(partsOf(shown, partSize), (part) => {
+    const mapped = mapPart(part, isVisible);
+    for (const { kind, name } of part) {
+      if (kind === 'directive') {
+        directives.push(mapped.getDirective(name) as GraphQLDirective);
+      } else {
+        types.set(name, mapped.getType(name) as GraphQLNamedType);
+      }
+    }
+  });
+  yield* forEachInSteps(types.values(), (type) => relinkType(type, types));
+  yield* forEachInSteps(directives, (directive) => relinkDirective(directive, types));
+
+  const { schema } = index;
   const root = (type: GraphQLObjectType | null | undefined): GraphQLObjectType | undefined =>
-    blanks.get(type?.name ?? '') as GraphQLObjectType | undefined;
-  const outline = new GraphQLSchema({
+    types.get(type?.name ?? '') as GraphQLObjectType | undefined;
+  return new GraphQLSchema({
     description: schema.description,
     query: root(schema.getQueryType()),
     mutation: root(schema.getMutationType()),
     subscription: root(schema.getSubscriptionType()),
-    types: [...blanks.values()],
-    directives: [
-      ...specifiedDirectives,
-      ...directives.map(({ name }) => new GraphQLDirective({ name, locations: [] })),
-    ],
+    types: [...types.values()],
+    directives: [...specifiedDirectives, ...directives],
     // The hiding rules keep a view valid, and the tests check that on every view they build.
     assumeValid: true,
   });
-  outlines.set(index, outline);
-  return outline;
+}
+
+/** In the result, the types of other parts are still blank. */
+function mapPart(part: readonly Element[], isVisible: IsVisible): GraphQLSchema {
+  const members = new Map(part.map((element) => [element.coordinate, element]));
+  return mapSchema(outlineOf(part, isVisible), {
+    [MapperKind.TYPE]: ({ name }) => {
+      const type = members.get(name);
+      // Query is the only hidden type in any part.
+      if (type && !isVisible(type)) {
+        return emptyQuery(name);
+      }
+      return type && pruneType(type, isVisible);
+    },
+    [MapperKind.DIRECTIVE]: ({ name }) => {
+      const directive = members.get(`@${name}`);
+      return directive && pruneDirective(directive, isVisible);
+    },
+  });
+}
+
+/** A schema needs a Query with a field. */
+export function emptyQuery(name: string): GraphQLObjectType {
+  return new GraphQLObjectType({ name, fields: { _empty: { type: GraphQLBoolean } } });
 }
 
 /**
  * The result still points to the upstream's types, which `mapSchema` swaps for the view's by their
  * names.
  */
-function pruneType(element: Element, isVisible: IsVisible): GraphQLNamedType {
+export function pruneType(element: Element, isVisible: IsVisible): GraphQLNamedType {
   const type = element.definition as GraphQLNamedType;
   const interfaces = element.supertypes.filter(({ kind }) => kind === 'interface');
   const isWhole = (part: Element): boolean => isVisible(part) && part.children.every(isWhole);
@@ -141,7 +154,7 @@ function pruneType(element: Element, isVisible: IsVisible): GraphQLNamedType {
     : new GraphQLInterfaceType(config);
 }
 
-function pruneDirective(element: Element, isVisible: IsVisible): GraphQLDirective {
+export function pruneDirective(element: Element, isVisible: IsVisible): GraphQLDirective {
   const config = (element.definition as GraphQLDirective).toConfig();
   const locations = config.locations.filter((location) => EXECUTABLE_LOCATIONS.includes(location));
   return new GraphQLDirective({

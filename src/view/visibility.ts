@@ -1,6 +1,7 @@
 import { holds } from '../policy/requirement.ts';
+import { finish, type Steps } from '../steps.ts';
 import { canMarkOperation, type Element, type Index } from './elements.ts';
-import { hide, type Removal } from './hiding.ts';
+import { hideInSteps, type Removal } from './hiding.ts';
 import { suppliedByPaths } from './mirrors/supplied.ts';
 import { aggregatesOfRestricted, exposedAggregates, tellingMirrors } from './mirrors/telling.ts';
 import { type ActivePresets, activePresets } from './presets.ts';
@@ -18,6 +19,13 @@ export interface Visibility {
 }
 
 export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visibility {
+  return finish(decideVisibilityInSteps(rules, roles));
+}
+
+export function* decideVisibilityInSteps(
+  rules: Rules,
+  roles: ReadonlySet<string>,
+): Steps<Visibility> {
   const presets = activePresets(rules.policy.presets, rules.presets, roles);
   const filled = presetInputs(presets);
   // An element keeps the first reason found, so the most specific reasons come first.
@@ -28,6 +36,7 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
     ...directivesPastPresets(rules, presets),
     ...notAllowed(rules, roles),
   ];
+  yield;
   const { index, mirrors } = rules;
   const supplied = new Set(filled.map(([element]) => element));
   const telling = mirrors
@@ -36,21 +45,21 @@ export function decideVisibility(rules: Rules, roles: ReadonlySet<string>): Visi
   const mirroring = mirrors && {
     byOriginal: mirrors.byOriginal,
     aggregates: exposedAggregates(mirrors, rules, roles, presets),
-    filled: filledByPaths(index, presets, seeds, supplied),
+    filled: yield* filledByPaths(index, presets, seeds, supplied),
   };
-  const reasons = hide(index, [...seeds, ...telling], supplied, mirroring);
+  const reasons = yield* hideInSteps(index, [...seeds, ...telling], supplied, mirroring);
   return { rules, presets, reasons, isEmpty: index.roots.every(({ id }) => reasons[id]) };
 }
 
 /** What is hidden without mirrors is left out, so that the key `mirrors` never adds to a view. */
-function filledByPaths(
+function* filledByPaths(
   index: Index,
   presets: ActivePresets,
   seeds: Removal[],
   supplied: ReadonlySet<Element>,
-): Set<Element> {
+): Steps<Set<Element>> {
   const inputs = suppliedByPaths(presets, seeds);
-  const reasons = inputs.length > 0 ? hide(index, seeds, supplied) : [];
+  const reasons = inputs.length > 0 ? yield* hideInSteps(index, seeds, supplied) : [];
   return new Set(inputs.filter(({ id }) => !reasons[id]));
 }
 

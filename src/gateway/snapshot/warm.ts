@@ -8,6 +8,6 @@ const MAX_WARMED = 50;
 export async function warm({ rules: { policy }, access, views }: Snapshot): Promise<void> {
   const declared = [...policy.roles.keys()].slice(0, MAX_WARMED).map((name) => [name]);
   for (const names of [['anonymous'], [], ...declared]) {
-    await views.of(access.profileFor(assumedRoles(policy, names)));
+    await views.warm(access.profileFor(assumedRoles(policy, names)));
   }
 }

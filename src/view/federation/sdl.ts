@@ -1,6 +1,7 @@
 /** A view as a subgraph's SDL, which is what `_service` gives a gateway. */
+import { finish } from '../../steps.ts';
 import { printString } from '../../text/syntax.ts';
-import { type Element, indexOf } from '../elements.ts';
+import { buildIndex, type Element } from '../elements.ts';
 import { printSchema } from '../print.ts';
 import { pruneSchema, type View } from '../view.ts';
 import { composablePart } from './composable.ts';
@@ -12,7 +13,7 @@ import { type BoundUse, bindUses, intact, namedBy } from './uses.ts';
 const ONE_OF = 'directive @oneOf on INPUT_OBJECT';
 
 export function printSubgraph(view: View, subgraph: Subgraph): string {
-  const part = composablePart(indexOf(view.schema), subgraph);
+  const part = composablePart(finish(buildIndex(view.schema)), subgraph);
   const schema = pruneSchema(part.index, part.isKept);
   const uses = movedToTypes(neededUses(bindUses(subgraph, part)), part);
   // The schema may have a directive of its own under one of federation's names.
