@@ -8,6 +8,11 @@ export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
+export function withoutByteOrderMark(utf8: Uint8Array): Uint8Array {
+  const hasMark = utf8[0] === 0xef && utf8[1] === 0xbb && utf8[2] === 0xbf;
+  return hasMark ? utf8.subarray(3) : utf8;
+}
+
 /** Reads all of `source`, and stops with `tooLarge` as soon as it is larger than `limit`. */
 export async function readAtMost(
   source: AsyncIterable<Uint8Array> | null,

@@ -1,6 +1,5 @@
 /** Reads JSON as bytes, in one direction, and builds no value that it is not asked for. */
 import {
-  asciiBytes,
   expect,
   hasBytes,
   isSpace,
@@ -193,8 +192,12 @@ export class JsonReader {
     if (recent && hasBytes(bytes, start - 1, recent.bytes)) {
       return recent.name;
     }
-    const name = String.fromCharCode(...bytes.subarray(start, end));
-    recentNames[slot] = { name, bytes: asciiBytes(`"${name}"`) };
+    const quoted: number[] = [];
+    for (let at = start - 1; at <= end; at++) {
+      quoted.push(bytes[at] as number);
+    }
+    const name = String.fromCharCode(...quoted.slice(1, -1));
+    recentNames[slot] = { name, bytes: quoted };
     return name;
   }
 

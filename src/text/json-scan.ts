@@ -36,12 +36,16 @@ export const JSON_BYTES = {
   BACKSLASH,
   CLOSE_LIST,
   CLOSE_OBJECT,
+  COLON,
   COMMA,
+  LOWER_F,
   LOWER_N,
+  LOWER_T,
   OPEN_LIST,
   OPEN_OBJECT,
   QUOTE,
   SPACE,
+  ZERO,
 } as const;
 
 /** Readers recurse, so this keeps them within the stack. */
@@ -51,7 +55,7 @@ const NULL = asciiBytes('null');
 const TRUE = asciiBytes('true');
 const FALSE = asciiBytes('false');
 
-export function asciiBytes(text: string): number[] {
+function asciiBytes(text: string): number[] {
   return Array.from(text, (character) => character.charCodeAt(0));
 }
 
@@ -214,7 +218,7 @@ export function isSpace(byte: number): boolean {
   return byte <= SPACE && (byte === SPACE || byte === 0x0a || byte === 0x0d || byte === 0x09);
 }
 
-function isDigit(byte: number): boolean {
+export function isDigit(byte: number): boolean {
   return byte >= ZERO && byte <= NINE;
 }
 

@@ -1,47 +1,19 @@
 /**
- * JSON with every digit intact. The native parser and printer do the work; a number that they would
- * change (9007199254740993, 1.10, 1e3) crosses them as a marked string and is a `RawJson` in
- * between.
+ * JSON with every digit intact. A number that the native parser and printer would change
+ * (9007199254740993, 1.10, 1e3) is a `RawJson` in between.
  */
+import { readJsonValue } from './json-values.ts';
+
+export { setOwn } from './json-values.ts';
+export { exactNumber, RawJson, stringifyJson } from './raw-json.ts';
 
 export type JsonObject = Record<string, unknown>;
 
 /** Finds numbers that parsing may change: long or tiny ones, -0, a final zero, an exponent. */
 const SUSPECT =
   /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
-/** The texts met by the `stringifyJson` call under way. */
-let met: string[] | undefined;
-let secret: string | undefined;
-
-/**
- * A secret prefix, which no input can forge. It is made on first use, since workerd has no random
- * numbers while a module loads.
- */
-function marker(): string {
-  secret ??= crypto.randomUUID();
-  return secret;
-}
-
-/** JSON text that `stringifyJson` writes as it is. From `parseJson`, always a number. */
-export class RawJson {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
-
-  toJSON(): unknown {
-    return met ? `${marker()}${met.push(this.text) - 1}` : JSON.parse(this.text);
-  }
-}
-
-/** The value of a JSON number's text, such that printing it gives that text again. */
-export function exactNumber(text: string): number | RawJson {
-  const value = Number(text);
-  return String(value) === text ? value : new RawJson(text);
-}
+const encoder = new TextEncoder();
 
 /** Throws a `SyntaxError` for text that is not JSON. */
 export function parseJson(text: string): unknown {
@@ -49,11 +21,12 @@ export function parseJson(text: string): unknown {
   if (!mayChange(text)) {
     return rounded;
   }
-  const mark = marker();
-  const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') || String(Number(token)) === token ? token : `"${mark}${token}"`,
-  );
-  return marked.length === text.length ? rounded : unmark(JSON.parse(marked), mark);
+  const reading = readJsonValue(encoder.encode(text));
+  let step = reading.next();
+  while (!step.done) {
+    step = reading.next();
+  }
+  return step.value;
 }
 
 /** Quick, since it does not tell strings apart. A number inside one only costs time. */
@@ -65,40 +38,6 @@ function mayChange(text: string): boolean {
     }
   }
   return false;
-}
-
-/** Not a reviver, which is slower and overflows the stack on deep input. */
-function unmark(root: unknown, mark: string): unknown {
-  const top: JsonObject = { root };
-  const pending = [top];
-  for (let holder = pending.pop(); holder; holder = pending.pop()) {
-    for (const key of Object.keys(holder)) {
-      const value = holder[key];
-      if (typeof value === 'object' && value !== null) {
-        pending.push(value as JsonObject);
-      } else if (typeof value === 'string' && value.startsWith(mark)) {
-        holder[key] = new RawJson(value.slice(mark.length));
-      }
-    }
-  }
-  return top.root;
-}
-
-export function stringifyJson(value: unknown): string {
-  const texts: string[] = [];
-  met = texts;
-  try {
-    const json = JSON.stringify(value);
-    if (texts.length === 0) {
-      return json;
-    }
-    return json.replace(
-      new RegExp(`"${marker()}(\\d+)"`, 'g'),
-      (_, index) => texts[Number(index)] ?? 'null',
-    );
-  } finally {
-    met = undefined;
-  }
 }
 
 /** All that `JSON.stringify` escapes, and surrogates in pairs too. */
@@ -124,16 +63,6 @@ export function isJsonObject(value: unknown): value is JsonObject {
  */
 export function own(object: Readonly<JsonObject>, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
-}
-
-/** Sets a key that someone else chose, even `__proto__`. */
-export function setOwn(object: JsonObject, key: string, value: unknown): void {
-  Object.defineProperty(object, key, {
-    value,
-    writable: true,
-    enumerable: true,
-    configurable: true,
-  });
 }
 
 /**
