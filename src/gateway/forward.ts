@@ -3,22 +3,32 @@ import type { LocalValues } from '../operation/introspection.ts';
 import { headerOf } from '../refusal.ts';
 import { Additions, presetArguments, tokensOf } from '../response/errors/additions.ts';
 import type { Asked } from '../response/errors/explain.ts';
+import type { Request as Unpacked } from '../response/errors/scalars.ts';
 import type { ResponseOptions } from '../response/response.ts';
 import { own } from '../text/json.ts';
 import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
 import { reportChecks } from './log/report.ts';
 import type { RequestContext } from './request.ts';
+import { keepOnlyNeeded, unpacked } from './retention.ts';
 import type { AuthorizedRequest } from './stages.ts';
 
 /** Undefined when scrim answers alone. */
 export function upstreamRequest(
-  { operation: { upstream, plan }, access, request }: AuthorizedRequest,
+  authorized: AuthorizedRequest,
   context: RequestContext,
   { contextRules }: Dependencies,
 ): UpstreamRequest | undefined {
+  const {
+    operation: { upstream, plan },
+    access,
+    request,
+  } = authorized;
   if (!upstream) {
     return undefined;
+  }
+  if (plan.kind !== 'subscription') {
+    keepOnlyNeeded(authorized, context, contextRules);
   }
   const ofCaller = contextRules.callerHeaders(context, access.roles);
   const sent = contextRules.toUpstream(context, [request], ofCaller, plan.kind);
@@ -42,6 +52,7 @@ export function forward(
   context: RequestContext,
   { upstream, session }: Dependencies,
 ): Promise<UpstreamResponse> {
+  context.memory.hasMutation ||= plan.kind === 'mutation';
   const sending = upstream.send(request, context);
   if (!session) {
     return sending;
@@ -90,14 +101,22 @@ function askedIn(
   context: RequestContext,
   { contextRules }: Dependencies,
 ): Asked {
-  const given = request.variables ?? {};
+  let whole: Unpacked | undefined;
+
+  function unpack(): Unpacked {
+    whole ??= {
+      operation: { ...operation, values: unpacked(operation.values) },
+      given: unpacked(request.variables ?? {}),
+    };
+    return whole;
+  }
 
   function sent(): unknown {
     const credentials = contextRules.credentials(context, context.caller);
     const passed = contextRules.toUpstream(context, [request], credentials);
     return [
       tokensOf(document.text),
-      operation.plan.variables.map(({ name }) => own(given, name)),
+      operation.plan.variables.map(({ name }) => own(unpack().given, name)),
       Object.keys(passed.headers).map((name) => context.header(name)),
       [...new URLSearchParams(passed.search)],
       passed.extensions,
@@ -105,5 +124,5 @@ function askedIn(
     ];
   }
   const { names } = operation.variant.response;
-  return { operation, given, additions: new Additions(names, sent, presetArguments(operation)) };
+  return { request: unpack, additions: new Additions(names, sent, presetArguments(operation)) };
 }

@@ -1,4 +1,5 @@
 import type { RequestSource } from '../identity/caller.ts';
+import { MemoryBudget } from '../memory-budget.ts';
 import { memoryLimits } from '../memory-limits.ts';
 import type { Pace } from '../operation/introspection.ts';
 import { formatProblem } from '../text/problem.ts';
@@ -83,6 +84,8 @@ export function createGateway(options: GatewayOptions): Gateway {
     identify,
     identifiesByExtensions,
     withParameters: contextRules.withParameters,
+    memory: new MemoryBudget(limits.inFlight),
+    parseQueue: createJobQueue(pace),
     bodyLimit: (caller) => snapshots.current().access.of(caller).profile.limits.bodyBytes,
     report: (error, id) => report(log, error, id),
     load,

@@ -3,7 +3,6 @@ import { incrementalOperation } from '../operation/authorize.ts';
 import type { LocalValues } from '../operation/introspection.ts';
 import { FailedPart, type HeaderList, Refusal } from '../refusal.ts';
 import { MAX_ADDED_BYTES } from '../response/added-bytes.ts';
-import { type Payload, readPayload } from '../response/incremental/payloads.ts';
 import { type FirstPart, Publisher } from '../response/incremental/publisher.ts';
 import { Received } from '../response/incremental/received.ts';
 import { wholeBody } from '../response/incremental/whole.ts';
@@ -12,9 +11,10 @@ import { stringifyJson } from '../text/json.ts';
 import { upstreamFailed } from '../upstream/failure.ts';
 import { INCREMENTAL_FORMATS, type IncrementalFormat } from '../upstream/incremental-formats.ts';
 import { hasNext } from '../upstream/message.ts';
-import type { LaterParts, UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
+import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
 import type { Dependencies } from './dependencies.ts';
 import { filterOptions, forward, upstreamRequest } from './forward.ts';
+import { PayloadReader } from './payload-reader.ts';
 import type { GraphQLResponse, RequestContext, ResultStream } from './request.ts';
 import type { AuthorizedRequest, IncrementalRequest } from './stages.ts';
 
@@ -67,9 +67,11 @@ export async function respondInParts(
     const headers = dependencies.contextRules.toClient(response.headers);
     const options = reportingOnce(filterOptions(request, context, dependencies, local));
     const exchange = { request, response, headers, options };
-    return later
-      ? await relay(exchange, later, dependencies.maxIncrementalBytes + MAX_ADDED_BYTES)
-      : wholeResponse(exchange, response.body);
+    if (!later) {
+      return wholeResponse(exchange, response.body);
+    }
+    const reader = new PayloadReader(later, context.memory);
+    return await relay(exchange, reader, dependencies.maxIncrementalBytes + MAX_ADDED_BYTES);
   } catch (error) {
     later?.close();
     throw error;
@@ -87,12 +89,13 @@ function formatsToAskFor({ plan, formats }: IncrementalRequest): readonly Increm
 
 async function relay(
   exchange: Exchange,
-  later: LaterParts,
+  reader: PayloadReader,
   maxBytes: number,
 ): Promise<GraphQLResponse | ResultStream> {
   const { request, response, headers, options } = exchange;
   const { operation } = request;
-  const opening = readPayload(response.body, true);
+  const { later } = reader;
+  const opening = reader.first(response.body);
   if (!opening.data) {
     later.close();
     const { errors, extensions, hasData } = opening;
@@ -103,25 +106,27 @@ async function relay(
   const received = new Received(opening, opening.data, operation.variant.response);
   if (!request.formats.includes(received.format) || response.status !== 200) {
     while (!received.isComplete) {
-      received.add(await nextPayload(later));
+      received.add(await reader.next());
     }
     later.close();
     return wholeResponse(exchange, wholeBody(received, operation.variant.response));
   }
 
-  const publisher = new Publisher(received, operation, options, maxBytes);
-  const first = await firstPart(publisher, later);
+  const publisher = new Publisher(received, operation, options, maxBytes, (bytes) =>
+    reader.reserve(bytes),
+  );
+  const first = await firstPart(publisher, reader);
   if (!first.hasNext) {
     later.close();
     return { status: 200, headers, body: new TextEncoder().encode(first.text) };
   }
   const { format } = received;
   const stop = (reason: Refusal): void => later.close(reason);
-  const results = parts(first.text, publisher, later);
+  const results = parts(first.text, publisher, reader);
   return { results, headers, incremental: { format, stop, ended: later.closed } };
 }
 
-async function firstPart(publisher: Publisher, later: LaterParts): Promise<FirstPart> {
+async function firstPart(publisher: Publisher, reader: PayloadReader): Promise<FirstPart> {
   for (;;) {
     const work = publisher.first();
     let step = work.next();
@@ -132,7 +137,7 @@ async function firstPart(publisher: Publisher, later: LaterParts): Promise<First
     if (step.value) {
       return step.value;
     }
-    publisher.add(await nextPayload(later));
+    publisher.add(await reader.next());
   }
 }
 
@@ -140,19 +145,19 @@ async function firstPart(publisher: Publisher, later: LaterParts): Promise<First
 async function* parts(
   first: string,
   publisher: Publisher,
-  later: LaterParts,
+  reader: PayloadReader,
 ): AsyncGenerator<string> {
   try {
     yield first;
     yield* inSlices(publisher.payloads());
     while (!publisher.isComplete) {
-      publisher.add(await nextPayload(later));
+      publisher.add(await reader.next());
       yield* inSlices(publisher.payloads());
     }
   } catch (error) {
     throw error instanceof Refusal ? new FailedPart(error, publisher.failure(error.errors)) : error;
   } finally {
-    later.close();
+    reader.later.close();
   }
 }
 
@@ -173,14 +178,6 @@ function restAfter(pieces: number): Promise<void> | undefined {
   return pieces % PIECES_PER_SLICE === 0
     ? new Promise((resolve) => setTimeout(resolve))
     : undefined;
-}
-
-async function nextPayload(later: LaterParts): Promise<Payload> {
-  const part = await later.next();
-  if (!part) {
-    throw upstreamFailed('The response ended before its last part.');
-  }
-  return readPayload(part, false);
 }
 
 function wholeResponse(

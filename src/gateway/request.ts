@@ -1,9 +1,11 @@
 import type { Caller, RequestSource } from '../identity/caller.ts';
+import type { MemoryBudget, Reservation } from '../memory-budget.ts';
 import type { HeaderList, Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { IncrementalFormat } from '../upstream/incremental-formats.ts';
 import type { UploadedFile } from '../upstream/upload.ts';
 import type { Abortable } from '../upstream/upstream.ts';
+import type { JobQueue } from './job-queue.ts';
 
 /** What a client asks for, whatever the transport. It has a `query`, a `documentId` or both. */
 export interface GraphQLRequest {
@@ -56,6 +58,9 @@ export interface RequestContext extends ClientSource, Abortable {
   /** The request id, which the caller gets in a header and the operator in the log. */
   readonly id: string;
   readonly caller: Caller;
+  /** Counts what the request and its response hold. The entries of a batch share it. */
+  readonly memory: Reservation;
+  readonly isInBatch?: boolean;
   /** Set for GET, which must not run a mutation. */
   readonly readOnly: boolean;
   /** Set when the client gets `application/json`, and so expects the statuses that go with it. */
@@ -106,6 +111,10 @@ export interface Pipeline {
   readonly identifiesByExtensions: boolean;
   /** The source of a socket's requests, once its `connection_init` has come. */
   withParameters(upgrade: ClientSource, parameters: Readonly<JsonObject>): ClientSource;
+  /** What all requests and responses under way share. */
+  readonly memory: MemoryBudget;
+  /** Where large bodies and messages are parsed, one at a time. */
+  readonly parseQueue: JobQueue;
   /** The most bytes that this caller may send in a body or a message. */
   bodyLimit(caller: Caller): number;
   /** Gives a stream only if the operation needs one, and `formats` or `maySubscribe` allow it. */

@@ -33,6 +33,8 @@ interface Open {
   readonly connection: AbortController;
 }
 
+const EVENT_COPIES = 4;
+
 const decoder = new TextDecoder();
 
 export class Subscription implements AsyncIterable<string> {
@@ -140,7 +142,11 @@ export class Subscription implements AsyncIterable<string> {
       if (this.#state !== open) {
         return;
       }
+      // Until the client takes it, an event is held as bytes and as text, and the next may wait.
+      const bytes = EVENT_COPIES * body.length;
+      this.#context.memory.growForResponse(bytes);
       yield* this.#eventsOf(body);
+      this.#context.memory.shrink(bytes);
     }
   }
 

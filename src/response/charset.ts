@@ -1,3 +1,5 @@
+import { withoutByteOrderMark } from '../text/bytes.ts';
+
 const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
 const UTF_8 = /^utf-?8$/i;
 
@@ -8,8 +10,7 @@ const UTF_8 = /^utf-?8$/i;
 export function asUtf8(body: Uint8Array, contentType: string): Uint8Array | undefined {
   const charset = CHARSET.exec(contentType)?.[1];
   if (charset === undefined || UTF_8.test(charset)) {
-    const hasMark = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf;
-    return hasMark ? body.subarray(3) : body;
+    return withoutByteOrderMark(body);
   }
   // Java writes "UTF-16" with the high byte first, and TextDecoder takes that name for the reverse.
   const isBigEndian = /^utf-16$/i.test(charset) && (body[0] === 0xfe || body[0] === 0);

@@ -1,3 +1,4 @@
+import { counted, type Reservation } from '../memory-budget.ts';
 import { Refusal } from '../refusal.ts';
 import { readAtMost } from '../text/bytes.ts';
 import { bodyTooLarge } from './http.ts';
@@ -9,8 +10,13 @@ export function bytesOf(content: Uint8Array | string): Uint8Array {
 }
 
 /** Reads a body, or a part of one, and stops as soon as it is larger than `limit`. */
-export function collect(source: AsyncIterable<Uint8Array>, limit: number): Promise<Uint8Array> {
-  return readAtMost(source, limit, bodyTooLarge);
+export function collect(
+  source: AsyncIterable<Uint8Array>,
+  limit: number,
+  memory: Reservation,
+): Promise<Uint8Array> {
+  const chunks = counted(source, (bytes) => memory.grow(bytes));
+  return readAtMost(chunks, limit, bodyTooLarge);
 }
 
 export function bodyCutShort(): Refusal {

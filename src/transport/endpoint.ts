@@ -1,4 +1,5 @@
 import type { GraphQLResponse, Pipeline, ResultStream } from '../gateway/request.ts';
+import { MAX_SMALL_BYTES, type Reservation } from '../memory-budget.ts';
 import { Refusal } from '../refusal.ts';
 import { MULTIPART_MIXED } from '../upstream/incremental-formats.ts';
 import { type Accepted, negotiator, ONLY_JSON } from './accept.ts';
@@ -53,10 +54,17 @@ export function createEndpoint(
   const vary = [...new Set(varyOn)].join(', ');
 
   async function run(request: HttpRequest, id: string, accepted: Accepted): Promise<HttpResponse> {
+    const { memory } = request;
     requireReady(pipeline);
+    memory.requireRoom();
     const identified = pipeline.identify(request);
     let caller = identified instanceof Promise ? await identified : identified;
-    const operation = await readRequest(request, pipeline.bodyLimit(caller), settings);
+    const operation = await readRequest(
+      request,
+      pipeline.bodyLimit(caller),
+      settings,
+      pipeline.parseQueue,
+    );
     if (pipeline.identifiesByExtensions) {
       caller = await pipeline.identify(request, [operation].flat());
     }
@@ -65,6 +73,8 @@ export function createEndpoint(
     const facts = {
       id,
       caller,
+      memory,
+      isInBatch: isBatch,
       readOnly: request.method === 'GET',
       prefersJson: type === JSON_TYPE,
       formats: isBatch ? undefined : formats,
@@ -83,11 +93,11 @@ export function createEndpoint(
     const stopper = new Stopper(request);
     const context = new TransportContext(facts, request, stopper);
     if (type === EVENT_STREAM) {
-      return new ResponseStream(streamOptions, EVENTS, stopper).open(operation, context);
+      return new ResponseStream(streamOptions, EVENTS, stopper, memory).open(operation, context);
     }
     const result = await pipeline.execute(operation, context);
     if ('results' in result) {
-      return new ResponseStream(streamOptions, framingOf(result, accepted), stopper).relay(
+      return new ResponseStream(streamOptions, framingOf(result, accepted), stopper, memory).relay(
         result,
         id,
       );
@@ -112,6 +122,7 @@ export function createEndpoint(
         if (compression) {
           response = await compressResponse(response, offered, request);
         }
+        keepOnlyBody(response, request.memory);
       } else if (request.method === 'OPTIONS') {
         response = optionsResponse(request, cors);
       } else {
@@ -129,6 +140,16 @@ export function createEndpoint(
     }
     return response;
   };
+}
+
+/** A response waits in memory until its client has read it. A cached one counts once for all. */
+function keepOnlyBody({ body }: HttpResponse, memory: Reservation): void {
+  if (body instanceof Uint8Array && body.length > MAX_SMALL_BYTES) {
+    memory.reset();
+    memory.share(body, body.buffer.byteLength);
+  } else if (typeof body === 'string' || body instanceof Uint8Array) {
+    memory.add(body.length);
+  }
 }
 
 function framingOf({ incremental }: ResultStream, accepted: Accepted): Framing {

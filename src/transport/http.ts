@@ -3,12 +3,18 @@
  * which are slow to create on Node.
  */
 import type { ClientSource } from '../gateway/request.ts';
+import type { Reservation } from '../memory-budget.ts';
 import { limitExceeded, type Refusal } from '../refusal.ts';
 import type { Abortable } from '../upstream/upstream.ts';
 
 export interface HttpRequest extends ClientSource, Abortable {
   readonly method: string;
-  /** The whole body. Rejects with `bodyTooLarge` as soon as more than `limit` bytes have come. */
+  /** The runtime releases it when the client has the whole response, or has left. */
+  readonly memory: Reservation;
+  /**
+   * The whole body, counted in `memory`. Rejects with `bodyTooLarge` as soon as more than `limit`
+   * bytes have come.
+   */
   bytes(limit: number): Promise<Uint8Array>;
   /**
    * The body, chunk by chunk. Stopping the iteration early leaves the connection open, so that a
@@ -24,6 +30,8 @@ export interface HttpResponse {
    */
   readonly headers: string[];
   readonly body?: Uint8Array | string | ReadableStream<Uint8Array>;
+  /** For a stream. It resolves when nothing more is put in it. */
+  readonly ended?: Promise<void>;
 }
 
 export function bodyTooLarge(limit: number, status = 413): Refusal {

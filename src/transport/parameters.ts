@@ -3,25 +3,11 @@
  */
 import type { GraphQLRequest } from '../gateway/request.ts';
 import { Refusal } from '../refusal.ts';
-import { isJsonObject, type JsonObject, parseJson } from '../text/json.ts';
-
-const decoder = new TextDecoder('utf-8', { fatal: true });
+import { isJsonObject, type JsonObject } from '../text/json.ts';
+import { readJson } from './read-json.ts';
 
 export function badRequest(message: string): Refusal {
   return new Refusal('BAD_REQUEST', message);
-}
-
-/** `what` names the content in a refusal, as "The body" does. */
-export function readJson(content: Uint8Array | string, what: string): unknown {
-  if (content.length === 0) {
-    throw badRequest(`${what} is empty, and must be JSON.`);
-  }
-  try {
-    return parseJson(typeof content === 'string' ? content : decoder.decode(content));
-  } catch (error) {
-    // The parser's own message quotes the text, which would put the values of variables in the log.
-    throw badRequest(`${what} is not valid ${error instanceof SyntaxError ? 'JSON' : 'UTF-8'}.`);
-  }
 }
 
 export function readParameters(parameters: unknown): GraphQLRequest {

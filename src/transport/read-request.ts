@@ -1,8 +1,11 @@
+import type { JobQueue } from '../gateway/job-queue.ts';
 import type { GraphQLRequest } from '../gateway/request.ts';
 import { limitExceeded } from '../refusal.ts';
+import { weightOfValue } from '../text/json-weight.ts';
 import { bodyTooLarge, type HttpRequest } from './http.ts';
 import { bodyType, JSON_TYPE, MULTIPART, unsupportedBody } from './media.ts';
-import { badRequest, readJson, readParameters, readQueryString } from './parameters.ts';
+import { badRequest, readParameters, readQueryString } from './parameters.ts';
+import { readCountedJson } from './read-json.ts';
 import type { TransportSettings } from './settings.ts';
 
 /**
@@ -12,10 +15,14 @@ export async function readRequest(
   request: HttpRequest,
   limit: number,
   settings: TransportSettings,
+  parseQueue: JobQueue,
 ): Promise<GraphQLRequest | GraphQLRequest[]> {
   const { batches, uploads } = settings;
+  const { memory } = request;
   if (request.method === 'GET') {
-    return readUrl(request.url, limit);
+    const operation = readUrl(request.url, limit);
+    memory.grow(weightOfValue(operation));
+    return operation;
   }
 
   const type = bodyType(request.header('content-type'), request.header('content-encoding'));
@@ -24,7 +31,7 @@ export async function readRequest(
       throw unsupportedBody(`File uploads are not enabled. Send the request as ${JSON_TYPE}.`);
     }
     const { readUpload } = await import('./uploads/read-upload.ts');
-    return readUpload(request, limit, uploads, settings);
+    return readUpload(request, limit, uploads, settings, parseQueue);
   }
   if (type !== JSON_TYPE) {
     throw unsupportedBody(`The Content-Type of a POST must be ${JSON_TYPE}.`);
@@ -33,7 +40,8 @@ export async function readRequest(
     throw bodyTooLarge(limit);
   }
 
-  const body = readJson(await request.bytes(limit), 'The body');
+  const reading = readCountedJson(await request.bytes(limit), 'The body', memory, parseQueue);
+  const body = reading instanceof Promise ? await reading : reading;
   return Array.isArray(body) ? readBatch(body, batches) : readParameters(body);
 }
 

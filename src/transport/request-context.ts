@@ -4,7 +4,7 @@ import type { Abortable } from '../upstream/upstream.ts';
 
 type Facts = Pick<
   RequestContext,
-  'id' | 'caller' | 'readOnly' | 'prefersJson' | 'formats' | 'maySubscribe'
+  'id' | 'caller' | 'memory' | 'isInBatch' | 'readOnly' | 'prefersJson' | 'formats' | 'maySubscribe'
 >;
 
 /**
@@ -14,6 +14,8 @@ type Facts = Pick<
 export class TransportContext implements RequestContext {
   readonly id: string;
   readonly caller: Caller;
+  readonly memory: RequestContext['memory'];
+  readonly isInBatch: boolean | undefined;
   readonly readOnly: boolean;
   readonly prefersJson: boolean | undefined;
   readonly formats: RequestContext['formats'];
@@ -26,6 +28,8 @@ export class TransportContext implements RequestContext {
   constructor(facts: Facts, source: ClientSource, abortable: Abortable) {
     this.id = facts.id;
     this.caller = facts.caller;
+    this.memory = facts.memory;
+    this.isInBatch = facts.isInBatch;
     this.readOnly = facts.readOnly;
     this.prefersJson = facts.prefersJson;
     this.formats = facts.formats;

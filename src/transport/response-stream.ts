@@ -1,5 +1,6 @@
 /** One operation's results in one HTTP response: as server-sent events, or as multipart parts. */
 import type { GraphQLRequest, Pipeline, RequestContext, ResultStream } from '../gateway/request.ts';
+import type { Reservation } from '../memory-budget.ts';
 import type { HeaderList } from '../refusal.ts';
 import { waitAtMost } from '../wait.ts';
 import { encoder } from './bytes.ts';
@@ -47,18 +48,22 @@ export class ResponseStream implements Connection {
   readonly #framing: Framing;
   /** The operation runs under its signal. */
   readonly #stopper: Stopper;
+  readonly #memory: Reservation;
+  /** The sizes of the chunks that may still be queued, the oldest first. */
+  readonly #queued: number[] = [];
   #start: StreamStart | undefined;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   #stalledPeriods = 0;
   #isEnded = false;
 
-  constructor(options: StreamOptions, framing: Framing, stopper: Stopper) {
+  constructor(options: StreamOptions, framing: Framing, stopper: Stopper, memory: Reservation) {
     this.#pipeline = options.pipeline;
     this.#connections = options.connections;
     this.#keepAliveMs = options.keepAliveSeconds * 1000;
     this.#framing = framing;
     this.#stopper = stopper;
+    this.#memory = memory;
   }
 
   /** Runs any operation, for a client that prefers an event stream. */
@@ -114,9 +119,12 @@ export class ResponseStream implements Connection {
 
   #respond({ results }: StreamStart, id: string, headers: HeaderList): HttpResponse {
     const framing = this.#framing;
-    return this.#isEnded
-      ? framedResponse(framing, framing.opening)
-      : framedResponse(framing, this.#bodyOf(results, id), headers);
+    if (this.#isEnded) {
+      return framedResponse(framing, framing.opening);
+    }
+    const { signal } = this.#stopper;
+    const ended = new Promise<void>((resolve) => signal.addEventListener('abort', () => resolve()));
+    return { ...framedResponse(framing, this.#bodyOf(results, id), headers), ended };
   }
 
   /** Yields each result's chunk, and returns the text that ends the stream. */
@@ -140,15 +148,16 @@ export class ResponseStream implements Connection {
         start: (body) => {
           this.#body = body;
           this.#timer = setInterval(() => this.#keepAlive(body, id), this.#keepAliveMs);
-          body.enqueue(encoder.encode(this.#framing.opening));
+          this.#enqueue(body, this.#framing.opening);
         },
         pull: async (body) => {
           this.#stalledPeriods = 0;
+          this.#forgetRead(body);
           const { done, value } = await chunks.next();
           if (this.#isEnded) {
             return;
           }
-          body.enqueue(encoder.encode(value));
+          this.#enqueue(body, value);
           if (done) {
             this.#close();
           }
@@ -159,13 +168,28 @@ export class ResponseStream implements Connection {
     );
   }
 
+  #enqueue(body: ReadableStreamDefaultController<Uint8Array>, text: string): void {
+    const chunk = encoder.encode(text);
+    this.#memory.add(chunk.length);
+    this.#queued.push(chunk.length);
+    body.enqueue(chunk);
+    this.#forgetRead(body);
+  }
+
+  #forgetRead({ desiredSize }: ReadableStreamDefaultController<Uint8Array>): void {
+    while (this.#queued.length > MAX_QUEUED_CHUNKS - (desiredSize ?? 0)) {
+      this.#memory.shrink(this.#queued.shift() as number);
+    }
+  }
+
   #keepAlive(body: ReadableStreamDefaultController<Uint8Array>, id: string): void {
     const { keepAlive } = this.#framing;
+    this.#forgetRead(body);
     const hasReadAll = body.desiredSize === MAX_QUEUED_CHUNKS;
     if (hasReadAll) {
       this.#stalledPeriods = 0;
       if (keepAlive) {
-        body.enqueue(encoder.encode(keepAlive));
+        this.#enqueue(body, keepAlive);
       }
       return;
     }

@@ -1,11 +1,13 @@
 /** Sends each upload with its length, for servers that cannot read a chunked body. */
+import type { Reservation } from '../memory-budget.ts';
 import { Refusal } from '../refusal.ts';
+import { concat } from '../text/bytes.ts';
 import { encodeMultipart, type Multipart } from './multipart.ts';
 import { operationJson } from './post.ts';
-import { UploadBuffers } from './upload-buffers.ts';
-import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
+import type { Requester, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 
-const MAX_BUFFERED_BYTES = 256 * 1024 * 1024;
+/** Chunks are copied into blocks, since a million chunks of one byte take far more than 1 MB. */
+const BLOCK_BYTES = 16 * 1024;
 
 export interface BufferSettings {
   readonly uploads: false | { readonly buffer: boolean };
@@ -16,45 +18,77 @@ export interface BufferSettings {
 export function bufferUploads(
   upstream: Upstream,
   { uploads, upstreamTimeoutSeconds: seconds }: BufferSettings,
-  maxBytes = MAX_BUFFERED_BYTES,
 ): Upstream {
   if (uploads === false || !uploads.buffer) {
     return upstream;
   }
-  // The client has one timeout to send the upload, and the upstream has another to answer.
-  const buffers = new UploadBuffers(maxBytes, 2 * seconds * 1000);
 
   async function sendWhole(
     request: UpstreamRequest,
     { contentType, body }: Multipart,
-    abortable: Abortable,
+    requester: Requester,
   ): Promise<UpstreamResponse> {
-    const buffer = buffers.open();
-    try {
-      const whole = await withinSeconds(seconds, buffer.read(body));
-      return await upstream.send({ ...request, buffered: { contentType, body: whole } }, abortable);
-    } finally {
-      buffer.release();
-    }
+    const whole = await withinSeconds(seconds, (signal) =>
+      readWhole(body, signal, requester.memory),
+    );
+    return upstream.send({ ...request, buffered: { contentType, body: whole } }, requester);
   }
 
   return {
     ...upstream,
-    send(request, abortable) {
+    send(request, requester) {
       const { files, variables } = request;
       const multipart = files && encodeMultipart(operationJson(request), variables, files);
       return multipart
-        ? sendWhole(request, multipart, abortable)
-        : upstream.send(request, abortable);
+        ? sendWhole(request, multipart, requester)
+        : upstream.send(request, requester);
     },
   };
 }
 
+/** Memory is taken as bytes arrive, so a client cannot hold room by a promise alone. */
+async function readWhole(
+  body: AsyncIterable<Uint8Array>,
+  signal: AbortSignal,
+  memory: Reservation | undefined,
+): Promise<Uint8Array> {
+  const blocks: Uint8Array[] = [];
+  signal.addEventListener('abort', () => blocks.splice(0));
+  let size = 0;
+  let free: Uint8Array = new Uint8Array();
+  for await (const chunk of body) {
+    signal.throwIfAborted();
+    size += chunk.length;
+    let rest = chunk;
+    while (rest.length > 0) {
+      if (free.length === 0) {
+        memory?.grow(BLOCK_BYTES);
+        free = new Uint8Array(BLOCK_BYTES);
+        blocks.push(free);
+      }
+      const count = Math.min(rest.length, free.length);
+      free.set(rest.subarray(0, count));
+      free = free.subarray(count);
+      rest = rest.subarray(count);
+    }
+  }
+  return concat(blocks.splice(0)).subarray(0, size);
+}
+
 /** A client that stalls must not keep its share of the memory. */
-function withinSeconds(seconds: number, reading: Promise<Uint8Array>): Promise<Uint8Array> {
+function withinSeconds(
+  seconds: number,
+  read: (signal: AbortSignal) => Promise<Uint8Array>,
+): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(tooSlow(seconds)), seconds * 1000);
-    reading.then(resolve, reject).finally(() => clearTimeout(timer));
+    const reading = new AbortController();
+    const timer = setTimeout(() => {
+      reject(tooSlow(seconds));
+      reading.abort();
+    }, seconds * 1000);
+    read(reading.signal)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
   });
 }
 

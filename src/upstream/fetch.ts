@@ -4,7 +4,7 @@ import { sendInParts } from './in-parts.ts';
 import { encodePost, isStreamed, outlivesDecoding, withSearch } from './post.ts';
 import type { UpstreamSettings } from './settings.ts';
 import { createSubscribe } from './subscribe.ts';
-import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
+import type { Requester, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 import { type Fetch, fetchPost, readBody } from './web-post.ts';
 import { webDialer } from './web-socket.ts';
 
@@ -21,12 +21,13 @@ export function createFetchUpstream(
   }
   const seconds = settings.upstreamTimeoutSeconds;
 
-  async function send(request: UpstreamRequest, { signal }: Abortable): Promise<UpstreamResponse> {
+  async function send(request: UpstreamRequest, requester: Requester): Promise<UpstreamResponse> {
+    const { signal, memory } = requester;
     if (signal.aborted) {
       throw clientLeft();
     }
     if (request.formats) {
-      return sendInParts(fetch, settings, request, signal);
+      return sendInParts(fetch, settings, request, requester);
     }
     const stop = new AbortController();
     const leave = (): void => stop.abort(clientLeft());
@@ -40,7 +41,7 @@ export function createFetchUpstream(
       };
       const url = withSearch(settings.upstream, request);
       const response = await fetchPost(fetch, url, post, stop.signal);
-      const body = await readBody(response, settings.upstreamAnswerBytes);
+      const body = await readBody(response.body, settings.upstreamAnswerBytes, memory);
       return {
         status: response.status,
         headers: [...response.headers].filter(([name]) => outlivesDecoding(name)),

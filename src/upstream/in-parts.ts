@@ -1,6 +1,6 @@
 /** Sends a query or a mutation whose response may come in parts. */
+import { counted } from '../memory-budget.ts';
 import type { HeaderList, Refusal } from '../refusal.ts';
-import { readAtMost } from '../text/bytes.ts';
 import {
   asRefusal,
   clientLeft,
@@ -12,8 +12,8 @@ import { MULTIPART_MIXED } from './incremental-formats.ts';
 import { encodePost, outlivesDecoding, withSearch } from './post.ts';
 import { readParts } from './read-parts.ts';
 import type { UpstreamSettings } from './settings.ts';
-import type { LaterParts, UpstreamRequest, UpstreamResponse } from './upstream.ts';
-import { type Fetch, fetchPost } from './web-post.ts';
+import type { LaterParts, Requester, UpstreamRequest, UpstreamResponse } from './upstream.ts';
+import { type Fetch, fetchPost, readBody } from './web-post.ts';
 
 export type CallLimits = Pick<
   UpstreamSettings,
@@ -117,10 +117,10 @@ export async function sendInParts(
   fetch: Fetch,
   settings: UpstreamSettings,
   request: UpstreamRequest,
-  client: AbortSignal,
+  { signal, memory }: Requester,
 ): Promise<UpstreamResponse> {
   const maxBytes = settings.upstreamAnswerBytes;
-  const call = new CallInParts(settings, client);
+  const call = new CallInParts(settings, signal);
   try {
     const url = withSearch(settings.upstream, request);
     const response = await fetchPost(fetch, url, encodePost(request), call.signal);
@@ -130,11 +130,15 @@ export async function sendInParts(
     const chunks = response.body?.pipeThrough(new TransformStream(), { signal: call.signal });
     const contentType = response.headers.get('content-type') ?? '';
     if (!chunks || !contentType.toLowerCase().startsWith(MULTIPART_MIXED)) {
-      const body = await readAtMost(chunks ?? null, maxBytes, responseTooLarge);
+      const body = await readBody(chunks, maxBytes, memory);
       call.close();
       return { status, headers, body };
     }
-    const parts = readParts(contentType, chunks, maxBytes);
+    const parts = readParts(
+      contentType,
+      counted(chunks, (bytes) => memory?.growForResponse(bytes)),
+      maxBytes,
+    );
     return call.response(status, headers, await call.first(parts));
   } catch (error) {
     throw call.fail(error);

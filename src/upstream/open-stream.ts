@@ -31,7 +31,7 @@ export async function openStream(
   const response = await fetchPost(fetch, url, { headers, body: operationJson(request) }, signal);
   const contentType = response.headers.get('content-type') ?? '';
   if (!contentType.toLowerCase().startsWith(type) || !response.body) {
-    const body = await readBody(response, maxBytes);
+    const body = await readBody(response.body, maxBytes);
     throw new SubscriptionRefused(response.status, body, [...response.headers]);
   }
   return { contentType, body: response.body };

@@ -1,7 +1,7 @@
 import { SubscriptionRefused } from './failure.ts';
 import { CallInParts, type CallLimits } from './in-parts.ts';
 import { hasNext } from './message.ts';
-import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
+import type { Requester, Upstream, UpstreamRequest, UpstreamResponse } from './upstream.ts';
 
 /**
  * A POST has no place for connection parameters, which may choose a tenant. So a query or a mutation
@@ -10,7 +10,7 @@ import type { Abortable, Upstream, UpstreamRequest, UpstreamResponse } from './u
 export function keepingConnectionParameters(inner: Upstream, limits: CallLimits): Upstream {
   async function sendOverSocket(
     request: UpstreamRequest,
-    { signal }: Abortable,
+    { signal, memory }: Requester,
   ): Promise<UpstreamResponse> {
     const call = new CallInParts(limits, signal);
     let body: Uint8Array;
@@ -26,14 +26,15 @@ export function keepingConnectionParameters(inner: Upstream, limits: CallLimits)
       return call.response(200, [], body);
     }
     call.close();
+    memory?.growForResponse(body.length);
     return { status: 200, headers: [], body };
   }
 
   return {
-    send: (request, abortable) =>
+    send: (request, requester) =>
       request.connectionParameters
-        ? sendOverSocket(request, abortable)
-        : inner.send(request, abortable),
+        ? sendOverSocket(request, requester)
+        : inner.send(request, requester),
     subscribe: (request, signal) => inner.subscribe(request, signal),
   };
 }

@@ -1,3 +1,4 @@
+import type { Reservation } from '../memory-budget.ts';
 import type { HeaderList, Refusal } from '../refusal.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { IncrementalFormat } from './incremental-formats.ts';
@@ -56,13 +57,19 @@ export interface Abortable {
   readonly signal: AbortSignal;
 }
 
+/** The one for whom the upstream is called. */
+export interface Requester extends Abortable {
+  /** Counts the response as it comes. scrim's own calls have none. */
+  readonly memory?: Reservation;
+}
+
 /**
  * A client of the upstream. It never retries, and fails with `UPSTREAM_FAILED` or
  * `UPSTREAM_TIMEOUT`, or with a refusal that blames the client when that leaves or sends a bad
- * file.
+ * file. When there is no room for the response, it fails as `Reservation` says.
  */
 export interface Upstream {
-  send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse>;
+  send(request: UpstreamRequest, requester: Requester): Promise<UpstreamResponse>;
   /**
    * Yields each result as the upstream wrote it, over a connection of its own. Throws
    * `SubscriptionRefused` when the upstream ends it with a response of its own. When `signal`

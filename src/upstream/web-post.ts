@@ -1,3 +1,4 @@
+import { counted, type Reservation } from '../memory-budget.ts';
 import { readAtMost } from '../text/bytes.ts';
 import { responseTooLarge, upstreamFailed } from './failure.ts';
 import { isStreamed, type Post } from './post.ts';
@@ -50,6 +51,11 @@ function streamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
 }
 
 /** `fetch` has decompressed the body, so the cap holds for what it grows to. */
-export function readBody(response: Response, maxBytes: number): Promise<Uint8Array> {
-  return readAtMost(response.body, maxBytes, responseTooLarge);
+export function readBody(
+  body: AsyncIterable<Uint8Array> | null | undefined,
+  maxBytes: number,
+  memory?: Reservation,
+): Promise<Uint8Array> {
+  const chunks = counted(body, (bytes) => memory?.growForResponse(bytes));
+  return readAtMost(chunks, maxBytes, responseTooLarge);
 }

@@ -1,3 +1,4 @@
+import { Hono } from 'hono';
 import { onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/node/config/config.ts';
 import { startServer } from '../../src/node/server.ts';
@@ -32,7 +33,12 @@ export async function startProxy({
     ...config,
   };
   const log = { info: record('info'), warn: record('warn'), error: record('error') };
-  const server = await startServer(parseConfig(settings), { log });
+  let gateway = null;
+  const routes = (given) => {
+    gateway = given;
+    return new Hono();
+  };
+  const server = await startServer(parseConfig(settings), { log, routes });
   onTestFinished(() => server.close());
   await server.ready;
   upstream.calls?.splice(0);
@@ -40,6 +46,7 @@ export async function startProxy({
   return {
     url,
     server,
+    gateway,
     settings,
     upstream,
     logs,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { collect } from '../../src/transport/bytes.ts';
+import { readAtMost } from '../../src/text/bytes.ts';
 import { readParts } from '../../src/transport/uploads/parts.ts';
 
 const TYPE = 'multipart/form-data; boundary=--b-1';
@@ -18,7 +18,7 @@ async function read(chunks, type = TYPE) {
       name,
       filename,
       contentType,
-      Buffer.from(await collect(content, Infinity)).toString(),
+      Buffer.from(await readAtMost(content, Infinity, Error)).toString(),
     ]);
   }
   return parts;

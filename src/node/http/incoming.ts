@@ -1,8 +1,22 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ClientSource } from '../../gateway/request.ts';
+import { CHUNK_BYTES, type MemoryBudget, REQUEST_BYTES, Reservation } from '../../memory-budget.ts';
 import { bodyCutShort, untilCutShort } from '../../transport/bytes.ts';
 import { bodyTooLarge, type HttpRequest } from '../../transport/http.ts';
 import { atEndOfTurn } from '../end-of-turn.ts';
+import { whenClosed } from './closed.ts';
+
+/** What a name or a value takes beside its text. */
+const HEADER_BYTES = 64;
+
+/** What a request holds before its body. Node keeps its headers twice. */
+export function headerBytes({ url = '', rawHeaders }: IncomingMessage): number {
+  let bytes = REQUEST_BYTES + url.length;
+  for (const text of rawHeaders) {
+    bytes += HEADER_BYTES + 2 * text.length;
+  }
+  return bytes;
+}
 
 export class IncomingSource implements ClientSource {
   readonly url: string;
@@ -30,11 +44,13 @@ export class IncomingSource implements ClientSource {
 /** Adapts Node's request for the endpoint, without creating a web `Request`. */
 export class IncomingRequest extends IncomingSource implements HttpRequest {
   readonly method: string;
+  readonly memory: Reservation;
   readonly #response: ServerResponse;
   #signal: AbortSignal | undefined;
 
-  constructor(message: IncomingMessage, response: ServerResponse) {
+  constructor(message: IncomingMessage, response: ServerResponse, budget: MemoryBudget) {
     super(message);
+    this.memory = new Reservation(budget, headerBytes(message));
     this.method = message.method ?? '';
     this.#response = response;
   }
@@ -46,30 +62,42 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
 
   /** Reads by events, which is much faster than iterating over the stream. */
   bytes(limit: number): Promise<Uint8Array> {
-    const { message } = this;
+    const { message, memory } = this;
     return new Promise((resolve, reject) => {
       if (message.destroyed) {
         return reject(bodyCutShort());
       }
       const chunks: Buffer[] = [];
       let size = 0;
+      const stop = (): void =>
+        void message.off('data', onData).off('end', onEnd).off('error', onError);
+      const fail = (refusal: unknown): void => {
+        stop();
+        reject(refusal);
+      };
       const onData = (chunk: Buffer): void => {
         size += chunk.length;
-        if (size <= limit) {
+        try {
+          if (size > limit) {
+            throw bodyTooLarge(limit);
+          }
+          memory.grow(chunk.length + CHUNK_BYTES);
           chunks.push(chunk);
-          return;
+        } catch (refusal) {
+          fail(refusal);
         }
-        message.off('data', onData);
-        chunks.length = 0;
-        reject(bodyTooLarge(limit));
       };
-      message.on('data', onData);
-      message.on('end', () =>
-        atEndOfTurn(() =>
-          resolve(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks)),
-        ),
-      );
-      message.on('error', () => reject(bodyCutShort()));
+      const onEnd = (): void => {
+        // The message outlives the reading, and its listeners would keep the body alive.
+        if (memory.isLarge) {
+          stop();
+        }
+        const body = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+        chunks.length = 0;
+        atEndOfTurn(() => resolve(body));
+      };
+      const onError = (): void => fail(bodyCutShort());
+      message.on('data', onData).on('end', onEnd).on('error', onError);
     });
   }
 
@@ -80,21 +108,10 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
 
 function disconnectSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
-  const abortIfUnfinished = (): void => {
+  whenClosed(response, () => {
     if (!response.writableEnded) {
       controller.abort();
     }
-  };
-  const { socket } = response.req;
-  if (socket.destroyed) {
-    abortIfUnfinished();
-  }
-  response.on('close', abortIfUnfinished);
-  // A pipelined request's response has no socket until its turn, and is not told when the
-  // connection closes.
-  if (!response.socket) {
-    socket.setMaxListeners(0).on('close', abortIfUnfinished);
-    response.on('close', () => socket.off('close', abortIfUnfinished));
-  }
+  });
   return controller.signal;
 }

@@ -81,14 +81,16 @@ export function createListener(options: ListenerOptions): Listener {
         void fallback(request, response);
         return;
       }
-      endpoint(new IncomingRequest(request, response)).then((result) => {
+      const incoming = new IncomingRequest(request, response, options.pipeline.memory);
+      endpoint(incoming).then((result) => {
         try {
-          writeResponse(response, result);
+          writeResponse(response, result, incoming.memory);
         } catch (error) {
           // Node has refused a header's value.
           const id = result.headers[result.headers.indexOf('x-request-id') + 1] ?? '';
           options.pipeline.report(error, id);
           response.destroy();
+          incoming.memory.release();
         }
       });
     },

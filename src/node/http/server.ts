@@ -24,6 +24,8 @@ const MAX_HEADER_BYTES = 64 * 1024;
 /** The time between the shutdown's deadline and the cut, in which last messages can leave. */
 const LAST_WRITES_MS = 100;
 
+const FORGET_MS = 250;
+
 const UPGRADED = Symbol('upgraded');
 
 /** An HTTP server that drops slow clients, and stops without cutting a response short. */
@@ -34,6 +36,7 @@ export class HttpServer {
    * on each response would slow every request.
    */
   readonly #connections = new Map<Duplex, ServerResponse | typeof UPGRADED | undefined>();
+  readonly #forgetter: NodeJS.Timeout;
   #keepsAlive = true;
 
   constructor(
@@ -67,6 +70,7 @@ export class HttpServer {
         socket.destroy();
       }
     });
+    this.#forgetter = setInterval(() => this.#forgetWritten(), FORGET_MS).unref();
     if (!upgrade) {
       return;
     }
@@ -141,9 +145,19 @@ export class HttpServer {
     }, timeoutSeconds * 1000);
     await closed;
     clearInterval(sweep);
+    clearInterval(this.#forgetter);
     clearTimeout(deadline);
     this.#server.close();
     return cut;
+  }
+
+  /** A response holds its request, which an idle connection must not keep in memory. */
+  #forgetWritten(): void {
+    for (const [socket, latest] of this.#connections) {
+      if (latest && !this.#isBusy(socket)) {
+        this.#connections.set(socket, undefined);
+      }
+    }
   }
 
   #isBusy(socket: Duplex): boolean {

@@ -1,6 +1,7 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
+import { CHUNK_BYTES, Reservation } from '../../memory-budget.ts';
 import { Refusal } from '../../refusal.ts';
 import { type Connections, clientStalled } from '../../transport/connections.ts';
 import { requireReady, type TransportOptions } from '../../transport/endpoint.ts';
@@ -11,13 +12,14 @@ import { DIALECTS } from '../../transport/socket/dialects.ts';
 import type { Socket } from '../../transport/socket/messages.ts';
 import { checkSite } from '../../transport/socket/origin.ts';
 import { SocketSession } from '../../transport/socket/session.ts';
-import { IncomingSource } from './incoming.ts';
+import { headerBytes, IncomingSource } from './incoming.ts';
 
 export type Upgrade = (request: IncomingMessage, stream: Duplex, head: Buffer) => void;
 
 /** How long a client may take to answer the close of its socket. */
 const CLOSING_MS = 1000;
 const MAX_UNANSWERED_PINGS = 2;
+const MASKED_HEADER_BYTES = 6;
 
 /** Binds the protocol of src/transport/socket to the library ws. */
 export function createUpgrade(options: TransportOptions, connections: Connections): Upgrade {
@@ -29,6 +31,12 @@ export function createUpgrade(options: TransportOptions, connections: Connection
     stream.on('error', () => stream.destroy());
     const id = crypto.randomUUID();
     const refuse = (error: unknown): void => refuseUpgrade(stream, pipeline.report(error, id), id);
+    const incoming = new Reservation(pipeline.memory, headerBytes(request));
+    const outgoing = new Reservation(pipeline.memory);
+    stream.on('close', () => {
+      incoming.release();
+      outgoing.release();
+    });
     let session: SocketSession | undefined;
     const connection = { shutDown: () => session?.shutDown(), abandon: () => session?.abandon() };
     try {
@@ -36,6 +44,7 @@ export function createUpgrade(options: TransportOptions, connections: Connection
         throw badRequest('WebSockets are not enabled.');
       }
       requireReady(pipeline);
+      incoming.requireRoom();
       const source = checkSite(new IncomingSource(request), settings.cors);
       connections.add(connection);
       stream.on('close', () => connections.delete(connection));
@@ -52,7 +61,14 @@ export function createUpgrade(options: TransportOptions, connections: Connection
       handshake.on('headers', (headers) => headers.push(`x-request-id: ${id}`));
       handshake.on('wsClientError', ({ message }) => refuse(badHandshake(message)));
       handshake.handleUpgrade(request, stream, head, (client) => {
-        session = new SocketSession(options, pacedSocket(client, stream), source, id);
+        session = new SocketSession(
+          options,
+          pacedSocket(client, stream, outgoing),
+          source,
+          id,
+          incoming,
+        );
+        countFrames(client, stream, incoming, (refusal) => session?.shed(refusal));
         client.on('message', (data: Buffer) => session?.receive(data));
         client.on('close', () => session?.end());
         // A frame that is malformed or too large. ws closes the socket with the code for it.
@@ -73,11 +89,47 @@ export function createUpgrade(options: TransportOptions, connections: Connection
   };
 }
 
+/** ws keeps a message's frames until its last has come. Without room, no more is read. */
+function countFrames(
+  client: WebSocket,
+  stream: Duplex,
+  memory: Reservation,
+  onFull: (refusal: unknown) => void,
+): void {
+  let unfinished = 0;
+  let lastChunkBytes = 0;
+  const finish = (bytes: number): void => {
+    memory.shrink(bytes);
+    unfinished -= bytes;
+  };
+  stream.prependListener('data', ({ length }: Buffer) => {
+    lastChunkBytes = length;
+    unfinished += length + CHUNK_BYTES;
+    memory.add(length + CHUNK_BYTES);
+    try {
+      memory.requireRoom();
+    } catch (refusal) {
+      client.pause();
+      onFull(refusal);
+    }
+  });
+  client.on('message', () => finish(unfinished));
+  // These may come between the frames of a message.
+  const finishControlFrame = ({ length }: Buffer): void => {
+    const frameBytes = MASKED_HEADER_BYTES + length;
+    // A chunk that holds nothing else is not kept.
+    finish(
+      Math.min(unfinished, frameBytes === lastChunkBytes ? frameBytes + CHUNK_BYTES : frameBytes),
+    );
+  };
+  client.on('ping', finishControlFrame).on('pong', finishControlFrame);
+}
+
 /**
  * While the client lags behind, nothing more is read from it and its operations wait, so its buffer
  * stays bounded.
  */
-function pacedSocket(client: WebSocket, stream: Duplex): Socket {
+function pacedSocket(client: WebSocket, stream: Duplex, memory: Reservation): Socket {
   let room: Promise<void> | undefined;
   let release = (): void => {};
   const whenRoom = (): Promise<void> | undefined => {
@@ -101,7 +153,9 @@ function pacedSocket(client: WebSocket, stream: Duplex): Socket {
   return {
     protocol: client.protocol,
     send(text) {
-      client.send(text);
+      const bytes = 2 * text.length;
+      memory.add(bytes);
+      client.send(text, () => memory.shrink(bytes));
       return whenRoom();
     },
     close(code, reason) {

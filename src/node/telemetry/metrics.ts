@@ -118,14 +118,14 @@ export class Metrics {
     );
     return {
       subscribe: (request, signal) => inner.subscribe(request, signal),
-      async send(request, abortable) {
+      async send(request, requester) {
         const started = performance.now();
         try {
-          const response = await inner.send(request, abortable);
+          const response = await inner.send(request, requester);
           calls.inc({ result: `${Math.floor(response.status / 100)}xx` });
           return response;
         } catch (error) {
-          calls.inc({ result: abortable.signal.aborted ? 'abandoned' : outcomeOf(error) });
+          calls.inc({ result: requester.signal.aborted ? 'abandoned' : outcomeOf(error) });
           throw error;
         } finally {
           duration.observe((performance.now() - started) / 1000);
@@ -143,6 +143,18 @@ export class Metrics {
       'Operations that count towards overload.',
       'sum',
       running,
+    );
+    this.#gauge(
+      'scrim_in_flight_bytes',
+      'Memory that the requests and responses under way are taken to hold.',
+      'sum',
+      () => gateway.memory.bytes,
+    );
+    this.#gauge(
+      'scrim_max_in_flight_bytes',
+      'The bytes past which requests are shed.',
+      'sum',
+      () => gateway.memory.maxBytes,
     );
     if (isRedisUp) {
       this.#gauge('scrim_redis_up', '1 while Redis answers.', 'min', () => Number(isRedisUp()));

@@ -104,16 +104,16 @@ export class Tracing {
     const subscriptionAddress = addressAttributes(subscriptionUrl(settings));
     return {
       subscribe: (request, signal) => this.#subscribe(inner, request, signal, subscriptionAddress),
-      send: async (request, abortable) => {
+      send: async (request, requester) => {
         const parent = this.#operation.getStore();
         if (!parent) {
-          return inner.send(request, abortable);
+          return inner.send(request, requester);
         }
         const span = this.#tracer.startSpan('POST', { kind: SpanKind.CLIENT, attributes }, parent);
         try {
           const response = await inner.send(
             this.#withTraceHeaders(request, trace.setSpan(parent, span)),
-            abortable,
+            requester,
           );
           span.setAttribute('http.response.status_code', response.status);
           if (response.status >= 400) {

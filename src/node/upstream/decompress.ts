@@ -1,42 +1,48 @@
-import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
-import { responseTooLarge, upstreamFailed } from '../../upstream/failure.ts';
-
-type Decoder = (body: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+import type { Transform } from 'node:stream';
+import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
+import { upstreamFailed } from '../../upstream/failure.ts';
 
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
 
 /**
  * Some servers leave zlib's wrapper off `deflate`. With it, the low half of the first byte is 8.
  */
-const deflate: Decoder = (body, options) =>
-  promisify((body[0] ?? 0) % 16 === 8 ? inflate : inflateRaw)(body, options);
+function createDeflateDecoder(body: Buffer): Transform {
+  return (body[0] ?? 0) % 16 === 8 ? createInflate() : createInflateRaw();
+}
 
-const DECODERS: ReadonlyMap<string, Decoder> = new Map([
-  ['gzip', promisify(gunzip)],
-  ['x-gzip', promisify(gunzip)],
-  ['deflate', deflate],
-  ['br', promisify(brotliDecompress)],
-  ['identity', async (body) => body],
+const DECODERS: ReadonlyMap<string, (body: Buffer) => Transform> = new Map([
+  ['gzip', () => createGunzip()],
+  ['x-gzip', () => createGunzip()],
+  ['deflate', createDeflateDecoder],
+  ['br', () => createBrotliDecompress()],
 ]);
 
-/** Works off the main thread, and stops as soon as the output passes `maxBytes`. */
+/**
+ * Works off the main thread. `count` gets each chunk of the output with the size so far, and stops
+ * the work by throwing.
+ */
 export async function decompress(
   body: Buffer,
   encoding: string,
-  maxBytes: number,
+  count: (chunk: Buffer, size: number) => void,
 ): Promise<Buffer> {
-  const decode = DECODERS.get(encoding.trim().toLowerCase());
-  if (!decode) {
+  const name = encoding.trim().toLowerCase();
+  if (name === 'identity') {
+    return body;
+  }
+  const decoder = DECODERS.get(name)?.(body);
+  if (!decoder) {
     throw upstreamFailed(
       `The answer has the content-encoding "${encoding}", which was not asked for.`,
     );
   }
-  try {
-    return await decode(body, { maxOutputLength: maxBytes });
-  } catch (error) {
-    throw (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE'
-      ? responseTooLarge(maxBytes)
-      : error;
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of decoder.end(body) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    count(chunk, size);
+    chunks.push(chunk);
   }
+  return Buffer.concat(chunks, size);
 }

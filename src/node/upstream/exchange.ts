@@ -1,8 +1,9 @@
 import type { Dispatcher } from 'undici';
+import { CHUNK_BYTES } from '../../memory-budget.ts';
 import type { Refusal } from '../../refusal.ts';
 import { asRefusal, responseTooLarge } from '../../upstream/failure.ts';
 import { outlivesDecoding } from '../../upstream/post.ts';
-import type { Abortable, UpstreamResponse } from '../../upstream/upstream.ts';
+import type { Requester, UpstreamResponse } from '../../upstream/upstream.ts';
 import { atEndOfTurn } from '../end-of-turn.ts';
 import { decompress } from './decompress.ts';
 import type { InFlightSet, Listed } from './in-flight-set.ts';
@@ -14,7 +15,7 @@ import type { InFlightSet, Listed } from './in-flight-set.ts';
  */
 export class Exchange implements Dispatcher.DispatchHandler, Listed {
   slot = -1;
-  readonly abortable: Abortable;
+  readonly requester: Requester;
   /** When the sweep first saw this exchange. Most are over before it does. */
   seenAt: number | undefined;
   readonly #open: InFlightSet<Exchange>;
@@ -32,13 +33,13 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
   constructor(
     open: InFlightSet<Exchange>,
     maxBytes: number,
-    abortable: Abortable,
+    requester: Requester,
     resolve: (response: UpstreamResponse) => void,
     reject: (refusal: Refusal) => void,
   ) {
     this.#open = open;
     this.#maxBytes = maxBytes;
-    this.abortable = abortable;
+    this.requester = requester;
     this.#resolve = resolve;
     this.#reject = reject;
     open.add(this);
@@ -50,6 +51,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
       return;
     }
     this.#failure = refusal;
+    this.#chunks.length = 0;
     this.#reject(refusal);
     this.#abort?.(refusal);
   }
@@ -82,10 +84,11 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
 
   onData(chunk: Buffer): boolean {
     this.#size += chunk.length;
-    if (this.#size > this.#maxBytes) {
-      this.fail(responseTooLarge(this.#maxBytes));
-    } else {
+    try {
+      this.#count(chunk, this.#size);
       this.#chunks.push(chunk);
+    } catch (error) {
+      this.fail(asRefusal(error));
     }
     return true;
   }
@@ -95,10 +98,11 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
       this.#chunks.length === 1
         ? (this.#chunks[0] as Buffer)
         : Buffer.concat(this.#chunks, this.#size);
+    this.#chunks.length = 0;
     if (!this.#encoding || this.#size === 0) {
       this.#succeed(body);
     } else {
-      decompress(body, this.#encoding, this.#maxBytes).then(
+      decompress(body, this.#encoding, (chunk, size) => this.#count(chunk, size)).then(
         (plain) => this.#succeed(plain),
         (error: unknown) => this.fail(asRefusal(error)),
       );
@@ -107,6 +111,17 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
 
   onError(error: Error): void {
     this.fail(asRefusal(error));
+  }
+
+  /** `size` is that of the body with this chunk. Throws a `Refusal` if it may not be kept. */
+  #count(chunk: Buffer, size: number): void {
+    if (this.#failure) {
+      throw this.#failure;
+    }
+    if (size > this.#maxBytes) {
+      throw responseTooLarge(this.#maxBytes);
+    }
+    this.requester.memory?.growForResponse(chunk.length + CHUNK_BYTES);
   }
 
   #succeed(body: Buffer): void {

@@ -5,7 +5,7 @@ import { encodePost, withSearch } from '../../upstream/post.ts';
 import type { UpstreamSettings } from '../../upstream/settings.ts';
 import { createSubscribe } from '../../upstream/subscribe.ts';
 import type {
-  Abortable,
+  Requester,
   Upstream,
   UpstreamRequest,
   UpstreamResponse,
@@ -56,7 +56,7 @@ export function createPoolUpstream(
     for (const exchange of open.list()) {
       if (exchange.seenAt === undefined) {
         exchange.seenAt = now;
-      } else if (exchange.abortable.signal.aborted) {
+      } else if (exchange.requester.signal.aborted) {
         exchange.fail(clientLeft());
       } else if (now - exchange.seenAt >= seconds * 1000) {
         exchange.fail(upstreamTimedOut(seconds));
@@ -69,9 +69,9 @@ export function createPoolUpstream(
     }
   }
 
-  function send(request: UpstreamRequest, abortable: Abortable): Promise<UpstreamResponse> {
+  function send(request: UpstreamRequest, requester: Requester): Promise<UpstreamResponse> {
     if (request.formats) {
-      return sendInParts(fetchBy(pool), settings, request, abortable.signal);
+      return sendInParts(fetchBy(pool), settings, request, requester);
     }
     return new Promise((resolve, reject) => {
       const { headers, body } = encodePost(request);
@@ -84,7 +84,7 @@ export function createPoolUpstream(
         headers,
         body: body as string,
       };
-      pool.dispatch(options, new Exchange(open, maxBytes, abortable, resolve, reject));
+      pool.dispatch(options, new Exchange(open, maxBytes, requester, resolve, reject));
     });
   }
 

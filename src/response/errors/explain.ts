@@ -1,10 +1,9 @@
 /** What a misfit means for one request, and what the caller is told in its place. */
 import type { GraphQLFormattedError } from 'graphql';
-import type { AuthorizedOperation } from '../../operation/authorize.ts';
 import type { JsonObject } from '../../text/json.ts';
 import type { Additions } from './additions.ts';
 import { type Misfit, REJECTED } from './misfits.ts';
-import { scalarError, scalarSource } from './scalars.ts';
+import { type Request, scalarError, scalarSource } from './scalars.ts';
 
 export interface Explained {
   /**
@@ -20,9 +19,8 @@ export interface Explained {
 
 /** The request that a response answers. */
 export interface Asked {
-  readonly operation: AuthorizedOperation;
-  /** The variables as the caller gave them, without defaults. */
-  readonly given: Readonly<JsonObject>;
+  /** Seldom needed, and may have to parse large variables again. */
+  request(): Request;
   readonly additions: Additions;
 }
 
@@ -42,7 +40,7 @@ export function explainMisfit(
   if (misfit.reason !== undefined && asked?.additions.isGuessedAt()) {
     return { kind: 'echo', told: REJECTED, error };
   }
-  const source = asked && scalarSource(misfit, asked);
+  const source = asked && scalarSource(misfit, asked.request());
   if (!asked || source === undefined || source === 'preset') {
     return { kind: source === 'preset' ? source : 'drift', told: REJECTED, error };
   }

@@ -31,7 +31,7 @@ interface Source {
   readonly path?: readonly string[];
 }
 
-interface Request {
+export interface Request {
   readonly operation: AuthorizedOperation;
   /** The variables as the caller gave them, without defaults. */
   readonly given: Readonly<JsonObject>;

@@ -1,11 +1,16 @@
 import { isJsonObject } from '../../text/json.ts';
-import { membersOf } from '../../text/json-reader.ts';
+import { JsonReader, membersOf } from '../../text/json-reader.ts';
+import { JSON_BYTES } from '../../text/json-scan.ts';
 import type { Path } from './paths.ts';
 
 /** A position in a response that has an error at it, or beneath it. An index is kept as text. */
 export type ErrorNode = Map<string, ErrorNode>;
 
+const { CLOSE_LIST, OPEN_LIST } = JSON_BYTES;
+
 const MAX_PATH_STEPS = 2000;
+/** Most positions have nothing beneath them, and share this. */
+const LEAF: ErrorNode = new Map();
 
 /** Where the upstream's errors stand. No condition may trust a value that has one. */
 export class ErrorTree {
@@ -15,12 +20,14 @@ export class ErrorTree {
 
   /** `body` is a JSON object. */
   constructor(body: Uint8Array, followsErrorWithoutPath = false) {
-    const text = membersOf(body, ['errors'])?.get('errors');
-    const errors: unknown = text && JSON.parse(new TextDecoder().decode(text));
-    const paths = [errors ?? []].flat().map((error) => isJsonObject(error) && error.path);
-    this.hasErrorWithoutPath = followsErrorWithoutPath || !paths.every(isPath);
-    for (const path of paths.filter(isPath)) {
-      this.#add(path);
+    this.hasErrorWithoutPath = followsErrorWithoutPath;
+    for (const error of errorsIn(body)) {
+      const path = isJsonObject(error) && error.path;
+      if (isPath(path)) {
+        this.#add(path);
+      } else {
+        this.hasErrorWithoutPath = true;
+      }
     }
   }
 
@@ -34,11 +41,30 @@ export class ErrorTree {
 
   #add(path: Path): void {
     let node = this.root;
-    for (const step of path.map(String)) {
-      const next: ErrorNode = node.get(step) ?? new Map();
+    for (const step of path.slice(0, -1).map(String)) {
+      const known = node.get(step);
+      const next: ErrorNode = known && known !== LEAF ? known : new Map();
       node.set(step, next);
       node = next;
     }
+    const last = String(path.at(-1));
+    node.set(last, node.get(last) ?? LEAF);
+  }
+}
+
+/** One at a time, since a response may have a million. */
+function* errorsIn(body: Uint8Array): Generator<unknown> {
+  const text = membersOf(body, ['errors'])?.get('errors');
+  const json = text && new JsonReader(text);
+  if (!json || json.isNull()) {
+    return;
+  }
+  if (json.peek() !== OPEN_LIST) {
+    yield JSON.parse(json.text());
+    return;
+  }
+  for (let more = json.enter(CLOSE_LIST); more; more = json.advance(CLOSE_LIST)) {
+    yield JSON.parse(json.text());
   }
 }
 

@@ -33,12 +33,15 @@ export interface FirstPart {
 /** A payload ends at about this length, so that a slow client holds the work up. */
 const PAYLOAD_LENGTH = 256 * 1024;
 const MAX_PENDING = 100_000;
+/** What it takes to keep track of one. */
+const PENDING_BYTES = 1000;
 
 export class Publisher {
   readonly #received: Received;
   readonly #pieces: Pieces;
   readonly #writer: PayloadWriter;
   readonly #maxBytes: number;
+  readonly #reserve: (bytes: number) => void;
   readonly #leeway: Leeway;
   readonly #root: Source;
   readonly #announcer: Announcer;
@@ -51,17 +54,22 @@ export class Publisher {
   readonly #lost = new Set<unknown>();
   #bytes = 0;
 
-  /** `maxBytes` limits the client's data, in which fragments may repeat what came only once. */
+  /**
+   * `maxBytes` limits the client's data, in which fragments may repeat what came only once.
+   * `reserve` is told of the memory that pending parts take, and may throw.
+   */
   constructor(
     received: Received,
     operation: IncrementalOperation,
     options: ResponseOptions,
     maxBytes: number,
+    reserve: (bytes: number) => void,
   ) {
     this.#received = received;
     this.#pieces = new Pieces(received, operation, options);
     this.#writer = new PayloadWriter(received.format);
     this.#maxBytes = maxBytes;
+    this.#reserve = reserve;
     const isOlder = received.format === 'paths';
     this.#leeway = { nulls: isOlder, lengths: isOlder && !operation.variant.response.hasChecks };
     const shape = operation.variant.initial;
@@ -293,6 +301,7 @@ export class Publisher {
         throw limitExceeded('pendingParts', MAX_PENDING);
       }
       this.#spend(pending.clientPath.join().length + (pending.label?.length ?? 0));
+      this.#reserve(PENDING_BYTES);
       this.#pending.add(pending);
       this.#schedule.add(pending);
       this.#writer.announce(pending);

@@ -1,7 +1,7 @@
 /** The messages of both socket protocols. The libraries' own readers would round large numbers. */
 import { type SocketProtocol, SUBSCRIPTIONS_TRANSPORT_WS } from '../../socket-protocols.ts';
 import { isJsonObject, type JsonObject } from '../../text/json.ts';
-import { badRequest, optionalObject, readJson } from '../parameters.ts';
+import { badRequest, optionalObject } from '../parameters.ts';
 
 /** A WebSocket, as a runtime provides it. */
 export interface Socket {
@@ -39,8 +39,7 @@ export type ClientMessage =
 const MAX_ID_LENGTH = 256;
 
 /** Throws a `Refusal` whose message fits a close frame. */
-export function readMessage(data: Uint8Array, protocol: SocketProtocol): ClientMessage {
-  const message = readJson(data, 'The message');
+export function readMessage(message: unknown, protocol: SocketProtocol): ClientMessage {
   if (!isJsonObject(message)) {
     throw badRequest('A message must be a JSON object.');
   }

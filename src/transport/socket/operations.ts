@@ -1,4 +1,5 @@
-import type { ClientSource, ResultStream } from '../../gateway/request.ts';
+import type { ClientSource, GraphQLRequest, ResultStream } from '../../gateway/request.ts';
+import { Reservation } from '../../memory-budget.ts';
 import { limitExceeded } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
 import { INCREMENTAL_FORMATS } from '../../upstream/incremental-formats.ts';
@@ -17,6 +18,21 @@ export interface Client {
   readonly dialect: Dialect;
   readonly source: ClientSource;
   readonly expiresAt: number;
+}
+
+/** A message that asks for an operation. */
+export interface OperationMessage {
+  readonly payload: JsonObject;
+  /** Its length. */
+  readonly size: number;
+  /** A bound on the heap that it takes. */
+  readonly weight: number;
+}
+
+interface Running {
+  readonly requestId: string;
+  readonly operation: AbortController;
+  readonly memory: Reservation;
 }
 
 const NO_RESULTS: ResultStream = { results: { async *[Symbol.asyncIterator]() {} }, headers: [] };
@@ -39,17 +55,20 @@ export class Operations {
     return this.#running.has(id);
   }
 
-  /**
-   * Runs an operation to its last message. `size` is that of the message that asked for it. It
-   * never rejects.
-   */
-  async run(id: string, payload: JsonObject, size: number): Promise<void> {
-    const { socket, dialect, expiresAt } = this.#client;
+  /** Runs an operation to its last message. */
+  run(id: string, message: OperationMessage): void {
     this.#count++;
-    const requestId = `${this.#client.id}.${this.#count}`;
     const operation = new AbortController();
+    const memory = new Reservation(this.#options.pipeline.memory);
+    const running = { requestId: `${this.#client.id}.${this.#count}`, operation, memory };
     this.#running.set(id, operation);
-    const start = streamStart(this.#start(payload, size, requestId, operation));
+    const start = streamStart(this.#read(message, running));
+    void this.#relay(id, start, running).finally(() => memory.release());
+  }
+
+  /** It never rejects. */
+  async #relay(id: string, start: StreamStart, { requestId, operation }: Running): Promise<void> {
+    const { socket, dialect, expiresAt } = this.#client;
     this.#starting.add(start);
     start.answered.then(() => this.#starting.delete(start));
     let wasAwaitedAtExpiry = false;
@@ -113,19 +132,26 @@ export class Operations {
     }
   }
 
-  async #start(
-    payload: JsonObject,
-    size: number,
-    requestId: string,
-    operation: AbortController,
+  /** This waits for nothing, so the rest of the message is not kept. */
+  async #read(
+    { payload, size, weight }: OperationMessage,
+    running: Running,
   ): Promise<ResultStream> {
-    const { pipeline, settings } = this.#options;
-    const { source } = this.#client;
-    const { maxSubscriptions } = settings.streams;
+    const { maxSubscriptions } = this.#options.settings.streams;
     if (this.#running.size > maxSubscriptions) {
       throw limitExceeded('maxSubscriptions', maxSubscriptions);
     }
-    const request = readParameters(payload);
+    running.memory.grow(weight);
+    return this.#start(readParameters(payload), size, running);
+  }
+
+  async #start(
+    request: GraphQLRequest,
+    size: number,
+    { requestId, operation, memory }: Running,
+  ): Promise<ResultStream> {
+    const { pipeline } = this.#options;
+    const { source } = this.#client;
     // The credential is checked again, so that a revoked token starts no further operation.
     const caller = await pipeline.identify(source, [request]);
     if (operation.signal.aborted) {
@@ -136,7 +162,7 @@ export class Operations {
       throw bodyTooLarge(limit);
     }
     // A socket has no way to name a format, so it gets the upstream's.
-    const facts = { id: requestId, caller, readOnly: false, formats: INCREMENTAL_FORMATS };
+    const facts = { id: requestId, caller, memory, readOnly: false, formats: INCREMENTAL_FORMATS };
     const context = new TransportContext(facts, source, operation);
     return pipeline.stream(request, context);
   }

@@ -1,23 +1,20 @@
 import type { ClientSource } from '../../gateway/request.ts';
+import type { Reservation } from '../../memory-budget.ts';
 import { Refusal } from '../../refusal.ts';
 import type { JsonObject } from '../../text/json.ts';
+import { weightOfValue } from '../../text/json-weight.ts';
 import { atTime } from '../../timer.ts';
 import type { TransportOptions } from '../endpoint.ts';
 import { badRequest } from '../parameters.ts';
 import { DIALECTS, type Dialect } from './dialects.ts';
+import { MessageReader } from './message-reader.ts';
 import { CLOSE, readMessage, type Socket } from './messages.ts';
-import { Operations } from './operations.ts';
+import { type OperationMessage, Operations } from './operations.ts';
 
 const INITIALISATION_MS = 10_000;
 /** The older protocol's client connects again when it has had no keep-alive for 30 seconds. */
 const MAX_KEEP_ALIVE_SECONDS = 20;
 const FITS_CLOSE_FRAME = /^[ -~]{1,123}$/;
-
-/** An operation that has come before the acknowledgement. */
-interface EarlyOperation {
-  readonly payload: JsonObject;
-  readonly size: number;
-}
 
 /** The server's side of one socket, in either protocol. It knows no runtime. */
 export class SocketSession {
@@ -26,18 +23,33 @@ export class SocketSession {
   readonly #upgrade: ClientSource;
   readonly #id: string;
   readonly #dialect: Dialect;
-  readonly #early = new Map<string, EarlyOperation>();
+  readonly #memory: Reservation;
+  readonly #reader: MessageReader;
+  /** The operations that have come before the acknowledgement. */
+  readonly #early = new Map<string, OperationMessage>();
   #state: 'new' | 'identifying' | 'open' | 'leaving' | 'closed' = 'new';
   #operations: Operations | undefined;
   readonly #initialisationTimer: ReturnType<typeof setTimeout>;
   #keepAliveTimer: ReturnType<typeof setInterval> | undefined;
   #cancelExpiry: (() => void) | undefined;
 
-  constructor(options: TransportOptions, socket: Socket, upgrade: ClientSource, id: string) {
+  /** `memory` counts what the socket holds beside its operations and its results. */
+  constructor(
+    options: TransportOptions,
+    socket: Socket,
+    upgrade: ClientSource,
+    id: string,
+    memory: Reservation,
+  ) {
     this.#options = options;
     this.#socket = socket;
     this.#upgrade = upgrade;
     this.#id = id;
+    this.#memory = memory;
+    this.#reader = new MessageReader(memory, options.pipeline.parseQueue, {
+      onMessage: (value, size, weight) => this.#handle(value, size, weight),
+      onError: (error) => this.#fail(error),
+    });
     const dialect = DIALECTS.find(({ subprotocol }) => subprotocol === socket.protocol);
     this.#dialect = dialect ?? DIALECTS[0];
     const timeOut = (): void =>
@@ -49,30 +61,18 @@ export class SocketSession {
   }
 
   receive(data: Uint8Array): void {
-    if (this.#state === 'closed') {
-      return;
-    }
-    try {
-      const message = readMessage(data, this.#dialect);
-      if (message.type === 'connection_init') {
-        this.#initialise(message.payload);
-      } else if (message.type === 'subscribe') {
-        this.#subscribe(message.id, message.payload, data.length);
-      } else if (message.type === 'complete') {
-        this.#early.delete(message.id);
-        this.#operations?.stop(message.id);
-      } else if (message.type === 'connection_terminate') {
-        this.#close(CLOSE.normal, '');
-      } else if (message.type === 'ping') {
-        this.#socket.send('{"type":"pong"}');
-      }
-    } catch (error) {
-      this.#fail(error);
+    if (this.#state !== 'closed') {
+      this.#reader.read(data);
     }
   }
 
   shutDown(): void {
     this.#leave(() => this.#close(CLOSE.goingAway, 'The server is shutting down.'));
+  }
+
+  /** Closes the socket when there is no room for what its client sends. */
+  shed(refusal: unknown): void {
+    this.#leave(() => this.#fail(refusal));
   }
 
   abandon(): void {
@@ -91,16 +91,42 @@ export class SocketSession {
     clearInterval(this.#keepAliveTimer);
     this.#cancelExpiry?.();
     this.#operations?.stopAll();
+    this.#reader.clear();
   }
 
-  async #initialise(parameters: JsonObject | undefined): Promise<void> {
+  #handle(value: unknown, size: number, weight: number): void {
+    if (this.#state === 'closed') {
+      return;
+    }
+    const message = readMessage(value, this.#dialect);
+    if (message.type === 'connection_init') {
+      this.#initialise(message.payload);
+    } else if (message.type === 'subscribe') {
+      this.#subscribe(message.id, { payload: message.payload, size, weight });
+    } else if (message.type === 'complete') {
+      this.#forgetEarly(message.id);
+      this.#operations?.stop(message.id);
+    } else if (message.type === 'connection_terminate') {
+      this.#close(CLOSE.normal, '');
+    } else if (message.type === 'ping') {
+      this.#socket.send('{"type":"pong"}');
+    }
+  }
+
+  #initialise(parameters: JsonObject | undefined): void {
     if (this.#state !== 'new') {
-      return this.#breach(CLOSE.tooManyInitialisations, 'Too many initialisation requests');
+      this.#breach(CLOSE.tooManyInitialisations, 'Too many initialisation requests');
+      return;
     }
     this.#state = 'identifying';
     clearTimeout(this.#initialisationTimer);
+    const source = this.#options.pipeline.withParameters(this.#upgrade, parameters ?? {});
+    this.#memory.grow(weightOfValue(source.connectionParameters));
+    void this.#identify(source);
+  }
+
+  async #identify(source: ClientSource): Promise<void> {
     try {
-      const source = this.#options.pipeline.withParameters(this.#upgrade, parameters ?? {});
       const identified = this.#options.pipeline.identify(source);
       const { expiresAt = Number.POSITIVE_INFINITY } =
         identified instanceof Promise ? await identified : identified;
@@ -118,10 +144,10 @@ export class SocketSession {
       this.#socket.send('{"type":"connection_ack"}');
       this.#cancelExpiry = atTime(expiresAt, () => this.#expire());
       this.#keepAlive();
-      for (const [id, { payload, size }] of this.#early) {
-        this.#subscribe(id, payload, size);
+      for (const [id, message] of this.#early) {
+        this.#forgetEarly(id);
+        this.#subscribe(id, message);
       }
-      this.#early.clear();
     } catch (error) {
       this.#fail(error);
     }
@@ -139,32 +165,39 @@ export class SocketSession {
     }
   }
 
-  #subscribe(id: string, payload: JsonObject, size: number): void {
+  #subscribe(id: string, message: OperationMessage): void {
     // The operation is not run. The client sends it again on its next socket.
     if (this.#state === 'leaving') {
       return;
     }
     const { isLenient } = this.#dialect;
     if (isLenient && this.#state === 'identifying') {
-      this.#holdUntilAcknowledged(id, { payload, size });
+      this.#holdUntilAcknowledged(id, message);
     } else if (!this.#operations) {
       this.#breach(CLOSE.unauthorized, 'Unauthorized');
     } else if (this.#operations.has(id) && !isLenient) {
       this.#breach(CLOSE.subscriberExists, 'Subscriber already exists');
     } else {
       this.#operations.stop(id);
-      this.#operations.run(id, payload, size);
+      this.#operations.run(id, message);
     }
   }
 
   /** The caller is not known yet, so together these may be no larger than one message. */
-  #holdUntilAcknowledged(id: string, operation: EarlyOperation): void {
+  #holdUntilAcknowledged(id: string, operation: OperationMessage): void {
     const { maxSubscriptions, maxMessageBytes } = this.#options.settings.streams;
+    this.#forgetEarly(id);
+    this.#memory.grow(operation.weight);
     this.#early.set(id, operation);
     const size = [...this.#early.values()].reduce((sum, early) => sum + early.size, 0);
     if (this.#early.size > maxSubscriptions || size > maxMessageBytes) {
       this.#breach(CLOSE.badRequest, 'Too much was sent before the acknowledgement');
     }
+  }
+
+  #forgetEarly(id: string): void {
+    this.#memory.shrink(this.#early.get(id)?.weight ?? 0);
+    this.#early.delete(id);
   }
 
   #expire(): void {

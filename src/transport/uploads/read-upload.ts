@@ -1,10 +1,13 @@
 /** The GraphQL multipart request spec: the fields `operations` and `map`, and then the files. */
+import type { JobQueue } from '../../gateway/job-queue.ts';
 import type { GraphQLRequest } from '../../gateway/request.ts';
+import type { Reservation } from '../../memory-budget.ts';
 import { limitExceeded, type Refusal } from '../../refusal.ts';
 import type { UploadedFile } from '../../upstream/upload.ts';
 import { collect } from '../bytes.ts';
 import { bodyTooLarge, type HttpRequest } from '../http.ts';
-import { badRequest, readJson, readParameters } from '../parameters.ts';
+import { badRequest, readParameters } from '../parameters.ts';
+import { readCountedJson } from '../read-json.ts';
 import type { UploadSettings } from '../settings.ts';
 import { type Part, readParts } from './parts.ts';
 import { placeFiles } from './place-files.ts';
@@ -22,8 +25,10 @@ export async function readUpload(
   limit: number,
   uploads: UploadSettings,
   settings: PreflightSettings,
+  parseQueue: JobQueue,
 ): Promise<GraphQLRequest> {
   checkPreflight(request, uploads, settings);
+  const { memory } = request;
   const { maxFiles, maxFileBytes } = uploads;
   // Each part has its own limit. This total also bounds the boundaries and headers between the
   // parts.
@@ -31,18 +36,19 @@ export async function readUpload(
   const body = limited(request.chunks(), total, () => bodyTooLarge(total));
   const parts = readParts(body, request.header('content-type') ?? '');
 
-  const operations = await readField(parts, 'operations', limit);
-  const parameters = readJson(operations, '"operations"');
+  const operations = await readField(parts, 'operations', limit, memory);
+  const parameters = await readCountedJson(operations, '"operations"', memory, parseQueue);
   if (Array.isArray(parameters)) {
     throw badRequest('A multipart request cannot hold a batch.');
   }
   const operation = readParameters(parameters);
 
-  const map = await readField(parts, 'map', limit);
+  const map = await readField(parts, 'map', limit, memory);
   if (operations.length + map.length > limit) {
     throw bodyTooLarge(limit);
   }
-  const keys = placeFiles(readJson(map, '"map"'), operation.variables, maxFiles);
+  const paths = await readCountedJson(map, '"map"', memory, parseQueue);
+  const keys = placeFiles(paths, operation.variables, maxFiles);
   return keys.size === 0
     ? operation
     : { ...operation, files: readFiles(parts, keys, maxFileBytes) };
@@ -52,10 +58,11 @@ async function readField(
   parts: AsyncIterator<Part>,
   name: string,
   limit: number,
+  memory: Reservation,
 ): Promise<Uint8Array> {
   const { done, value } = await parts.next();
   if (!done && value.name === name) {
-    return collect(value.content, limit);
+    return collect(value.content, limit, memory);
   }
   throw badRequest(
     'A multipart request must start with the fields "operations" and "map", in that order.',
