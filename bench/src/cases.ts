@@ -43,7 +43,7 @@ export async function throughputCases(rows: RegExp): Promise<Case[]> {
   const tokens = await signTokens(1000);
   // Signing these takes a minute.
   const many = rows.test(NEW_TOKENS) ? await manyTokens() : [];
-  const peers: PeerId[] = ['scrim', 'baseline', 'hive'];
+  const peers: PeerId[] = ['scrim', 'baseline', 'router'];
   const body = (query: string, first: number): Case['body'] => ({ query, variables: { first } });
   const small = body(QUERIES.plain, SMALL);
   const filtered = { peers, tokens, body: body(QUERIES.filter, LARGE) };

@@ -2,9 +2,10 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { HOW_TO_INSTALL, hasHiveRouter } from './hive-router.ts';
 
 const PARTS = ['throughput', 'github', 'soak', 'growth'] as const;
-const PEER_IDS = ['scrim', 'baseline', 'hive', 'yoga', 'bare', 'nginx'] as const;
+const PEER_IDS = ['scrim', 'baseline', 'router', 'hive', 'yoga', 'bare', 'nginx'] as const;
 
 export type Part = (typeof PARTS)[number];
 export type PeerId = (typeof PEER_IDS)[number];
@@ -17,6 +18,8 @@ export interface Options {
   /** The machine's swings in speed then fall on both builds alike. */
   readonly together: boolean;
   readonly rows: RegExp;
+  /** Each run starts every peer anew. */
+  readonly runs: number;
   readonly rounds: number;
   readonly seconds: number;
   /** By default, it depends on the peers. */
@@ -29,11 +32,12 @@ export const USAGE = `Usage: npm run bench -- [${PARTS.join('] [')}] [options]
 
 The options of throughput:
   --baseline DIR   a built checkout of scrim, to run as the peer "baseline"
-  --peers a,b      the peers to run beside scrim: ${PEER_IDS.slice(1).join(', ')} (default: all)
-  --together       load scrim and the baseline at once, on one core, and no other peer
+  --peers a,b      the peers to run beside scrim: ${PEER_IDS.slice(1).join(', ')} (default: all that are installed)
+  --together       load the peers at once, on one core (default peer: the baseline)
   --rows PATTERN   only the throughput rows whose name matches
-  --rounds N       measured rounds for each row (default: 7)
-  --seconds N      the length of a round (default: 2)
+  --runs N         separate runs, each with new processes (default: 3)
+  --rounds N       measured rounds for each row in a run (default: 7)
+  --seconds N      the length of a round (default: 1)
   --warm-up N      seconds of load before each row's rounds
   --chart FILE     where to write the chart`;
 
@@ -47,8 +51,9 @@ export function readOptions(args: string[]): Options {
       peers: { type: 'string' },
       together: { type: 'boolean', default: false },
       rows: { type: 'string', default: '' },
+      runs: { type: 'string', default: '3' },
       rounds: { type: 'string', default: '7' },
-      seconds: { type: 'string', default: '2' },
+      seconds: { type: 'string', default: '1' },
       'warm-up': { type: 'string' },
       chart: { type: 'string' },
     },
@@ -56,10 +61,14 @@ export function readOptions(args: string[]): Options {
   const { baseline, 'warm-up': warmUp } = values;
   return {
     parts: positionals.length > 0 ? chosen(PARTS, positionals) : PARTS,
-    peers: peersOf(values.together ? 'baseline' : values.peers, baseline !== undefined),
+    peers: peersOf(
+      values.peers ?? (values.together ? 'baseline' : undefined),
+      baseline !== undefined,
+    ),
     baseline: baseline === undefined ? undefined : commandIn(baseline),
     together: values.together,
     rows: new RegExp(values.rows),
+    runs: count('--runs', values.runs),
     rounds: count('--rounds', values.rounds),
     seconds: count('--seconds', values.seconds),
     warmUpSeconds: warmUp === undefined ? undefined : count('--warm-up', warmUp),
@@ -68,7 +77,11 @@ export function readOptions(args: string[]): Options {
 }
 
 function peersOf(list: string | undefined, hasBaseline: boolean): PeerId[] {
-  const names = list?.split(',') ?? PEER_IDS.filter((id) => id !== 'baseline');
+  const isAvailable = (id: PeerId): boolean => id !== 'router' || hasHiveRouter();
+  const names = list?.split(',') ?? PEER_IDS.filter((id) => id !== 'baseline' && isAvailable(id));
+  if (names.includes('router') && !hasHiveRouter()) {
+    throw new Error(`The peer "router" needs hive_router on the path: ${HOW_TO_INSTALL}`);
+  }
   if (names.includes('baseline') && !hasBaseline) {
     throw new Error('The peer "baseline" needs --baseline DIR.');
   }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
+import { startHiveRouter } from './hive-router.ts';
 import { startNginxProxy } from './nginx.ts';
 import type { Options, PeerId } from './options.ts';
 import { file, PROXY_CORE, type Service, serve } from './processes.ts';
@@ -12,6 +13,10 @@ export interface Peer {
   readonly kind: 'scrim' | 'gateway' | 'proxy';
   /** How the column of scrim's ratio to this peer names it. Without it, there is no column. */
   readonly ratioName?: string;
+  /** How long it takes to reach its full speed on the first row, and on each later one. */
+  readonly warmUpSeconds?: readonly [first: number, later: number];
+  /** How long it stays busy with the requests that wrk has abandoned. */
+  readonly settlingMs?: number;
   start(upstream: string, options: Options): Promise<Service>;
 }
 
@@ -56,10 +61,26 @@ export const PEERS: Readonly<Record<PeerId, Peer>> = {
     ratioName: 'baseline',
     start: (upstream, { baseline }) => startScrim(upstream, { command: baseline }),
   },
-  hive: { name: 'Hive Gateway', kind: 'gateway', ratioName: 'Hive', start: startHive },
+  router: {
+    name: 'Hive Router',
+    kind: 'gateway',
+    ratioName: 'Router',
+    warmUpSeconds: [1, 1],
+    start: startHiveRouter,
+  },
+  hive: {
+    name: 'Hive Gateway',
+    kind: 'gateway',
+    ratioName: 'Gateway',
+    warmUpSeconds: [30, 6],
+    settlingMs: 800,
+    start: startHive,
+  },
   yoga: {
     name: 'Yoga',
     kind: 'gateway',
+    warmUpSeconds: [15, 6],
+    settlingMs: 1500,
     start: (upstream) => startNode(upstream, path('peers/yoga.js')),
   },
   bare: {

@@ -1,57 +1,58 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { type Case, throughputCases } from './cases.ts';
-import { median, runLoad } from './load.ts';
+import { runLoad } from './load.ts';
 import type { CannedUpstream } from './nginx.ts';
 import type { Options, PeerId } from './options.ts';
 import { PEERS, startScrim } from './peers.ts';
 import type { Service } from './processes.ts';
-import { chart, printTable, ratio, whole } from './report.ts';
+import { chart, whole } from './report.ts';
+import { medianRates, printRuns, printVariants, type Run, type Samples } from './runs.ts';
 import { verify } from './verify.ts';
 
 type Services = ReadonlyMap<PeerId, Service>;
-/** Each peer's figure in each round. */
-type Samples = ReadonlyMap<PeerId, readonly number[]>;
 
-/** Hive Gateway takes about this long to reach its full speed at first. */
-const FIRST_GATEWAY_WARM_UP_SECONDS = 30;
-const GATEWAY_WARM_UP_SECONDS = 6;
-const WARM_UP_SECONDS = 3;
-/** The other peers finish the requests that wrk abandoned much sooner than the gateways do. */
-const SHORT_SETTLING_MS = 300;
+const WARM_UP_SECONDS = [5, 3] as const;
+const SETTLING_MS = 200;
 
 export async function throughput(upstream: CannedUpstream, options: Options): Promise<void> {
-  const { peers } = options;
   const cases = await throughputCases(options.rows);
+  const runs: Run[] = [];
+  while (runs.length < options.runs) {
+    runs.push(await runOnce(upstream, cases, options));
+  }
+  printRuns(options.peers, runs);
+  printVariants(cases, runs);
+  if (options.chart) {
+    writeFileSync(options.chart, chart(medianRates(cases, runs)));
+  }
+}
+
+async function runOnce(
+  upstream: CannedUpstream,
+  cases: readonly Case[],
+  options: Options,
+): Promise<Run> {
   const services = new Map<PeerId, Service>();
-  for (const id of peers) {
+  for (const id of options.peers) {
     services.set(id, await PEERS[id].start(upstream.url, options));
   }
-
-  const rates = new Map<string, Samples>();
-  let memory: Samples = new Map();
+  const rows = new Map<string, Samples>();
+  let memory: Samples | undefined;
   for (const group of groupsOf(cases)) {
-    const isFirst = rates.size === 0;
-    const warmUp = warmUpSeconds(options, isFirst);
-    for (const [{ name }, samples] of await measure(upstream, group, services, warmUp, options)) {
-      rates.set(name, samples);
+    const isFirst = rows.size === 0;
+    for (const [{ name }, samples] of await measure(upstream, group, services, isFirst, options)) {
+      rows.set(name, samples);
     }
-    if (isFirst) {
-      memory = new Map([...services].map(([id, service]) => [id, [service.memory()]]));
-    }
+    memory ??= new Map([...services].map(([id, service]) => [id, [service.memory()]]));
   }
+  const atEnd = new Map([...services].map(([id, service]) => [id, [service.memory()]]));
   for (const service of services.values()) {
     await service.stop();
   }
-
-  printRows(peers, new Map([...rates, ['Memory after the first load, MB', memory]]));
-  printVariants(cases, rates);
-  if (options.chart) {
-    const bars = (samples: Samples): Map<string, number> =>
-      new Map([...samples].map(([id, values]) => [PEERS[id].name, median(values)]));
-    const groups = new Map([...rates].map(([name, samples]) => [name, bars(samples)]));
-    writeFileSync(options.chart, chart(groups));
-  }
+  return rows
+    .set('Memory after the first row, MB', memory ?? atEnd)
+    .set('Memory at the end, MB', atEnd);
 }
 
 /** Each row with its variants. */
@@ -61,14 +62,9 @@ function groupsOf(cases: readonly Case[]): Case[][] {
   return [...names].map((name) => cases.filter((current) => groupName(current) === name));
 }
 
-function warmUpSeconds({ peers, warmUpSeconds: given }: Options, isFirst: boolean): number {
-  if (given !== undefined) {
-    return given;
-  }
-  if (!peers.some((id) => PEERS[id].kind === 'gateway')) {
-    return WARM_UP_SECONDS;
-  }
-  return isFirst ? FIRST_GATEWAY_WARM_UP_SECONDS : GATEWAY_WARM_UP_SECONDS;
+function warmUpOf(id: PeerId, isFirst: boolean): number {
+  const [first, later] = PEERS[id].warmUpSeconds ?? WARM_UP_SECONDS;
+  return isFirst ? first : later;
 }
 
 /** Requests a second. The rows and the peers take turns, in an order that is reversed each round. */
@@ -76,8 +72,8 @@ async function measure(
   upstream: CannedUpstream,
   group: readonly Case[],
   services: Services,
-  warmUp: number,
-  { rounds, seconds, together }: Options,
+  isFirst: boolean,
+  { rounds, seconds, together, warmUpSeconds }: Options,
 ): Promise<Map<Case, Samples>> {
   const rates = new Map(group.map((current) => [current, new Map<PeerId, number[]>()]));
   const own = new Map<Case, Services>();
@@ -93,6 +89,7 @@ async function measure(
     return atOnce.map((peers) => ({ current, samples, peers }));
   });
   for (const { current, peers } of turns) {
+    const warmUp = warmUpSeconds ?? Math.max(...peers.map(([id]) => warmUpOf(id, isFirst)));
     await takeTurn(upstream, current, peers, warmUp);
   }
   for (let round = 0; round < rounds; round++) {
@@ -126,45 +123,10 @@ async function takeTurn(
     sizes.set(id, await verify(upstream, current, PEERS[id], url));
   }
   const loads = peers.map(async ([id, { url }]) => {
-    const { kind, name } = PEERS[id];
-    const settling = kind === 'gateway' ? undefined : SHORT_SETTLING_MS;
-    const { bytesPerResponse, perSecond } = await runLoad(url, current, seconds, settling);
+    const { name, settlingMs = SETTLING_MS } = PEERS[id];
+    const { bytesPerResponse, perSecond } = await runLoad(url, current, seconds, settlingMs);
     assert.ok(bytesPerResponse > (sizes.get(id) ?? 0), `${name} gave short responses under load`);
     return [id, perSecond] as const;
   });
   return Promise.all(loads);
-}
-
-function printRows(peers: readonly PeerId[], rows: ReadonlyMap<string, Samples>): void {
-  const compared = peers.filter((id) => PEERS[id].ratioName);
-  const head = [
-    'Requests a second',
-    ...peers.map((id) => PEERS[id].name),
-    ...compared.map((id) => `scrim / ${PEERS[id].ratioName}`),
-  ];
-  const cells = [...rows].map(([name, samples]) => [
-    name,
-    ...peers.map((id) => medianCell(samples.get(id))),
-    ...compared.map((id) => ratioCell(samples.get('scrim'), samples.get(id))),
-  ]);
-  printTable(head, cells);
-}
-
-function printVariants(cases: readonly Case[], rates: ReadonlyMap<string, Samples>): void {
-  const cells = cases.flatMap(({ name, variantOf }) => {
-    const plain = variantOf === undefined ? undefined : rates.get(variantOf);
-    return plain ? [[name, ratioCell(rates.get(name)?.get('scrim'), plain.get('scrim'))]] : [];
-  });
-  if (cells.length > 0) {
-    printTable(['Variant', "Share of the plain row's rate"], cells);
-  }
-}
-
-function medianCell(values: readonly number[] | undefined): string {
-  return values ? whole(median(values)) : '';
-}
-
-/** The ratios are taken round by round, so that a slow spell of the machine falls on both sides. */
-function ratioCell(ours: readonly number[] = [], theirs: readonly number[] = []): string {
-  return ratio(median(theirs.map((value, round) => (ours[round] ?? 0) / value)), 1);
 }
