@@ -1,13 +1,14 @@
 /** Runs the entries of a batch. None goes upstream until all are authorized, under one budget. */
-import { type FetchResults, MAX_FETCHES } from '../operation/fetches.ts';
-import type { Limits } from '../policy/limits.ts';
-import { limitExceeded, Refusal } from '../refusal.ts';
+import type { FetchResults } from '../operation/fetches.ts';
+import { Refusal } from '../refusal.ts';
+import { BatchBudget, endsBatch } from './batch-budget.ts';
 import type { Dependencies } from './dependencies.ts';
 import { singleResponse } from './execute.ts';
 import { fetchForGuards } from './fetch.ts';
 import { report } from './log/report.ts';
 import { runPipeline } from './pipeline.ts';
 import type { GraphQLRequest, GraphQLResponse, RequestContext } from './request.ts';
+import { isPauseDue } from './sliced-jobs.ts';
 import type { AuthorizedRequest } from './stages.ts';
 
 /** An entry that is authorized, and waits. */
@@ -22,20 +23,28 @@ export async function executeBatch(
   dependencies: Dependencies,
 ): Promise<(GraphQLResponse | Refusal)[]> {
   const { snapshots, log } = dependencies;
-  const spend = batchBudget(snapshots.current().access.of(context.caller).profile.limits);
+  const snapshot = snapshots.current();
+  const budget = new BatchBudget(snapshot.access.of(context.caller).profile.limits);
   const refuse = (error: unknown): Refusal => report(log, error, context.id);
   const entries: (Waiting | Refusal)[] = [];
+  let resumedAt = performance.now();
   for (const request of requests) {
+    if (isPauseDue(resumedAt)) {
+      await snapshot.pause();
+      resumedAt = performance.now();
+    }
     const entry = await runUntilAuthorized(request, context, dependencies).catch(
       (error: unknown) => {
-        if (error instanceof Refusal && error.code === 'RATE_LIMITED') {
+        if (error instanceof Refusal && endsBatch(error)) {
           throw error;
         }
         return refuse(error);
       },
     );
-    if (!(entry instanceof Refusal)) {
-      spend(entry.authorized);
+    if (entry instanceof Refusal) {
+      budget.spendOnRefused(request);
+    } else {
+      budget.spend(entry.authorized);
     }
     entries.push(entry);
   }
@@ -69,23 +78,4 @@ function runUntilAuthorized(
       });
     }
   });
-}
-
-/** Adds up a batch's entries, so that a batch can ask for no more than one operation could. */
-function batchBudget(limits: Limits): (entry: AuthorizedRequest) => void {
-  const spent = { tokens: 0, fields: 0, aliases: 0, cost: 0 };
-  let fetchCount = 0;
-  return ({ operation: { plan, cost, fetches } }) => {
-    fetchCount += fetches.length;
-    if (fetchCount > MAX_FETCHES) {
-      throw limitExceeded('fetches', MAX_FETCHES);
-    }
-    for (const name of ['tokens', 'fields', 'aliases', 'cost'] as const) {
-      spent[name] += name === 'cost' ? cost : plan.size[name];
-      const limit = limits[name];
-      if (limit !== undefined && spent[name] > limit) {
-        throw limitExceeded(name, limit);
-      }
-    }
-  };
 }

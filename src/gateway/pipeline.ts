@@ -2,7 +2,7 @@
 import type { FetchResults } from '../operation/fetches.ts';
 import { Refusal } from '../refusal.ts';
 import { clientBody } from '../response/response.ts';
-import { authorize, planRequest } from './authorize.ts';
+import { authorize, authorizeInSlices, planInSlices } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
 import { filterOptions, forward, upstreamRequest } from './forward.ts';
@@ -11,6 +11,7 @@ import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
 import { reportFields } from './log/report.ts';
 import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } from './request.ts';
+import { isPauseDue } from './sliced-jobs.ts';
 import type { AuthorizedRequest } from './stages.ts';
 import { Subscription } from './subscription.ts';
 
@@ -40,9 +41,15 @@ export async function runPipeline(
   const document = await documents(request);
   const view = await snapshot.views.of(access.profile);
 
-  // Plan, and authorize.
-  const planned = planRequest({ snapshot, access, document, request }, view);
-  let authorized = authorize(planned);
+  // Plan, and authorize. Other requests run in between if either takes long, and only then.
+  const planning = planInSlices({ snapshot, access, document, request }, view);
+  const planned = planning instanceof Promise ? await planning : planning;
+  const plannedAt = performance.now();
+  const authorizing = authorizeInSlices(planned);
+  let authorized = authorizing instanceof Promise ? await authorizing : authorizing;
+  if (isPauseDue(plannedAt)) {
+    await snapshot.pause();
+  }
   if (context.readOnly && planned.plan.kind === 'mutation') {
     throw mutationByGet();
   }

@@ -25,6 +25,8 @@ export interface PlannedRequest extends ResolvedRequest {
 /** Its variables are valid, and its presets and guards are applied. */
 export interface AuthorizedRequest extends PlannedRequest {
   readonly operation: AuthorizedOperation;
+  /** What the fields that scrim answers itself count toward `introspectionBytes`. */
+  readonly localBytes: number;
 }
 
 /** It has a `@defer` or a `@stream`, and its client reads parts in these `formats`. */

@@ -10,6 +10,7 @@ import { Refusal } from '../refusal.ts';
 import type { PlanContext } from './context.ts';
 import { locationsOf } from './errors.ts';
 import { expansionBudget } from './expansion.ts';
+import type { Footprint } from './footprint.ts';
 import type { Incremental } from './incremental.ts';
 import type { PrivateNames } from './names.ts';
 import { PrivateFields } from './private-fields.ts';
@@ -22,6 +23,7 @@ export interface OperationAnalysis {
   readonly tree: SelectionTree;
   readonly context: PlanContext;
   readonly names: PrivateNames;
+  readonly footprint: Footprint;
   readonly keys: ResponseKeys;
   readonly ruledFields: RuledFields;
   readonly privateFields: PrivateFields;
@@ -42,19 +44,20 @@ export function analyse(
   incremental: Incremental | undefined,
   scalarLiterals: ScalarLiterals,
   names: PrivateNames,
+  footprint: Footprint,
   context: PlanContext,
 ): OperationAnalysis {
-  const ruledFields = findRuledFields(tree.fields, scalarLiterals, names, context);
+  const ruledFields = findRuledFields(tree.fields, scalarLiterals, names, footprint, context);
   const keys = responseKeys(tree.fields, ruledFields, names, expansionBudget(context.limits));
   const local = new Set(tree.fields.filter((field) => isLocal(field, context)));
   const unchecked = new Set<FieldSelection>();
   const withRules = new Set<FieldSelection>();
   const withChecks = new Set<FieldSelection>();
-  const privateFields = new PrivateFields(names, context);
+  const privateFields = new PrivateFields(names, footprint, context);
 
   function hasCheck(field: FieldSelection): boolean {
     const ruled = ruledFields.of(field);
-    if (ruled.size > 0 && [...ruled.values()].some(readsSelf)) {
+    if (ruled.size > 0 && someReadsSelf(ruled)) {
       return true;
     }
     const isComposite = field.selections.length > 0 && context.rules.objects.size > 0;
@@ -97,6 +100,7 @@ export function analyse(
     tree,
     context,
     names,
+    footprint,
     keys,
     ruledFields,
     privateFields,
@@ -108,8 +112,13 @@ export function analyse(
   };
 }
 
-function readsSelf({ guards }: RuledField): boolean {
-  return guards.some(({ reads }) => reads);
+function someReadsSelf(byType: ReadonlyMap<unknown, RuledField>): boolean {
+  for (const { guards } of byType.values()) {
+    if (guards.some(({ reads }) => reads)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 function isLocal({ definition, parent }: FieldSelection, context: PlanContext): boolean {

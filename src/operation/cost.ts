@@ -16,6 +16,7 @@ import type { PlanContext } from './context.ts';
 import { type Page, pagesBelow, pagesOf, sizeOf } from './cost-sizes.ts';
 import { argumentValues, Weights } from './cost-weights.ts';
 import {
+  type FieldDefinition,
   type FieldSelection,
   isIncluded,
   objectTypesOf,
@@ -25,7 +26,7 @@ import {
 
 export type Estimate = (values: Readonly<JsonObject>) => number;
 
-/** What a field's own arguments and directives decide. */
+/** What a field's own arguments decide. */
 interface Assessment {
   readonly weight: number;
   readonly pages: readonly Page[];
@@ -37,7 +38,7 @@ interface Estimation {
   readonly values: Readonly<JsonObject>;
   readonly weights: Weights;
   /** Arguments may be large, and a fragment may be spread many times. */
-  readonly assessments: Map<FieldSelection, Assessment>;
+  readonly assessments: Map<FieldSelection | FieldDefinition, Assessment>;
 }
 
 /** `operation` brings the directives that stand outside the selections. */
@@ -99,15 +100,24 @@ function fieldCost(
   if (name.startsWith('__')) {
     return estimation.weights.ofDirectives(selection.directives);
   }
-  const assessment = estimation.assessments.get(selection) ?? assess(selection, estimation);
-  estimation.assessments.set(selection, assessment);
+  const assessment = assessmentOf(selection, estimation);
   const levels = listLevels(type);
   const field = { name, isList: levels > 0, own: assessment.pages, inherited };
   const each =
-    assessment.weight + selectionsCost(selection.selections, pagesBelow(field), estimation);
+    assessment.weight +
+    estimation.weights.ofDirectives(selection.directives) +
+    selectionsCost(selection.selections, pagesBelow(field), estimation);
   const count = levels > 0 ? sizeOf(field) ** levels : 1;
   // Zero times Infinity is NaN, which would pass every limit.
   return count === 0 || each === 0 ? 0 : count * each;
+}
+
+/** Selections of one field that have no arguments share it, since an interface's takes long. */
+function assessmentOf(selection: FieldSelection, estimation: Estimation): Assessment {
+  const key = selection.arguments.length > 0 ? selection : selection.definition;
+  const assessment = estimation.assessments.get(key) ?? assess(selection, estimation);
+  estimation.assessments.set(key, assessment);
+  return assessment;
 }
 
 /** Through an interface, the weight and the sizes are the highest among the implementers. */
@@ -123,7 +133,7 @@ function assess(selection: FieldSelection, { context, values, weights }: Estimat
   });
   const ofFields = fields.map(({ field, coordinate }) => weights.ofField(coordinate, field, args));
   return {
-    weight: Math.max(0, ...ofFields) + weights.ofDirectives(selection.directives),
+    weight: Math.max(0, ...ofFields),
     pages: pagesOf(fields, args),
   };
 }

@@ -3,6 +3,9 @@ import { Refusal } from '../refusal.ts';
 
 export const MAX_ERRORS = 20;
 
+/** More than graphql-js's longest message about names of a usual length. */
+export const MAX_MESSAGE_LENGTH = 4000;
+
 export function locationsOf(nodes: readonly Pick<ASTNode, 'loc'>[] = []): SourceLocation[] {
   return nodes
     .slice(0, MAX_ERRORS)
@@ -32,4 +35,12 @@ export function withoutSuggestion(message: string): string {
   // A message quotes the caller's text, so a search from its start could take quadratic time.
   const at = message.lastIndexOf(' Did you mean');
   return at >= 0 && /^[\w ",]+\?$/.test(message.slice(at)) ? message.slice(0, at) : message;
+}
+
+/** A message may quote a name or a value of megabytes. This keeps its start and its end. */
+export function clip(message: string, maxLength: number): string {
+  const half = maxLength / 2;
+  return message.length > maxLength
+    ? `${message.slice(0, half)}...${message.slice(-half)}`
+    : message;
 }

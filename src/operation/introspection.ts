@@ -1,27 +1,11 @@
 /**
- * Answers `__schema`, `__type`, `_service` and `_empty` from the view. graphql-js supplies the
- * resolvers. Its executor is not used, since it cannot pause, stop at a budget or keep a default's
- * literal.
+ * Answers `__schema`, `__type`, `_service` and `_empty` from the view. graphql-js's executor is not
+ * used, since it cannot pause or keep a default's literal.
  */
-import {
-  __InputValue,
-  __Schema,
-  type GraphQLObjectType,
-  type GraphQLResolveInfo,
-  getNamedType,
-  isEnumType,
-  isObjectType,
-} from 'graphql';
-import { limitExceeded, Refusal } from '../refusal.ts';
-import type { JsonObject } from '../text/json.ts';
-import { literalValue, printLiteral } from '../text/syntax.ts';
-import { byName, defaultLiteral, type InputValue } from '../view/elements.ts';
-import { printSubgraph } from '../view/federation/sdl.ts';
-import { printView } from '../view/print.ts';
-import type { View } from '../view/view.ts';
+import { type GraphQLObjectType, getNamedType, isObjectType } from 'graphql';
 import type { AuthorizedOperation } from './authorize.ts';
-import type { PlanContext } from './context.ts';
-import { introspectionBudget } from './introspection-budget.ts';
+import { VALUE_BYTES } from './introspection-budget.ts';
+import { argumentsOf, type Resolver, resolverOf, rootTypeOf } from './introspection-resolvers.ts';
 import { collectFields, type FieldGroup, selectionsBeneath } from './selections.ts';
 
 /** Lets other requests run. */
@@ -30,144 +14,151 @@ export type Pace = () => Promise<void>;
 /** The JSON of the top-level fields that scrim answers itself, by response key. */
 export type LocalValues = ReadonlyMap<string, Uint8Array>;
 
-/** How much text is written between two pauses. */
-const SLICE = 40_000;
+/** How much is written between two pauses, with `VALUE_BYTES` more for each value. */
+const SLICE = 120_000;
+
+const encoder = new TextEncoder();
 
 /** How to answer one field, for any object that it is asked of. */
-interface Step {
+interface Field {
   readonly label: string;
-  resolve(source: unknown): unknown;
-  write(value: unknown): string;
+  readonly resolve: Resolver;
+  /** Absent for a leaf. */
+  readonly beneath: (() => readonly Field[]) | undefined;
 }
 
+/** A list or an object that is being written. */
+interface OpenValue {
+  readonly value: unknown;
+  readonly field: Field;
+  /** Absent for a list. */
+  readonly fields: readonly Field[] | undefined;
+  written: number;
+}
+
+/** Its size has been held to the budget when the request was authorized. */
 export async function localValues(
-  { plan, variant, values }: AuthorizedOperation,
+  operation: AuthorizedOperation,
   pace: Pace,
 ): Promise<LocalValues> {
-  const { context } = plan;
-  const { schema } = context.view;
-  const root = schema.getRootType(plan.kind) ?? (schema.getQueryType() as GraphQLObjectType);
-  const budget = introspectionBudget(schema);
-  let spent = 0;
-  let pausedAt = 0;
-
-  function spend(text: string): string {
-    spent += text.length + 1;
-    if (spent > budget) {
-      throw limitExceeded('introspectionBytes', budget);
-    }
-    return text;
-  }
-
-  function stepsOf(group: FieldGroup, type: GraphQLObjectType): Step[] {
-    const groups = collectFields(selectionsBeneath(group), type, schema, values);
-    return groups.map((inner) => stepOf(inner, type));
-  }
-
-  function stepOf(group: FieldGroup, parent: GraphQLObjectType): Step {
-    const resolve = resolverOf(group, parent, context, values);
-    return { label: `"${group[0].key}":`, resolve, write: writerOf(group) };
-  }
-
-  function writerOf(group: FieldGroup): Step['write'] {
-    const type = getNamedType(group[0].definition.type);
-    const object = isObjectType(type) ? type : undefined;
-    const enumType = isEnumType(type) ? type : undefined;
-    let steps: Step[] | undefined;
-    return function write(value: unknown): string {
-      if (value === null || value === undefined) {
-        return spend('null');
-      }
-      if (Array.isArray(value)) {
-        return `[${value.map(write).join(spend(','))}]`;
-      }
-      if (!object) {
-        return spend(JSON.stringify(enumType ? enumType.serialize(value) : value));
-      }
-      steps ??= stepsOf(group, object);
-      let text = spend('');
-      for (const step of steps) {
-        text += `${text && ','}${spend(step.label)}${step.write(step.resolve(value))}`;
-      }
-      return `{${text}}`;
-    };
-  }
-
-  /** The lists under `__schema` grow with the schema, so this pauses between their items. */
-  async function writeSchema(group: FieldGroup): Promise<string> {
-    const fields: string[] = [];
-    for (const { label, resolve, write } of stepsOf(group, __Schema)) {
-      const value = resolve(schema);
-      const items: string[] = [];
-      for (const item of Array.isArray(value) ? value : [value]) {
-        items.push(write(item));
-        if (spent - pausedAt >= SLICE) {
-          pausedAt = spent;
-          await pace();
-        }
-      }
-      fields.push(label + (Array.isArray(value) ? `[${items.join()}]` : items.join()));
-    }
-    return `{${fields.join()}}`;
-  }
-
-  function writeRootField(group: FieldGroup): string {
-    const { resolve, write } = stepOf(group, root);
-    return write(resolve(undefined));
-  }
-
+  const root = rootTypeOf(operation.plan);
+  const writer = new Writer();
   const written = new Map<string, Uint8Array>();
-  for (const group of variant.local) {
-    const [{ key, definition }] = group;
-    const json = definition.name === '__schema' ? await writeSchema(group) : writeRootField(group);
-    written.set(key, new TextEncoder().encode(json));
+  for (const group of operation.variant.local) {
+    const field = fieldOf(group, root, operation);
+    writer.start(field, field.resolve(undefined));
+    const slices = [writer.nextSlice()];
+    while (writer.isPauseDue) {
+      await pace();
+      writer.resume();
+      slices.push(writer.nextSlice());
+    }
+    written.set(group[0].key, joined(slices));
   }
   return written;
 }
 
-function resolverOf(
-  [{ definition, arguments: given }]: FieldGroup,
+function fieldOf(
+  group: FieldGroup,
   parent: GraphQLObjectType,
-  context: PlanContext,
-  values: Readonly<JsonObject>,
-): Step['resolve'] {
-  const { schema } = context.view;
-  const { name } = definition;
-  if (name === '_service') {
-    return () => ({});
+  operation: AuthorizedOperation,
+): Field {
+  const { plan, values } = operation;
+  const [first] = group;
+  const type = getNamedType(first.definition.type);
+  let fields: Field[] | undefined;
+
+  function beneath(): Field[] {
+    const object = type as GraphQLObjectType;
+    fields ??= collectFields(
+      selectionsBeneath(group),
+      object,
+      plan.context.view.schema,
+      values,
+    ).map((inner) => fieldOf(inner, object, operation));
+    return fields;
   }
-  if (name === 'sdl' && parent.name === '_Service') {
-    return () => sdlOf(context);
-  }
-  if (name === 'types' && parent === __Schema) {
-    return () => Object.values(schema.getTypeMap()).sort(byName);
-  }
-  if (name === 'defaultValue' && parent === __InputValue) {
-    return (input) => defaultText(input as InputValue);
-  }
-  const args = Object.fromEntries(
-    given.map(({ name, value }) => [name.value, literalValue(value, values)]),
-  );
-  const info = { schema, parentType: parent } as GraphQLResolveInfo;
-  return (source) => definition.resolve?.(source, args, undefined, info);
+
+  return {
+    label: `"${first.key}":`,
+    resolve: resolverOf(first.definition, parent, argumentsOf(first, values), plan.context),
+    beneath: isObjectType(type) ? beneath : undefined,
+  };
 }
 
-/** The arguments of the built-in directives and of introspection have a value and no literal. */
-function defaultText(input: InputValue): string | undefined {
-  const literal = defaultLiteral(input);
-  return literal ? printLiteral(literal) : JSON.stringify(input.defaultValue);
+/** It keeps a stack of its own, so that it can stop at any depth. */
+class Writer {
+  readonly #open: OpenValue[] = [];
+  #text = '';
+  #spent = 0;
+
+  get isPauseDue(): boolean {
+    return this.#spent >= SLICE;
+  }
+
+  resume(): void {
+    this.#spent = 0;
+  }
+
+  /** Writes a leaf, or opens a list or an object. An enum's value is its name here. */
+  start(field: Field, value: unknown): void {
+    this.#spent += VALUE_BYTES;
+    if (value === null || value === undefined) {
+      this.#write('null');
+    } else if (Array.isArray(value)) {
+      this.#write('[');
+      this.#open.push({ value, field, fields: undefined, written: 0 });
+    } else if (field.beneath) {
+      this.#write('{');
+      this.#open.push({ value, field, fields: field.beneath(), written: 0 });
+    } else {
+      this.#write(JSON.stringify(value));
+    }
+  }
+
+  /** Writes on until all is closed or a pause is due. */
+  nextSlice(): Uint8Array {
+    while (this.#open.length > 0 && !this.isPauseDue) {
+      this.#advance(this.#open[this.#open.length - 1] as OpenValue);
+    }
+    const slice = encoder.encode(this.#text);
+    this.#text = '';
+    return slice;
+  }
+
+  #advance(open: OpenValue): void {
+    const { value, field, fields, written } = open;
+    const members = fields ?? (value as readonly unknown[]);
+    if (written === members.length) {
+      this.#write(fields ? '}' : ']');
+      this.#open.pop();
+      return;
+    }
+    if (written > 0) {
+      this.#write(',');
+    }
+    open.written++;
+    const next = fields?.[written];
+    if (next) {
+      this.#write(next.label);
+      this.start(next, next.resolve(value));
+    } else {
+      this.start(field, members[written]);
+    }
+  }
+
+  #write(text: string): void {
+    this.#text += text;
+    this.#spent += text.length;
+  }
 }
 
-const sdls = new WeakMap<View, string>();
-
-function sdlOf({ view, rules }: PlanContext): string {
-  const { subgraph } = rules.schema;
-  // From SDL without the directives, a gateway would expose what they keep from its clients.
-  if (subgraph && !subgraph.isRead) {
-    const detail = { cause: subgraph.reason };
-    throw new Refusal('UPSTREAM_FAILED', 'The upstream gave no SDL.', { detail });
+function joined(slices: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(slices.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const slice of slices) {
+    whole.set(slice, at);
+    at += slice.length;
   }
-  const sdl = sdls.get(view) ?? (subgraph ? printSubgraph(view, subgraph) : printView(view));
-  sdls.set(view, sdl);
-  return sdl;
+  return whole;
 }

@@ -16,28 +16,39 @@ export function isUnsafeName(name: string): boolean {
   return name.startsWith('__') || RESERVED.has(name);
 }
 
+const USUAL_PREFIX = '_scrim_';
+const USUAL_TYPENAME = `${USUAL_PREFIX}type`;
+const USUAL_TYPENAME_JSON = jsonKey(USUAL_TYPENAME);
+
+/** The first of `_scrim1_`, `_scrim2_` and so on that the text lacks. */
+function numberedPrefix(text: string): string {
+  // The text is too short to have every number up to its own length.
+  const isTaken = new Uint8Array(text.length + 2);
+  for (const [, number] of text.matchAll(/_scrim([1-9]\d*)(?=_)/gi)) {
+    isTaken[Math.min(Number(number), text.length + 1)] = 1;
+  }
+  return `_scrim${isTaken.indexOf(0, 1)}_`;
+}
+
 /** The names that scrim puts in one document. Each has a prefix that the client's text lacks. */
 export class PrivateNames {
   readonly prefix: string;
   /** The alias under which scrim asks for an object's type. */
   readonly typename: string;
   readonly typenameJson: JsonKey;
-  readonly #substitutes = new Map<string, string>();
-  readonly #clientNames = new Map<string, string>();
+  /** Nearly every document needs neither, and a cached plan would keep them. */
+  #substitutes: Map<string, string> | undefined;
+  #clientNames: Map<string, string> | undefined;
   #variables = 0;
   #fragments = 0;
   #reads = 0;
   #labels = 0;
 
   constructor(text: string) {
-    const taken = new Set(text.match(/_scrim\d*_/gi)?.map((prefix) => prefix.toLowerCase()));
-    let prefix = '_scrim_';
-    for (let number = 1; taken.has(prefix); number++) {
-      prefix = `_scrim${number}_`;
-    }
-    this.prefix = prefix;
-    this.typename = `${prefix}type`;
-    this.typenameJson = jsonKey(this.typename);
+    const isUsual = !/_scrim_/i.test(text);
+    this.prefix = isUsual ? USUAL_PREFIX : numberedPrefix(text);
+    this.typename = isUsual ? USUAL_TYPENAME : `${this.prefix}type`;
+    this.typenameJson = isUsual ? USUAL_TYPENAME_JSON : jsonKey(this.typename);
   }
 
   newVariable(): string {
@@ -72,6 +83,7 @@ export class PrivateNames {
     if (!isUnsafe) {
       return clientName;
     }
+    this.#substitutes ??= new Map();
     const name = this.#substitutes.get(clientName) ?? `${this.prefix}n${this.#substitutes.size}`;
     this.#substitutes.set(clientName, name);
     return this.standFor(name, clientName);
@@ -79,22 +91,23 @@ export class PrivateNames {
 
   /** Records that the upstream knows `clientName` as `name`, and returns `name`. */
   standFor(name: string, clientName: string): string {
+    this.#clientNames ??= new Map();
     this.#clientNames.set(name, clientName);
     return name;
   }
 
   /** The client's name for a name that the upstream uses. */
   clientName(name: string): string {
-    return this.#clientNames.get(name) ?? name;
+    return this.#clientNames?.get(name) ?? name;
   }
 
   /** Whether `upstreamName` has replaced it. Unlike an alias, this never depends on the policy. */
   isReplaced(clientName: string): boolean {
-    return this.#substitutes.has(clientName);
+    return this.#substitutes?.has(clientName) ?? false;
   }
 
   /** Whether the upstream knows any of the client's names by another. */
   get hasSubstitutes(): boolean {
-    return this.#clientNames.size > 0;
+    return this.#clientNames !== undefined;
   }
 }

@@ -13,10 +13,10 @@ import {
   OperationTypeNode,
   type SelectionNode,
   type SelectionSetNode,
-  visit,
 } from 'graphql';
 import { fragmentsOf, type Operation } from './parse.ts';
 import { isCondition } from './selections.ts';
+import { namesIn } from './walk.ts';
 
 /**
  * The `__typename` fields that replace what the view lacks, so that the rest can be validated. Each
@@ -62,7 +62,9 @@ export function nullify(
     };
   };
   const keep = (node: SelectionNode): SelectionNode => {
-    visit(node, { FragmentSpread: ({ name }) => void use(name.value) });
+    for (const name of namesIn(node, Kind.FRAGMENT_SPREAD)) {
+      use(name);
+    }
     return node;
   };
   const use = (name: string): void => {
@@ -114,10 +116,9 @@ export function nullify(
   const selectionSet = within(given.definition.selectionSet, root);
   const fragments = [...used.values()].filter((fragment) => fragment !== undefined);
   const bare = { ...given.definition, selectionSet, variableDefinitions: [] };
-  const variables = new Set<string>();
-  for (const node of [bare, ...fragments]) {
-    visit(node, { Variable: ({ name }) => void variables.add(name.value) });
-  }
+  const declares = Boolean(given.definition.variableDefinitions?.length);
+  const users = declares ? [bare, ...fragments] : [];
+  const variables = new Set(users.flatMap((node) => namesIn(node, Kind.VARIABLE)));
   const definition = {
     ...bare,
     // When the view has no mutation type, every field is a placeholder, and a query is enough.

@@ -12,7 +12,8 @@ import {
 } from 'graphql';
 import type { Limits } from '../policy/limits.ts';
 import { limitExceeded, Refusal } from '../refusal.ts';
-import { invalidDocument } from './errors.ts';
+import { clip, invalidDocument, MAX_MESSAGE_LENGTH } from './errors.ts';
+import { checkText } from './text-limits.ts';
 
 /** Deeper than any limit allows, and less deep than the parser can go. */
 const DEEP_NESTING = 500;
@@ -57,7 +58,25 @@ export function fragmentsOf({ definitions }: DocumentNode): Fragments {
   );
 }
 
+/** How many tokens the parser would read of a text that may be no document. */
+export function countTokens(text: string, limits: Limits): number {
+  const lexer = new Lexer(new Source(text));
+  let count = 0;
+  try {
+    checkText(text, limits);
+    while (count <= limits.tokens && lexer.advance().kind !== TokenKind.EOF) {
+      count++;
+    }
+  } catch (error) {
+    if (!(error instanceof GraphQLError || error instanceof Refusal)) {
+      throw error;
+    }
+  }
+  return count;
+}
+
 function parseDocument(text: string, limits: Limits): DocumentNode {
+  checkText(text, limits);
   const source = new Source(text);
   try {
     const document = parse(source, { maxTokens: limits.tokens });
@@ -75,7 +94,8 @@ function parseDocument(text: string, limits: Limits): DocumentNode {
     if (/^Syntax Error: Document contains more tha\w \d+ tokens/.test(error.message)) {
       throw limitExceeded('tokens', limits.tokens);
     }
-    throw new Refusal('GRAPHQL_PARSE_FAILED', [error.toJSON()]);
+    const message = clip(error.message, MAX_MESSAGE_LENGTH);
+    throw new Refusal('GRAPHQL_PARSE_FAILED', [{ ...error.toJSON(), message }]);
   }
 }
 

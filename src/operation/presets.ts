@@ -1,21 +1,16 @@
 /**
  * Computes the arguments that presets touch. Each goes upstream whole, as a variable of its own.
  */
-import {
-  coerceInputValue,
-  type GraphQLInputType,
-  getNullableType,
-  isInputObjectType,
-} from 'graphql';
+import { type GraphQLInputType, getNullableType, isInputObjectType } from 'graphql';
 import type { Preset } from '../policy/policy.ts';
 import { Refusal } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, valueAt } from '../text/json.ts';
 import { formatPlace } from '../text/problem.ts';
 import type { Element, InputValue } from '../view/elements.ts';
 import type { ActivePresets } from '../view/presets.ts';
+import { InputCheck } from './input-check.ts';
 import { defaultValue } from './input-values.ts';
 import { claimAs } from './preset-claims.ts';
-import { plainInput } from './variables.ts';
 
 type Claims = Readonly<JsonObject>;
 
@@ -124,12 +119,12 @@ function inputAt(input: Element, [name, ...rest]: readonly string[]): Element {
 }
 
 function check(value: unknown, type: GraphQLInputType, argument: Element): void {
-  coerceInputValue(plainInput(value), type, () => {
+  if (!new InputCheck().fits(value, type)) {
     throw forbidden(
       argument,
       `With its presets filled in, the value does not fit ${type}. Check the claim's type.`,
     );
-  });
+  }
 }
 
 /** The caller is not told which input it is, since that may be hidden. */

@@ -10,6 +10,7 @@ import type { BoundCondition } from '../view/conditions/bind.ts';
 import { printRead } from '../view/conditions/reads.ts';
 import type { Element } from '../view/elements.ts';
 import type { PlanContext } from './context.ts';
+import { BYTES, type Footprint } from './footprint.ts';
 import type { PrivateNames } from './names.ts';
 import type { RuledField } from './ruled-fields.ts';
 
@@ -48,12 +49,14 @@ export interface EdgeNode {
 
 export class PrivateFields {
   readonly #names: PrivateNames;
+  readonly #footprint: Footprint;
   readonly #context: PlanContext;
   readonly #fields = new Map<string, PrivateField>();
   readonly #rules = new Map<string, ObjectRules | undefined>();
   readonly #ruledTypes = new Map<string, readonly string[]>();
 
-  constructor(names: PrivateNames, context: PlanContext) {
+  constructor(names: PrivateNames, footprint: Footprint, context: PlanContext) {
+    this.#footprint = footprint;
     this.#names = names;
     this.#context = context;
   }
@@ -63,7 +66,9 @@ export class PrivateFields {
     const { index, objects } = this.#context.rules;
     if (objects.size > 0 && !this.#rules.has(typeName)) {
       const type = index.byCoordinate.get(typeName);
-      this.#rules.set(typeName, type && this.#withNode(type, this.#ownRules(type)));
+      const rules = type && this.#withNode(type, this.#ownRules(type));
+      this.#rules.set(typeName, rules);
+      this.#footprint.add(BYTES.mapEntry + rulesBytes(rules));
     }
     return this.#rules.get(typeName);
   }
@@ -80,6 +85,7 @@ export class PrivateFields {
         .map(({ name }) => name)
         .filter((name) => view.schema.getType(name) && this.rulesOn(name));
       this.#ruledTypes.set(typeName, names);
+      this.#footprint.add(BYTES.copy + BYTES.reference * names.length);
     }
     return names;
   }
@@ -146,12 +152,19 @@ export class PrivateFields {
       const key = this.#names.newRead();
       field = { key, keyJson: jsonKey(key), text: `${key}:${selection}` };
       this.#fields.set(id, field);
+      this.#footprint.add(BYTES.condition + 3 * BYTES.character * id.length);
     }
     return field;
   }
 }
 
 const NONE: readonly string[] = [];
+
+function rulesBytes(rules: ObjectRules | undefined): number {
+  const ofNode = [...(rules?.node?.types.values() ?? [])].map(rulesBytes);
+  const own = rules ? BYTES.condition * (1 + rules.conditions.length + rules.fields.length) : 0;
+  return ofNode.reduce((sum, bytes) => sum + bytes, own);
+}
 
 function objectTypesIn(type: Element | undefined): Element[] {
   return type ? [type, ...type.subtypes].filter(({ kind }) => kind === 'object') : [];

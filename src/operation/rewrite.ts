@@ -13,6 +13,7 @@ import { printLiteral } from '../text/syntax.ts';
 import type { InputValue } from '../view/elements.ts';
 import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
+import { BYTES } from './footprint.ts';
 import { isUnsafeName } from './names.ts';
 import { type Declaration, type Part, type Printed, spreadOf, type Template } from './print.ts';
 import { alwaysDeferred, upstreamDirective } from './print-incremental.ts';
@@ -43,11 +44,12 @@ export function rewrite(
   analysis: OperationAnalysis,
 ): Template {
   const { tree, context, names, keys, ruledFields, local, unchecked, withChecks } = analysis;
-  const { incremental } = analysis;
+  const { incremental, footprint } = analysis;
   const { schema } = context.view;
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
   const fragments = new Map<string, Part>();
+  const typeConditions = new Map<GraphQLCompositeType, string>();
   const reads = new PrivateReads(analysis);
   const spend = expansionBudget(context.limits);
 
@@ -132,6 +134,7 @@ export function rewrite(
         children: [spread],
         ruled,
       }));
+      footprint.add(BYTES.copy * copies.length);
       return { ...spread, copies };
     });
   }
@@ -166,11 +169,10 @@ export function rewrite(
     const type = getNamedType(field.definition.type) as GraphQLCompositeType;
     const shared = children && hasPresets ? [spreadOf(type, children, names)] : children;
     const common = call(field, field.parent, shared);
-    const spread = spreadOf(field.parent, [common], names);
+    const spread = [spreadOf(field.parent, [common], names)] as const;
     const copies = objectTypesOf(schema, field.parent).map((object) => {
       const own = ruled.get(object);
-      const part = own?.derived.size ? call(field, object, shared) : spread;
-      return { ...onType(object, part), ruled: own };
+      return onType(object, own?.derived.size ? [call(field, object, shared)] : spread, own);
     });
     return hasPresets ? copies : [{ ...common, copies }];
   }
@@ -189,15 +191,27 @@ export function rewrite(
       return children;
     }
     if (hasHiddenTypes(field, context) && !field.selections.every(sparesHiddenTypes)) {
-      const spread = spreadOf(type, children, names);
+      const spread = [spreadOf(type, children, names)] as const;
       return [typename, ...schema.getPossibleTypes(type).map((object) => onType(object, spread))];
     }
     return field.selections.some(alwaysAsksType) ? children : [typename, ...children];
   }
 
-  function onType({ name }: GraphQLCompositeType, part: Part): Part {
-    spend(name.length + part.head.length + (part.tail?.length ?? 0) + 8);
-    return { head: `...on ${name}`, children: [part] };
+  /** Hundreds of these may stand for one selection, so they share what they can. */
+  function onType(type: GraphQLCompositeType, children: readonly [Part], ruled?: RuledField): Part {
+    const [{ head, tail, derived }] = children;
+    spend(type.name.length + head.length + (tail?.length ?? 0) + 8);
+    footprint.add(derived ? BYTES.copy + BYTES.ruledField : BYTES.copy);
+    return { head: conditionOf(type), children, ruled };
+  }
+
+  function conditionOf(type: GraphQLCompositeType): string {
+    let condition = typeConditions.get(type);
+    if (!condition) {
+      condition = `...on ${type.name}`;
+      typeConditions.set(type, condition);
+    }
+    return condition;
   }
 
   function call(

@@ -7,10 +7,11 @@ import type { Element } from '../view/elements.ts';
 import { isFederationField } from '../view/rules.ts';
 import type { PlanContext } from './context.ts';
 import { expansionBudget } from './expansion.ts';
+import { BYTES, type Footprint } from './footprint.ts';
 import type { PrivateNames } from './names.ts';
 import { isTouched } from './presets.ts';
 import type { ScalarLiterals } from './scalar-literals.ts';
-import { covers, type FieldSelection } from './selections.ts';
+import { covers, type FieldDefinition, type FieldSelection } from './selections.ts';
 
 /** A field of an object type with one set of arguments, whose values each request must check. */
 export interface RuledField {
@@ -37,6 +38,7 @@ export interface RuledFields {
 }
 
 const NONE: ByType = new Map();
+const NO_FIELDS: readonly Element[] = [];
 
 /** What each pair of a selection and a type counts toward `expandedBytes`. */
 const PAIR_BYTES = 16;
@@ -45,12 +47,16 @@ export function findRuledFields(
   selections: readonly FieldSelection[],
   scalarLiterals: ScalarLiterals,
   names: PrivateNames,
+  footprint: Footprint,
   { rules, presets, exemptions, view: { schema }, limits, isEnforced }: PlanContext,
 ): RuledFields {
   const all: RuledField[] = [];
   const bySelection = new Map<FieldSelection, ByType>();
   const byArguments = new Map<string, Map<Element, RuledField>>();
   const byKey = new Map<string, Map<Element, RuledField>>();
+  /** For a selected field, itself and those of its implementers, as far as they have rules. */
+  const withRules = new Map<FieldDefinition, readonly Element[]>();
+  const shared = new Map<Map<Element, RuledField>, Map<FieldDefinition, ByType>>();
   const spend = expansionBudget(limits);
 
   const isFederation = (field: Element, name: string): boolean =>
@@ -82,6 +88,7 @@ export function findRuledFields(
       takesRepresentations: isFederation(field, '_entities'),
     };
     all.push(ruled);
+    footprint.add(BYTES.ruledField * (1 + touched.length));
     return ruled;
   }
 
@@ -104,25 +111,46 @@ export function findRuledFields(
     const given = scalarLiterals.rewrite(selection.arguments, selection.definition.args);
     const literals = new Map(given.map(({ name, value }) => [name.value, value]));
     const alike = alikeTo(selection.key, literals);
-    const byType = new Map<GraphQLCompositeType, RuledField>();
-    for (const field of fields) {
-      const type = schema.getType(field.parent?.name ?? '');
-      if (isObjectType(type) && covers(schema, selection.parent, type)) {
-        spend(PAIR_BYTES);
-        if (!alike.has(field)) {
-          alike.set(field, addRuledField(field, literals));
-        }
-        byType.set(type, alike.get(field) as RuledField);
-      }
-    }
+    const known = shared.get(alike) ?? new Map<FieldDefinition, ByType>();
+    const byType = known.get(selection.definition) ?? newByType(selection, fields, alike, literals);
+    shared.set(alike, known.set(selection.definition, byType));
+    spend(PAIR_BYTES * byType.size);
+    footprint.add(BYTES.ruledField);
     return byType;
   }
 
-  for (const selection of selections) {
-    const { parent, definition } = selection;
+  function newByType(
+    { parent }: FieldSelection,
+    fields: readonly Element[],
+    alike: Map<Element, RuledField>,
+    literals: RuledField['literals'],
+  ): ByType {
+    const byType = new Map<GraphQLCompositeType, RuledField>();
+    for (const field of fields) {
+      const type = schema.getType(field.parent?.name ?? '');
+      if (isObjectType(type) && covers(schema, parent, type)) {
+        const ruled = alike.get(field) ?? addRuledField(field, literals);
+        alike.set(field, ruled);
+        byType.set(type, ruled);
+      }
+    }
+    footprint.add(2 * BYTES.mapEntry * byType.size);
+    return byType;
+  }
+
+  function fieldsWithRules({ parent, definition }: FieldSelection): readonly Element[] {
     const element = rules.index.byCoordinate.get(`${parent.name}.${definition.name}`);
-    if (element && (hasRule(element) || element.subtypes.some(hasRule))) {
-      const fields = [element, ...element.subtypes].filter(hasRule);
+    if (!element?.subtypes.length) {
+      return element && hasRule(element) ? [element] : NO_FIELDS;
+    }
+    const fields = withRules.get(definition) ?? [element, ...element.subtypes].filter(hasRule);
+    withRules.set(definition, fields);
+    return fields;
+  }
+
+  for (const selection of selections) {
+    const fields = fieldsWithRules(selection);
+    if (fields.length > 0) {
       bySelection.set(selection, byTypeOf(selection, fields));
     }
   }

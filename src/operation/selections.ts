@@ -186,13 +186,8 @@ export function collectFields(
   values: Readonly<JsonObject>,
   deferred?: ReadonlyMap<FragmentSelection, unknown>,
 ): FieldGroup[] {
-  const applies = (selection: Selection): boolean =>
-    isIncluded(selection, values) &&
-    (selection.kind === 'field'
-      ? selection.placeholder !== 'fragment'
-      : covers(schema, selection.type, type) && !deferred?.has(selection));
   const groups = new Map<string, [FieldSelection, ...FieldSelection[]]>();
-  for (const field of fieldsIn(selections, applies)) {
+  for (const field of runningFields(selections, type, schema, values, deferred)) {
     const group = groups.get(field.key);
     if (group) {
       group.push(field);
@@ -201,6 +196,65 @@ export function collectFields(
     }
   }
   return [...groups.values()];
+}
+
+/** The fields of `collectFields`, not yet grouped by their keys. */
+export function runningFields(
+  selections: readonly Selection[],
+  type: GraphQLObjectType,
+  schema: GraphQLSchema,
+  values: Readonly<JsonObject>,
+  deferred?: ReadonlyMap<FragmentSelection, unknown>,
+): FieldSelection[] {
+  // Fragments on one type often follow each other.
+  let last: GraphQLCompositeType = type;
+  let isCovered = true;
+  return fieldsIn(selections, (selection) => {
+    if (selection.kind === 'field') {
+      return selection.placeholder !== 'fragment' && isIncluded(selection, values);
+    }
+    if (selection.type !== last) {
+      last = selection.type;
+      isCovered = covers(schema, last, type);
+    }
+    return isCovered && !deferred?.has(selection) && isIncluded(selection, values);
+  });
+}
+
+/**
+ * The same selections on `type`, without the leaves that are there already. It spares work that
+ * would be done for each of an interface's implementers:
+ *
+ *     { id ... on Node { id name } id }   ->   { id name }
+ */
+export function withoutRepeats(
+  selections: readonly Selection[],
+  type: GraphQLCompositeType,
+): Selection[] {
+  const kept: Selection[] = [];
+  const seen = new Set<string | readonly Selection[]>();
+  function add(selection: Selection): void {
+    const isField = selection.kind === 'field';
+    const isPlain = isField
+      ? selection.parent === type && selection.selections.length === 0 && !selection.placeholder
+      : selection.type === type;
+    if (!isPlain || selection.directives.length > 0) {
+      kept.push(selection);
+      return;
+    }
+    const identity = isField ? selection.key : selection.selections;
+    if (seen.has(identity)) {
+      return;
+    }
+    seen.add(identity);
+    if (isField) {
+      kept.push(selection);
+    } else {
+      selection.selections.forEach(add);
+    }
+  }
+  selections.forEach(add);
+  return kept;
 }
 
 /** The fragments that `collectFields` leaves out, without those within them. */
@@ -235,6 +289,9 @@ export function selectionsBeneath(group: readonly FieldSelection[]): Selection[]
 
 /** Whether `@skip` and `@include` let the selection run. */
 export function isIncluded({ directives }: Selection, values: Readonly<JsonObject>): boolean {
+  if (directives.length === 0) {
+    return true;
+  }
   return directives.every((directive) => {
     const condition = isCondition(directive) ? directive.arguments?.[0] : undefined;
     if (!condition) {

@@ -15,6 +15,7 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import { type JsonKey, jsonKey } from '../text/json-reader.ts';
 import type { OperationAnalysis } from './analysis.ts';
+import { BYTES, type Footprint } from './footprint.ts';
 import type { Deferral, Incremental, Streaming } from './incremental.ts';
 import {
   fieldsOf,
@@ -32,6 +33,7 @@ import {
   fieldsIn,
   type Selection,
   selectionsBeneath,
+  withoutRepeats,
 } from './selections.ts';
 
 /** A value that the view knows by a name: an enum's value, or the type of an object. */
@@ -130,10 +132,12 @@ export interface Choices {
 export function rootShape(
   analysis: OperationAnalysis,
   { conditions, omitted, incremental }: Choices,
+  footprint: Footprint,
 ): ObjectShape {
   const { tree, names, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
   const { schema } = context.view;
   const upstream = context.rules.index.schema;
+  const jsonKeys = new Map<string, JsonKey>();
 
   function objectShape(
     selections: readonly Selection[],
@@ -143,7 +147,21 @@ export function rootShape(
     const groups = collectFields(selections, type, schema, conditions, incremental?.deferred);
     const fields = groups.map((group, position) => responseField(group, position, type));
     const check = withChecks.size > 0 ? checkOf(groups, type, hasRules) : undefined;
-    return shapeOfFields(type.name, fields, check, deferredShapes(selections, type));
+    const deferred = deferredShapes(selections, type);
+    footprint.add(BYTES.objectShape + BYTES.responseField * fields.length);
+    footprint.add(BYTES.valueShape * (deferred?.length ?? 0) + checkBytes(check));
+    return shapeOfFields(type.name, fields, check, deferred);
+  }
+
+  /** The shapes of all types share it. It has a number for every four characters. */
+  function jsonKeyOf(key: string): JsonKey {
+    let json = jsonKeys.get(key);
+    if (!json) {
+      json = jsonKey(key);
+      jsonKeys.set(key, json);
+      footprint.add(BYTES.responseField + BYTES.reference * json.words.length);
+    }
+    return json;
   }
 
   function deferredShapes(
@@ -185,7 +203,7 @@ export function rootShape(
     position: number,
     type: GraphQLObjectType,
   ): ResponseField {
-    const group = all.filter(({ placeholder }) => !placeholder);
+    const group = all.some(isPlaceholder) ? all.filter((field) => !isPlaceholder(field)) : all;
     const field = group[0] ?? all[0];
     const definition = definitionOf(type, field.definition.name);
     const source = sourceOf(field, type);
@@ -196,7 +214,7 @@ export function rootShape(
     return {
       key: field.key,
       upstreamKey,
-      upstreamKeyJson: jsonKey(upstreamKey),
+      upstreamKeyJson: jsonKeyOf(upstreamKey),
       coordinate: `${type.name}.${definition.name}`,
       position,
       source,
@@ -221,6 +239,7 @@ export function rootShape(
   }
 
   function valueShape(declared: GraphQLOutputType, selections: readonly Selection[]): ValueShape {
+    footprint.add(BYTES.valueShape + BYTES.reference * selections.length);
     const isNonNull = isNonNullType(declared);
     const type = getNullableType(declared);
     if (isListType(type)) {
@@ -237,6 +256,7 @@ export function rootShape(
       const ruledTypes = privateFields.ruledTypesOf(type.name);
       const checkedKeys = once(() => {
         const checked = fieldsIn(selections).filter((field) => withChecks.has(field));
+        footprint.add(BYTES.copy + BYTES.mapEntry * checked.length);
         return new Set(checked.map(({ key }) => key));
       });
       const holdsChecks = (key: string): boolean => checkedKeys().has(names.clientName(key));
@@ -256,16 +276,30 @@ export function rootShape(
     selections: readonly Selection[],
   ): (name: string) => ObjectShape | undefined {
     const shapes = new Map<string, ObjectShape>();
+    const distinct = once(() => {
+      const kept = withoutRepeats(selections, abstract);
+      footprint.add(BYTES.copy + BYTES.reference * kept.length);
+      return kept;
+    });
     return (name) => {
       const type = shapes.has(name) ? undefined : possibleType(schema, abstract, name);
       if (type) {
-        shapes.set(name, objectShape(selections, type));
+        shapes.set(type.name, objectShape(distinct(), type));
       }
       return shapes.get(name);
     };
   }
 
   return objectShape(tree.selections, tree.root);
+}
+
+function isPlaceholder({ placeholder }: FieldSelection): boolean {
+  return placeholder !== undefined;
+}
+
+function checkBytes(check: ObjectCheck | undefined): number {
+  const conditions = check?.guards.reduce((sum, { guards }) => sum + guards.length, 1) ?? 0;
+  return BYTES.condition * conditions + BYTES.reference * (check?.fields.length ?? 0);
 }
 
 /** The shape of `data`, or of a fragment's. */

@@ -1,19 +1,24 @@
 import {
+  type ASTNode,
   type ExecutableDefinitionNode,
+  type GraphQLEnumValue,
+  type GraphQLInputField,
   type GraphQLInputType,
+  type GraphQLNamedInputType,
   type GraphQLSchema,
   getNamedType,
   isEnumType,
   isInputObjectType,
   isInputType,
+  isScalarType,
+  Kind,
   TypeInfo,
   typeFromAST,
-  visit,
-  visitWithTypeInfo,
 } from 'graphql';
 import { isJsonObject, type JsonObject, own } from '../text/json.ts';
 import { type Element, indexOf } from '../view/elements.ts';
 import type { Operation } from './parse.ts';
+import { walkAtOnce } from './walk.ts';
 
 /** What an operation names, as the upstream's whole schema sees it. For the operator alone. */
 export interface Uses {
@@ -48,66 +53,102 @@ export function usesOf(
   const info = new TypeInfo(schema);
   const fieldCoordinate = (): string | undefined =>
     info.getFieldDef() ? `${info.getParentType()}.${info.getFieldDef()?.name}` : undefined;
-  const visitor = visitWithTypeInfo(info, {
-    NamedType: ({ name }) => note(name.value, schema.getType(name.value)),
-    Directive: ({ name }) => note(`@${name.value}`, info.getDirective()),
-    Field({ name }) {
-      if (info.getParentType()) {
-        note(`${info.getParentType()}.${name.value}`, info.getFieldDef());
-      }
-    },
-    Argument({ name }) {
+
+  function noteNode(node: ASTNode): void {
+    if (node.kind === Kind.NAMED_TYPE) {
+      note(node.name.value, schema.getType(node.name.value));
+    } else if (node.kind === Kind.DIRECTIVE) {
+      note(`@${node.name.value}`, info.getDirective());
+    } else if (node.kind === Kind.FIELD && info.getParentType()) {
+      note(`${info.getParentType()?.name}.${node.name.value}`, info.getFieldDef());
+    } else if (node.kind === Kind.ARGUMENT) {
       const owner = info.getDirective()?.toString() ?? fieldCoordinate();
       if (owner) {
-        note(`${owner}(${name.value}:)`, info.getArgument());
+        note(`${owner}(${node.name.value}:)`, info.getArgument());
       }
-    },
-    ObjectField({ name }) {
+    } else if (node.kind === Kind.OBJECT_FIELD) {
       const type = getNamedType(info.getParentInputType());
       if (isInputObjectType(type)) {
-        note(`${type}.${name.value}`, false);
+        note(`${type.name}.${node.name.value}`, false);
       }
-    },
-    EnumValue({ value }) {
+    } else if (node.kind === Kind.ENUM) {
       const type = getNamedType(info.getInputType());
       if (isEnumType(type)) {
-        note(`${type}.${value}`, false);
+        note(`${type.name}.${node.value}`, false);
       }
-    },
-    VariableDefinition(node) {
+    }
+  }
+
+  function enter(node: ASTNode): boolean {
+    info.enter(node);
+    noteNode(node);
+    if (node.kind === Kind.VARIABLE_DEFINITION) {
       const type = typeFromAST(schema, node.type);
       if (isInputType(type)) {
         pending.push([own(variables, node.variable.name.value), type]);
       }
-    },
-    FragmentSpread({ name }) {
-      const fragment = fragments.get(name.value);
-      if (fragment) {
-        reached.add(fragment);
-      }
-    },
-  });
-  for (const node of reached) {
-    visit(node, visitor);
+    }
+    const fragment = node.kind === Kind.FRAGMENT_SPREAD && fragments.get(node.name.value);
+    if (fragment) {
+      reached.add(fragment);
+    }
+    return true;
   }
 
-  for (const [value, declared] of pending) {
-    const type = getNamedType(declared);
+  for (const node of reached) {
+    walkAtOnce(node, { enter, leave: (left) => info.leave(left) });
+  }
+  forEachMember(pending, (type, name) => note(`${type.name}.${name}`, false, `${type.name}.?`));
+  return { elements: [...elements], unknown: [...unknown] };
+}
+
+/**
+ * Finds the input fields and enum values in the values of variables, which may be megabytes. Each
+ * is told once, and of the unknown names of a type only the first.
+ */
+function forEachMember(
+  pending: [unknown, GraphQLInputType][],
+  onMember: (type: GraphQLNamedInputType, name: string) => void,
+): void {
+  const seen = new Set<object>();
+
+  function tell(
+    type: GraphQLNamedInputType,
+    name: string,
+    member: GraphQLInputField | GraphQLEnumValue | null | undefined,
+  ): void {
+    if (!seen.has(member ?? type)) {
+      seen.add(member ?? type);
+      onMember(type, name);
+    }
+  }
+
+  function look(value: unknown, type: GraphQLNamedInputType): void {
     if (Array.isArray(value)) {
-      for (const item of value) {
-        pending.push([item, type]);
-      }
-    } else if (isEnumType(type) && typeof value === 'string') {
-      note(`${type}.${value}`, false, `${type}.?`);
-    } else if (isInputObjectType(type) && isJsonObject(value)) {
-      for (const [name, inner] of Object.entries(value)) {
-        note(`${type}.${name}`, false, `${type}.?`);
-        const field = type.getFields()[name];
-        if (field) {
-          pending.push([inner, field.type]);
+      pending.push([value, type]);
+    } else if (typeof value === 'string' && isEnumType(type)) {
+      tell(type, value, type.getValue(value));
+    } else if (isJsonObject(value) && isInputObjectType(type)) {
+      const fields = type.getFields();
+      for (const name of Object.keys(value)) {
+        const field = fields[name];
+        tell(type, name, field);
+        if (field && hasMembers(field.type)) {
+          pending.push([value[name], field.type]);
         }
       }
     }
   }
-  return { elements: [...elements], unknown: [...unknown] };
+
+  for (const [value, declared] of pending) {
+    const type = getNamedType(declared);
+    const items = Array.isArray(value) ? value : [value];
+    for (const item of hasMembers(type) ? items : []) {
+      look(item, type);
+    }
+  }
+}
+
+function hasMembers(type: GraphQLInputType): boolean {
+  return !isScalarType(getNamedType(type));
 }

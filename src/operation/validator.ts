@@ -1,13 +1,12 @@
 /**
  * graphql-js's `validate`, with its rules and its errors, and less set-up for each document. The
- * original asks every rule about each of some fifty kinds of node, and visits every name. Planning
- * a document of 20 fields takes about twice as long with it.
+ * original asks every rule about each of some fifty kinds of node, visits every name, and cannot
+ * be interrupted.
  */
 import {
   type ASTNode,
   type ASTVisitFn,
   type ASTVisitor,
-  type ASTVisitorKeyMap,
   assertValidSchema,
   type DocumentNode,
   GraphQLError,
@@ -17,117 +16,156 @@ import {
   TypeInfo,
   ValidationContext,
   type ValidationRule,
-  visit,
-  visitWithTypeInfo,
 } from 'graphql';
-import { QueryDocumentKeys } from '../text/graphql-internals.ts';
+import type { Steps } from '../steps.ts';
+import type { SuggestionBudget } from './suggestions.ts';
+import { BoundedContext } from './validation-context.ts';
+import { type Container, type Walker, walk } from './walk.ts';
 
-export type Validator = (schema: GraphQLSchema, document: DocumentNode) => GraphQLError[];
-
-/** A rule at work on one document. */
-interface RunningRule {
-  readonly visitor: ASTVisitor;
-  /** The node whose children it has asked to skip. */
-  skipping: ASTNode | undefined;
+export interface Validation {
+  readonly errors: readonly GraphQLError[];
+  /** Set when it ended early, since there were too many errors or a rule had too much work. */
+  readonly stoppedBy?: 'errors' | 'work';
 }
 
-/** What a rule does at one kind of node. */
-interface Handler {
-  readonly rule: RunningRule;
-  readonly enter: ASTVisitFn<ASTNode> | undefined;
-  readonly leave: ASTVisitFn<ASTNode> | undefined;
+export type Validator = (
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  suggestions: SuggestionBudget,
+) => Steps<Validation>;
+
+export interface Rule {
+  readonly create: ValidationRule;
+  /** False for a node at which the rule neither finds an error nor notes anything. */
+  readonly concerns?: (node: ASTNode, context: ValidationContext) => boolean;
 }
 
-type RulesByKind = ReadonlyMap<Kind, readonly ValidationRule[]>;
+/** What one rule does on entering or leaving one kind of node. */
+interface Handler extends Rule {
+  /** The rule's position among all rules. */
+  readonly rule: number;
+  /** The handler's position among all handlers. */
+  readonly id: number;
+  readonly phase: 'enter' | 'leave';
+}
 
-/** A rule reads a name from the node that has it, and a description must not affect validation. */
-const UNVISITED = ['name', 'alias', 'description'];
-const VISITED_KEYS: ASTVisitorKeyMap = Object.fromEntries(
-  Object.entries(QueryDocumentKeys).map(([kind, keys]) => [
-    kind,
-    keys.filter((key) => !UNVISITED.includes(key)),
-  ]),
-);
+type Handlers = ReadonlyMap<Kind, Readonly<Record<Handler['phase'], readonly Handler[]>>>;
 
-export function createValidator(rules: readonly ValidationRule[], maxErrors: number): Validator {
-  const rulesByKind = groupByKind(rules);
-  return (schema, document) => {
+const TOO_MANY_ERRORS = new Error('The document has too many errors.');
+
+/** No rule reads the path of a node. */
+const NO_PATH: readonly never[] = [];
+
+/** Whether graphql-js gave up, since the document was too much work. */
+function isAborted(error: unknown): boolean {
+  return error instanceof GraphQLError && error.message === 'Validation aborted.';
+}
+
+export function createValidator(rules: readonly Rule[], maxErrors: number): Validator {
+  const handlers = handlersOf(rules);
+  return function* validate(schema, document, suggestions) {
     assertValidSchema(schema);
     const errors: GraphQLError[] = [];
     const typeInfo = new TypeInfo(schema);
-    const context = new ValidationContext(schema, document, typeInfo, (error) => {
+    const context = new BoundedContext(schema, document, typeInfo, suggestions, (error) => {
       if (errors.length >= maxErrors) {
-        throw new GraphQLError(
-          'Too many validation errors, error limit reached. Validation aborted.',
-        );
+        throw TOO_MANY_ERRORS;
       }
       errors.push(error);
     });
     try {
-      visit(document, visitWithTypeInfo(typeInfo, joinRules(rulesByKind, context)), VISITED_KEYS);
+      yield* walk(document, new RunningRules(handlers, context, typeInfo));
+      return { errors };
     } catch (error) {
-      // graphql-js also gives up with such an error when a document is too much work.
-      if (!(error instanceof GraphQLError)) {
-        throw error;
+      if (error === TOO_MANY_ERRORS || isAborted(error)) {
+        return { errors, stoppedBy: error === TOO_MANY_ERRORS ? 'errors' : 'work' };
       }
-      errors.push(error);
+      // The rule on subscriptions throws its error for a directive that it cannot evaluate.
+      if (error instanceof GraphQLError) {
+        return { errors: [...errors, error] };
+      }
+      throw error;
     }
-    return errors;
   };
 }
 
 /** A rule visits the same kinds in every document, so an empty one shows them. */
-function groupByKind(rules: readonly ValidationRule[]): RulesByKind {
+function handlersOf(rules: readonly Rule[]): Handlers {
   const schema = new GraphQLSchema({});
   const document: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
   const context = new ValidationContext(schema, document, new TypeInfo(schema), () => {});
-  const visitors = rules.map((rule) => rule(context));
-  const rulesFor = (kind: Kind): ValidationRule[] =>
-    rules.filter((_, at) => {
-      const { enter, leave } = getEnterLeaveForKind(visitors[at] as ASTVisitor, kind);
-      return enter !== undefined || leave !== undefined;
-    });
-  return new Map(Object.values(Kind).map((kind) => [kind, rulesFor(kind)]));
-}
+  const visitors = rules.map(({ create }) => create(context));
+  let count = 0;
 
-/** Each rule starts at the first node of a kind that it visits. */
-function joinRules(rulesByKind: RulesByKind, context: ValidationContext): ASTVisitor {
-  const running = new Map<ValidationRule, RunningRule>();
-  const handlers = new Map<Kind, Handler[]>();
-
-  function handlerOf(create: ValidationRule, kind: Kind): Handler {
-    const rule = running.get(create) ?? { visitor: create(context), skipping: undefined };
-    running.set(create, rule);
-    const { enter, leave } = getEnterLeaveForKind(rule.visitor, kind);
-    return { rule, enter, leave };
-  }
-
-  function handlersOf({ kind }: ASTNode): Handler[] {
-    let found = handlers.get(kind);
-    if (!found) {
-      found = (rulesByKind.get(kind) ?? []).map((rule) => handlerOf(rule, kind));
-      handlers.set(kind, found);
+  function handlersFor(kind: Kind, phase: Handler['phase']): Handler[] {
+    const found: Handler[] = [];
+    for (const [rule, { create, concerns }] of rules.entries()) {
+      if (getEnterLeaveForKind(visitors[rule] as ASTVisitor, kind)[phase]) {
+        found.push({ create, concerns, rule, id: count, phase });
+        count++;
+      }
     }
     return found;
   }
 
-  return {
-    enter(node, key, parent, path, ancestors) {
-      for (const { rule, enter } of handlersOf(node)) {
-        if (enter && !rule.skipping) {
-          const result = enter(node, key, parent, path, ancestors);
-          rule.skipping = result === false ? node : undefined;
-        }
+  return new Map(
+    Object.values(Kind).map((kind) => [
+      kind,
+      { enter: handlersFor(kind, 'enter'), leave: handlersFor(kind, 'leave') },
+    ]),
+  );
+}
+
+/** The rules at work on one document. Each starts at the first node that concerns it. */
+class RunningRules implements Walker {
+  readonly #handlers: Handlers;
+  readonly #context: BoundedContext;
+  readonly #typeInfo: TypeInfo;
+  /** By rule. */
+  readonly #visitors: (ASTVisitor | undefined)[] = [];
+  /** By rule, the node whose children it has asked to skip. */
+  readonly #skipping: (ASTNode | undefined)[] = [];
+  /** By handler. */
+  readonly #functions: (ASTVisitFn<ASTNode> | undefined)[] = [];
+
+  constructor(handlers: Handlers, context: BoundedContext, typeInfo: TypeInfo) {
+    this.#handlers = handlers;
+    this.#context = context;
+    this.#typeInfo = typeInfo;
+  }
+
+  enter(node: ASTNode, parent: Container | undefined, ancestors: readonly Container[]): boolean {
+    this.#typeInfo.enter(node);
+    this.#context.node = node;
+    for (const handler of this.#handlers.get(node.kind)?.enter ?? []) {
+      const result = this.#functionAt(node, handler)?.(node, undefined, parent, NO_PATH, ancestors);
+      if (result === false) {
+        this.#skipping[handler.rule] = node;
       }
-    },
-    leave(node, key, parent, path, ancestors) {
-      for (const { rule, leave } of handlersOf(node)) {
-        if (!rule.skipping) {
-          leave?.(node, key, parent, path, ancestors);
-        } else if (rule.skipping === node) {
-          rule.skipping = undefined;
-        }
-      }
-    },
-  };
+    }
+    return true;
+  }
+
+  leave(node: ASTNode, parent: Container | undefined, ancestors: readonly Container[]): void {
+    for (const handler of this.#handlers.get(node.kind)?.leave ?? []) {
+      this.#functionAt(node, handler)?.(node, undefined, parent, NO_PATH, ancestors);
+    }
+    const skipping = this.#skipping;
+    for (let rule = skipping.indexOf(node); rule >= 0; rule = skipping.indexOf(node)) {
+      skipping[rule] = undefined;
+    }
+    this.#typeInfo.leave(node);
+  }
+
+  #functionAt(node: ASTNode, handler: Handler): ASTVisitFn<ASTNode> | undefined {
+    const { create, concerns, rule, id, phase } = handler;
+    if (this.#skipping[rule] || (concerns && !concerns(node, this.#context))) {
+      return undefined;
+    }
+    if (!this.#functions[id]) {
+      this.#visitors[rule] ??= create(this.#context);
+      this.#functions[id] = getEnterLeaveForKind(this.#visitors[rule], node.kind)[phase];
+    }
+    return this.#functions[id];
+  }
 }

@@ -1,5 +1,4 @@
 import {
-  coerceInputValue,
   type GraphQLFormattedError,
   type GraphQLInputType,
   type GraphQLSchema,
@@ -8,13 +7,16 @@ import {
   type SourceLocation,
   typeFromAST,
 } from 'graphql';
-import { limitExceeded, Refusal } from '../refusal.ts';
-import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
+import { Refusal } from '../refusal.ts';
+import { type JsonObject, own } from '../text/json.ts';
 import { printLiteral } from '../text/syntax.ts';
 import type { PlanContext } from './context.ts';
-import { locationsOf, MAX_ERRORS, withoutSuggestion } from './errors.ts';
+import { clip, locationsOf, MAX_ERRORS, withoutSuggestion } from './errors.ts';
+import { InputCheck } from './input-check.ts';
+import { explainInput } from './input-errors.ts';
 import { inputValue } from './input-values.ts';
 import { isUnsafeName, type PrivateNames } from './names.ts';
+import { SuggestionBudget } from './suggestions.ts';
 
 export interface Variable {
   readonly name: string;
@@ -28,8 +30,8 @@ export interface Variable {
   readonly locations: readonly SourceLocation[];
 }
 
-/** Stands for an uploaded file in validation. Only a custom scalar accepts a symbol. */
-const FILE = Symbol('file');
+/** graphql-js quotes the whole value, which may be megabytes. */
+const MAX_QUOTE_LENGTH = 600;
 
 export function declaredVariables(
   { variableDefinitions = [] }: OperationDefinitionNode,
@@ -65,6 +67,7 @@ export function checkVariables(
 ): JsonObject {
   const values: JsonObject = Object.create(null);
   const errors: GraphQLFormattedError[] = [];
+  let suggestions: SuggestionBudget | undefined;
   for (const { name, type, defaultValue, isCondition, locations } of declared) {
     const report = (message: string): void => {
       errors.push({
@@ -81,14 +84,14 @@ export function checkVariables(
     if (value === null && isCondition) {
       report('must not be null, since @skip or @include reads it.');
     } else if (value !== undefined) {
-      coerceInputValue(
-        plainInput(value, context.limits.inputDepth),
-        type,
-        (path, _, { message }) => {
+      const check = new InputCheck(context.limits.inputDepth);
+      if (!check.fits(value, type)) {
+        suggestions ??= new SuggestionBudget(context);
+        explainInput(value, type, check, suggestions, (path, message) => {
           const place = path.length > 0 ? ` at "${[name, ...path].join('.')}"` : '';
-          report(`got an invalid value${place}: ${clip(message)}`);
-        },
-      );
+          report(`got an invalid value${place}: ${clip(message, MAX_QUOTE_LENGTH)}`);
+        });
+      }
     } else if (defaultValue === undefined && isNonNullType(type)) {
       report(`of required type "${type}" was not provided.`);
     }
@@ -100,37 +103,4 @@ export function checkVariables(
     throw new Refusal('BAD_USER_INPUT', errors);
   }
   return values;
-}
-
-/** A copy that graphql-js can check: plain numbers, and objects without inherited keys. */
-export function plainInput(
-  value: unknown,
-  maxDepth = Number.POSITIVE_INFINITY,
-  depth = 0,
-): unknown {
-  if (typeof value !== 'object' || value === null) {
-    return value;
-  }
-  if (value instanceof RawJson) {
-    return Number(value.text);
-  }
-  if (!Array.isArray(value) && !isJsonObject(value)) {
-    return FILE;
-  }
-  if (depth >= maxDepth) {
-    throw limitExceeded('inputDepth', maxDepth);
-  }
-  if (Array.isArray(value)) {
-    return value.map((item) => plainInput(item, maxDepth, depth + 1));
-  }
-  const copy: JsonObject = Object.create(null);
-  for (const key of Object.keys(value)) {
-    copy[key] = plainInput(value[key], maxDepth, depth + 1);
-  }
-  return copy;
-}
-
-/** graphql-js quotes the whole value, which may be megabytes. */
-function clip(message: string): string {
-  return message.length > 600 ? `${message.slice(0, 300)}...${message.slice(-300)}` : message;
 }

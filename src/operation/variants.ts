@@ -9,6 +9,7 @@ import {
 import type { JsonObject } from '../text/json.ts';
 import type { OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
+import { BYTES, type Footprint } from './footprint.ts';
 import { hasNullArgument, type Incremental, isSwitchedOn } from './incremental.ts';
 import type { InlineLiteral } from './inline-literals.ts';
 import type { PrivateNames } from './names.ts';
@@ -20,7 +21,9 @@ import {
   type FieldGroup,
   fieldsIn,
   objectTypesOf,
+  runningFields,
   type Selection,
+  withoutRepeats,
 } from './selections.ts';
 import {
   asValue,
@@ -93,6 +96,7 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
   }
 
   const cache = new Map<string, Variant>();
+  let footprint = analysis.footprint.newPart();
   function of(values: Readonly<JsonObject>, omitted: ReadonlySet<RuledField>): Variant {
     let key = '';
     for (const name of tree.conditions) {
@@ -105,10 +109,12 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
     if (!variant) {
       const conditions = [...tree.conditions].map((name) => [name, values[name] === true]);
       const choices = { conditions: Object.fromEntries(conditions), omitted };
-      variant = planVariant(key, analysis, choices, template, whole);
       if (cache.size >= MAX_VARIANTS) {
         cache.clear();
+        footprint.release();
+        footprint = analysis.footprint.newPart();
       }
+      variant = planVariant(key, analysis, choices, template, whole, footprint);
       cache.set(key, variant);
     }
     return variant;
@@ -135,11 +141,12 @@ function planVariant(
   choices: Choices,
   template: Template,
   whole: UpstreamDocument,
+  footprint: Footprint,
 ): Variant {
   const { tree, context, names, ruledFields, withChecks } = analysis;
   const { omitted, conditions } = choices;
   const groups = collectFields(tree.selections, tree.root, context.view.schema, conditions);
-  const forwardedRoot = rootShape(analysis, choices);
+  const forwardedRoot = rootShape(analysis, choices, footprint);
   const isForwarded = needsUpstream(forwardedRoot, template.kind);
   const root = isForwarded ? forwardedRoot : answeredAlone(forwardedRoot);
   const mayPassUnread = isForwarded && isAllUnchecked(analysis, omitted);
@@ -152,6 +159,11 @@ function planVariant(
     (ruled) => !omitted.has(ruled) && ruled.guards.some(({ fetch }) => fetch),
   );
   const hasChecks = withChecks.size > 0;
+  // The key and three sets may each have an entry for every ruled field.
+  const entries = tree.conditions.size + 4 * (omitted.size + fetchers.length);
+  footprint.add(BYTES.variant + BYTES.mapEntry * entries);
+  footprint.add(groups.reduce((sum, { length }) => sum + BYTES.copy + BYTES.reference * length, 0));
+  footprint.add(document === whole ? 0 : documentBytes(document));
   const variant: Variant = {
     key,
     document,
@@ -168,8 +180,14 @@ function planVariant(
   if (!incremental || !isForwarded) {
     return variant;
   }
-  const inParts = incrementalVariants(variant, analysis, { ...choices, incremental }, template);
+  const withParts = { ...choices, incremental };
+  const inParts = incrementalVariants(variant, analysis, withParts, template, footprint);
   return { ...variant, inParts };
+}
+
+function documentBytes(document: UpstreamDocument | undefined): number {
+  const { query = '', variables = [] } = document ?? {};
+  return BYTES.character * query.length + BYTES.reference * variables.length;
 }
 
 const NOTHING_LATER: Incremental = { deferred: new Map(), streamed: new Map() };
@@ -179,19 +197,26 @@ function incrementalVariants(
   analysis: OperationAnalysis,
   choices: Required<Choices>,
   template: Template,
+  ofVariant: Footprint,
 ): Variant['inParts'] {
   const { omitted, incremental } = choices;
   const withDirectives = { ...template, isIncremental: true };
   const uses = [...incremental.deferred.values(), ...incremental.streamed.values()];
   const directives = uses.map(({ directive }) => directive);
   const cache = new Map<string, IncrementalVariant>();
+  let footprint: Footprint | undefined;
+  ofVariant.add(2 * BYTES.mapEntry * uses.length);
 
   function plan(switchedOn: Incremental): IncrementalVariant {
-    const merged = rootShape(analysis, { ...choices, incremental: NOTHING_LATER });
-    const initial = rootShape(analysis, { ...choices, incremental: switchedOn });
+    footprint?.release();
+    footprint = ofVariant.newPart();
+    const merged = rootShape(analysis, { ...choices, incremental: NOTHING_LATER }, footprint);
+    const initial = rootShape(analysis, { ...choices, incremental: switchedOn }, footprint);
+    const document = printTemplate(withDirectives, omitted);
+    footprint.add(BYTES.variant + documentBytes(document));
     return {
       ...variant,
-      document: printTemplate(withDirectives, omitted),
+      document,
       documentWith: (literals) =>
         printTemplate(withDirectives, omitted, literals, expansionBudget(analysis.context.limits)),
       response: { ...variant.response, shape: asValue(() => merged), mayPassUnread: false },
@@ -209,12 +234,12 @@ function incrementalVariants(
     const key = switches.map(Number).join('');
     let found = cache.get(key);
     if (!found) {
+      // Clients seldom change a switch, and each entry holds a document and its shapes.
+      cache.clear();
       found = plan({
         deferred: new Map([...incremental.deferred].filter(isOn)),
         streamed: new Map([...incremental.streamed].filter(isOn)),
       });
-      // Clients seldom change a switch, and each entry holds a document and its shapes.
-      cache.clear();
       cache.set(key, found);
     }
     return found;
@@ -267,13 +292,18 @@ function fieldsReached(
       return;
     }
     visited.set(selections, types.add(declared));
+    const distinct = withoutRepeats(selections, declared).filter(mayHoldRules);
     for (const type of objectTypesOf(schema, declared)) {
-      visitObject(selections, type);
+      visitObject(distinct, type);
     }
   }
 
+  function mayHoldRules(selection: Selection): boolean {
+    return selection.kind === 'fragment' || withRules.has(selection);
+  }
+
   function visitObject(selections: readonly Selection[], type: GraphQLObjectType): void {
-    for (const field of collectFields(selections, type, schema, conditions).flat()) {
+    for (const field of runningFields(selections, type, schema, conditions)) {
       const ruled = ruledFields.of(field).get(type);
       if (ruled && wanted.has(ruled)) {
         reached.add(ruled);

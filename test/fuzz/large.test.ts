@@ -52,18 +52,18 @@ const CASES = {
     `query A { a } query B($v: ${nested(2000, '[', 'Int', ']')}) { echo(ids: $v, json: ${nested(2000, '[', '', ']')}) }`,
   ],
   'a cycle of fragments': [INVALID, `{ ...F0 } ${chain(100, (next) => next, '...F0')}`],
-  'one field many times': [/answered|VALIDATION/, `{ ${'a '.repeat(9000)} }`],
+  'one field many times': [OK, `{ ${'a '.repeat(9000)} }`],
   'one key with many arguments': [INVALID, `{ ${many(2000, (at) => `echo(json: ${at})`)} }`],
   'one key with a long argument many times': [
-    /answered|VALIDATION/,
+    OK,
     `{ ${`echo(json: "${'x'.repeat(5000)}")`.repeat(300)} }`,
   ],
   'one key with a wide argument many times': [
-    /answered|VALIDATION/,
+    OK,
     `{ ${`echo(json: {${many(20, (at) => `k${at}: 1`)}})`.repeat(300)} }`,
   ],
   'many fragments side by side': [
-    /answered|VALIDATION/,
+    OK,
     `{ ${many(2000, (at) => `...F${at}`)} } ${many(2000, (at) => `fragment F${at} on Query { a }`)}`,
   ],
   'many unknown types': [
@@ -71,7 +71,9 @@ const CASES = {
     `query(${many(3000, (at) => `$v${at}: Fitler`)}) { echo(json: [${many(3000, (at) => `$v${at}`)}]) }`,
   ],
   'many directives': [INVALID, `{ a ${'@skip(if: true) '.repeat(3000)} }`],
-  'many comments': [OK, `${'#\n'.repeat(600_000)}{ a }`],
+  'many comments': [OK, `${'#\n'.repeat(130_000)}{ a }`],
+  'a body of comments': [LIMIT, `${'#\n'.repeat(600_000)}{ a }`],
+  'a body of escapes': [LIMIT, `{ echo(json: "${'\\n'.repeat(600_000)}") }`],
   'a long unknown name': [INVALID, `{ echo(${'x'.repeat(1_000_000)}: 1) }`],
   'a text that reads like many suggestions': [
     INVALID,

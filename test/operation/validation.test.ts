@@ -121,11 +121,21 @@ test.each([
   'query A { a: ping a: pong feed { ... on Post { id } ... on Past { id: body } } }',
   'query A("A description" $f: Boolean = 1) { edit(force: $f) }',
   'query A { edit(patch: { tone: { a: 1, a: $b } }) ... @skip(if: 1) @skip(if: true) { nope } }',
-  `query A { ${Array.from({ length: 25 }, (_, at) => `f${at}`).join(' ')} }`,
+  `query A { ${Array.from({ length: 20 }, (_, at) => `f${at}`).join(' ')} }`,
 ])('%s gets the errors of graphql-js, in their order', async (query) => {
   const { send, upstream } = await startProxy({ sdl });
   const errors = validate(upstream.schema, parse(query), undefined, { maxErrors: 20 });
   const expected = errors.map((error) => error.toJSON());
   const { body } = await send(query, { operationName: 'A' });
   expect(body.errors.map(({ message, locations }) => ({ message, locations }))).toEqual(expected);
+});
+
+test('more than 20 errors end with one that names the limit', async () => {
+  const { send } = await startProxy({ sdl });
+  const { body } = await send(`{ ${Array.from({ length: 25 }, (_, at) => `f${at}`).join(' ')} }`);
+  expect(body.errors.map(({ extensions }) => extensions)).toEqual([
+    ...Array(20).fill({ code: 'GRAPHQL_VALIDATION_FAILED' }),
+    { code: 'LIMIT_EXCEEDED', limit: 'validationErrors', value: 20 },
+  ]);
+  expect(body.errors[19].message).toBe('Cannot query field "f19" on type "Query".');
 });

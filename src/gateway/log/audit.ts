@@ -1,7 +1,8 @@
 import { Refusal } from '../../refusal.ts';
-import { authorize, planRequest } from '../authorize.ts';
+import { authorizeInSlices, planInSlices } from '../authorize.ts';
 import type { RateCheck } from '../rate/rate.ts';
 import type { RequestContext } from '../request.ts';
+import { isPauseDue } from '../sliced-jobs.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { ResolvedRequest } from '../stages.ts';
 import { diagnose, usesIn } from './diagnose.ts';
@@ -19,7 +20,11 @@ export async function audit(
 ): Promise<object> {
   const access = snapshot.access.of(context.caller);
   const resolved = { snapshot, access, document, request };
+  const startedAt = performance.now();
   const uses = usesIn(resolved);
+  if (isPauseDue(startedAt)) {
+    await snapshot.pause();
+  }
   const entry = {
     id: context.id,
     roles: [...access.roles],
@@ -32,7 +37,9 @@ export async function audit(
       await checkRate(rate, context, 1);
     }
     const view = await snapshot.views.of(access.profile);
-    const { plan, denials, fetches, variant } = authorize(planRequest(resolved, view)).operation;
+    const planned = await planInSlices(resolved, view);
+    const { operation } = await authorizeInSlices(planned);
+    const { plan, denials, fetches, variant } = operation;
     const presets = plan.ruledFields.flatMap(({ derived }) => [...derived.keys()]);
     return {
       ...entry,

@@ -1,15 +1,26 @@
 import { LRUCache } from 'lru-cache';
 import { type MemoryLimits, memoryLimits } from '../../memory-limits.ts';
+import { BYTES } from '../../operation/footprint.ts';
 import type { Pace } from '../../operation/introspection.ts';
 import { type Plan, planOperation } from '../../operation/plan.ts';
+import type { Steps } from '../../steps.ts';
 import type { Rules } from '../../view/rules.ts';
 import type { View } from '../../view/view.ts';
 import { createJobQueue } from '../job-queue.ts';
 import { DriftLog } from '../log/drift.ts';
 import type { GraphQLResponse } from '../request.ts';
+import { SlicedJobs } from '../sliced-jobs.ts';
 import { AccessCache, type Profile } from './access.ts';
 import { auditMode } from './audit-mode.ts';
+import { PlanCache } from './plans.ts';
 import { ViewCache } from './views.ts';
+
+/** A cached response with its tag, apart from its body. */
+const ENTRY_BYTES = 2000;
+/** A smaller body is never compressed. */
+const MIN_COMPRESSED_BYTES = 1024;
+/** zlib's output may be a view of a buffer of 16 KiB. */
+const CODING_BYTES = 17_000;
 
 /** A schema, a policy and every cache that depends on them. A reload swaps it whole. */
 export class Snapshot {
@@ -23,7 +34,11 @@ export class Snapshot {
   readonly introspections: LRUCache<string, GraphQLResponse>;
   /** In audit mode, the same policy as it would be enforced. */
   readonly audited: Snapshot | undefined;
-  readonly #plans: LRUCache<string, Plan>;
+  readonly plans: PlanCache;
+  /** Where requests are planned and authorized. */
+  readonly jobs: SlicedJobs;
+  /** For a request that has held the event loop for long enough. */
+  readonly pause: Pace;
 
   constructor(configured: Rules, pace?: Pace, limits: MemoryLimits = memoryLimits()) {
     const audit = auditMode(configured);
@@ -32,41 +47,39 @@ export class Snapshot {
     this.audited = audit && new Snapshot(audit.audited, pace, limits);
     this.access = new AccessCache(this.rules, limits.roleSets);
     this.views = new ViewCache(this.rules, createJobQueue(pace), limits.views, (view) =>
-      this.#forgetPlans(view),
+      this.plans.forget(view),
     );
-    this.#plans = new LRUCache({
-      max: 2000,
-      maxSize: limits.plans,
-      sizeCalculation: ({ bytes }) => bytes,
-    });
+    this.plans = new PlanCache(limits.plans);
+    this.jobs = new SlicedJobs(pace);
+    this.pause = pace ?? (async () => {});
     this.introspections = new LRUCache({
       max: 200,
       maxSize: limits.introspections,
-      sizeCalculation: ({ body }, key) => body.length + 2 * key.length,
+      sizeCalculation: introspectionSize,
     });
   }
 
-  /** `key` is from `planKeyOf`. */
-  plan(
+  /** Makes a plan, and caches it. `key` is from `planKeyOf`. */
+  *plan(
     key: string,
     view: View,
     { presets, exemptions, limits, mayIntrospect }: Profile,
     text: string,
     operationName: string | undefined,
-  ): Plan {
-    let plan = this.#plans.get(key);
-    if (!plan) {
-      plan = planOperation(text, operationName, {
-        rules: this.rules,
-        view,
-        presets,
-        exemptions,
-        limits,
-        mayIntrospect,
-        isEnforced: this.audited === undefined,
-      });
-      this.#plans.set(key, plan);
-    }
+  ): Steps<Plan> {
+    // A plan's names are slices that keep their whole text alive, and the request's text may be a
+    // slice of its body. The end of the key is the same text, which the cache keeps anyway.
+    const ownText = key.slice(key.length - text.length);
+    const plan = yield* planOperation(ownText, operationName, {
+      rules: this.rules,
+      view,
+      presets,
+      exemptions,
+      limits,
+      mayIntrospect,
+      isEnforced: this.audited === undefined,
+    });
+    this.plans.set(key, plan);
     return plan;
   }
 
@@ -74,19 +87,16 @@ export class Snapshot {
     return {
       roleSets: this.access.size,
       views: this.views.size,
-      plans: this.#plans.size,
+      plans: this.plans.size,
       introspections: this.introspections.size,
     };
   }
+}
 
-  /** Its plans would keep an evicted view in memory. */
-  #forgetPlans(view: View): void {
-    for (const [key, plan] of [...this.#plans.entries()]) {
-      if (plan.context.view === view) {
-        this.#plans.delete(key);
-      }
-    }
-  }
+/** The transport may keep a copy in each of two codings, and neither need be any smaller. */
+function introspectionSize({ body }: GraphQLResponse, key: string): number {
+  const compressed = body.length < MIN_COMPRESSED_BYTES ? 0 : body.length + CODING_BYTES;
+  return ENTRY_BYTES + body.buffer.byteLength + 2 * compressed + BYTES.character * key.length;
 }
 
 export function planKeyOf(
