@@ -3,10 +3,11 @@
  * that SDL keeps from a gateway's clients is in the views, and has to be kept from the gateway.
  */
 import type { ConstDirectiveNode, DefinitionNode, GraphQLSchema } from 'graphql';
+import type { Steps } from '../steps.ts';
 import type { Problem, TextFile } from '../text/problem.ts';
 import { isStandardAccessDirective } from '../view/access-directives.ts';
 import { looksLikeAccessRule } from '../view/access-names.ts';
-import { type Element, type Index, indexOf, withImplementations } from '../view/elements.ts';
+import { type Element, type Index, indexInSteps, withImplementations } from '../view/elements.ts';
 import type { Subgraph } from '../view/federation/subgraph.ts';
 import { listCoordinates } from '../view/federation/warnings.ts';
 import { linkedNames } from '../view/links.ts';
@@ -16,18 +17,19 @@ import { type Declaration, declarationsIn, schemaDirectivesIn } from './sdl-decl
 import { readSubgraph } from './subgraph.ts';
 
 /** Throws an `InputError` if `sdl` cannot be parsed. */
-export function readIntrospectedSubgraph(
+export function* readIntrospectedSubgraph(
   sdl: TextFile,
   schema: GraphQLSchema,
-): Subgraph | undefined {
-  const definitions = parseSdl(sdl);
-  const subgraph = readSubgraph(definitions, schema);
+): Steps<Subgraph | undefined> {
+  const definitions = yield* parseSdl(sdl);
+  const subgraph = yield* readSubgraph(definitions, schema);
   if (!subgraph) {
     return undefined;
   }
-  const index = indexOf(schema);
-  const declarations = declarationsIn(definitions);
+  const index = yield* indexInSteps(schema);
+  const declarations = yield* declarationsIn(definitions);
   const marked = withholdable(markedElements(definitions, declarations, index), index);
+  yield;
   const undeclared = withholdable(undeclaredElements(declarations, index), index);
   // Libraries leave their own types out of the SDL, and no field of the subgraph has those.
   const undeclaredMembers = undeclared.filter(({ parent }) => parent);

@@ -5,24 +5,28 @@ import {
   type GraphQLSchema,
   type IntrospectionInputValue,
   type IntrospectionQuery,
+  type IntrospectionType,
   isSpecifiedScalarType,
   Kind,
   parseConstValue,
   parseType,
 } from 'graphql';
+import { forEachInSteps, type Steps } from '../steps.ts';
 import { isJsonObject } from '../text/json.ts';
 import { InputError, messageOf, type TextFile } from '../text/problem.ts';
+import { addFields, withoutFields } from './introspection-build.ts';
+import { parseIntrospectionJson } from './introspection-json.ts';
 
 /** Reads saved introspection JSON, with or without its `data` wrapper. */
-export function readIntrospectionFile({ name, text }: TextFile): GraphQLSchema {
+export function* readIntrospectionFile({ name, text }: TextFile): Steps<GraphQLSchema> {
   try {
-    const json: unknown = JSON.parse(text);
+    const json = yield* parseIntrospectionJson(new TextEncoder().encode(text));
     const result = isJsonObject(json) && isJsonObject(json.data) ? json.data : json;
     if (!isJsonObject(result) || !isJsonObject(result.__schema)) {
       throw new Error('it has no "__schema"');
     }
     const introspection = result as unknown as IntrospectionQuery;
-    return keepLiterals(buildClientSchema(introspection), introspection);
+    return yield* completeSchema(buildClientSchema(withoutFields(introspection)), introspection);
   } catch (error) {
     const cause = messageOf(error).slice(0, 300);
     const offset = /position (\d+)/.exec(cause)?.[1];
@@ -37,14 +41,22 @@ export function readIntrospectionFile({ name, text }: TextFile): GraphQLSchema {
   }
 }
 
+/** `outline` is built from `withoutFields(result)`. */
+export function* completeSchema(
+  outline: GraphQLSchema,
+  result: IntrospectionQuery,
+): Steps<GraphQLSchema> {
+  yield;
+  const schema = yield* addFields(outline, result);
+  yield* keepLiterals(schema, result);
+  return schema;
+}
+
 /**
  * Stores each default's literal in `astNode`, as a schema built from SDL has it. graphql-js keeps
  * only the parsed value, in which big numbers are rounded.
  */
-export function keepLiterals(
-  schema: GraphQLSchema,
-  { __schema }: IntrospectionQuery,
-): GraphQLSchema {
+function* keepLiterals(schema: GraphQLSchema, { __schema }: IntrospectionQuery): Steps<void> {
   const keep = (
     inputs: readonly (GraphQLArgument | GraphQLInputField)[],
     given: readonly IntrospectionInputValue[],
@@ -65,7 +77,7 @@ export function keepLiterals(
       };
     }
   };
-  for (const given of __schema.types) {
+  const keepIn = (given: IntrospectionType): void => {
     const type = schema.getType(given.name);
     if (
       !type ||
@@ -73,14 +85,14 @@ export function keepLiterals(
       given.name.startsWith('__') ||
       !('getFields' in type)
     ) {
-      continue;
+      return;
     }
     const fields = type.getFields();
     if (given.kind === 'INPUT_OBJECT') {
       keep(Object.values(fields), given.inputFields);
     }
     if (given.kind !== 'OBJECT' && given.kind !== 'INTERFACE') {
-      continue;
+      return;
     }
     for (const { name, args } of given.fields) {
       const field = fields[name];
@@ -88,9 +100,9 @@ export function keepLiterals(
         keep(field.args, args);
       }
     }
-  }
+  };
+  yield* forEachInSteps(__schema.types, keepIn);
   for (const { name, args } of __schema.directives ?? []) {
     keep(schema.getDirective(name)?.args ?? [], args);
   }
-  return schema;
 }

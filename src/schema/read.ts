@@ -1,10 +1,7 @@
 import {
-  buildASTSchema,
   type DefinitionNode,
-  type GraphQLArgument,
   GraphQLError,
   type GraphQLField,
-  type GraphQLInputField,
   type GraphQLSchema,
   type GraphQLType,
   isInputObjectType,
@@ -12,19 +9,21 @@ import {
   isObjectType,
   isRequiredArgument,
   isWrappingType,
-  Kind,
-  parse,
   Source,
-  validateSchema,
 } from 'graphql';
+import { finish, forEachInSteps, type Steps } from '../steps.ts';
 import { InputError, messageOf, type Place, type Problem, type TextFile } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
+import { ELEMENTS_PER_STEP, type InputValue } from '../view/elements.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
 import { readIntrospectionFile } from './introspection-result.ts';
+import { buildFromSdl } from './sdl-build.ts';
 import { completeSdl } from './sdl-complete.ts';
 import { connectionTypes } from './sdl-connections.ts';
 import { mergeSdl } from './sdl-merge.ts';
+import { SdlParser } from './sdl-parse.ts';
 import { readSubgraph } from './subgraph.ts';
+import { validateInSteps } from './validate.ts';
 
 /**
  * Printing or checking a type recurses through its list and non-null wrappers, so their depth is
@@ -32,8 +31,15 @@ import { readSubgraph } from './subgraph.ts';
  */
 const MAX_WRAPPERS = 100;
 
+type Field = GraphQLField<unknown, unknown>;
+type Member<Definition> = [coordinate: string, Definition];
+
 /** Reads SDL files, or one file of introspection JSON. */
 export function readSchema(files: readonly TextFile[]): UpstreamSchema {
+  return finish(readSchemaInSteps(files));
+}
+
+export function* readSchemaInSteps(files: readonly TextFile[]): Steps<UpstreamSchema> {
   const source = files.map(({ text }) => text).join('\n');
   const place = { file: files.map(({ name }) => name).join(', ') || 'schema' };
   const json = files.find(({ name, text }) => name.endsWith('.json') || /^\s*\{\s*"/.test(text));
@@ -46,31 +52,32 @@ export function readSchema(files: readonly TextFile[]): UpstreamSchema {
     });
   }
   if (json) {
-    return checkSchema(
-      { schema: readIntrospectionFile(json), fromSdl: false, warnings: [], source },
-      place,
-    );
+    const schema = yield* readIntrospectionFile(json);
+    return yield* checkSchema({ schema, fromSdl: false, warnings: [], source }, place);
   }
 
   const warnings: Problem[] = [];
-  const written = files.flatMap(parseSdl);
-  const merged = mergeSdl([...connectionTypes(written, warnings), ...written], warnings);
-  const definitions = completeSdl(merged, warnings);
-  const schema = attempt(place, () =>
-    buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValidSDL: true }),
-  );
-  const checked = checkSchema({ schema, fromSdl: true, warnings, source }, place);
-  return { ...checked, subgraph: readSubgraph(written, schema) };
+  const parsed: DefinitionNode[][] = [];
+  for (const file of files) {
+    parsed.push(yield* parseSdl(file));
+  }
+  const written = parsed.flat();
+  const connections = yield* connectionTypes(written, warnings);
+  const merged = yield* mergeSdl([...connections, ...written], warnings);
+  const definitions = yield* completeSdl(merged, warnings);
+  const schema = yield* attempt(place, buildFromSdl(definitions));
+  const checked = yield* checkSchema({ schema, fromSdl: true, warnings, source }, place);
+  return { ...checked, subgraph: yield* readSubgraph(written, schema) };
 }
 
-export function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
+export function* parseSdl({ name, text }: TextFile): Steps<DefinitionNode[]> {
   if (isBlank(text)) {
     return [];
   }
   let body = text;
   for (;;) {
     try {
-      return parse(new Source(body, name)).definitions;
+      return yield* new SdlParser(new Source(body, name)).definitions();
     } catch (error) {
       // graphql-java takes `type Query {}`, which Spring projects write so that other files can
       // extend it.
@@ -87,15 +94,15 @@ export function parseSdl({ name, text }: TextFile): readonly DefinitionNode[] {
 
 /** Whether `text` holds only white space and comments. */
 function isBlank(text: string): boolean {
-  return text.split('\n').every((line) => /^\s*(#|$)/.test(line));
+  return !/(?:^|\n)[^\S\n]*[^\s#]/.test(text);
 }
 
 /**
  * Repairs what real servers accept and graphql-js does not. Throws if the schema is still invalid.
  */
-export function checkSchema(given: UpstreamSchema, place: Place): UpstreamSchema {
+export function* checkSchema(given: UpstreamSchema, place: Place): Steps<UpstreamSchema> {
   const warnings = [...given.warnings];
-  for (const [coordinate, input] of inputsOf(given.schema)) {
+  const repair = ([coordinate, input]: Member<InputValue>): void => {
     const at = placeOfNode(input.astNode) ?? place;
     if (input.astNode?.defaultValue && input.defaultValue === undefined) {
       warnings.push({
@@ -111,11 +118,8 @@ export function checkSchema(given: UpstreamSchema, place: Place): UpstreamSchema
       });
       input.deprecationReason = undefined;
     }
-  }
-  for (const [coordinate, { type, astNode }] of [
-    ...fieldsOf(given.schema),
-    ...inputsOf(given.schema),
-  ]) {
+  };
+  const checkDepth = ([coordinate, { type, astNode }]: Member<Field | InputValue>): void => {
     let depth = 0;
     for (let inner: GraphQLType = type; isWrappingType(inner); inner = inner.ofType) {
       depth++;
@@ -126,15 +130,18 @@ export function checkSchema(given: UpstreamSchema, place: Place): UpstreamSchema
         cause: `The type of ${coordinate} nests too deeply.`,
       });
     }
-  }
-  const errors = attempt(place, () => validateSchema(given.schema));
+  };
+  yield* forEachInSteps(inputsOf(given.schema), repair, ELEMENTS_PER_STEP);
+  yield* forEachInSteps(fieldsOf(given.schema), checkDepth, ELEMENTS_PER_STEP);
+  yield* forEachInSteps(inputsOf(given.schema), checkDepth, ELEMENTS_PER_STEP);
+  const errors = yield* attempt(place, validateInSteps(given.schema));
   if (errors.length > 0) {
     throw new InputError(errors.slice(0, 20).map((error) => problemOf(error, place)));
   }
   return { ...given, warnings };
 }
 
-function* fieldsOf(schema: GraphQLSchema): Generator<[string, GraphQLField<unknown, unknown>]> {
+function* fieldsOf(schema: GraphQLSchema): Generator<Member<Field>> {
   for (const type of Object.values(schema.getTypeMap())) {
     if (isObjectType(type) || isInterfaceType(type)) {
       for (const field of Object.values(type.getFields())) {
@@ -144,9 +151,7 @@ function* fieldsOf(schema: GraphQLSchema): Generator<[string, GraphQLField<unkno
   }
 }
 
-function* inputsOf(
-  schema: GraphQLSchema,
-): Generator<[string, GraphQLArgument | GraphQLInputField]> {
+function* inputsOf(schema: GraphQLSchema): Generator<Member<InputValue>> {
   for (const type of Object.values(schema.getTypeMap())) {
     if (isInputObjectType(type)) {
       for (const field of Object.values(type.getFields())) {
@@ -166,9 +171,9 @@ function* inputsOf(
   }
 }
 
-function attempt<Result>(place: Place, work: () => Result): Result {
+function* attempt<Result>(place: Place, work: Steps<Result>): Steps<Result> {
   try {
-    return work();
+    return yield* work;
   } catch (error) {
     throw new InputError(problemOf(error, place));
   }

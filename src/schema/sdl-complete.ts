@@ -2,6 +2,7 @@
  * Adds what servers add to their SDL files at start, and reports names that are still undefined.
  */
 import {
+  type ASTVisitor,
   type DefinitionNode,
   type DirectiveNode,
   isTypeDefinitionNode,
@@ -12,21 +13,22 @@ import {
   specifiedScalarTypes,
   visit,
 } from 'graphql';
+import { forEachInSteps, type Steps } from '../steps.ts';
 import { InputError, type Problem } from '../text/problem.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { placeOfNode } from '../text/syntax.ts';
 import { federationLink, linkedNames } from '../view/links.ts';
 import { mergeSdl } from './sdl-merge.ts';
 
-export function completeSdl(
+export function* completeSdl(
   given: readonly DefinitionNode[],
   warnings: Problem[],
-): DefinitionNode[] {
+): Steps<DefinitionNode[]> {
   const types = new Set([
     ...specifiedScalarTypes.map(({ name }) => name),
     ...given.filter(isTypeDefinitionNode).map(({ name }) => name.value),
   ]);
-  const { missingTypes, missingDirectives } = undefinedNames(given, types);
+  const { missingTypes, missingDirectives } = yield* undefinedNames(given, types);
   if (missingDirectives.size > 0) {
     const names = [...missingDirectives.keys()].map((name) => `@${name}`).join(', ');
     warnings.push({
@@ -49,13 +51,16 @@ export function completeSdl(
       })),
     );
   }
-  return generated.length > 0 ? mergeSdl([...given, ...generated], []) : [...given];
+  return generated.length > 0 ? yield* mergeSdl([...given, ...generated], []) : [...given];
 }
 
-function undefinedNames(
+function* undefinedNames(
   definitions: readonly DefinitionNode[],
   types: ReadonlySet<string>,
-): { missingTypes: Map<string, NamedTypeNode>; missingDirectives: Map<string, DirectiveNode> } {
+): Steps<{
+  missingTypes: Map<string, NamedTypeNode>;
+  missingDirectives: Map<string, DirectiveNode>;
+}> {
   const directives = new Set(specifiedDirectives.map(({ name }) => name));
   for (const node of definitions) {
     if (node.kind === Kind.DIRECTIVE_DEFINITION) {
@@ -64,23 +69,21 @@ function undefinedNames(
   }
   const missingTypes = new Map<string, NamedTypeNode>();
   const missingDirectives = new Map<string, DirectiveNode>();
-  visit(
-    { kind: Kind.DOCUMENT, definitions },
-    {
-      NamedType(node) {
-        if (!types.has(node.name.value) && !missingTypes.has(node.name.value)) {
-          missingTypes.set(node.name.value, node);
-        }
-        return false;
-      },
-      Directive(node) {
-        if (!directives.has(node.name.value) && !missingDirectives.has(node.name.value)) {
-          missingDirectives.set(node.name.value, node);
-        }
-        return false;
-      },
+  const visitor: ASTVisitor = {
+    NamedType(node) {
+      if (!types.has(node.name.value) && !missingTypes.has(node.name.value)) {
+        missingTypes.set(node.name.value, node);
+      }
+      return false;
     },
-  );
+    Directive(node) {
+      if (!directives.has(node.name.value) && !missingDirectives.has(node.name.value)) {
+        missingDirectives.set(node.name.value, node);
+      }
+      return false;
+    },
+  };
+  yield* forEachInSteps(definitions, (definition) => visit(definition, visitor));
   return { missingTypes, missingDirectives };
 }
 

@@ -4,6 +4,7 @@
  * generated type and does not replace it.
  */
 import {
+  type ASTVisitor,
   type DefinitionNode,
   isExecutableDefinitionNode,
   isTypeDefinitionNode,
@@ -16,6 +17,7 @@ import {
   type TypeExtensionNode,
   visit,
 } from 'graphql';
+import { forEachInSteps, type Steps } from '../steps.ts';
 import type { Problem } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
 import { linkedNames } from '../view/links.ts';
@@ -27,10 +29,10 @@ const PAGE_INFO = objectType(
 );
 
 /** Returns the connection, edge and `PageInfo` types that `definitions` use but do not define. */
-export function connectionTypes(
+export function* connectionTypes(
   definitions: readonly DefinitionNode[],
   warnings: Problem[],
-): ObjectTypeDefinitionNode[] {
+): Steps<ObjectTypeDefinitionNode[]> {
   const declarations = definitions.filter(
     (node) => isTypeDefinitionNode(node) || isTypeExtensionNode(node),
   );
@@ -46,7 +48,7 @@ export function connectionTypes(
     !defined.has(type.name.value) && !extensions.some((node) => conflicts(node, type));
 
   const generated = new Map<string, ObjectTypeDefinitionNode>();
-  for (const [name, use] of usedConnections(definitions)) {
+  for (const [name, use] of yield* usedConnections(definitions)) {
     const item = name.slice(0, -'Connection'.length);
     if (defined.has(name) || entities.has(name) || !declared.has(item)) {
       continue;
@@ -88,18 +90,20 @@ function entityNames(
 }
 
 /** The first use of each type whose name ends in `Connection`. */
-function usedConnections(definitions: readonly DefinitionNode[]): Map<string, NamedTypeNode> {
+function* usedConnections(
+  definitions: readonly DefinitionNode[],
+): Steps<Map<string, NamedTypeNode>> {
   const uses = new Map<string, NamedTypeNode>();
-  for (const definition of definitions.filter((node) => !isExecutableDefinitionNode(node))) {
-    visit(definition, {
-      NamedType(node) {
-        const name = node.name.value;
-        if (name.endsWith('Connection') && !uses.has(name)) {
-          uses.set(name, node);
-        }
-      },
-    });
-  }
+  const visitor: ASTVisitor = {
+    NamedType(node) {
+      const name = node.name.value;
+      if (name.endsWith('Connection') && !uses.has(name)) {
+        uses.set(name, node);
+      }
+    },
+  };
+  const ofSchema = definitions.filter((node) => !isExecutableDefinitionNode(node));
+  yield* forEachInSteps(ofSchema, (definition) => visit(definition, visitor));
   return uses;
 }
 

@@ -7,6 +7,7 @@ import {
   Kind,
   type NameNode,
 } from 'graphql';
+import { mapInSteps, type Steps } from '../steps.ts';
 
 /** What types, their extensions and their members have in common. */
 interface DeclaringNode {
@@ -26,10 +27,12 @@ export interface Declaration {
 }
 
 /** Each type, field, argument and enum value. A parent comes before its children. */
-export function declarationsIn(definitions: readonly DefinitionNode[]): Declaration[] {
-  return definitions
-    .filter((node) => isTypeDefinitionNode(node) || isTypeExtensionNode(node))
-    .flatMap((type) => withMembers(type, type.name.value, undefined));
+export function* declarationsIn(definitions: readonly DefinitionNode[]): Steps<Declaration[]> {
+  const types = definitions.filter(
+    (node) => isTypeDefinitionNode(node) || isTypeExtensionNode(node),
+  );
+  const byType = yield* mapInSteps(types, (type) => withMembers(type, type.name.value, undefined));
+  return byType.flat();
 }
 
 function withMembers(

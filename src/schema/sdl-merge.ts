@@ -9,6 +9,7 @@ import {
   print,
   type TypeNode,
 } from 'graphql';
+import { mapInSteps, type Steps } from '../steps.ts';
 import { formatPlace, InputError, type Problem } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
 
@@ -39,10 +40,10 @@ const definitionKind = ({ kind }: Declaration): Kind =>
  * Returns one definition for each name. Extensions and repeats are folded into it with all their
  * directives, so that a restriction counts wherever it stands.
  */
-export function mergeSdl(
+export function* mergeSdl(
   definitions: readonly DefinitionNode[],
   warnings: Problem[],
-): DefinitionNode[] {
+): Steps<DefinitionNode[]> {
   const operation = definitions.find(isExecutableDefinitionNode);
   if (operation) {
     warnings.push({
@@ -53,14 +54,25 @@ export function mergeSdl(
   const declarations = definitions.filter(
     (node) => !isExecutableDefinitionNode(node),
   ) as Declaration[];
-  return mergeAll(declarations, '', warnings) as DefinitionNode[];
+  const merged = yield* mapInSteps(byName(declarations), ([name, group]) =>
+    merge(group, name, warnings),
+  );
+  return merged as DefinitionNode[];
 }
 
-function mergeAll(
+function mergeMembers(
   declarations: readonly Declaration[],
   owner: string,
   warnings: Problem[],
 ): Declaration[] {
+  return [...byName(declarations)].map(([name, group]) =>
+    merge(group, `${owner}.${name}`, warnings),
+  );
+}
+
+function byName(
+  declarations: readonly Declaration[],
+): Map<string, [Declaration, ...Declaration[]]> {
   const groups = new Map<string, [Declaration, ...Declaration[]]>();
   for (const node of declarations) {
     const name = node.name?.value ?? node.operation ?? '(schema)';
@@ -72,9 +84,7 @@ function mergeAll(
       groups.set(key, [node]);
     }
   }
-  return [...groups].map(([name, group]) =>
-    merge(group, owner ? `${owner}.${name}` : name, warnings),
-  );
+  return groups;
 }
 
 function merge(
@@ -109,7 +119,7 @@ function merge(
   const members = MEMBERS.filter((key) => base[key]?.length || (group.length > 1 && base[key])).map(
     (key) => [
       key,
-      mergeAll(
+      mergeMembers(
         group.flatMap((node) => node[key] ?? []),
         name,
         key === 'fields' || key === 'values' ? warnings : [],

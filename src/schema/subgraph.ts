@@ -1,8 +1,9 @@
 /** Reads the federation directives of a subgraph's SDL. */
 import { type DefinitionNode, type GraphQLSchema, Kind } from 'graphql';
+import { forEachInSteps, type Steps } from '../steps.ts';
 import type { Problem } from '../text/problem.ts';
 import { placeOfNode } from '../text/syntax.ts';
-import { type Index, indexOf } from '../view/elements.ts';
+import { ELEMENTS_PER_STEP, type Index, indexInSteps } from '../view/elements.ts';
 import {
   type DirectiveUse,
   KEPT_DIRECTIVES,
@@ -49,29 +50,35 @@ type Uses = Map<string, DirectiveUse[]>;
  * `definitions` are not merged yet, since it matters on which declaration a directive stands. A
  * schema is no subgraph unless it has `_service`, and a link to Federation 2 or a `@key`.
  */
-export function readSubgraph(
+export function* readSubgraph(
   definitions: readonly DefinitionNode[],
   schema: GraphQLSchema,
-): Subgraph | undefined {
+): Steps<Subgraph | undefined> {
   if (!schema.getQueryType()?.getFields()._service) {
     return undefined;
   }
   const link = federationLink(schemaDirectivesIn(definitions));
   const names = writtenNames(link);
-  const declarations = declarationsIn(definitions);
-  const written = new Map(declarations.map((at) => [at, usesOn(at, names)]));
+  const declarations = yield* declarationsIn(definitions);
+  const written = new Map<Declaration, DirectiveUse[]>();
+  yield* forEachInSteps(
+    declarations,
+    (at) => written.set(at, usesOn(at, names)),
+    ELEMENTS_PER_STEP,
+  );
   if (!link && ![...written.values()].some((uses) => has(uses, 'key'))) {
     return undefined;
   }
   const uses: Uses = new Map();
-  for (const declaration of declarations) {
+  const addUses = (declaration: Declaration): void =>
     add(uses, declaration.coordinate, effectiveUses(declaration, written, link));
-  }
-  const index = indexOf(schema);
+  yield* forEachInSteps(declarations, addUses, ELEMENTS_PER_STEP);
+  const index = yield* indexInSteps(schema);
   settleExtensions(uses, written, index);
   if (link) {
     shareKeyFields(uses, index);
   }
+  yield;
   const warnings = unlinkedWarnings(definitions, declarations, names);
   return { isRead: true, url: link?.url, uses, withheld: new Set(), warnings };
 }

@@ -5,4 +5,6 @@
 export { suggestionList } from 'graphql/jsutils/suggestionList.js';
 export { QueryDocumentKeys } from 'graphql/language/ast.js';
 export { isPrintableAsBlockString, printBlockString } from 'graphql/language/blockString.js';
+export { Parser } from 'graphql/language/parser.js';
+export { extendSchemaImpl } from 'graphql/utilities/extendSchema.js';
 export { sortValueNode } from 'graphql/utilities/sortValueNode.js';

@@ -1,13 +1,16 @@
 import {
-  type GraphQLSchema,
+  type DocumentNode,
   type IntrospectionOptions,
   type IntrospectionQuery,
   print,
 } from 'graphql';
 import { Refusal } from '../refusal.ts';
 import { readIntrospectedSubgraph } from '../schema/introspected-subgraph.ts';
-import { keepLiterals } from '../schema/introspection-result.ts';
+import { withoutFields } from '../schema/introspection-build.ts';
+import { parseIntrospectionJson, sourceOf } from '../schema/introspection-json.ts';
+import { completeSchema } from '../schema/introspection-result.ts';
 import { checkSchema } from '../schema/read.ts';
+import { finish, type Runner, type Steps } from '../steps.ts';
 import { isJsonObject, type JsonObject } from '../text/json.ts';
 import { InputError, messageOf } from '../text/problem.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
@@ -35,6 +38,21 @@ interface Offers {
   };
 }
 
+export interface IntrospectOptions {
+  /** What has not changed since is taken from here, and not built again. */
+  readonly previous?: UpstreamSchema;
+  readonly run?: Runner;
+}
+
+interface Session {
+  readonly upstream: Upstream;
+  readonly headers: SchemaHeaders;
+  readonly run: Runner;
+}
+
+/** Gives `schemaFromExecutor` nothing to build. */
+const NO_TYPES = { __schema: { types: [] } };
+
 /**
  * Loads the upstream's schema. It fails with a `Refusal` when trying again may help, and else with
  * an `InputError`.
@@ -42,47 +60,52 @@ interface Offers {
 export async function introspect(
   upstream: Upstream,
   headers: SchemaHeaders = {},
+  { previous, run = async (steps) => finish(steps) }: IntrospectOptions = {},
 ): Promise<UpstreamSchema> {
-  const loaded = await introspectTypes(upstream, headers);
-  return { ...loaded, subgraph: await subgraphOf(loaded.schema, upstream, headers) };
+  const session = { upstream, headers, run };
+  const loaded = await introspectTypes(session, previous);
+  return { ...loaded, subgraph: await subgraphOf(loaded, session) };
+}
+
+async function ask(session: Session, operationName: string, query: string): Promise<JsonObject> {
+  const { upstream, headers, run } = session;
+  const { status, body } = await upstream.send(
+    { query, operationName, headers },
+    { signal: new AbortController().signal },
+  );
+  // Apollo Gateway lists `isOneOf`, and then refuses it.
+  if (
+    status !== 200 &&
+    query.includes('isOneOf') &&
+    new TextDecoder().decode(body).includes('isOneOf')
+  ) {
+    return ask(session, operationName, query.replaceAll('isOneOf', ''));
+  }
+  return dataOf(status, await run(resultOf(body)));
 }
 
 async function introspectTypes(
-  upstream: Upstream,
-  headers: SchemaHeaders,
+  session: Session,
+  previous?: UpstreamSchema,
 ): Promise<UpstreamSchema> {
-  const ask = async (operationName: string, query: string): Promise<JsonObject> => {
-    const { status, body } = await upstream.send(
-      { query, operationName, headers },
-      { signal: new AbortController().signal },
-    );
-    const text = new TextDecoder().decode(body);
-    // Apollo Gateway lists `isOneOf`, and then refuses it.
-    if (status !== 200 && text.includes('isOneOf') && query.includes('isOneOf')) {
-      return ask(operationName, query.replaceAll('isOneOf', ''));
-    }
-    return dataOf(status, text);
-  };
+  const { run } = session;
   const { schemaFromExecutor } = await import('@graphql-tools/wrap');
   try {
-    const options = optionsFor((await ask(PROBE_NAME, OFFERS)) as unknown as Offers);
-    let data: JsonObject = {};
-    const executor = async ({
-      document,
-    }: {
-      document: Parameters<typeof print>[0];
-    }): Promise<{ data: never }> => {
-      data = await ask(INTROSPECTION_NAME, print(document));
-      return { data: data as never };
+    const options = optionsFor((await ask(session, PROBE_NAME, OFFERS)) as unknown as Offers);
+    let result = NO_TYPES as unknown as IntrospectionQuery;
+    let source = '';
+    const executor = async ({ document }: { document: DocumentNode }): Promise<{ data: never }> => {
+      const data = await ask(session, INTROSPECTION_NAME, print(document));
+      source = await run(sourceOf(data));
+      result = data as unknown as IntrospectionQuery;
+      return { data: (source === previous?.source ? NO_TYPES : withoutFields(result)) as never };
     };
-    const schema = keepLiterals(
-      await schemaFromExecutor(executor, undefined, options),
-      data as unknown as IntrospectionQuery,
-    );
-    return checkSchema(
-      { schema, fromSdl: false, warnings: [], source: JSON.stringify(data) },
-      PLACE,
-    );
+    const outline = await schemaFromExecutor(executor, undefined, options);
+    if (source === previous?.source) {
+      return previous;
+    }
+    const schema = await run(completeSchema(outline, result));
+    return await run(checkSchema({ schema, fromSdl: false, warnings: [], source }, PLACE));
   } catch (error) {
     if (error instanceof Refusal || error instanceof InputError) {
       throw error;
@@ -97,17 +120,20 @@ async function introspectTypes(
  * never fails, since no view depends on it.
  */
 async function subgraphOf(
-  schema: GraphQLSchema,
-  upstream: Upstream,
-  headers: SchemaHeaders,
+  { schema, subgraph: known }: UpstreamSchema,
+  session: Session,
 ): Promise<UpstreamSchema['subgraph']> {
   const { _service, _entities } = schema.getQueryType()?.getFields() ?? {};
   if (!_service) {
     return undefined;
   }
   try {
-    const text = await fetchSdl(upstream, headers);
-    return readIntrospectedSubgraph({ name: "the upstream's _service", text }, schema);
+    const text = await fetchSdl(session);
+    if (known?.isRead && known.source === text) {
+      return known;
+    }
+    const sdl = { name: "the upstream's _service", text };
+    return await session.run(readIntrospectedSubgraph(sdl, schema));
   } catch (error) {
     const declaresFederation = ['key', 'link'].some((name) => schema.getDirective(name));
     if (!_entities && !declaresFederation) {
@@ -121,12 +147,12 @@ async function subgraphOf(
   }
 }
 
-async function fetchSdl(upstream: Upstream, headers: SchemaHeaders): Promise<string> {
+async function fetchSdl({ upstream, headers, run }: Session): Promise<string> {
   const { status, body } = await upstream.send(
     { query: SDL_QUERY, operationName: SDL_NAME, headers },
     { signal: new AbortController().signal },
   );
-  const { data, errors } = resultOf(new TextDecoder().decode(body));
+  const { data, errors } = await run(resultOf(body));
   const sdl = isJsonObject(data) && isJsonObject(data._service) ? data._service.sdl : undefined;
   if (typeof sdl === 'string' && sdl.trim() !== '') {
     return sdl;
@@ -156,17 +182,16 @@ function optionsFor({ __schema }: Offers): IntrospectionOptions {
   };
 }
 
-function resultOf(text: string): JsonObject {
+function* resultOf(body: Uint8Array): Steps<JsonObject> {
   try {
-    const result: unknown = JSON.parse(text);
+    const result = yield* parseIntrospectionJson(body);
     return isJsonObject(result) ? result : {};
   } catch {
     return {};
   }
 }
 
-function dataOf(status: number, text: string): JsonObject {
-  const { data, errors } = resultOf(text);
+function dataOf(status: number, { data, errors }: JsonObject): JsonObject {
   if (isJsonObject(data) && isJsonObject(data.__schema)) {
     return data;
   }

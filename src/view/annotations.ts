@@ -1,8 +1,9 @@
 import type { ConstDirectiveNode } from 'graphql';
+import { finish, forEachInSteps, type Steps } from '../steps.ts';
 import type { JsonObject } from '../text/json.ts';
 import type { Place } from '../text/problem.ts';
 import { literalValue, placeOfNode } from '../text/syntax.ts';
-import { defaultLiteral, type Element, type Index } from './elements.ts';
+import { defaultLiteral, ELEMENTS_PER_STEP, type Element, type Index } from './elements.ts';
 import { linkedNames } from './links.ts';
 
 /** One use of a directive in the SDL. */
@@ -18,7 +19,11 @@ export interface Annotation {
 }
 
 /** Every use of a directive. One on the schema itself counts as standing on each root type. */
-export function readAnnotations({ schema, elements, roots }: Index): Annotation[] {
+export function readAnnotations(index: Index): Annotation[] {
+  return finish(readAnnotationsInSteps(index));
+}
+
+export function* readAnnotationsInSteps({ schema, elements, roots }: Index): Steps<Annotation[]> {
   const onSchema = [schema.astNode, ...schema.extensionASTNodes].flatMap(
     (node) => node?.directives ?? [],
   );
@@ -37,12 +42,14 @@ export function readAnnotations({ schema, elements, roots }: Index): Annotation[
     }
     return { element, name, standardName: standardName(name), args, place: placeOfNode(node) };
   };
-  return [
-    ...roots.flatMap((root) => onSchema.map((node) => read(root, node))),
-    ...elements.flatMap(
-      (element) => element.definition.astNode?.directives?.map((node) => read(element, node)) ?? [],
-    ),
-  ];
+  const annotations = roots.flatMap((root) => onSchema.map((node) => read(root, node)));
+  const readAll = (element: Element): void => {
+    for (const node of element.definition.astNode?.directives ?? []) {
+      annotations.push(read(element, node));
+    }
+  };
+  yield* forEachInSteps(elements, readAll, ELEMENTS_PER_STEP);
+  return annotations;
 }
 
 /** GraphQL's input coercion for a list: a lone value is a list of one. */

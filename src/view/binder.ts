@@ -1,9 +1,10 @@
 import { nameMatcher, type Pattern } from '../policy/pattern.ts';
 import type { Policy } from '../policy/policy.ts';
+import { finish, type Steps } from '../steps.ts';
 import type { Problem } from '../text/problem.ts';
 import { didYouMean } from '../text/suggest.ts';
-import { type Annotation, asList, readAnnotations } from './annotations.ts';
-import { type Element, type Index, indexOf } from './elements.ts';
+import { type Annotation, asList, readAnnotationsInSteps } from './annotations.ts';
+import { type Element, type Index, indexInSteps } from './elements.ts';
 import type { UpstreamSchema } from './upstream-schema.ts';
 
 type Section =
@@ -115,8 +116,12 @@ const CLOSING: readonly Section[] = [
 const MAX_SUGGESTIONS = 20;
 
 export function createBinder(schema: UpstreamSchema, policy: Policy): Binder {
-  const index = indexOf(schema.schema);
-  const annotations = readAnnotations(index);
+  return finish(createBinderInSteps(schema, policy));
+}
+
+export function* createBinderInSteps(schema: UpstreamSchema, policy: Policy): Steps<Binder> {
+  const index = yield* indexInSteps(schema.schema);
+  const annotations = yield* readAnnotationsInSteps(index);
   const tags = annotations.filter(({ standardName }) => standardName === 'tag');
   const errors: Problem[] = [];
   const warnings: Problem[] = [];

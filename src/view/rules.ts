@@ -2,9 +2,10 @@ import type { Pattern } from '../policy/pattern.ts';
 import type { Policy } from '../policy/policy.ts';
 import { rolesIn } from '../policy/requirement.ts';
 import type { Role } from '../policy/roles.ts';
+import { finish, mapInSteps, type Steps } from '../steps.ts';
 import { InputError, type Problem } from '../text/problem.ts';
 import { directiveRestrictions, isAccessDirective } from './access-directives.ts';
-import { type Binder, createBinder } from './binder.ts';
+import { type Binder, createBinderInSteps } from './binder.ts';
 import { bindGuards, bindObjectRules, type ConditionTable } from './conditions/bind.ts';
 import { ruledEdges } from './conditions/edges.ts';
 import { bindCosts, type Costs } from './costs.ts';
@@ -60,10 +61,17 @@ const MAX_ERRORS = 30;
  * something open.
  */
 export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
-  const binder = createBinder(schema, policy);
+  return finish(bindRulesInSteps(schema, policy));
+}
+
+export function* bindRulesInSteps(schema: UpstreamSchema, policy: Policy): Steps<Rules> {
+  const binder = yield* createBinderInSteps(schema, policy);
   const { index, find, errors, warnings } = binder;
-  const grants = new Map([...policy.roles].map(([name, role]) => [name, bindGrant(role, binder)]));
-  const fromPolicy = policy.restrictions.map(({ pattern, requirement }) => ({
+  const grants = new Map<string, Grant>();
+  for (const [name, role] of policy.roles) {
+    grants.set(name, yield* bindGrant(role, binder));
+  }
+  const fromPolicy = yield* mapInSteps(policy.restrictions, ({ pattern, requirement }) => ({
     text: pattern.text,
     place: pattern.place,
     requirement,
@@ -71,10 +79,14 @@ export function bindRules(schema: UpstreamSchema, policy: Policy): Rules {
   }));
   const fromDirectives = directiveRestrictions(binder);
   const restrictions = [...fromPolicy, ...fromDirectives];
+  yield;
   const guards = bindGuards(binder);
+  yield;
   const objects = bindObjectRules(binder);
+  yield;
   const presets = bindPresets(binder);
-  const mirrors = policy.mirrors && bindMirrors(policy.mirrors, binder);
+  const mirrors = policy.mirrors && (yield* bindMirrors(policy.mirrors, binder));
+  yield;
   const costs = bindCosts(binder);
   if (errors.length > 0) {
     throw new InputError(errors.slice(0, MAX_ERRORS));
@@ -120,10 +132,11 @@ export function isFederationField({ name, parent }: Element, index: Index): bool
   return (name === '_service' || name === '_entities') && parent === index.query;
 }
 
-function bindGrant(role: Role, { index, find }: Binder): Grant {
+function* bindGrant(role: Role, { index, find }: Binder): Steps<Grant> {
   const allowed = new Map<Element, Pattern>();
   const excepted = new Map<Element, Pattern>();
   for (const pattern of role.allow) {
+    yield;
     for (const field of find(pattern, 'allow')) {
       const isFederation = isFederationField(field, index);
       if (isFederation && pattern.text !== field.coordinate) {
@@ -138,6 +151,7 @@ function bindGrant(role: Role, { index, find }: Binder): Grant {
     }
   }
   for (const pattern of role.except) {
+    yield;
     for (const field of find(pattern, 'except')) {
       if (allowed.has(field)) {
         allowed.delete(field);

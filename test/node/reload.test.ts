@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSchema, graphql } from 'graphql';
+import { buildSchema, graphql, graphqlSync } from 'graphql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { watchFiles } from '../../src/node/reload/watch.ts';
 import { file, folder } from '../support/files.ts';
@@ -180,4 +180,39 @@ test('a poll that hangs holds up no policy', async () => {
   await expect
     .poll(() => logged(proxy, 'reloaded'))
     .toMatchObject([{ trigger: 'file', result: 'loaded' }]);
+});
+
+test('the old schema serves while a large one loads', async () => {
+  const proxy = await startProxy({ sdl, data });
+  const types = Array.from(
+    { length: 3000 },
+    (_, at) => `type T${at} { next: T${(at + 1) % 3000} }`,
+  );
+  save(proxy.settings.schema[0], `type Query { open: Int, added: T0 } ${types.join(' ')}`);
+  let isLoaded = false;
+  const reloading = proxy.server.reload().then(() => {
+    isLoaded = true;
+  });
+  expect((await proxy.send('{ secret }')).data).toEqual({ secret: 2 });
+  expect(isLoaded).toBe(false);
+  await reloading;
+  expect((await proxy.send('{ secret }')).code).toBe(HIDDEN);
+});
+
+test('a schema that was fetched earlier does not replace one that was fetched later', async () => {
+  const proxy = await startProxy({ sdl, data, introspect: true, config: { schemaPollSeconds: 0 } });
+  const { upstream } = proxy;
+  const held = [];
+  upstream.respond = ({ query: source, operationName }, response) => {
+    const end = () =>
+      response.end(JSON.stringify(graphqlSync({ schema: upstream.schema, source })));
+    return operationName === 'IntrospectionQuery' ? held.push(end) : end();
+  };
+  const earlier = proxy.server.reload();
+  await expect.poll(() => held).toHaveLength(1);
+  redeploy(upstream, 'type Query { open: Int, added: Int }');
+  await proxy.server.reload();
+  held[0]();
+  await earlier;
+  expect((await proxy.send('{ added }')).code).toBeUndefined();
 });

@@ -59,7 +59,7 @@ export const wholeViewOf = (visibility) =>
  * All that graphql-js can read from a view, in its order. A reference to a type that is not the
  * view's own of that name throws, so equal descriptions also mean that no path leads out.
  */
-export function describeView({ schema, hasEmptyQuery }) {
+export function describeView({ schema, hasEmptyQuery }, { withLiterals = true } = {}) {
   const reference = (type) => {
     if (type && getNamedType(type) !== schema.getType(getNamedType(type).name)) {
       throw new Error(`${type} is not the view's own.`);
@@ -68,7 +68,7 @@ export function describeView({ schema, hasEmptyQuery }) {
   };
   const member = (it) => [
     [it.name, it.description, it.deprecationReason, reference(it.type), it.value],
-    [it.defaultValue, it.astNode?.defaultValue && print(it.astNode.defaultValue)],
+    [it.defaultValue, withLiterals && it.astNode?.defaultValue && print(it.astNode.defaultValue)],
     it.args?.map(member),
   ];
   const types = Object.values(schema.getTypeMap());

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { createDocuments } from '../../gateway/documents/documents.ts';
 import type { DocumentStore, Documents } from '../../gateway/ports.ts';
 import { type Policy, readPolicy } from '../../policy/policy.ts';
-import { readSchema } from '../../schema/read.ts';
+import { readSchemaInSteps } from '../../schema/read.ts';
+import type { Steps } from '../../steps.ts';
 import type { TextFile } from '../../text/problem.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import type { Config } from '../config/config.ts';
@@ -29,25 +30,35 @@ export function inputPaths({ policy, schema, trustedDocuments }: Config): string
  * Reads and parses the files. A part whose text has not changed is the same object as in
  * `previous`.
  */
-export function readInputs(config: Config, store: DocumentStore, previous?: Inputs): Inputs {
-  const policy = readTextFile(config.policy);
-  const schema = readSchemaFiles(config.schema);
+export function* readInputs(
+  config: Config,
+  store: DocumentStore,
+  previous?: Inputs,
+): Steps<Inputs> {
+  // All files are read before the first pause, so that they are of one moment.
+  const policyFile = readTextFile(config.policy);
+  const schemaFiles = readSchemaFiles(config.schema);
   const manifests = config.trustedDocuments.map(readTextFile);
-  return {
-    policy: parsed(policy, previous?.policy, () => readPolicy(policy)),
-    schema: parsed(schema, previous?.schema, () =>
-      schema.length > 0 ? readSchema(schema) : undefined,
-    ),
-    documents: parsed(manifests, previous?.documents, () =>
-      createDocuments(config, { manifests, store }),
-    ),
+  yield;
+  const policy = unchanged(previous?.policy, policyFile) ?? {
+    text: policyFile,
+    value: readPolicy(policyFile),
   };
+  yield;
+  const schema = unchanged(previous?.schema, schemaFiles) ?? {
+    text: schemaFiles,
+    value: schemaFiles.length > 0 ? yield* readSchemaInSteps(schemaFiles) : undefined,
+  };
+  const documents = unchanged(previous?.documents, manifests) ?? {
+    text: manifests,
+    value: createDocuments(config, { manifests, store }),
+  };
+  return { policy, schema, documents };
 }
 
-function parsed<Text, Value>(
-  text: Text,
+function unchanged<Text, Value>(
   previous: Parsed<Text, Value> | undefined,
-  parse: () => Value,
-): Parsed<Text, Value> {
-  return previous && isDeepStrictEqual(previous.text, text) ? previous : { text, value: parse() };
+  text: Text,
+): Parsed<Text, Value> | undefined {
+  return previous && isDeepStrictEqual(previous.text, text) ? previous : undefined;
 }

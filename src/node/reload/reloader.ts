@@ -3,14 +3,16 @@ import type { Gateway } from '../../gateway/gateway.ts';
 import type { DocumentStore, Documents } from '../../gateway/ports.ts';
 import type { Log } from '../../log.ts';
 import { SerialQueue } from '../../serial-queue.ts';
+import { finish, finishInSlices, type Steps } from '../../steps.ts';
 import { InputError, type Problem } from '../../text/problem.ts';
 import { openMirrorsWarning } from '../../tools/check/open-mirrors.ts';
 import { introspect } from '../../upstream/introspect.ts';
 import { resolveSchemaHeaders } from '../../upstream/settings.ts';
 import type { Upstream } from '../../upstream/upstream.ts';
-import { bindRules, type Rules } from '../../view/rules.ts';
+import { bindRulesInSteps, type Rules } from '../../view/rules.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import type { Config } from '../config/config.ts';
+import { createPace } from '../pace.ts';
 import { type Inputs, inputPaths, readInputs } from './inputs.ts';
 import { PollSchedule } from './poll-schedule.ts';
 import { reasonOf } from './reason.ts';
@@ -41,6 +43,7 @@ export class Reloader {
   readonly #headers: Readonly<Record<string, string>>;
   readonly #stop = new AbortController();
   readonly #queue = new SerialQueue();
+  readonly #pace = createPace();
   readonly #schedule: PollSchedule;
   /**
    * The newest inputs that could be read. They may not be served yet, as when the policy names a
@@ -48,6 +51,9 @@ export class Reloader {
    */
   #inputs: Inputs;
   #introspected: UpstreamSchema | undefined;
+  /** How many fetches of the schema have started, and the latest of them that has ended well. */
+  #fetches = 0;
+  #latestFetch = 0;
   #served: { readonly inputs: Inputs; readonly schema: UpstreamSchema } | undefined;
   /** The error of the last read, if it failed. `#inputs` is then older than the files. */
   #readError: unknown;
@@ -66,7 +72,7 @@ export class Reloader {
       this.#stop.signal,
     );
     try {
-      this.#inputs = readInputs(config, parts.store);
+      this.#inputs = finish(readInputs(config, parts.store));
     } catch (error) {
       this.stop();
       throw error;
@@ -145,8 +151,17 @@ export class Reloader {
    * stalled upstream does not delay a new policy.
    */
   async #introspect(): Promise<boolean> {
+    const number = ++this.#fetches;
     try {
-      const schema = await introspect(this.#parts.upstream, this.#headers);
+      const schema = await introspect(this.#parts.upstream, this.#headers, {
+        previous: this.#introspected,
+        run: (steps) => this.#run(steps),
+      });
+      // A poll and a signal can overlap, and the one that started first can end last.
+      if (number < this.#latestFetch) {
+        return false;
+      }
+      this.#latestFetch = number;
       const previous = this.#introspected;
       if (previous && isSameSchema(schema, previous)) {
         return false;
@@ -178,7 +193,7 @@ export class Reloader {
       try {
         // A poll reads no file, since it could catch one half written.
         if (trigger !== 'poll') {
-          this.#read();
+          await this.#read();
         }
         if (this.#readError) {
           throw this.#readError;
@@ -191,15 +206,29 @@ export class Reloader {
         log.info({ trigger, result, ms: Math.round(performance.now() - started) }, 'reloaded');
         onResult(result);
       } catch (error) {
+        if (this.#stop.signal.aborted) {
+          return;
+        }
         log.error({ trigger, ...reasonOf(error) }, 'reload failed');
         onResult('failed');
       }
     });
   }
 
-  #read(): void {
+  /** Pauses for the callers of the snapshot in force, if there is one. Rejects after `stop`. */
+  async #run<Result>(steps: Steps<Result>): Promise<Result> {
+    if (!this.#served) {
+      return finish(steps);
+    }
+    return finishInSlices(steps, async () => {
+      await this.#pace();
+      this.#stop.signal.throwIfAborted();
+    });
+  }
+
+  async #read(): Promise<void> {
     try {
-      this.#inputs = readInputs(this.#config, this.#parts.store, this.#inputs);
+      this.#inputs = await this.#run(readInputs(this.#config, this.#parts.store, this.#inputs));
       this.#readError = undefined;
     } catch (error) {
       this.#readError = error;
@@ -217,19 +246,22 @@ export class Reloader {
     const hasNewRules =
       served?.inputs.policy !== inputs.policy || !isSameSchema(served.schema, schema);
     if (hasNewRules) {
-      const rules = bindRules(schema, inputs.policy.value);
+      const rules = await this.#run(bindRulesInSteps(schema, inputs.policy.value));
       for (const warning of rules.warnings) {
         this.#parts.warn(warning);
       }
-      this.#warnOfMirrors(rules);
+      await this.#warnOfMirrors(rules);
       await this.#parts.gateway.load(rules);
     }
     this.#served = { inputs, schema };
     return hasNewRules || served?.inputs.documents !== inputs.documents;
   }
 
-  #warnOfMirrors(rules: Rules): void {
-    const warning = this.#hasWarnedOfMirrors ? undefined : openMirrorsWarning(rules);
+  async #warnOfMirrors(rules: Rules): Promise<void> {
+    if (this.#hasWarnedOfMirrors) {
+      return;
+    }
+    const warning = await this.#run(openMirrorsWarning(rules));
     if (warning) {
       this.#hasWarnedOfMirrors = true;
       this.#parts.warn(warning);

@@ -1,11 +1,12 @@
 /** Finds the mirrors that a policy without the key `mirrors` leaves open. */
+import { finish, type Steps } from '../../steps.ts';
 import type { Problem } from '../../text/problem.ts';
 import type { Element } from '../../view/elements.ts';
-import { inferMirrors } from '../../view/mirrors/infer.ts';
+import { inferMirrorsInSteps } from '../../view/mirrors/infer.ts';
 import { mirrorsOf } from '../../view/mirrors/link.ts';
 import { isNamedByPolicy } from '../../view/reason.ts';
 import type { Rules } from '../../view/rules.ts';
-import { decideVisibility } from '../../view/visibility.ts';
+import { decideVisibilityInSteps } from '../../view/visibility.ts';
 import { labelOf, supposedRoles, typicalCallers } from '../callers.ts';
 import { counted, grouped, listed } from '../wording.ts';
 import type { Viewer } from './finding.ts';
@@ -24,22 +25,27 @@ interface OpenMirror {
   readonly isNamed: boolean;
 }
 
+type DetailedProblem = Problem & { readonly details: readonly string[] };
+
 /** One problem for the whole policy, since one line mends it. */
-export function openMirrors(
-  rules: Rules,
-  viewers: readonly Viewer[],
-): (Problem & { readonly details: readonly string[] })[] {
+export function openMirrors(rules: Rules, viewers: readonly Viewer[]): DetailedProblem[] {
+  return finish(openMirrorsInSteps(rules, viewers));
+}
+
+function* openMirrorsInSteps(rules: Rules, viewers: readonly Viewer[]): Steps<DetailedProblem[]> {
   if (rules.mirrors || viewers.length === 0) {
     return [];
   }
-  const { links, aggregates } = inferMirrors(rules.index);
+  const { links, aggregates } = yield* inferMirrorsInSteps(rules.index);
   const closed: Rules = {
     ...rules,
     mirrors: { ...mirrorsOf(links, aggregates), excepted: new Set() },
   };
-  const open = viewers
-    .flatMap((viewer) => openTo(viewer, closed))
-    .toSorted((a, b) => Number(b.isNamed) - Number(a.isNamed));
+  const byViewer: OpenMirror[][] = [];
+  for (const viewer of viewers) {
+    byViewer.push(yield* openTo(viewer, closed));
+  }
+  const open = byViewer.flat().toSorted((a, b) => Number(b.isNamed) - Number(a.isNamed));
   const groups = [...grouped(open, ({ original }) => original)];
   if (groups.length === 0) {
     return [];
@@ -60,14 +66,15 @@ export function openMirrors(
 }
 
 /** What `serve` warns of. A policy in audit mode hides nothing, so nothing is left open. */
-export function openMirrorsWarning(rules: Rules): Problem | undefined {
+export function* openMirrorsWarning(rules: Rules): Steps<Problem | undefined> {
   if (rules.mirrors || rules.policy.onHidden === 'audit') {
     return undefined;
   }
   for (const names of typicalCallers(rules).slice(0, MAX_CALLERS)) {
     const held = supposedRoles(rules.policy, names);
-    const viewer = { ...decideVisibility(rules, held), names, held, label: labelOf(names) };
-    const [open] = openMirrors(rules, viewer.isEmpty ? [] : [viewer]);
+    const visibility = yield* decideVisibilityInSteps(rules, held);
+    const viewer = { ...visibility, names, held, label: labelOf(names) };
+    const [open] = yield* openMirrorsInSteps(rules, viewer.isEmpty ? [] : [viewer]);
     if (open) {
       return { place: open.place, cause: open.cause, mend: open.mend };
     }
@@ -75,8 +82,9 @@ export function openMirrorsWarning(rules: Rules): Problem | undefined {
   return undefined;
 }
 
-function openTo({ reasons, held, label }: Viewer, closed: Rules): OpenMirror[] {
-  return decideVisibility(closed, held).reasons.flatMap((reason, id) => {
+function* openTo({ reasons, held, label }: Viewer, closed: Rules): Steps<OpenMirror[]> {
+  const whenClosed = yield* decideVisibilityInSteps(closed, held);
+  return whenClosed.reasons.flatMap((reason, id) => {
     if (reasons[id] || (reason?.rule !== 'mirror' && reason?.rule !== 'mirror-tells')) {
       return [];
     }

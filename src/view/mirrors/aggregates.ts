@@ -1,4 +1,5 @@
 /** Finds the mirrors among output fields: sums, groups and counts of other objects. */
+import { forEachInSteps, type Steps } from '../../steps.ts';
 import type { Element } from '../elements.ts';
 import type { Aggregate, Link } from './link.ts';
 import { fieldsNamed, matchName } from './match.ts';
@@ -20,7 +21,7 @@ interface Search extends FoundAggregates {
   readonly visited: Map<Element, Set<Subject>>;
 }
 
-export function findAggregates(subjects: Subjects): FoundAggregates {
+export function* findAggregates(subjects: Subjects): Steps<FoundAggregates> {
   const search: Search = {
     links: [],
     aggregates: [],
@@ -28,13 +29,14 @@ export function findAggregates(subjects: Subjects): FoundAggregates {
     subjects,
     visited: new Map(),
   };
-  const owners = subjects.index.types.filter(
-    (type) => type.kind === 'object' && !isAggregateType(type, subjects),
-  );
-  for (const owner of owners) {
-    for (const field of owner.children) {
-      readField(field, owner, search);
+  const owners: Element[] = [];
+  yield* forEachInSteps(subjects.index.types, (type) => {
+    if (type.kind === 'object' && !isAggregateType(type, subjects)) {
+      owners.push(type);
     }
+  });
+  for (const owner of owners) {
+    yield* forEachInSteps(owner.children, (field) => readField(field, owner, search));
   }
   return search;
 }

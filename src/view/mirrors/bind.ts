@@ -1,10 +1,11 @@
 /** Resolves the policy's `mirrors` against the schema. */
 import type { MirrorSettings } from '../../policy/mirrors.ts';
+import type { Steps } from '../../steps.ts';
 import type { Binder } from '../binder.ts';
 import { type Element, withImplementations } from '../elements.ts';
-import { inferMirrors } from './infer.ts';
+import { inferMirrorsInSteps } from './infer.ts';
 import { type Link, type Mirrors, mirrorsOf } from './link.ts';
-import { Subjects } from './subjects.ts';
+import { nameTypes, Subjects } from './subjects.ts';
 
 export interface BoundMirrors extends Mirrors {
   /** What `except` says mirrors nothing. */
@@ -12,26 +13,29 @@ export interface BoundMirrors extends Mirrors {
 }
 
 /** `except` takes back only what is inferred, so that with `also` it corrects a link. */
-export function bindMirrors(settings: MirrorSettings, binder: Binder): BoundMirrors {
+export function* bindMirrors(settings: MirrorSettings, binder: Binder): Steps<BoundMirrors> {
   const excepted = new Set(
     withImplementations(
       settings.except.flatMap((pattern) => binder.find(pattern, 'mirrors.except')),
     ),
   );
-  const { links = [], aggregates = [] } = settings.infer ? inferMirrors(binder.index) : {};
+  const { links = [], aggregates = [] } = settings.infer
+    ? yield* inferMirrorsInSteps(binder.index)
+    : {};
+  const given = yield* givenLinks(settings, binder);
   const mirrors = mirrorsOf(
-    [...givenLinks(settings, binder), ...links.filter(({ mirror }) => !excepted.has(mirror))],
+    [...given, ...links.filter(({ mirror }) => !excepted.has(mirror))],
     aggregates.filter(({ field }) => !excepted.has(field)),
   );
   return { ...mirrors, excepted };
 }
 
 /** The policy does not say what such a mirror does, so it counts as a filter, which tells most. */
-function givenLinks({ also }: MirrorSettings, { index, find }: Binder): Link[] {
+function* givenLinks({ also }: MirrorSettings, { index, find }: Binder): Steps<Link[]> {
   if (also.length === 0) {
     return [];
   }
-  const subjects = new Subjects(index);
+  const subjects = new Subjects(index, yield* nameTypes(index));
   return also.flatMap(({ mirror: pattern, fields }) => {
     const mirrors = withImplementations(find(pattern, 'mirrors.also'));
     const originals = new Set(fields.flatMap((field) => find(field, 'a mirror in mirrors.also')));

@@ -1,11 +1,12 @@
 /** Infers a schema's mirrors, once. It starts at each field that gives or changes objects. */
-import type { Element, Index } from '../elements.ts';
+import { finish, forEachInSteps, type Steps } from '../../steps.ts';
+import { ELEMENTS_PER_STEP, type Element, type Index } from '../elements.ts';
 import { findAggregates } from './aggregates.ts';
 import { findCursorSorts } from './cursors.ts';
 import { type Context, InputWalk, type Unlinked } from './inputs.ts';
 import type { Aggregate, Link } from './link.ts';
 import { isMutation } from './shapes.ts';
-import { type Subject, Subjects } from './subjects.ts';
+import { nameTypes, type Subject, Subjects } from './subjects.ts';
 import { hasAny, SIGN_INS } from './vocabulary.ts';
 import { wordsOf } from './words.ts';
 
@@ -20,14 +21,18 @@ export interface Inference {
 const inferences = new WeakMap<Index, Inference>();
 
 export function inferMirrors(index: Index): Inference {
-  const inference = inferences.get(index) ?? infer(index);
+  return finish(inferMirrorsInSteps(index));
+}
+
+export function* inferMirrorsInSteps(index: Index): Steps<Inference> {
+  const inference = inferences.get(index) ?? (yield* infer(index));
   inferences.set(index, inference);
   return inference;
 }
 
-function infer(index: Index): Inference {
-  const subjects = new Subjects(index);
-  const { links, aggregates, summed } = findAggregates(subjects);
+function* infer(index: Index): Steps<Inference> {
+  const subjects = new Subjects(index, yield* nameTypes(index));
+  const { links, aggregates, summed } = yield* findAggregates(subjects);
   const walk = new InputWalk(subjects, summed);
   const fields = index.elements.filter(
     ({ kind, children }) => kind === 'field' && children.length > 0,
@@ -40,11 +45,13 @@ function infer(index: Index): Inference {
   for (const field of fields.toSorted((a, b) => rank(a) - rank(b))) {
     const context = contextOf(field, summed.get(field), subjects);
     walk.readArguments(context, context.use === 'filter');
+    yield;
   }
-  walk.readTypes();
+  yield* walk.readTypes();
+  const sorts = yield* findCursorSorts(fields, subjects);
   return {
-    links: distinct([...links, ...walk.links]),
-    aggregates: [...aggregates, ...findCursorSorts(fields, subjects)],
+    links: yield* distinct([...links, ...walk.links]),
+    aggregates: [...aggregates, ...sorts],
     unlinked: walk.unlinked,
     subjects,
   };
@@ -75,13 +82,14 @@ function isSignIn({ name, children }: Element): boolean {
   return hasAny(words, SIGN_INS) && inputs.some((input) => /^password$/i.test(input.name));
 }
 
-function distinct(links: readonly Link[]): Link[] {
+function* distinct(links: readonly Link[]): Steps<Link[]> {
   const byKey = new Map<string, Link>();
-  for (const link of links) {
+  const add = (link: Link): void => {
     const key = `${link.mirror.id} ${link.original.id} ${link.use} ${link.isAlternative}`;
     if (!byKey.has(key) && link.mirror !== link.original) {
       byKey.set(key, link);
     }
-  }
+  };
+  yield* forEachInSteps(links, add, ELEMENTS_PER_STEP);
   return [...byKey.values()];
 }

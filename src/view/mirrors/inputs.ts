@@ -1,4 +1,5 @@
 /** Follows each field's arguments to the inputs and enum values that stand for fields. */
+import type { Steps } from '../../steps.ts';
 import type { Element } from '../elements.ts';
 import type { Link, Use } from './link.ts';
 import { fieldsIn, fieldsNamed, type Match, matchName, withoutName } from './match.ts';
@@ -51,8 +52,9 @@ export class InputWalk {
   }
 
   /** Comes after all arguments, so that each type is read from the field that is nearest to it. */
-  readTypes(): void {
+  *readTypes(): Steps<void> {
     for (const [type, inner] of this.#queue) {
+      yield;
       if (type.kind === 'enum') {
         this.#readEnum(type, inner);
       } else {

@@ -1,4 +1,5 @@
 /** Finds the objects that a field gives or changes, or that a name speaks of. */
+import { finish, forEachInSteps, type Steps } from '../../steps.ts';
 import type { Element, Index } from '../elements.ts';
 import { append } from './link.ts';
 import {
@@ -47,6 +48,8 @@ interface Contents {
   readonly wrappers: Set<Element>;
 }
 
+type TypesByStem = ReadonlyMap<string, readonly Element[]>;
+
 /** The subjects of one schema, each worked out once. */
 export class Subjects {
   readonly index: Index;
@@ -56,16 +59,12 @@ export class Subjects {
   readonly #ofType = new Map<Element, Subject>();
   readonly #named = new Map<Element, Subject>();
   readonly #holders = new Map<Element, readonly Element[]>();
-  readonly #typesByStem = new Map<string, Element[]>();
+  readonly #typesByStem: TypesByStem;
 
-  constructor(index: Index) {
+  constructor(index: Index, typesByStem = finish(nameTypes(index))) {
     this.index = index;
+    this.#typesByStem = typesByStem;
     this.none = this.#intern([], []);
-    for (const type of index.types) {
-      if (this.#isNameable(type)) {
-        this.#addNames(type);
-      }
-    }
   }
 
   /** The objects that a value of this type is, holds or sums up. */
@@ -133,31 +132,6 @@ export class Subjects {
   givesMany(field: Element): boolean {
     const wrappers = this.#possibleTypes(field.type);
     return isList(field) || wrappers.some((type) => this.holders(type).some(isList));
-  }
-
-  #isNameable(type: Element): boolean {
-    const isOfFunction = type.users.length > 0 && type.users.every(isAggregateFunction);
-    return (
-      isComposite(type) &&
-      !this.index.roots.includes(type) &&
-      !hasAggregateName(type) &&
-      !isOfFunction &&
-      !isError(type) &&
-      !isPayload(type, this.index) &&
-      !this.holders(type).some(({ name }) => name === 'edges' || name === 'nodes')
-    );
-  }
-
-  /** `UserType` and `UserNode` also go by `User`, unless a type has that name. */
-  #addNames(type: Element): void {
-    append(this.#typesByStem, stemOf(wordsOf(type.name)), type);
-    const short = shortTypeName(type.name);
-    const isFree = !this.index.byCoordinate.has(short);
-    // The `Type` of a `customerType: CustomerType` is part of its meaning.
-    const isMeant = type.users.some(({ name }) => /type$/i.test(name));
-    if (isFree && !isMeant && !isMutationResult(type, this.index)) {
-      append(this.#typesByStem, stemOf(wordsOf(short)), type);
-    }
   }
 
   #namesakes({ name }: Element): readonly Element[] {
@@ -246,6 +220,39 @@ export class Subjects {
     const isOwn = ({ name }: Element): boolean => !/^(edges|nodes?|cursor|pageInfo)$/.test(name);
     return isOnlyWrapper ? [] : wrapper.children.filter(isOwn);
   }
+}
+
+/** The types that a name can speak of, by the stems of their names. */
+export function* nameTypes(index: Index): Steps<TypesByStem> {
+  const byStem = new Map<string, Element[]>();
+  yield* forEachInSteps(index.types, (type) => {
+    for (const name of isNameable(type, index) ? namesOf(type, index) : []) {
+      append(byStem, stemOf(wordsOf(name)), type);
+    }
+  });
+  return byStem;
+}
+
+function isNameable(type: Element, index: Index): boolean {
+  const isOfFunction = type.users.length > 0 && type.users.every(isAggregateFunction);
+  return (
+    isComposite(type) &&
+    !index.roots.includes(type) &&
+    !hasAggregateName(type) &&
+    !isOfFunction &&
+    !isError(type) &&
+    !isPayload(type, index) &&
+    !holdersOf(type).some(({ name }) => name === 'edges' || name === 'nodes')
+  );
+}
+
+/** `UserType` and `UserNode` also go by `User`, unless a type has that name. */
+function namesOf(type: Element, index: Index): string[] {
+  const short = shortTypeName(type.name);
+  const isFree = !index.byCoordinate.has(short);
+  // The `Type` of a `customerType: CustomerType` is part of its meaning.
+  const isMeant = type.users.some(({ name }) => /type$/i.test(name));
+  return isFree && !isMeant && !isMutationResult(type, index) ? [type.name, short] : [type.name];
 }
 
 /** A field such as `_count` on an object, or `sum` on an aggregate. */
