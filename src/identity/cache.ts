@@ -23,8 +23,8 @@ const TAIL_LENGTH = 32;
 /** Once the cache has this many entries, a token is cached only on its second use. */
 const MAX_UNCONDITIONAL_ENTRIES = 1000;
 const SEEN_SLOTS = 2 ** 15;
-/** With its object and its key, which is a slice of the token. */
-const ENTRY_BYTES = LRU_ENTRY_BYTES + 104;
+/** With its object and two slices: the token is one of its copy, and the key one of the token. */
+const ENTRY_BYTES = LRU_ENTRY_BYTES + 128;
 
 export class CallerCache {
   readonly #signedOnly: boolean;

@@ -1,4 +1,3 @@
-import { ownCopy } from '../text/heap-size.ts';
 import { InputError } from '../text/problem.ts';
 import { CallerCache } from './cache.ts';
 import { ANONYMOUS, type Caller, type Identity, type RequestSource } from './caller.ts';
@@ -36,7 +35,8 @@ export function createIdentity(
     : headerReader(tokenHeader, tokenCookie !== undefined);
 
   async function verifyAndCache(found: string): Promise<Caller> {
-    const token = ownCopy(found);
+    // The token is copied, since a cached slice would keep the whole header in memory.
+    const token = ` ${found}`.slice(1);
     const verified = await verify(token);
     cache.set(token, verified);
     upstream.keepToken?.(verified.caller, token);

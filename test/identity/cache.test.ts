@@ -44,7 +44,7 @@ test('tokens that come once neither fill the cache nor push out those that retur
 
 test.each([
   ['count', tokens(20_000), 10_000],
-  ['size', tokens(999, 'x'.repeat(30_000)), 970],
+  ['size', tokens(999, 'x'.repeat(30_000)), 969],
 ])('the cache is bounded by %s', (_, all, most) => {
   const cache = new CallerCache(true);
   for (const text of all) {

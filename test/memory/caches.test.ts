@@ -73,11 +73,11 @@ const withItems = (name, count, item) => (id) =>
 
 /** Each with a count that overfills every cache. */
 const LARGE_CLAIMS = [
-  ['empty objects', 100, withItems('x', 7000, () => '{}')],
-  ['keys of their own', 150, withItems('x', 1200, (name) => `{"k${name}":null}`)],
-  ['numbers as keys', 120, withItems('x', 1500, () => '{"34":1}')],
-  ['numbers that keep their digits', 80, withItems('x', 3000, () => '1.0')],
-  ['short scopes', 200, withItems('scope', 2500, (name) => `"${name}"`)],
+  ['empty objects', 65, withItems('x', 7000, () => '{}')],
+  ['keys of their own', 100, withItems('x', 1200, (name) => `{"k${name}":null}`)],
+  ['numbers as keys', 55, withItems('x', 1500, () => '{"34":1}')],
+  ['numbers that keep their digits', 65, withItems('x', 3000, () => '1.0')],
+  ['short scopes', 120, withItems('scope', 2500, (name) => `"${name}"`)],
   [
     'a two-byte text',
     500,
@@ -175,7 +175,7 @@ describe('accesses', () => {
   test.each([
     ['ordinary claims', 10_000, ordinary],
     ['objects with nulls', 60, withItems('x', 2000, () => '{"a":null}')],
-    ['short scopes', 80, withItems('scope', 2500, (name) => `"${name}"`)],
+    ['short scopes', 50, withItems('scope', 2500, (name) => `"${name}"`)],
     ['many inherited roles', 2000, (id) => `{"sub":"${id}","roles":["heir"]}`],
     [
       'role sets that have left their own cache',
