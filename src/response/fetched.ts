@@ -1,8 +1,9 @@
 /** From the upstream's response to a request's fetches, to what each guard sees as `fetched`. */
 import { type Fetch, type FetchResult, fetchPrefix } from '../operation/fetches.ts';
+import { finish } from '../steps.ts';
 import { JsonReader, membersOf } from '../text/json-reader.ts';
 import { readValue } from '../view/conditions/values.ts';
-import { ErrorTree } from './errors/tree.ts';
+import { type ErrorTree, readErrorTree } from './errors/tree.ts';
 
 /** By the fetches' keys. Undefined when `body` is no GraphQL response. */
 export function readFetched(
@@ -13,7 +14,7 @@ export function readFetched(
   if (!members?.size) {
     return undefined;
   }
-  const errors = new ErrorTree(body);
+  const errors = finish(readErrorTree(body));
   const keys = fetches.flatMap(({ bound }, at) =>
     bound.reads.map(({ key }) => fetchPrefix(at) + key),
   );

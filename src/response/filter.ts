@@ -4,6 +4,7 @@
  * response in which nothing hidden occurs does not show that it was filtered.
  */
 import type { ResponsePlan } from '../operation/variants.ts';
+import { finish, type Steps } from '../steps.ts';
 import { JsonReader } from '../text/json-reader.ts';
 import { JSON_BYTES } from '../text/json-scan.ts';
 import type { Failed } from './checks.ts';
@@ -13,7 +14,7 @@ import { Additions } from './errors/additions.ts';
 import { type Asked, type Explained, explainMisfit } from './errors/explain.ts';
 import type { ErrorPaths } from './errors/paths.ts';
 import { Redactor } from './errors/redact.ts';
-import { ErrorTree } from './errors/tree.ts';
+import { type ErrorTree, readErrorTree } from './errors/tree.ts';
 import { type ErrorRules, UpstreamErrors } from './errors/upstream.ts';
 import { Items } from './items.ts';
 import { type Outline, readOutline } from './outline.ts';
@@ -66,11 +67,20 @@ export function filterResponse(
   plan: ResponsePlan,
   options: FilterOptions,
 ): Filtered | undefined {
+  return finish(filterInSteps(body, plan, options));
+}
+
+/** The same. It yields only among many errors, each of which costs as much as 2 KB of data. */
+export function* filterInSteps(
+  body: Uint8Array,
+  plan: ResponsePlan,
+  options: FilterOptions,
+): Steps<Filtered | undefined> {
   let pass = readData(body, plan, options);
   // Conditions must know where the errors are, which may stand after the data.
   const followsError = options.otherParts?.hasErrorWithoutPath;
   if (pass && (pass.outline.hasErrors || followsError) && plan.hasChecks) {
-    pass = readData(body, plan, options, new ErrorTree(body, followsError));
+    pass = readData(body, plan, options, yield* readErrorTree(body, followsError));
   }
   if (!pass) {
     return undefined;
@@ -87,7 +97,7 @@ export function filterResponse(
   if (!outline.hasErrors && !outline.hasOthers && data.errors.count === 0) {
     return { body: dataEdits.applyTo(body), data: outline.data, misfits: NO_MISFITS, paths };
   }
-  return editAroundData(body, pass, plan, options);
+  return yield* editAroundData(body, pass, plan, options);
 }
 
 function readData(
@@ -112,12 +122,12 @@ function readData(
  * The errors depend on what the data lost, and may stand before it. So they are edited in a second
  * walk over the top level, which jumps over the data.
  */
-function editAroundData(
+function* editAroundData(
   body: Uint8Array,
   pass: Pass,
   plan: ResponsePlan,
   options: FilterOptions,
-): Filtered | undefined {
+): Steps<Filtered | undefined> {
   const { outline, data, dataEdits } = pass;
   const rules = errorRules(pass, plan, options);
   const top = new JsonReader(body);
@@ -139,7 +149,8 @@ function editAroundData(
       edits.append(dataEdits);
       top.at = outline.dataEnd;
     } else if (key === 'errors' && top.peek() === OPEN_LIST) {
-      isKept = !errors.edit(added);
+      const isEmptied = yield* errors.edit(added);
+      isKept = !isEmptied;
       added = '';
     } else if (dropsOthers || (key === 'errors' && hasAdded)) {
       top.skip();

@@ -2,11 +2,12 @@
 import type { AuthorizedOperation } from '../operation/authorize.ts';
 import type { ResponsePlan } from '../operation/variants.ts';
 import { type HeaderList, headerOf, type Refusal } from '../refusal.ts';
+import { finish, type Steps } from '../steps.ts';
 import { MalformedJson } from '../text/json-scan.ts';
 import { refusalCodeOf } from '../upstream/failure.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { asUtf8 } from './charset.ts';
-import { type Filtered, type FilterOptions, filterResponse } from './filter.ts';
+import { type Filtered, type FilterOptions, filterInSteps, filterResponse } from './filter.ts';
 import { hasValues, type LoggableError, loggableError, loggableErrors } from './loggable.ts';
 import { misfitRefusal, ownRefusal, passedRefusal, type Rejection } from './rejection.ts';
 import { isLargePlainData } from './unread.ts';
@@ -28,6 +29,15 @@ export function clientBody(
   passed: HeaderList,
   options: ResponseOptions,
 ): Uint8Array {
+  return finish(clientBodyInSteps(response, operation, passed, options));
+}
+
+export function* clientBodyInSteps(
+  response: UpstreamResponse,
+  operation: AuthorizedOperation,
+  passed: HeaderList,
+  options: ResponseOptions,
+): Steps<Uint8Array> {
   const { status } = response;
   const plan = operation.variant.response;
   const contentType = headerOf(response.headers, 'content-type') ?? '';
@@ -51,7 +61,7 @@ export function clientBody(
     return body;
   }
 
-  const filtered = filter(body, status, plan, options);
+  const filtered = yield* filter(body, status, plan, options);
   if (typeof filtered === 'string') {
     throw ownRefusal(rejection(filtered));
   }
@@ -87,19 +97,19 @@ export function bodyWithoutUpstream(
 }
 
 /** A text tells the operator why this is no GraphQL response. */
-function filter(
+function* filter(
   body: Uint8Array,
   status: number,
   plan: ResponsePlan,
   options: FilterOptions,
-): Filtered | string {
+): Steps<Filtered | string> {
   const isError = status >= 400 && status < 600;
   if (!isError && (status < 200 || status >= 300)) {
     return 'scrim follows no redirect.';
   }
   try {
     const isRefused = isError && status < 500;
-    const filtered = filterResponse(body, plan, isRefused ? { ...options, isRefused } : options);
+    const filtered = yield* filterInSteps(body, plan, isRefused ? { ...options, isRefused } : options);
     return filtered ?? 'The response has neither "data" nor a list of "errors".';
   } catch (error) {
     if (error instanceof MalformedJson) {

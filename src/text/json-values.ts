@@ -2,6 +2,7 @@
  * Builds the value of a JSON text. Unlike the native parser, this keeps every digit and can pause.
  * It does not recurse, so no nesting is too deep for it.
  */
+import type { Steps } from '../steps.ts';
 import { JsonReader } from './json-reader.ts';
 import { isDigit, JSON_BYTES } from './json-scan.ts';
 import { exactNumber } from './raw-json.ts';
@@ -9,8 +10,8 @@ import { exactNumber } from './raw-json.ts';
 const { CLOSE_LIST, CLOSE_OBJECT, LOWER_F, LOWER_N, LOWER_T, OPEN_LIST, OPEN_OBJECT, QUOTE, ZERO } =
   JSON_BYTES;
 
-/** A slice takes a few milliseconds. */
-const STEPS_PER_SLICE = 5000;
+/** A move begins or ends a value. */
+const MOVES_PER_STEP = 2000;
 /** No integer with this many digits is rounded. */
 const MAX_SAFE_DIGITS = 15;
 const MAX_SHORT_NUMBER = 40;
@@ -26,14 +27,14 @@ interface Stack {
   readonly items: unknown[];
 }
 
-/** Yields between slices. Throws `MalformedJson` for what is not JSON. */
-export function* readJsonValue(bytes: Uint8Array): Generator<void, unknown> {
+/** Throws `MalformedJson` for what is not JSON. */
+export function* readJsonValue(bytes: Uint8Array): Steps<unknown> {
   const json = new JsonReader(bytes);
   const stack: Stack = { open: [], items: [] };
   let isAtValue = true;
-  for (let steps = 1; isAtValue || stack.open.length > 0; steps++) {
+  for (let moves = 1; isAtValue || stack.open.length > 0; moves++) {
     isAtValue = isAtValue ? beginValue(json, stack) : endValue(json, stack);
-    if (steps % STEPS_PER_SLICE === 0) {
+    if (moves % MOVES_PER_STEP === 0) {
       yield;
     }
   }

@@ -2,6 +2,7 @@
  * JSON with every digit intact. A number that the native parser and printer would change
  * (9007199254740993, 1.10, 1e3) is a `RawJson` in between.
  */
+import { finish } from '../steps.ts';
 import { readJsonValue } from './json-values.ts';
 
 export { setOwn } from './json-values.ts';
@@ -18,15 +19,7 @@ const encoder = new TextEncoder();
 /** Throws a `SyntaxError` for text that is not JSON. */
 export function parseJson(text: string): unknown {
   const rounded: unknown = JSON.parse(text);
-  if (!mayChange(text)) {
-    return rounded;
-  }
-  const reading = readJsonValue(encoder.encode(text));
-  let step = reading.next();
-  while (!step.done) {
-    step = reading.next();
-  }
-  return step.value;
+  return mayChange(text) ? finish(readJsonValue(encoder.encode(text))) : rounded;
 }
 
 /** Quick, since it does not tell strings apart. A number inside one only costs time. */

@@ -2,6 +2,7 @@
 import type { JobQueue } from '../gateway/job-queue.ts';
 import type { Reservation } from '../memory-budget.ts';
 import { Refusal } from '../refusal.ts';
+import { finishInSlices } from '../steps.ts';
 import { withoutByteOrderMark } from '../text/bytes.ts';
 import { parseJson } from '../text/json.ts';
 import { MalformedJson } from '../text/json-scan.ts';
@@ -54,13 +55,7 @@ async function readInSlices(
   try {
     // This only checks the encoding.
     decoder.decode(bytes);
-    const reading = readJsonValue(withoutByteOrderMark(bytes));
-    for (let step = reading.next(); ; step = reading.next()) {
-      await pause();
-      if (step.done) {
-        return step.value;
-      }
-    }
+    return await finishInSlices(readJsonValue(withoutByteOrderMark(bytes)), pause);
   } catch (error) {
     throw notValid(what, error);
   }

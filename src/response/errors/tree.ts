@@ -1,3 +1,4 @@
+import { forEachInSteps, type Steps } from '../../steps.ts';
 import { isJsonObject } from '../../text/json.ts';
 import { JsonReader, membersOf } from '../../text/json-reader.ts';
 import { JSON_BYTES } from '../../text/json-scan.ts';
@@ -8,6 +9,7 @@ export type ErrorNode = Map<string, ErrorNode>;
 
 const { CLOSE_LIST, OPEN_LIST } = JSON_BYTES;
 
+export const ERRORS_PER_STEP = 500;
 const MAX_PATH_STEPS = 2000;
 /** Most positions have nothing beneath them, and share this. */
 const LEAF: ErrorNode = new Map();
@@ -16,18 +18,18 @@ const LEAF: ErrorNode = new Map();
 export class ErrorTree {
   readonly root: ErrorNode = new Map();
   /** Such an error may be the cause of any null. */
-  readonly hasErrorWithoutPath: boolean;
+  hasErrorWithoutPath: boolean;
 
-  /** `body` is a JSON object. */
-  constructor(body: Uint8Array, followsErrorWithoutPath = false) {
+  constructor(followsErrorWithoutPath: boolean) {
     this.hasErrorWithoutPath = followsErrorWithoutPath;
-    for (const error of errorsIn(body)) {
-      const path = isJsonObject(error) && error.path;
-      if (isPath(path)) {
-        this.#add(path);
-      } else {
-        this.hasErrorWithoutPath = true;
-      }
+  }
+
+  add(error: unknown): void {
+    const path = isJsonObject(error) && error.path;
+    if (isPath(path)) {
+      this.#addPath(path);
+    } else {
+      this.hasErrorWithoutPath = true;
     }
   }
 
@@ -39,7 +41,7 @@ export class ErrorTree {
     return node;
   }
 
-  #add(path: Path): void {
+  #addPath(path: Path): void {
     let node = this.root;
     for (const step of path.slice(0, -1).map(String)) {
       const known = node.get(step);
@@ -50,6 +52,13 @@ export class ErrorTree {
     const last = String(path.at(-1));
     node.set(last, node.get(last) ?? LEAF);
   }
+}
+
+/** `body` is a JSON object. */
+export function* readErrorTree(body: Uint8Array, followsErrorWithoutPath = false): Steps<ErrorTree> {
+  const tree = new ErrorTree(followsErrorWithoutPath);
+  yield* forEachInSteps(errorsIn(body), (error) => tree.add(error), ERRORS_PER_STEP);
+  return tree;
 }
 
 /** One at a time, since a response may have a million. */

@@ -1,6 +1,7 @@
 /** Edits the upstream's list of errors. Each keeps every member but its `locations`. */
 import { MAX_ERRORS } from '../../operation/errors.ts';
 import type { PrivateNames } from '../../operation/names.ts';
+import type { Steps } from '../../steps.ts';
 import type { JsonReader } from '../../text/json-reader.ts';
 import { JSON_BYTES } from '../../text/json-scan.ts';
 import type { AddedBytes } from '../added-bytes.ts';
@@ -12,7 +13,7 @@ import type { Explained } from './explain.ts';
 import { type Misfit, misfitOf, REJECTED } from './misfits.ts';
 import type { ErrorPaths, Path } from './paths.ts';
 import { Redactor } from './redact.ts';
-import { isPath } from './tree.ts';
+import { ERRORS_PER_STEP, isPath } from './tree.ts';
 
 const { OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
@@ -62,10 +63,13 @@ export class UpstreamErrors {
   }
 
   /** Passes the list, and puts scrim's own errors at its end. Returns whether it was emptied. */
-  edit(added: string): boolean {
+  *edit(added: string): Steps<boolean> {
     const items = new Items(this.#json, this.#edits);
     let hasDropped = false;
-    while (items.next()) {
+    for (let count = 1; items.next(); count++) {
+      if (count % ERRORS_PER_STEP === 0) {
+        yield;
+      }
       const isKept = this.#editError();
       if (!isKept) {
         items.drop();
