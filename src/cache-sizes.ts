@@ -1,8 +1,13 @@
-/** The most bytes in each cache whose size does not follow the heap's. Few setups use them all. */
+/** The most bytes in each cache beside those of a snapshot. Few setups use them all. */
+import { heapBytes } from './heap.ts';
 
 const MIB = 1024 * 1024;
 
-export const MAX_CACHE_BYTES = {
+const BASE_HEAP_BYTES = 512 * MIB;
+const MAX_SCALE = 4;
+
+/** In a heap of `BASE_HEAP_BYTES` or less. */
+const BASE_BYTES = {
   verifiedTokens: 28 * MIB,
   trustedCallers: 4 * MIB,
   sessions: 10 * MIB,
@@ -16,3 +21,8 @@ export const MAX_CACHE_BYTES = {
   /** Only the tools and the explorer fill this one. */
   inspectedVisibilities: 32 * MIB,
 } as const;
+
+export function maxCacheBytes(cache: keyof typeof BASE_BYTES): number {
+  const scale = Math.floor(heapBytes() / BASE_HEAP_BYTES);
+  return BASE_BYTES[cache] * Math.max(1, Math.min(scale, MAX_SCALE));
+}

@@ -1,9 +1,7 @@
 /** How scrim divides its memory. Every bound in bytes follows from the size of the heap. */
+import { heapBytes } from './heap.ts';
 
 const MIB = 1024 * 1024;
-
-/** For a runtime that does not tell the size of its heap. */
-export const ASSUMED_HEAP_BYTES = 512 * MIB;
 
 /** The most bytes that each part may hold. */
 export interface MemoryLimits {
@@ -17,11 +15,11 @@ export interface MemoryLimits {
 
 /**
  * Together these take about half of the heap. The rest is for the schema, which a reload holds
- * twice, for the small caches of a fixed size, and for the garbage of the request that is running.
+ * twice, for the caches of `maxCacheBytes`, and for the garbage of the request that is running.
  */
-export function memoryLimits(heapBytes = ASSUMED_HEAP_BYTES): MemoryLimits {
+export function memoryLimits(heap = heapBytes()): MemoryLimits {
   const share = (divisor: number, max = Number.POSITIVE_INFINITY): number =>
-    Math.floor(Math.min(heapBytes / divisor, max));
+    Math.floor(Math.min(heap / divisor, max));
   return {
     inFlight: share(4),
     views: share(8, 256 * MIB),

@@ -28,8 +28,6 @@ export interface GatewayOptions extends IdentificationOptions {
   readonly clientAddress?: (source: RequestSource) => string | undefined;
   /** Given only where requests may wait for each other's work, which on workerd they may not. */
   readonly pace?: Pace;
-  /** The size of the heap, where the runtime tells it. */
-  readonly heapBytes?: number;
   readonly onDrift?: Dependencies['onDrift'];
 }
 
@@ -46,7 +44,7 @@ export function createGateway(options: GatewayOptions): Gateway {
   const { rateLimiter = createMemoryRateLimiter() } = options;
   const { upstream, contextRules, session, identify, identifiesByExtensions } =
     createIdentification(options);
-  const limits = memoryLimits(options.heapBytes);
+  const limits = memoryLimits();
   const snapshots = new Snapshots();
   const dependencies: Dependencies = {
     snapshots,

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { hashOf } from '../text/hash.ts';
 import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
 import type { Caller } from './caller.ts';
@@ -32,7 +32,7 @@ export class CallerCache {
   readonly #callerBytes = callerSizer();
   readonly #entries = new LRUCache<string, Entry>({
     max: 10_000,
-    maxSize: MAX_CACHE_BYTES.verifiedTokens,
+    maxSize: maxCacheBytes('verifiedTokens'),
     sizeCalculation: ({ token, caller }) =>
       ENTRY_BYTES + textBytes(token) + this.#callerBytes(caller),
   });

@@ -1,4 +1,4 @@
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { JsonSizer } from '../text/heap-size.ts';
 import { isJsonObject } from '../text/json.ts';
 import type { Claims } from './claims.ts';
@@ -36,7 +36,7 @@ export function createIntrospection(
   const expected = issOf({ issuer });
   const sizer = new JsonSizer();
   const cached = cacheResponses<Claims>(cacheSeconds, {
-    maxBytes: MAX_CACHE_BYTES.tokenIntrospections,
+    maxBytes: maxCacheBytes('tokenIntrospections'),
     bytesOf: (claims) => sizer.bytesOf(claims),
   });
 

@@ -1,4 +1,4 @@
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { ownCopy, textListBytes } from '../text/heap-size.ts';
 import { isJsonObject, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
@@ -31,7 +31,7 @@ export function createLookup(
   const findRoles = rolesReader(rolesClaim);
   const readRoles = (response: Claims): string[] => findRoles(response).map(ownCopy);
   const cached = cacheResponses<readonly string[]>(cacheSeconds, {
-    maxBytes: MAX_CACHE_BYTES.roleLookups,
+    maxBytes: maxCacheBytes('roleLookups'),
     bytesOf: textListBytes,
   });
 

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
 import { InputError } from '../text/problem.ts';
 import { addressList } from './addresses.ts';
@@ -43,7 +43,7 @@ export function createTrustedHeaders(
   const callerBytes = callerSizer();
   const callers = new LRUCache<string, Caller>({
     max: 10_000,
-    maxSize: MAX_CACHE_BYTES.trustedCallers,
+    maxSize: maxCacheBytes('trustedCallers'),
     // Roles and scopes are slices of the decoded headers, which take up to twice the key's bytes.
     sizeCalculation: (caller, key) => LRU_ENTRY_BYTES + 3 * textBytes(key) + callerBytes(caller),
   });

@@ -1,5 +1,5 @@
 import { BoundedWeakMap } from '../bounded-weak-map.ts';
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { ownCopy, textBytes } from '../text/heap-size.ts';
 import { stringifyJson, valueAt } from '../text/json.ts';
 import { InputError } from '../text/problem.ts';
@@ -91,7 +91,7 @@ export function createUpstreamHeaders(
   const built = new BoundedWeakMap<
     ReadonlySet<string>,
     { readonly caller: Caller; readonly headers: Values }
-  >(MAX_CACHE_BYTES.upstreamHeaders);
+  >(maxCacheBytes('upstreamHeaders'));
   return {
     names,
     keepToken:

@@ -18,7 +18,6 @@ import { introspect } from '../upstream/introspect.ts';
 import { resolveHeaders, resolveSchemaHeaders, upstreamSettings } from '../upstream/settings.ts';
 import { bindRules, type Rules } from '../view/rules.ts';
 import type { UpstreamSchema } from '../view/upstream-schema.ts';
-import { heapBytes } from './heap.ts';
 import { textOption } from './view.ts';
 
 const settingsFormat = z.strictObject({
@@ -81,7 +80,6 @@ export function createScrim(options: ScrimOptions): Scrim {
     settings,
     fixedHeaders: resolveHeaders('upstreamHeaders', settings, env),
     log,
-    heapBytes: heapBytes(),
   });
   const app = createApp({
     pipeline: gateway,

@@ -4,7 +4,6 @@ import type { RateLimiter } from '../gateway/ports.ts';
 import type { Pipeline } from '../gateway/request.ts';
 import { addressList } from '../identity/addresses.ts';
 import { createIdentity } from '../identity/identity.ts';
-import { heapBytes } from '../library/heap.ts';
 import type { Log } from '../log.ts';
 import type { Problem } from '../text/problem.ts';
 import { bufferUploads } from '../upstream/buffer-uploads.ts';
@@ -61,7 +60,6 @@ export async function assembleProxy(config: Config, parts: ProxyParts): Promise<
     rateLimiter: redis?.rateLimiter(localRateLimiter) ?? localRateLimiter,
     clientAddress: (source) => networkOf(clientAddress(source)),
     pace: createPace(),
-    heapBytes: heapBytes(),
     onDrift: () => reloader.pollSoon(),
   });
   const store = redis?.documentStore(createMemoryStore()) ?? createMemoryStore();

@@ -109,7 +109,11 @@ function* filter(
   }
   try {
     const isRefused = isError && status < 500;
-    const filtered = yield* filterInSteps(body, plan, isRefused ? { ...options, isRefused } : options);
+    const filtered = yield* filterInSteps(
+      body,
+      plan,
+      isRefused ? { ...options, isRefused } : options,
+    );
     return filtered ?? 'The response has neither "data" nor a list of "errors".';
   } catch (error) {
     if (error instanceof MalformedJson) {

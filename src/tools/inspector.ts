@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../cache-sizes.ts';
+import { maxCacheBytes } from '../cache-sizes.ts';
 import { Access } from '../gateway/snapshot/access.ts';
 import { Snapshot } from '../gateway/snapshot/snapshot.ts';
 import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
@@ -26,7 +26,7 @@ export class Inspector {
   readonly isAudit: boolean;
   readonly #visibilities = new LRUCache<string, Visibility>({
     max: 200,
-    maxSize: MAX_CACHE_BYTES.inspectedVisibilities,
+    maxSize: maxCacheBytes('inspectedVisibilities'),
     sizeCalculation: (visibility, key) =>
       LRU_ENTRY_BYTES + textBytes(key) + visibilityBytes(visibility),
   });

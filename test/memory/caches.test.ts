@@ -1,6 +1,7 @@
 /** Each cache is filled past its bound, and what stays alive is measured. */
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { MAX_CACHE_BYTES } from '../../src/cache-sizes.ts';
+import v8 from 'node:v8';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { maxCacheBytes } from '../../src/cache-sizes.ts';
 import { createMemoryStore } from '../../src/gateway/documents/store.ts';
 import { DriftLog } from '../../src/gateway/log/drift.ts';
 import { DroppedLog } from '../../src/gateway/log/dropped.ts';
@@ -30,6 +31,24 @@ const MIB = 1024 * 1024;
 /** For compiled code, and for the tables that a cache has while it is empty. */
 const SLACK = MIB;
 const QUIET = { info() {}, warn() {}, error() {} };
+
+const heapOf = (mebibytes) =>
+  vi.spyOn(v8, 'getHeapStatistics').mockReturnValue({ heap_size_limit: mebibytes * MIB });
+
+// The caches are smallest in a small heap, and so are quick to fill.
+beforeEach(() => {
+  const spy = heapOf(512);
+  return () => spy.mockRestore();
+});
+
+test.each([
+  [256, 16],
+  [1100, 32],
+  [8192, 64],
+])('in a heap of %i MiB, rate counts may take %i MiB', (heap, bound) => {
+  heapOf(heap);
+  expect(maxCacheBytes('rateWindows')).toBe(bound * MIB);
+});
 
 const list = (length, item) => Array.from({ length }, (_, index) => item(index));
 /** A text in one piece, as one that came over the network is. */
@@ -142,13 +161,13 @@ describe('verified tokens', () => {
 
   test('10,000 ordinary ones fit', async () => {
     const cache = new CallerCache(true);
-    expectFull(await gain(cache, 10_000, adding(ordinary)), MAX_CACHE_BYTES.verifiedTokens);
+    expectFull(await gain(cache, 10_000, adding(ordinary)), maxCacheBytes('verifiedTokens'));
     expect(cache.get(tokenOf(ordinary(0), 0))).toBeDefined();
   });
 
   test.each(LARGE_CLAIMS)('with %s', async (_, count, claimsFor) => {
     const bytes = await gain(new CallerCache(true), count, adding(claimsFor));
-    expectFull(bytes, MAX_CACHE_BYTES.verifiedTokens);
+    expectFull(bytes, maxCacheBytes('verifiedTokens'));
   });
 });
 
@@ -186,7 +205,7 @@ describe('accesses', () => {
     const callers = list(count, (id) => callerOf(claimsFor(id)));
     const room = roomOf(new AccessCache(rules, MIB / 4), callers);
     const bytes = await gain(new AccessCache(rules, MIB / 4), room, adding(callers));
-    expectFull(bytes, MAX_CACHE_BYTES.accesses);
+    expectFull(bytes, maxCacheBytes('accesses'));
     expect(room).toBeLessThan(callers.length);
   });
 
@@ -216,7 +235,7 @@ test('headers for the upstream', async () => {
   const callers = list(400, () => [{ claims: { x: name } }, new Set()]);
   const headers = createUpstreamHeaders(settings);
   const bytes = await gain(headers, callers.length, (_, id) => headers.values(...callers[id]));
-  expect(bytes).toBeLessThan(MAX_CACHE_BYTES.upstreamHeaders + SLACK);
+  expect(bytes).toBeLessThan(maxCacheBytes('upstreamHeaders') + SLACK);
   expect(headers.values(...callers[0])).toEqual({ 'x-name': `${'a'.repeat(20_000)}%E2%82%AC` });
 });
 
@@ -236,7 +255,7 @@ test.each([
   };
   expectFull(
     await gain(createTrustedHeaders(settings), count, add),
-    MAX_CACHE_BYTES.trustedCallers,
+    maxCacheBytes('trustedCallers'),
   );
 });
 
@@ -265,7 +284,7 @@ test.each([
       { cookie: `sid=${String(id).padEnd(cookieLength, 'x')}`, header() {} },
       [],
     );
-  expectFull(await gain(session, count, add), MAX_CACHE_BYTES.sessions);
+  expectFull(await gain(session, count, add), maxCacheBytes('sessions'));
 });
 
 test.each([
@@ -285,7 +304,7 @@ test.each([
     { env: { SECRET: 'secret' } },
   );
   const bytes = await gain(introspect, count, (_, id) => introspect(uuid(id)));
-  expectFull(bytes, MAX_CACHE_BYTES.tokenIntrospections);
+  expectFull(bytes, maxCacheBytes('tokenIntrospections'));
 });
 
 describe('role look-ups', () => {
@@ -298,7 +317,7 @@ describe('role look-ups', () => {
 
   test('of many roles', async () => {
     const lookUp = lookUpWith((id) => JSON.stringify(list(2000, (index) => `${id}_${index}`)));
-    expectFull(await gain(lookUp, 150, add), MAX_CACHE_BYTES.roleLookups);
+    expectFull(await gain(lookUp, 150, add), maxCacheBytes('roleLookups'));
   });
 
   test('keep nothing of the response around a role', async () => {
@@ -312,7 +331,7 @@ test.each([
   ['long two-byte subjects', 600, (id) => `subject:${id}€${'a'.repeat(20_000)}`],
 ])('rate windows of %s', async (_, count, keyFor) => {
   const add = (limiter, id) => limiter(keyFor(id), { requests: 1, seconds: 60 }, 1);
-  expectFull(await gain(createMemoryRateLimiter(), count, add), MAX_CACHE_BYTES.rateWindows);
+  expectFull(await gain(createMemoryRateLimiter(), count, add), maxCacheBytes('rateWindows'));
 });
 
 const ordinaryQuery = (id) =>
@@ -324,7 +343,7 @@ test.each([
   ['cut from a long URL', 2000, (id) => sliceOfLarge(ordinaryQuery(id))],
 ])('persisted queries that are %s', async (_, count, textFor) => {
   const add = (store, id) => store.set(received(String(id).padStart(64, '0')), textFor(id));
-  expectFull(await gain(createMemoryStore(), count, add), MAX_CACHE_BYTES.persistedQueries);
+  expectFull(await gain(createMemoryStore(), count, add), maxCacheBytes('persistedQueries'));
 });
 
 test.each([
@@ -336,7 +355,7 @@ test.each([
     await labels.watch(() => ({ text: textFor(id) }))(request);
     labels.of(request);
   };
-  expectFull(await gain(new OperationLabels(), count, add), MAX_CACHE_BYTES.operationLabels);
+  expectFull(await gain(new OperationLabels(), count, add), maxCacheBytes('operationLabels'));
 });
 
 test("the inspector's visibilities", async () => {
@@ -347,7 +366,7 @@ test("the inspector's visibilities", async () => {
   const roles = Object.fromEntries(list(100, (index) => [`role${index}`, { allow: ['Query.a'] }]));
   const inspector = new Inspector(rulesOf(`type Query { a: Int } ${types.join(' ')}`, { roles }));
   const bytes = await gain(inspector, 40, (_, id) => inspector.visibility(new Set([`role${id}`])));
-  expectFull(bytes, MAX_CACHE_BYTES.inspectedVisibilities);
+  expectFull(bytes, maxCacheBytes('inspectedVisibilities'));
 });
 
 describe('next to nothing stays of', () => {

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import { maxCacheBytes } from '../../cache-sizes.ts';
 import { LRU_ENTRY_BYTES, ownCopy, textBytes } from '../../text/heap-size.ts';
 import type { DocumentStore } from '../ports.ts';
 
@@ -9,7 +9,7 @@ const MAX_DOCUMENTS = 10_000;
 export function createMemoryStore(): DocumentStore {
   const texts = new LRUCache<string, string>({
     max: MAX_DOCUMENTS,
-    maxSize: MAX_CACHE_BYTES.persistedQueries,
+    maxSize: maxCacheBytes('persistedQueries'),
     sizeCalculation: (text, hash) => LRU_ENTRY_BYTES + textBytes(hash) + textBytes(text),
   });
   return {

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import { maxCacheBytes } from '../../cache-sizes.ts';
 import type { Rate } from '../../policy/limits.ts';
 import { LRU_ENTRY_BYTES, ownCopy } from '../../text/heap-size.ts';
 import type { RateLimiter } from '../ports.ts';
@@ -42,7 +42,7 @@ export function rateLimiterOver(counter: Counter): RateLimiter {
  */
 export function createMemoryRateLimiter(): RateLimiter {
   const windows = new LRUCache<string, Window>({
-    maxSize: MAX_CACHE_BYTES.rateWindows,
+    maxSize: maxCacheBytes('rateWindows'),
     sizeCalculation: (_, key) => WINDOW_BYTES + MAX_CHARACTER_BYTES * key.length,
   });
   return async (caller, rate, requests) => {

@@ -1,5 +1,5 @@
 /** The upstream's own login: it is asked who holds a credential that scrim cannot verify. */
-import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import { maxCacheBytes } from '../../cache-sizes.ts';
 import { ANONYMOUS, type Caller } from '../../identity/caller.ts';
 import { callerSizer } from '../../identity/caller-size.ts';
 import { type Claims, scopesOf, textOf } from '../../identity/claims.ts';
@@ -49,7 +49,7 @@ export function createSession(
   const query = readSessionQuery(settings.query, settings);
   const readRoles = rolesReader(settings.rolesClaim ?? 'roles');
   const cached = cacheResponses<Caller>(settings.cacheSeconds, {
-    maxBytes: MAX_CACHE_BYTES.sessions,
+    maxBytes: maxCacheBytes('sessions'),
     bytesOf: callerSizer(),
   });
   const generations = new Generations();

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { BoundedWeakMap } from '../../bounded-weak-map.ts';
-import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import { maxCacheBytes } from '../../cache-sizes.ts';
 import type { Caller } from '../../identity/caller.ts';
 import type { CallerFacts } from '../../operation/apply-rules.ts';
 import { celClaimsBytes } from '../../policy/cel/facts-size.ts';
@@ -102,7 +102,7 @@ export function profileOf({ policy, presets: table }: Rules, roles: ReadonlySet<
 /** Remembers each caller's access while there is room, and the identity layer has the caller. */
 export class AccessCache {
   readonly #rules: Rules;
-  readonly #byCaller = new BoundedWeakMap<Caller, Access>(MAX_CACHE_BYTES.accesses);
+  readonly #byCaller = new BoundedWeakMap<Caller, Access>(maxCacheBytes('accesses'));
   readonly #grow = (bytes: number): void => this.#byCaller.grow(bytes);
   readonly #profiles: LRUCache<string, Profile>;
 

@@ -1,6 +1,6 @@
 import { getOperationAST, type OperationTypeNode, parse } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { MAX_CACHE_BYTES } from '../../cache-sizes.ts';
+import { maxCacheBytes } from '../../cache-sizes.ts';
 import type { Documents } from '../../gateway/ports.ts';
 import type { GraphQLRequest } from '../../gateway/request.ts';
 import { LRU_ENTRY_BYTES, ownCopy, textBytes } from '../../text/heap-size.ts';
@@ -25,7 +25,7 @@ export class OperationLabels {
   readonly #texts = new WeakMap<GraphQLRequest, string>();
   readonly #labels = new LRUCache<string, OperationLabel>({
     max: 1000,
-    maxSize: MAX_CACHE_BYTES.operationLabels,
+    maxSize: maxCacheBytes('operationLabels'),
     sizeCalculation: ({ name = '' }, key) => ENTRY_BYTES + textBytes(key) + textBytes(name),
   });
 

@@ -55,7 +55,10 @@ export class ErrorTree {
 }
 
 /** `body` is a JSON object. */
-export function* readErrorTree(body: Uint8Array, followsErrorWithoutPath = false): Steps<ErrorTree> {
+export function* readErrorTree(
+  body: Uint8Array,
+  followsErrorWithoutPath = false,
+): Steps<ErrorTree> {
   const tree = new ErrorTree(followsErrorWithoutPath);
   yield* forEachInSteps(errorsIn(body), (error) => tree.add(error), ERRORS_PER_STEP);
   return tree;
