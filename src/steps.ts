@@ -8,7 +8,7 @@ export type Steps<Result> = Generator<void, Result, void>;
 export type Runner = <Result>(steps: Steps<Result>) => Promise<Result>;
 
 const MIN_SLICE_MS = 1;
-const MAX_SLICE_MS = 8;
+const MAX_SLICE_MS = 5;
 
 export function finish<Result>(steps: Steps<Result>): Result {
   for (;;) {
@@ -37,7 +37,7 @@ export async function finishInSlices<Result>(
     if (stoppedAt >= deadline) {
       await pause();
       const resumedAt = performance.now();
-      const sliceMs = Math.min((resumedAt - stoppedAt) / 3, MAX_SLICE_MS);
+      const sliceMs = Math.min((resumedAt - stoppedAt) / 4, MAX_SLICE_MS);
       deadline = resumedAt + Math.max(sliceMs, MIN_SLICE_MS);
     }
   }

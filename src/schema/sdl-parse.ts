@@ -1,41 +1,52 @@
 /** Parses SDL one definition at a time. */
-import { type DefinitionNode, Kind, type Location, type Token, TokenKind } from 'graphql';
+import { type DefinitionNode, Kind, Location, Token, TokenKind } from 'graphql';
 import type { Steps } from '../steps.ts';
 import { Parser } from '../text/graphql-internals.ts';
-
-/**
- * The syntax tree lives as long as the schema, and most of graphql-js's tree is its chain of tokens.
- * This parser keeps only those at which a node starts or ends that an error can point to.
- */
-export class SdlParser extends Parser {
-  *definitions(): Steps<DefinitionNode[]> {
-    const definitions: DefinitionNode[] = [];
-    this.expectToken(TokenKind.SOF);
-    do {
-      definitions.push(this.parseDefinition());
-      unlinkBefore(this._lexer.token);
-      yield;
-    } while (!this.peek(TokenKind.EOF));
-    return definitions;
-  }
-
-  override node<Node extends { loc?: Location }>(start: Token, node: Node): Node {
-    const isName = 'kind' in node && node.kind === Kind.NAME;
-    return isName ? node : super.node(start, node);
-  }
-}
 
 interface Linked {
   prev: Linked | null;
   next: Linked | null;
 }
 
-function unlinkBefore(last: Linked): void {
-  let token = last;
-  while (token.prev) {
-    const { prev } = token;
+/**
+ * The syntax tree lives as long as the schema, and most of graphql-js's tree is locations and their
+ * chain of tokens. Problems name only a line, so here the nodes of one line share one location.
+ */
+export class SdlParser extends Parser {
+  readonly #byLine = new Map<number, Location>();
+
+  *definitions(): Steps<DefinitionNode[]> {
+    const definitions: DefinitionNode[] = [];
+    this.expectToken(TokenKind.SOF);
+    do {
+      definitions.push(this.parseDefinition());
+      this.#byLine.clear();
+      cutBefore(this._lexer.token);
+      yield;
+    } while (!this.peek(TokenKind.EOF));
+    return definitions;
+  }
+
+  override node<Node extends { loc?: Location }>(start: Token, node: Node): Node {
+    // No problem points to a name alone.
+    if (!('kind' in node && node.kind === Kind.NAME)) {
+      node.loc = this.#byLine.get(start.line) ?? this.#addLocation(start);
+    }
+    return node;
+  }
+
+  #addLocation({ kind, start, end, line, column }: Token): Location {
+    const token = new Token(kind, start, end, line, column);
+    const location = new Location(token, token, this._lexer.source);
+    this.#byLine.set(line, location);
+    return location;
+  }
+}
+
+/** Frees the tokens that have been read, before the garbage collector has to move them. */
+function cutBefore(token: Linked): void {
+  if (token.prev) {
+    token.prev.next = null;
     token.prev = null;
-    prev.next = null;
-    token = prev;
   }
 }

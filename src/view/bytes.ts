@@ -15,6 +15,8 @@ const ENTRY_BYTES = 72;
 const TYPE_BYTES = 700;
 const MEMBER_BYTES = 120;
 const WRAPPER_BYTES = 32;
+/** The check of variables keeps a closure for each input field and each of its wrappers. */
+const CHECK_BYTES = 130;
 /** A member that `mapSchema` builds also has its own `extensions`, and a list of arguments. */
 const MAPPED_MEMBER_BYTES = 60;
 
@@ -48,9 +50,11 @@ export function* viewBytes(rules: Rules, fates: Fates, builder: Builder): Steps<
 }
 
 /** Each supertype means an entry in a map of subtypes, and one in two lists. */
-function typeBytes({ supertypes, subtypes }: Element, isOwn: boolean): number {
+function typeBytes({ kind, supertypes, subtypes }: Element, isOwn: boolean): number {
   const relations = supertypes.length * (ENTRY_BYTES + 24) + (subtypes.length > 0 ? TYPE_BYTES : 0);
-  return ENTRY_BYTES + relations + (isOwn ? TYPE_BYTES : 0);
+  const own = TYPE_BYTES + (kind === 'input' ? 4 * CHECK_BYTES : 0);
+  // Introspection keeps the types in a sorted list.
+  return ENTRY_BYTES + 8 + relations + (isOwn ? own : 0);
 }
 
 function memberBytes({ kind, definition }: Element, isCopy: boolean, builder: Builder): number {
@@ -63,8 +67,10 @@ function memberBytes({ kind, definition }: Element, isCopy: boolean, builder: Bu
     // An enum finds its values both by name and by value.
     return bytes + 2 * ENTRY_BYTES;
   }
+  const check = kind === 'inputField' ? CHECK_BYTES : 0;
+  bytes += 3 * check;
   for (let type = definition.type; 'ofType' in type; type = type.ofType) {
-    bytes += WRAPPER_BYTES;
+    bytes += WRAPPER_BYTES + check;
   }
   return bytes;
 }

@@ -1,4 +1,4 @@
-/** Reading a schema in steps gives what graphql-js and `JSON.parse` give in one go. */
+/** Reading a schema in steps gives what graphql-js gives in one go. */
 import { schema as github } from '@octokit/graphql-schema';
 import fc from 'fast-check';
 import {
@@ -9,9 +9,8 @@ import {
   validateSchema,
 } from 'graphql';
 import { expect, test } from 'vitest';
-import { parseIntrospectionJson } from '../../src/schema/introspection-json.ts';
 import { readSchema, readSchemaInSteps } from '../../src/schema/read.ts';
-import { finish, finishInSlices } from '../../src/steps.ts';
+import { finishInSlices } from '../../src/steps.ts';
 import { introspect } from '../../src/upstream/introspect.ts';
 import { drawn, runs } from '../properties/dice.ts';
 import { drawSchema } from '../properties/schemas.ts';
@@ -72,27 +71,8 @@ test("the faults of types that lie far apart are each reported once, in graphql-
   );
 });
 
-test('JSON, sound or spoilt, is parsed as JSON.parse does it', () => {
-  const key = fc.constantFrom('data', '__schema', 'types', '__proto__', 'é');
-  const { value } = fc.letrec((tie) => ({
-    value: fc.oneof(
-      { maxDepth: 5 },
-      fc.jsonValue({ maxDepth: 1 }),
-      fc.array(tie('value'), { maxLength: 3 }),
-      fc.dictionary(key, tie('value'), { maxKeys: 3 }),
-    ),
-  }));
-  const edit = fc.constantFrom(undefined, '', ',', '}', ']', '"', ' ');
-  const property = fc.property(value, fc.nat(2), fc.nat(), edit, (json, indent, position, put) => {
-    const sound = JSON.stringify(json, null, indent);
-    const at = position % (sound.length + 1);
-    const text = put === undefined ? sound : sound.slice(0, at) + put + sound.slice(at + 1);
-    const parsed = () => finish(parseIntrospectionJson(new TextEncoder().encode(text)));
-    expect(outcomeOf(() => JSON.stringify(parsed()))).toEqual(
-      outcomeOf(() => JSON.stringify(JSON.parse(text))),
-    );
-  });
-  fc.assert(property, runs(500));
+test('introspection JSON with a slip is refused with its line', () => {
+  expect(() => read('{ "__schema": {\n"types": []\n"directives": [] } }')).toThrow(/^schema:3: /);
 });
 
 test('an unchanged introspection is not built again, whatever else the response has', async () => {

@@ -1,8 +1,10 @@
 import { schema as github } from '@octokit/graphql-schema';
+import { isInputObjectType } from 'graphql';
 import { expect, test } from 'vitest';
 import { Snapshot } from '../../src/gateway/snapshot/snapshot.ts';
 import { warm } from '../../src/gateway/snapshot/warm.ts';
 import { memoryLimits } from '../../src/memory-limits.ts';
+import { InputCheck } from '../../src/operation/input-check.ts';
 import { assumedRoles } from '../../src/policy/roles.ts';
 import { printSubgraph } from '../../src/view/federation/sdl.ts';
 import { LazySchema } from '../../src/view/lazy/schema.ts';
@@ -109,7 +111,11 @@ const SHAPES = {
 /** Reads all of a view, and gives what the operation layer keeps for as long as the view. */
 function use(view, { schema: { subgraph } }) {
   describeView(view);
-  return subgraph && printSubgraph(view, subgraph);
+  const sorted = Object.values(view.schema.getTypeMap());
+  for (const type of sorted.filter(isInputObjectType)) {
+    new InputCheck().fits({}, type);
+  }
+  return [sorted, subgraph && printSubgraph(view, subgraph)];
 }
 
 test.each(Object.keys(SHAPES).flatMap((shape) => ['of', 'warm'].map((method) => [shape, method])))(
