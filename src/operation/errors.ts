@@ -9,9 +9,9 @@ export const MAX_MESSAGE_LENGTH = 4000;
 export function locationsOf(nodes: readonly Pick<ASTNode, 'loc'>[] = []): SourceLocation[] {
   return nodes
     .slice(0, MAX_ERRORS)
-    .flatMap(({ loc }) =>
-      loc ? [{ line: loc.startToken.line, column: loc.startToken.column }] : [],
-    );
+    .map(({ loc }) => loc?.startToken)
+    .filter((token) => token !== undefined)
+    .map(({ line, column }) => ({ line, column }));
 }
 
 export function formatError({

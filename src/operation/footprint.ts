@@ -7,7 +7,7 @@ export const BYTES = {
   /** The analysis and the template, apart from what grows with the document. */
   tree: 8000,
   /** Its nodes, its selection and its part of the template. */
-  token: 700,
+  token: 450,
   /** A string with escapes is a tree of pieces until it is printed. */
   escape: 100,
   character: 2,

@@ -226,7 +226,8 @@ export function rewrite(
     const kept = field.arguments.filter((argument) => !derived?.has(argument.name.value));
     const given = printArguments(kept, args);
     const directives = printDirectives(field.directives);
-    const variables = given.variables.concat(directives.variables);
+    const variables =
+      directives === NOTHING ? given.variables : given.variables.concat(directives.variables);
     if (!derived) {
       const head = start + parenthesized(given.text) + directives.text;
       return withIncremental({ head, variables, children }, field);

@@ -3,7 +3,7 @@ import { type GraphQLCompositeType, isObjectType, type ValueNode } from 'graphql
 import { sortValueNode } from '../text/graphql-internals.ts';
 import { printLiteral } from '../text/syntax.ts';
 import type { BoundCondition } from '../view/conditions/bind.ts';
-import type { Element } from '../view/elements.ts';
+import type { Element, Index } from '../view/elements.ts';
 import { isFederationField } from '../view/rules.ts';
 import type { PlanContext } from './context.ts';
 import { expansionBudget } from './expansion.ts';
@@ -138,8 +138,9 @@ export function findRuledFields(
     return byType;
   }
 
-  function fieldsWithRules({ parent, definition }: FieldSelection): readonly Element[] {
-    const element = rules.index.byCoordinate.get(`${parent.name}.${definition.name}`);
+  function fieldsWithRules(selection: FieldSelection): readonly Element[] {
+    const { definition } = selection;
+    const element = elementOf(selection, rules.index);
     if (!element?.subtypes.length) {
       return element && hasRule(element) ? [element] : NO_FIELDS;
     }
@@ -155,6 +156,22 @@ export function findRuledFields(
     }
   }
   return { all, of: (selection) => bySelection.get(selection) ?? NONE };
+}
+
+/** Looking up a coordinate means building and hashing its text, for each field of each plan. */
+const elementsByIndex = new WeakMap<Index, WeakMap<FieldDefinition, Element>>();
+
+function elementOf({ parent, definition }: FieldSelection, index: Index): Element | undefined {
+  const known = elementsByIndex.get(index)?.get(definition);
+  if (known) {
+    return known;
+  }
+  const element = index.byCoordinate.get(`${parent.name}.${definition.name}`);
+  if (element) {
+    const elements = elementsByIndex.get(index) ?? new WeakMap<FieldDefinition, Element>();
+    elementsByIndex.set(index, elements.set(definition, element));
+  }
+  return element;
 }
 
 function printArguments(

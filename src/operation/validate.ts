@@ -1,17 +1,4 @@
-import {
-  type ASTNode,
-  type GraphQLFormattedError,
-  Kind,
-  KnownTypeNamesRule,
-  MaxIntrospectionDepthRule,
-  OverlappingFieldsCanBeMergedRule,
-  ProvidedRequiredArgumentsRule,
-  specifiedRules,
-  UniqueArgumentNamesRule,
-  UniqueDirectivesPerLocationRule,
-  type ValidationContext,
-  type ValidationRule,
-} from 'graphql';
+import type { GraphQLFormattedError } from 'graphql';
 import { limitExceeded, Refusal } from '../refusal.ts';
 import type { Steps } from '../steps.ts';
 import type { PlanContext } from './context.ts';
@@ -23,25 +10,11 @@ import {
   MAX_MESSAGE_LENGTH,
   withoutSuggestion,
 } from './errors.ts';
-import { IncrementalDirectivesRule } from './incremental-validation.ts';
-import { FieldsMergeRule, MAX_VALIDATION_STEPS } from './merging-rule.ts';
+import { MAX_VALIDATION_STEPS } from './merging-rule.ts';
 import type { Operation } from './parse.ts';
 import { SuggestionBudget } from './suggestions.ts';
-import { createValidator, type Rule, type Validation } from './validator.ts';
-
-/** Each of these starts by listing the schema's types or directives, or allocates for each node. */
-const CONCERNS = new Map<ValidationRule, Rule['concerns']>([
-  [KnownTypeNamesRule, isUnknownType],
-  [UniqueDirectivesPerLocationRule, hasDirectives],
-  [UniqueArgumentNamesRule, hasSeveralArguments],
-  [ProvidedRequiredArgumentsRule, mayTakeArguments],
-]);
-
-/** The rule on introspection's depth takes exponential time, so a budget in bytes replaces it. */
-const RULES: readonly Rule[] = [...specifiedRules, IncrementalDirectivesRule]
-  .filter((rule) => rule !== MaxIntrospectionDepthRule)
-  .map((rule) => (rule === OverlappingFieldsCanBeMergedRule ? FieldsMergeRule : rule))
-  .map((create) => ({ create, concerns: CONCERNS.get(create) }));
+import { RULES } from './validation-rules.ts';
+import { createValidator, type Validation } from './validator.ts';
 
 const validate = createValidator(RULES, MAX_ERRORS);
 
@@ -77,20 +50,4 @@ export function* validateOperation(
     told.push(...limitExceeded('validationErrors', MAX_ERRORS).errors);
   }
   throw new Refusal('GRAPHQL_VALIDATION_FAILED', told);
-}
-
-function isUnknownType(node: ASTNode, context: ValidationContext): boolean {
-  return node.kind === Kind.NAMED_TYPE && !context.getSchema().getType(node.name.value);
-}
-
-function hasDirectives(node: ASTNode): boolean {
-  return 'directives' in node && Boolean(node.directives?.length);
-}
-
-function hasSeveralArguments(node: ASTNode): boolean {
-  return 'arguments' in node && (node.arguments?.length ?? 0) > 1;
-}
-
-function mayTakeArguments(node: ASTNode, context: ValidationContext): boolean {
-  return node.kind !== Kind.FIELD || Boolean(context.getFieldDef()?.args.length);
 }

@@ -5,6 +5,7 @@ import {
   type GraphQLError,
   type GraphQLSchema,
   Kind,
+  type OperationDefinitionNode,
   TypeInfo,
   ValidationContext,
 } from 'graphql';
@@ -45,6 +46,15 @@ export class BoundedContext extends ValidationContext {
     const usages = this.#usages.get(definition) ?? variableUsages(definition, this.getSchema());
     this.#usages.set(definition, usages);
     return usages;
+  }
+
+  /** graphql-js builds several maps of fragments even for a document that has none. */
+  override getRecursiveVariableUsages(
+    operation: OperationDefinitionNode,
+  ): readonly VariableUsage[] {
+    return this.getDocument().definitions.length > 1
+      ? super.getRecursiveVariableUsages(operation)
+      : this.getVariableUsages(operation);
   }
 
   /** How many names a suggestion for the node is chosen from. */

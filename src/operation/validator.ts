@@ -44,8 +44,6 @@ export interface Rule {
 interface Handler extends Rule {
   /** The rule's position among all rules. */
   readonly rule: number;
-  /** The handler's position among all handlers. */
-  readonly id: number;
   readonly phase: 'enter' | 'leave';
 }
 
@@ -95,14 +93,12 @@ function handlersOf(rules: readonly Rule[]): Handlers {
   const document: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
   const context = new ValidationContext(schema, document, new TypeInfo(schema), () => {});
   const visitors = rules.map(({ create }) => create(context));
-  let count = 0;
 
   function handlersFor(kind: Kind, phase: Handler['phase']): Handler[] {
     const found: Handler[] = [];
     for (const [rule, { create, concerns }] of rules.entries()) {
       if (getEnterLeaveForKind(visitors[rule] as ASTVisitor, kind)[phase]) {
-        found.push({ create, concerns, rule, id: count, phase });
-        count++;
+        found.push({ create, concerns, rule, phase });
       }
     }
     return found;
@@ -123,10 +119,9 @@ class RunningRules implements Walker {
   readonly #typeInfo: TypeInfo;
   /** By rule. */
   readonly #visitors: (ASTVisitor | undefined)[] = [];
-  /** By rule, the node whose children it has asked to skip. */
-  readonly #skipping: (ASTNode | undefined)[] = [];
-  /** By handler. */
-  readonly #functions: (ASTVisitFn<ASTNode> | undefined)[] = [];
+  /** The rules that have asked to skip the children of a node, the innermost node last. */
+  readonly #skips: { readonly rule: number; readonly node: ASTNode }[] = [];
+  readonly #functions = new Map<Handler, ASTVisitFn<ASTNode> | undefined>();
 
   constructor(handlers: Handlers, context: BoundedContext, typeInfo: TypeInfo) {
     this.#handlers = handlers;
@@ -140,7 +135,7 @@ class RunningRules implements Walker {
     for (const handler of this.#handlers.get(node.kind)?.enter ?? []) {
       const result = this.#functionAt(node, handler)?.(node, undefined, parent, NO_PATH, ancestors);
       if (result === false) {
-        this.#skipping[handler.rule] = node;
+        this.#skips.push({ rule: handler.rule, node });
       }
     }
     return true;
@@ -150,22 +145,27 @@ class RunningRules implements Walker {
     for (const handler of this.#handlers.get(node.kind)?.leave ?? []) {
       this.#functionAt(node, handler)?.(node, undefined, parent, NO_PATH, ancestors);
     }
-    const skipping = this.#skipping;
-    for (let rule = skipping.indexOf(node); rule >= 0; rule = skipping.indexOf(node)) {
-      skipping[rule] = undefined;
+    while (this.#skips.at(-1)?.node === node) {
+      this.#skips.pop();
     }
     this.#typeInfo.leave(node);
   }
 
+  #isSkipping(rule: number): boolean {
+    return this.#skips.length > 0 && this.#skips.some((skip) => skip.rule === rule);
+  }
+
   #functionAt(node: ASTNode, handler: Handler): ASTVisitFn<ASTNode> | undefined {
-    const { create, concerns, rule, id, phase } = handler;
-    if (this.#skipping[rule] || (concerns && !concerns(node, this.#context))) {
+    const { create, concerns, rule, phase } = handler;
+    if ((concerns && !concerns(node, this.#context)) || this.#isSkipping(rule)) {
       return undefined;
     }
-    if (!this.#functions[id]) {
+    let found = this.#functions.get(handler);
+    if (!found) {
       this.#visitors[rule] ??= create(this.#context);
-      this.#functions[id] = getEnterLeaveForKind(this.#visitors[rule], node.kind)[phase];
+      found = getEnterLeaveForKind(this.#visitors[rule], node.kind)[phase];
+      this.#functions.set(handler, found);
     }
-    return this.#functions[id];
+    return found;
   }
 }

@@ -73,3 +73,30 @@ test("every entry's cookie is kept, and any other header once", async () => {
   expect(headers.getSetCookie().sort()).toEqual(['n=1', 'n=2']);
   expect(headers.get('x-region')).toBe('eu');
 });
+
+test('refused entries count toward the tokens of their batch', async () => {
+  const { batch, upstream } = await start({ tokens: 10 });
+  const refused = { query: '{ a b c }' };
+  expect((await batch([refused, HELLO])).body[1].data).toEqual({ hello: 'hé' });
+  upstream.calls.length = 0;
+  const { body } = await batch([refused, refused, HELLO]);
+  expect([body.errors[0].extensions.limit, upstream.calls]).toEqual(['tokens', []]);
+});
+
+const introspection = (copies) => ({
+  query: `{ ${Array.from({ length: copies }, (_, at) => `a${at}: __schema { ...S }`)} }
+    fragment S on __Schema { types { fields { ${'a'.repeat(1000)}: name } } }`,
+});
+
+test.each([
+  ['together', [introspection(30), introspection(30)]],
+  ['alone', [HELLO, introspection(60)]],
+])(
+  'a batch is refused whole if its entries pass the budget of introspection %s',
+  async (_, entries) => {
+    const { batch, upstream } = await start();
+    expect((await batch([introspection(30)])).body[0].data.a29.types).not.toEqual([]);
+    const { body } = await batch(entries);
+    expect([body.errors[0].extensions.limit, upstream.calls]).toEqual(['introspectionBytes', []]);
+  },
+);
