@@ -199,6 +199,7 @@ export const FAMILIES: readonly Family[] = [
       (n) => search(`"${'\\n'.repeat(n)}"`),
       (n) => search(`"${'\u007f'.repeat(3 * n)}"`),
       (n) => search(`"${'a'.repeat(3 * n)}"`),
+      (n) => nested(28, '{ relay ', search(`"${'a'.repeat(3 * n)}"`), '}'),
       (n) => `{ viewer { avatarUrl(size: "${'\\n'.repeat(n)}") } }`,
     ),
   },
@@ -209,6 +210,13 @@ export const FAMILIES: readonly Family[] = [
       (n) => `{ ${many(n, (at) => `a${at}: node(id: 1) { id }`)} }`,
       (n) => `{ node(id: 1) { ${many(n, (at) => `a${at}: id`)} } }`,
       (n) => `{ node(id: 1) { ${'id '.repeat(10 * n)} } }`,
+      (n) =>
+        `{ ${nested(
+          28,
+          'relay {',
+          many(n, (at) => `a${at}: node(id: 1) { id }`),
+          '}',
+        )} }`,
       (n) => `{ node(id: 1) { ${'... on Sponsorable { __typename } '.repeat(4 * n)} } }`,
       (n) =>
         `{ ${many(n, (at) => `a${at}: node(id: 1) { ... on Starrable { stargazerCount } }`)} }`,

@@ -15,7 +15,7 @@ import { FAMILIES, type Family, type Operation } from './worst-families.ts';
 import type { Usage } from './worst-probe.ts';
 
 const SEED = 1;
-const MUTATIONS = 8;
+const MUTATIONS = 4;
 /** The worst request is sent this often, since a garbage collection may fall into any one. */
 const REPEATS = 3;
 /** A hold of this length is taken to be as bad as the CPU time of two introspections. */
@@ -131,7 +131,7 @@ async function measureAgain(candidate: Candidate, repeats: number): Promise<Meas
 async function aroundLimit(largest: Finding): Promise<Finding[]> {
   const findings: Finding[] = [];
   let [passes, fails] = [1, largest.size];
-  while (largest.outcome.startsWith('limit') && fails > Math.max(passes + 1, 1.15 * passes)) {
+  while (largest.outcome.startsWith('limit') && fails > Math.max(passes + 1, 1.2 * passes)) {
     const candidate = { ...largest, size: Math.round(Math.sqrt(passes * fails)) };
     const finding = { ...candidate, ...(await measure(candidate)) };
     findings.push(finding);

@@ -11,6 +11,7 @@ import {
 } from 'graphql';
 import { limitExceeded } from '../refusal.ts';
 import { isJsonObject, type JsonObject, own, RawJson } from '../text/json.ts';
+import { keysOf } from './object-keys.ts';
 
 /** `depth` counts the lists and objects around the value. */
 type Test = (value: unknown, depth: number, check: InputCheck) => boolean;
@@ -29,8 +30,8 @@ const SCALARS = new Map<string, Test>([
 /** The check of one value. It throws a `Refusal` where the value nests deeper than `maxDepth`. */
 export class InputCheck {
   readonly #maxDepth: number;
-  /** The lists and objects that are known not to fit, each object with its keys. */
-  #unfit: Map<unknown, readonly string[] | undefined> | undefined;
+  /** The lists and objects that are known not to fit. */
+  #unfit: Set<unknown> | undefined;
 
   constructor(maxDepth = Number.POSITIVE_INFINITY) {
     this.#maxDepth = maxDepth;
@@ -47,20 +48,15 @@ export class InputCheck {
       !(typeof value === 'object' && this.#unfit?.has(value)) && test(value, depth, this);
   }
 
-  /** Listing the keys of a huge object is slow enough to be done only once. */
-  keysOf(object: JsonObject): readonly string[] {
-    return this.#unfit?.get(object) ?? Object.keys(object);
-  }
-
   enter(depth: number): void {
     if (depth >= this.#maxDepth) {
       throw limitExceeded('inputDepth', this.#maxDepth);
     }
   }
 
-  reject(container: unknown, keys?: readonly string[]): false {
-    this.#unfit ??= new Map();
-    this.#unfit.set(container, keys);
+  reject(container: unknown): false {
+    this.#unfit ??= new Set();
+    this.#unfit.add(container);
     return false;
   }
 }
@@ -147,10 +143,10 @@ function objectFits(
 ): boolean {
   check.enter(depth);
   const { fields, required } = objectTestsOf(type);
-  const keys = Object.keys(object);
+  const keys = keysOf(object);
   const fits =
     keys.every((key) => fields.get(key)?.(object[key], depth + 1, check)) &&
     required.every(({ name }) => own(object, name) !== undefined) &&
     (!type.isOneOf || (keys.length === 1 && !isAbsent(object[keys[0] as string])));
-  return fits || check.reject(object, keys);
+  return fits || check.reject(object);
 }

@@ -13,6 +13,7 @@ import {
 } from 'graphql';
 import { isJsonObject, type JsonObject, own } from '../text/json.ts';
 import { type InputCheck, plainNumber } from './input-check.ts';
+import { keysOf } from './object-keys.ts';
 import { memberCount, type SuggestionBudget } from './suggestions.ts';
 
 type Path = readonly (string | number)[];
@@ -66,7 +67,7 @@ export function explainInput(
         explain(value, field.type, [...path, field.name]);
       }
     }
-    for (const key of check.keysOf(object)) {
+    for (const key of keysOf(object)) {
       if (!fields[key]) {
         report(path, unknownField(key, type));
       }
@@ -119,7 +120,7 @@ function quotable(given: unknown, level = 0): unknown {
   if (!isJsonObject(value)) {
     return typeof value === 'object' && value !== null ? FILE : value;
   }
-  const keys = Object.keys(value);
+  const keys = [...keysOf(value)];
   keys.splice(QUOTED.keys / 2, Math.max(0, keys.length - QUOTED.keys));
   const copy: JsonObject = Object.create(null);
   for (const key of keys) {

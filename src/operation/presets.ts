@@ -14,6 +14,8 @@ import { claimAs } from './preset-claims.ts';
 
 type Claims = Readonly<JsonObject>;
 
+const EMPTY: Readonly<JsonObject> = {};
+
 export function isTouched(input: Element, { byElement, inputs }: ActivePresets): boolean {
   return byElement.has(input) || (input.type !== undefined && inputs.has(input.type));
 }
@@ -78,7 +80,8 @@ function filled(
   if (!isJsonObject(value)) {
     return value;
   }
-  const copy = { ...value };
+  // V8 is ten times slower to add a key to a copy that starts with a spread of the original.
+  const copy = { ...EMPTY, ...value };
   for (const field of type.children) {
     if (!isTouched(field, presets)) {
       continue;

@@ -30,10 +30,18 @@ export interface Part {
   readonly fragment?: Part;
   /** The part is left out of a request in which this fails. */
   readonly ruled?: RuledField;
-  /**
-   * The same selection type by type, which takes this part's place when any of them is left out.
-   */
-  readonly copies?: readonly Part[];
+  /** The same selection type by type, which takes this part's place when any type is left out. */
+  readonly copies?: Copies;
+  /** Whether the copies take its place in any case. */
+  readonly isAlwaysCopied?: boolean;
+}
+
+/** `...on Bag{...f} ...on Box{...f}`, for what may be hundreds of types. */
+export interface Copies {
+  readonly types: readonly GraphQLCompositeType[];
+  readonly spread: Part;
+  /** A type is left out of a request in which its field fails. */
+  readonly ruled?: ReadonlyMap<GraphQLCompositeType, RuledField>;
 }
 
 export interface Declaration {
@@ -97,17 +105,38 @@ export function printTemplate(
 ): UpstreamDocument {
   const used = new Set<string>();
   const fragments = new Set<Part>();
-  const isOmitted = ({ ruled }: Part): boolean => ruled !== undefined && omitted.has(ruled);
+  const isOmitted = (ruled: RuledField | undefined): boolean =>
+    ruled !== undefined && omitted.has(ruled);
 
+  /** `join` would copy the text once more at each level. */
   function printAll(parts: readonly Part[]): string {
-    const chosen =
-      omitted.size === 0
-        ? parts
-        : parts
-            .flatMap((part) => (part.copies?.some(isOmitted) ? part.copies : part))
-            .filter((part) => !isOmitted(part));
-    const texts = chosen.filter((part) => isIncremental || !part.isIncrementalOnly).map(print);
-    return texts.join(' ') || filler;
+    let all = '';
+    for (const part of parts) {
+      const text = printCopies(part) ?? (isPrinted(part) ? print(part) : '');
+      all += all && text ? ` ${text}` : text;
+    }
+    return all || filler;
+  }
+
+  function isPrinted({ ruled, isIncrementalOnly }: Part): boolean {
+    return !isOmitted(ruled) && (isIncremental || !isIncrementalOnly);
+  }
+
+  /** Undefined when the part stands for itself. */
+  function printCopies({ copies, isAlwaysCopied }: Part): string | undefined {
+    if (!copies || (omitted.size === 0 && !isAlwaysCopied)) {
+      return undefined;
+    }
+    const { types, spread, ruled } = copies;
+    const kept = ruled ? types.filter((type) => !isOmitted(ruled.get(type))) : types;
+    if (kept.length === types.length && !isAlwaysCopied) {
+      return undefined;
+    }
+    if (kept.length === 0) {
+      return '';
+    }
+    const selections = `{${print(spread)}}`;
+    return `...on ${kept.map(({ name }) => name).join(`${selections} ...on `)}${selections}`;
   }
 
   function use(variables: readonly string[] | undefined): void {
@@ -141,9 +170,9 @@ export function printTemplate(
     return `${argument}:${literal.text}`;
   }
 
-  const texts = [print(root)];
+  let body = print(root);
   for (const fragment of fragments) {
-    texts.push(print(fragment));
+    body += ` ${print(fragment)}`;
   }
   const inLiterals = [...literals.values()]
     .flatMap((literal) => literal.variables)
@@ -152,6 +181,6 @@ export function printTemplate(
   const declared = variables.map(({ upstreamName, type }) => `$${upstreamName}:${type}`).join(' ');
   const keyword = operationName ? `${kind} ${operationName}` : kind;
   // `join` gives one flat string, where `+` would keep every piece alive.
-  const query = [keyword, declared && `(${declared})`, texts.join(' ')].join('');
+  const query = [keyword, declared && `(${declared})`, body].join('');
   return { query, operationName, variables };
 }

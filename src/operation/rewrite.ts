@@ -15,7 +15,14 @@ import { hasHiddenTypes, type OperationAnalysis } from './analysis.ts';
 import { expansionBudget } from './expansion.ts';
 import { BYTES } from './footprint.ts';
 import { isUnsafeName } from './names.ts';
-import { type Declaration, type Part, type Printed, spreadOf, type Template } from './print.ts';
+import {
+  type Copies,
+  type Declaration,
+  type Part,
+  type Printed,
+  spreadOf,
+  type Template,
+} from './print.ts';
 import { alwaysDeferred, upstreamDirective } from './print-incremental.ts';
 import { PrivateReads } from './private-reads.ts';
 import type { RuledField } from './ruled-fields.ts';
@@ -49,7 +56,6 @@ export function rewrite(
   const typename: Part = { head: `${names.typename}:__typename` };
   const upstreamNames = new Map(variables.map(({ name, upstreamName }) => [name, upstreamName]));
   const fragments = new Map<string, Part>();
-  const typeConditions = new Map<GraphQLCompositeType, string>();
   const reads = new PrivateReads(analysis);
   const spend = expansionBudget(context.limits);
 
@@ -129,13 +135,8 @@ export function rewrite(
       if (isObjectType(field.parent)) {
         return { ...spread, ruled: byType.get(field.parent) };
       }
-      const copies = [...byType].map(([{ name }, ruled]) => ({
-        head: `...on ${name}`,
-        children: [spread],
-        ruled,
-      }));
-      footprint.add(BYTES.copy * copies.length);
-      return { ...spread, copies };
+      footprint.add(BYTES.copy + BYTES.reference * byType.size);
+      return { ...spread, copies: { types: [...byType.keys()], spread, ruled: byType } };
     });
   }
 
@@ -169,12 +170,15 @@ export function rewrite(
     const type = getNamedType(field.definition.type) as GraphQLCompositeType;
     const shared = children && hasPresets ? [spreadOf(type, children, names)] : children;
     const common = call(field, field.parent, shared);
-    const spread = [spreadOf(field.parent, [common], names)] as const;
-    const copies = objectTypesOf(schema, field.parent).map((object) => {
+    const spread = spreadOf(field.parent, [common], names);
+    const types = objectTypesOf(schema, field.parent);
+    if (!hasPresets) {
+      return [{ ...common, copies: copiesOf(spread, types, ruled) }];
+    }
+    return types.map((object) => {
       const own = ruled.get(object);
-      return onType(object, own?.derived.size ? [call(field, object, shared)] : spread, own);
+      return onType(object, own?.derived.size ? call(field, object, shared) : spread, own);
     });
-    return hasPresets ? copies : [{ ...common, copies }];
   }
 
   /**
@@ -191,27 +195,22 @@ export function rewrite(
       return children;
     }
     if (hasHiddenTypes(field, context) && !field.selections.every(sparesHiddenTypes)) {
-      const spread = [spreadOf(type, children, names)] as const;
-      return [typename, ...schema.getPossibleTypes(type).map((object) => onType(object, spread))];
+      const copies = copiesOf(spreadOf(type, children, names), schema.getPossibleTypes(type));
+      return [typename, { head: '', copies, isAlwaysCopied: true }];
     }
     return field.selections.some(alwaysAsksType) ? children : [typename, ...children];
   }
 
-  /** Hundreds of these may stand for one selection, so they share what they can. */
-  function onType(type: GraphQLCompositeType, children: readonly [Part], ruled?: RuledField): Part {
-    const [{ head, tail, derived }] = children;
-    spend(type.name.length + head.length + (tail?.length ?? 0) + 8);
-    footprint.add(derived ? BYTES.copy + BYTES.ruledField : BYTES.copy);
-    return { head: conditionOf(type), children, ruled };
+  function copiesOf(spread: Part, types: Copies['types'], ruled?: Copies['ruled']): Copies {
+    spend(types.reduce((sum, type) => sum + copyLength(type, spread), 0));
+    footprint.add(4 * BYTES.copy);
+    return { types, spread, ruled };
   }
 
-  function conditionOf(type: GraphQLCompositeType): string {
-    let condition = typeConditions.get(type);
-    if (!condition) {
-      condition = `...on ${type.name}`;
-      typeConditions.set(type, condition);
-    }
-    return condition;
+  function onType(type: GraphQLCompositeType, part: Part, ruled: RuledField | undefined): Part {
+    spend(copyLength(type, part));
+    footprint.add(part.derived ? BYTES.copy + BYTES.ruledField : BYTES.copy);
+    return { head: `...on ${type.name}`, children: [part], ruled };
   }
 
   function call(
@@ -319,6 +318,10 @@ export function rewrite(
     filler:
       definition.operation === 'subscription' ? `${typename.head} @skip(if:true)` : typename.head,
   };
+}
+
+function copyLength({ name }: GraphQLCompositeType, { head, tail = '' }: Part): number {
+  return '...on {}'.length + name.length + head.length + tail.length;
 }
 
 function ownVariable(name: string, type: InputValue['type']): Declaration {

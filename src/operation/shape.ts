@@ -1,12 +1,14 @@
 /** What the filter must know of a response: for each value, what to check and what to add. */
 import {
   type GraphQLAbstractType,
+  type GraphQLCompositeType,
   type GraphQLObjectType,
   type GraphQLOutputType,
   type GraphQLSchema,
   getNullableType,
   isAbstractType,
   isEnumType,
+  isEqualType,
   isListType,
   isNonNullType,
   isObjectType,
@@ -135,8 +137,10 @@ export function rootShape(
   footprint: Footprint,
 ): ObjectShape {
   const { tree, names, keys, ruledFields, privateFields, local, withChecks, context } = analysis;
+  const { unchecked, withRules } = analysis;
   const { schema } = context.view;
   const upstream = context.rules.index.schema;
+  const sharedFields = new Map<FieldSelection, ResponseField>();
   const jsonKeys = new Map<string, JsonKey>();
 
   function objectShape(
@@ -145,7 +149,10 @@ export function rootShape(
     hasRules = true,
   ): ObjectShape {
     const groups = collectFields(selections, type, schema, conditions, incremental?.deferred);
-    const fields = groups.map((group, position) => responseField(group, position, type));
+    const fields = groups.map(
+      (group, position) =>
+        sharedField(group, position, type) ?? responseField(group, position, type),
+    );
     const check = withChecks.size > 0 ? checkOf(groups, type, hasRules) : undefined;
     const deferred = deferredShapes(selections, type);
     footprint.add(BYTES.objectShape + BYTES.responseField * fields.length);
@@ -198,10 +205,35 @@ export function rootShape(
     return guards.length > 0 ? { key: keys.on(field, type), ruled, guards } : undefined;
   }
 
+  /** An interface's field that passes unread is the same on each of hundreds of implementers. */
+  function sharedField(
+    group: FieldGroup,
+    position: number,
+    type: GraphQLObjectType,
+  ): ResponseField | undefined {
+    const [field] = group;
+    const { parent, definition } = field;
+    const isOnlyOne = parent !== type && group.length === 1;
+    if (!isOnlyOne || !isEqualType(definitionOf(type, definition.name).type, definition.type)) {
+      return undefined;
+    }
+    const known = sharedFields.get(field);
+    if (known) {
+      return known.position === position ? known : undefined;
+    }
+    if (incremental || withChecks.size > 0 || !unchecked.has(field) || withRules.has(field)) {
+      return undefined;
+    }
+    const shared = responseField(group, position, parent);
+    sharedFields.set(field, shared);
+    footprint.add(BYTES.mapEntry);
+    return shared;
+  }
+
   function responseField(
     all: FieldGroup,
     position: number,
-    type: GraphQLObjectType,
+    type: GraphQLCompositeType,
   ): ResponseField {
     const group = all.some(isPlaceholder) ? all.filter((field) => !isPlaceholder(field)) : all;
     const field = group[0] ?? all[0];
@@ -227,7 +259,7 @@ export function rootShape(
     };
   }
 
-  function sourceOf(field: FieldSelection, type: GraphQLObjectType): ResponseField['source'] {
+  function sourceOf(field: FieldSelection, type: GraphQLCompositeType): ResponseField['source'] {
     const ruled = ruledFields.of(field).get(type);
     if (field.placeholder) {
       return 'unavailable';
@@ -313,17 +345,23 @@ export function shapeOfFields(
   check?: ObjectCheck,
   deferred = NONE_DEFERRED,
 ): ObjectShape {
-  const upstreamFields = fields.filter(({ source }) => source === 'upstream');
+  const ownFields = fields.filter(({ source }) => source !== 'upstream');
+  const upstreamFields =
+    ownFields.length > 0 ? fields.filter(({ source }) => source === 'upstream') : fields;
+  const byUpstreamKey = new Map<string, ResponseField>();
+  for (const field of upstreamFields) {
+    byUpstreamKey.set(field.upstreamKey, field);
+  }
   const guarded = new Set(check?.guards.map(({ key }) => key));
   return {
     typeName,
     upstreamFields,
-    byUpstreamKey: new Map(upstreamFields.map((field) => [field.upstreamKey, field])),
+    byUpstreamKey,
     plainKeys: upstreamFields.map((field) =>
       guarded.has(field.upstreamKey) ? undefined : plainKey(field),
     ),
-    ownFields: fields.filter(({ source }) => source !== 'upstream'),
-    isAlwaysNull: fields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
+    ownFields,
+    isAlwaysNull: ownFields.some(({ source, isNonNull }) => source === 'denied' && isNonNull),
     check,
     deferred,
   };

@@ -17,6 +17,7 @@ import {
 } from 'graphql';
 import { isJsonObject, type JsonObject, own } from '../text/json.ts';
 import { type Element, indexOf } from '../view/elements.ts';
+import { keysOf } from './object-keys.ts';
 import type { Operation } from './parse.ts';
 import { walkAtOnce } from './walk.ts';
 
@@ -130,7 +131,7 @@ function forEachMember(
       tell(type, value, type.getValue(value));
     } else if (isJsonObject(value) && isInputObjectType(type)) {
       const fields = type.getFields();
-      for (const name of Object.keys(value)) {
+      for (const name of keysOf(value)) {
         const field = fields[name];
         tell(type, name, field);
         if (field && hasMembers(field.type)) {

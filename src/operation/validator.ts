@@ -51,6 +51,10 @@ type Handlers = ReadonlyMap<Kind, Readonly<Record<Handler['phase'], readonly Han
 
 const TOO_MANY_ERRORS = new Error('The document has too many errors.');
 
+/** Every further error might copy the same huge name. */
+const MAX_QUOTED_LENGTH = 100_000;
+const TOO_LONG = new Error('An error is too long.');
+
 /** No rule reads the path of a node. */
 const NO_PATH: readonly never[] = [];
 
@@ -70,13 +74,19 @@ export function createValidator(rules: readonly Rule[], maxErrors: number): Vali
         throw TOO_MANY_ERRORS;
       }
       errors.push(error);
+      if (error.message.length > MAX_QUOTED_LENGTH) {
+        throw TOO_LONG;
+      }
     });
     try {
       yield* walk(document, new RunningRules(handlers, context, typeInfo));
       return { errors };
     } catch (error) {
-      if (error === TOO_MANY_ERRORS || isAborted(error)) {
-        return { errors, stoppedBy: error === TOO_MANY_ERRORS ? 'errors' : 'work' };
+      if (error === TOO_MANY_ERRORS) {
+        return { errors, stoppedBy: 'errors' };
+      }
+      if (error === TOO_LONG || isAborted(error)) {
+        return { errors, stoppedBy: 'work' };
       }
       // The rule on subscriptions throws its error for a directive that it cannot evaluate.
       if (error instanceof GraphQLError) {

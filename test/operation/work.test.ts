@@ -151,7 +151,7 @@ test('the placeholders of nullify reach no limit, and hide no conflict', async (
 test('an error does not repeat a name of megabytes', async () => {
   const { errorsOf } = await startPlanner(SDL);
   const errors = errorsOf(`query ${'Q'.repeat(1_000_000)} { echo(json: [$a $b]) }`);
-  expect(errors.map(({ message }) => message.length)).toEqual([4003, 4003]);
+  expect(errors.map(({ message }) => message.length)).toEqual([4003]);
 });
 
 test('a cached plan comes without a promise', async () => {
