@@ -12,7 +12,6 @@ import {
   type GraphQLFieldConfig,
   GraphQLList,
   GraphQLNonNull,
-  GraphQLObjectType,
   type GraphQLSchema,
   type GraphQLType,
   type IntrospectionField,
@@ -20,13 +19,11 @@ import {
   type IntrospectionQuery,
   type IntrospectionType,
   type IntrospectionTypeRef,
-  isInterfaceType,
-  isIntrospectionType,
-  isObjectType,
   parseValue,
   valueFromAST,
 } from 'graphql';
 import { forEachInSteps, type Steps } from '../steps.ts';
+import { fillFields, typeToFill } from './fill-fields.ts';
 
 /** What is malformed stays, for `buildClientSchema` to report. */
 export function withoutFields({ __schema }: IntrospectionQuery): IntrospectionQuery {
@@ -66,14 +63,13 @@ export function* addFields(
 }
 
 function addFieldsOf(given: IntrospectionType, schema: GraphQLSchema): void {
-  const type = schema.getType(given.name);
-  const hasFields = isObjectType(type) || isInterfaceType(type);
-  if (!hasFields || isIntrospectionType(type) || !('fields' in given)) {
-    return;
+  const type = typeToFill(schema, given.name);
+  if (type && 'fields' in given) {
+    fillFields(
+      type,
+      given.fields.map((field) => [field.name, fieldOf(field, schema)]),
+    );
   }
-  const configs = given.fields.map((field) => [field.name, fieldOf(field, schema)]);
-  const built = new GraphQLObjectType({ name: given.name, fields: Object.fromEntries(configs) });
-  Object.assign(type.getFields(), built.getFields());
 }
 
 function fieldOf(

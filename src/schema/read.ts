@@ -9,7 +9,6 @@ import {
   isObjectType,
   isRequiredArgument,
   isWrappingType,
-  Source,
 } from 'graphql';
 import { finish, forEachInSteps, type Steps } from '../steps.ts';
 import { InputError, messageOf, type Place, type Problem, type TextFile } from '../text/problem.ts';
@@ -21,7 +20,7 @@ import { buildFromSdl } from './sdl-build.ts';
 import { completeSdl } from './sdl-complete.ts';
 import { connectionTypes } from './sdl-connections.ts';
 import { mergeSdl } from './sdl-merge.ts';
-import { SdlParser } from './sdl-parse.ts';
+import { parseDefinitions } from './sdl-parse.ts';
 import { readSubgraph } from './subgraph.ts';
 import { validateInSteps } from './validate.ts';
 
@@ -77,7 +76,7 @@ export function* parseSdl({ name, text }: TextFile): Steps<DefinitionNode[]> {
   let body = text;
   for (;;) {
     try {
-      return yield* new SdlParser(new Source(body, name)).definitions();
+      return yield* parseDefinitions({ name, text: body });
     } catch (error) {
       // graphql-java takes `type Query {}`, which Spring projects write so that other files can
       // extend it.

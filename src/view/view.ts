@@ -32,9 +32,11 @@ export type IsVisible = (element: Element) => boolean;
 
 /** `mapSchema` cannot pause, so it gets a large schema in parts of about this many elements. */
 const PART_SIZE = 150;
+/** Where nothing pauses, one part is about twice as fast. */
+const WHOLE = Number.POSITIVE_INFINITY;
 
 export function buildView(visibility: Visibility): View {
-  return finish(buildViewInSteps(visibility));
+  return finish(buildViewInSteps(visibility, WHOLE));
 }
 
 export function* buildViewInSteps(
@@ -48,7 +50,7 @@ export function* buildViewInSteps(
 
 /** The result is valid only if what is not kept comes from `hide`. */
 export function pruneSchema(index: Index, isKept: IsVisible): GraphQLSchema {
-  return finish(mapInParts(index, isKept, PART_SIZE));
+  return finish(mapInParts(index, isKept, WHOLE));
 }
 
 function* mapInParts(index: Index, isVisible: IsVisible, partSize: number): Steps<GraphQLSchema> {

@@ -17,7 +17,6 @@ import { finish } from '../../src/steps.ts';
 import { decideFates } from '../../src/view/lazy/fates.ts';
 import { buildLazyView } from '../../src/view/lazy/view.ts';
 import { bindRules } from '../../src/view/rules.ts';
-import { buildViewInSteps } from '../../src/view/view.ts';
 
 const canonical = (schema) => printSchema(lexicographicSortSchema(schema));
 const text = (policy) => (typeof policy === 'string' ? policy : JSON.stringify(policy, null, 1));
@@ -50,10 +49,6 @@ export const rulesOf = (sdl, policy) =>
 
 export const lazyViewOf = (visibility) =>
   finish(buildLazyView(visibility.rules.index, finish(decideFates(visibility))));
-
-/** The view that one call of `mapSchema` builds. */
-export const wholeViewOf = (visibility) =>
-  finish(buildViewInSteps(visibility, Number.POSITIVE_INFINITY));
 
 /**
  * All that graphql-js can read from a view, in its order. A reference to a type that is not the

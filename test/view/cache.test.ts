@@ -6,12 +6,13 @@ import { warm } from '../../src/gateway/snapshot/warm.ts';
 import { memoryLimits } from '../../src/memory-limits.ts';
 import { InputCheck } from '../../src/operation/input-check.ts';
 import { assumedRoles } from '../../src/policy/roles.ts';
+import { finish } from '../../src/steps.ts';
 import { printSubgraph } from '../../src/view/federation/sdl.ts';
 import { LazySchema } from '../../src/view/lazy/schema.ts';
-import { buildView } from '../../src/view/view.ts';
+import { buildView, buildViewInSteps } from '../../src/view/view.ts';
 import { decideVisibility } from '../../src/view/visibility.ts';
 import { retained } from '../support/heap.ts';
-import { describeView, lazyViewOf, rulesOf, wholeViewOf } from '../support/views.ts';
+import { describeView, lazyViewOf, rulesOf } from '../support/views.ts';
 
 const FLAGS = ['a', 'b', 'c', 'd', 'e'];
 const flagsOf = (number) => FLAGS.filter((_, bit) => (number >> bit) & 1);
@@ -39,9 +40,9 @@ const githubRules = rulesOf(github.idl, githubPolicy);
 test.each([[[]], [['b', 'c', 'd']]])("both builders agree on GitHub's schema for %j", (names) => {
   const rules = githubRules;
   const visibility = decideVisibility(rules, assumedRoles(rules.policy, names));
-  const whole = describeView(wholeViewOf(visibility));
+  const whole = describeView(buildView(visibility));
   expect(describeView(lazyViewOf(visibility))).toEqual(whole);
-  expect(describeView(buildView(visibility))).toEqual(whole);
+  expect(describeView(finish(buildViewInSteps(visibility)))).toEqual(whole);
 });
 
 test('both builders agree on a view without queries, and on scalars that only a directive uses', () => {
@@ -58,7 +59,7 @@ test('both builders agree on a view without queries, and on scalars that only a 
   );
   const visibility = decideVisibility(rules, new Set(['everyone']));
   const lazy = lazyViewOf(visibility);
-  expect(describeView(lazy)).toEqual(describeView(wholeViewOf(visibility)));
+  expect(describeView(lazy)).toEqual(describeView(buildView(visibility)));
   expect(['Float', 'Int', 'ID'].filter((name) => lazy.schema.getType(name))).toEqual(['Float']);
   expect(lazy.hasEmptyQuery).toBe(true);
 });
