@@ -47,7 +47,8 @@ function documentOf(dice, faults) {
 
   function field(type, depth, later) {
     const fields = 'getFields' in type ? Object.values(type.getFields()) : [];
-    const chosen = dice.pick(fields.filter(({ name }) => name !== 'put'));
+    // `put` is always selected without its required argument.
+    const chosen = dice.pick(fields.filter(({ name }) => name !== 'put' || dice.chance(faults)));
     const alias = dice.chance(0.2) ? `${dice.pick(['x', 'name', 'pal'])}: ` : '';
     const inner = chosen && getNamedType(chosen.type);
     if (!chosen || dice.chance(0.05) || (depth === 0 && isCompositeType(inner))) {
@@ -86,7 +87,16 @@ function documentOf(dice, faults) {
     const later = dice.chance(faults) ? fragments : fragments.slice(at + 1);
     return `fragment ${name} on ${type} ${selectionSet(schema.getType(type), 2, later)}`;
   });
-  return `query($n: Int) ${selectionSet(schema.getQueryType(), 3, fragments)} ${definitions.join(' ')}`;
+  const root = selectionSet(schema.getQueryType(), 3, fragments);
+  const kept = [root];
+  for (const [at, definition] of definitions.entries()) {
+    if (kept.join().includes(`...F${at}`) || dice.chance(faults)) {
+      kept.push(definition);
+    }
+  }
+  const text = kept.join(' ');
+  const declared = fault('($n: Int, $n: Int)', '($n: Nope)', '($n: Pet)', '($n: Int! = "a")');
+  return `query${declared || (text.includes('$n') ? '($n: Int)' : '')} ${text}`;
 }
 
 test('fields merge exactly when graphql-js says that they do', () => {
@@ -118,7 +128,7 @@ test('a document gets the errors of graphql-js, in their order', async () => {
     seen.count({ valid: errors.length === 0, several: errors.length > 2 });
   });
   fc.assert(property, runs(500));
-  seen.expectShares({ valid: 0.005, several: 0.2 });
+  seen.expectShares({ valid: 0.1, several: 0.2 });
 });
 
 const LEAVES = [null, 1, 1.5, 2 ** 31, -(2 ** 31), 'x', 'CALM', 'CALN', true, [], {}];
