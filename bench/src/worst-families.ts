@@ -20,7 +20,7 @@ export interface Family {
 
 const many = (count: number, each: (at: number) => string, separator = ' '): string =>
   Array.from({ length: count }, (_, at) => each(at)).join(separator);
-const list = (count: number, item: string): string => `[${many(count, () => item, ',')}]`;
+const list = (count: number, item: string): string => `[${`${item},`.repeat(count).slice(0, -1)}]`;
 const nested = (depth: number, open: string, core: string, close: string): string =>
   open.repeat(depth) + core + close.repeat(depth);
 const keys = (count: number): string => `{${many(count, (at) => `"${at.toString(36)}_":1`, ',')}}`;

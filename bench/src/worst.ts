@@ -15,8 +15,9 @@ import { FAMILIES, type Family, type Operation } from './worst-families.ts';
 import type { Usage } from './worst-probe.ts';
 
 const SEED = 1;
-const MUTATIONS = 4;
-/** The worst request is sent this often, since a garbage collection may fall into any one. */
+const MUTATIONS = 3;
+/** The worst few are sent again, since a garbage collection may fall into any one request. */
+const FINALISTS = 3;
 const REPEATS = 3;
 /** A hold of this length is taken to be as bad as the CPU time of two introspections. */
 const HOLD_MS = 50;
@@ -154,7 +155,8 @@ async function search(
   const pick = <Item>(items: readonly Item[]): Item =>
     items[Math.floor(random() * items.length)] as Item;
   const findings: Finding[] = [];
-  const worst = (): Finding => findings.reduce((a, b) => (badness(b) > badness(a) ? b : a));
+  const worstFirst = (all: readonly Finding[]): Finding[] =>
+    [...all].sort((a, b) => badness(b) - badness(a));
 
   for (const form of forms) {
     for (const target of targets) {
@@ -164,7 +166,7 @@ async function search(
     }
   }
   for (let round = 0; round < MUTATIONS; round++) {
-    const { target, form, size } = worst();
+    const { target, form, size } = worstFirst(findings)[0] as Finding;
     const candidate = {
       target: random() < 0.25 ? pick(targets) : target,
       form: random() < 0.25 ? pick(forms) : form,
@@ -172,7 +174,11 @@ async function search(
     };
     findings.push({ ...candidate, ...(await measure(candidate)) });
   }
-  return { ...worst(), ...(await measureAgain(worst(), REPEATS)) };
+  const finalists: Finding[] = [];
+  for (const finding of worstFirst(findings).slice(0, FINALISTS)) {
+    finalists.push({ ...finding, ...(await measureAgain(finding, REPEATS)) });
+  }
+  return worstFirst(finalists)[0] as Finding;
 }
 
 export async function worstRequests(): Promise<void> {
@@ -188,7 +194,10 @@ export async function worstRequests(): Promise<void> {
   }
 
   const form = (): Operation => ({ query: getIntrospectionQuery() });
-  const full = await measureAgain({ target: targets[0] as Target, form, size: 1 }, 9);
+  const introspection = { target: targets[0] as Target, form, size: 1 };
+  // Cold code would make the reference slower, and every other row look better.
+  await measureAgain(introspection, 8);
+  const full = await measureAgain(introspection, 9);
   const badness = ({ hold, cpu }: Usage): number => Math.max(hold / HOLD_MS, cpu / full.cpu / 2);
   const cells = ({ bytes, outcome, hold, cpu }: Measurement): string[] => [
     whole(Math.ceil(bytes / 1000)),
