@@ -48,6 +48,7 @@ const rolesOf = (number: number): string[] => FIELDS.filter((_, bit) => (number 
 const INTROSPECTION = { query: getIntrospectionQuery() };
 const VIEWER = { query: '{ viewer { login } }' };
 const NEW_ROLE_SETS = 100;
+const INTROSPECTING_ROLE_SETS = 50;
 const USER = { query: '{ __type(name: "User") { description } }' };
 const RELOADS = 3;
 const SAMPLES = 11;
@@ -67,7 +68,7 @@ function milliseconds(work: () => unknown): number {
 }
 
 export async function largeSchema(upstream: CannedUpstream): Promise<void> {
-  const tokens = await signTokens(1 + 2 * NEW_ROLE_SETS, rolesOf);
+  const tokens = await signTokens(1 + NEW_ROLE_SETS + INTROSPECTING_ROLE_SETS, rolesOf);
   const settled = tokens.slice(0, 1);
   const scrim = await startScrim(upstream.url, {
     schema: saveSchema(0),
@@ -124,13 +125,15 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
 
   await runLoad(scrim.url, others, SECONDS);
   await measure('Nothing', scrim, wait);
+  await measure('The schema file reloads', scrim, () => reload(scrim, others, saveSchema));
   await measure(`${NEW_ROLE_SETS} new role sets, each with a query`, scrim, () =>
     arrive(scrim, tokens.slice(1, 1 + NEW_ROLE_SETS), VIEWER),
   );
-  await measure(`${NEW_ROLE_SETS} new role sets, each with a full introspection`, scrim, () =>
-    arrive(scrim, tokens.slice(1 + NEW_ROLE_SETS), INTROSPECTION),
+  await measure(
+    `${INTROSPECTING_ROLE_SETS} new role sets, each with a full introspection`,
+    scrim,
+    () => arrive(scrim, tokens.slice(1 + NEW_ROLE_SETS), INTROSPECTION),
   );
-  await measure('The schema file reloads', scrim, () => reload(scrim, others, saveSchema));
   await scrim.stop();
 
   const backend = await serve(LOAD_CORE, () => [process.execPath, path('github-upstream.js')]);
