@@ -15,10 +15,10 @@ import { FAMILIES, type Family, type Operation } from './worst-families.ts';
 import type { Usage } from './worst-probe.ts';
 
 const SEED = 1;
-const MUTATIONS = 3;
+const MUTATIONS = 2;
 /** The worst few are sent again, since a garbage collection may fall into any one request. */
-const FINALISTS = 3;
-const REPEATS = 3;
+const FINALISTS = 2;
+const RUNS = 3;
 /** A hold of this length is taken to be as bad as the CPU time of two introspections. */
 const HOLD_MS = 50;
 
@@ -113,9 +113,14 @@ async function measure({ target, form, size }: Candidate): Promise<Measurement> 
   return { ...usage, outcome: outcomeOf(text), bytes: Buffer.byteLength(body) };
 }
 
-async function measureAgain(candidate: Candidate, repeats: number): Promise<Measurement> {
-  const runs: Measurement[] = [];
-  while (runs.length < repeats) {
+/** The medians of `count` runs, of which the `earlier` ones have been made. */
+async function measureAgain(
+  candidate: Candidate,
+  count: number,
+  earlier: readonly Measurement[] = [],
+): Promise<Measurement> {
+  const runs = [...earlier];
+  while (runs.length < count) {
     runs.push(await measure(candidate));
   }
   return {
@@ -132,7 +137,7 @@ async function measureAgain(candidate: Candidate, repeats: number): Promise<Meas
 async function aroundLimit(largest: Finding): Promise<Finding[]> {
   const findings: Finding[] = [];
   let [passes, fails] = [1, largest.size];
-  while (largest.outcome.startsWith('limit') && fails > Math.max(passes + 1, 1.2 * passes)) {
+  while (largest.outcome.startsWith('limit') && fails > Math.max(passes + 1, 1.25 * passes)) {
     const candidate = { ...largest, size: Math.round(Math.sqrt(passes * fails)) };
     const finding = { ...candidate, ...(await measure(candidate)) };
     findings.push(finding);
@@ -176,7 +181,7 @@ async function search(
   }
   const finalists: Finding[] = [];
   for (const finding of worstFirst(findings).slice(0, FINALISTS)) {
-    finalists.push({ ...finding, ...(await measureAgain(finding, REPEATS)) });
+    finalists.push({ ...finding, ...(await measureAgain(finding, RUNS, [finding])) });
   }
   return worstFirst(finalists)[0] as Finding;
 }

@@ -21,6 +21,9 @@ interface Described {
 /** Finding and writing a value takes about as long as this many bytes of text do. */
 export const VALUE_BYTES = 24;
 
+/** An item of a list takes longer, since graphql-js's resolvers build the list for each call. */
+export const ITEM_BYTES = 72;
+
 /** A field of the standard query with its key, and with its value if that is no text. */
 const FIELD_BYTES = VALUE_BYTES + 16;
 
@@ -41,7 +44,7 @@ export function* checkIntrospectionBytes(bytes: number, schema: GraphQLSchema): 
   if (bytes <= BASE_BYTES) {
     return;
   }
-  const budget = BASE_BYTES + Math.ceil(1.25 * (yield* standardSize(schema)));
+  const budget = BASE_BYTES + Math.ceil(1.1 * (yield* standardSize(schema)));
   if (bytes > budget) {
     throw limitExceeded('introspectionBytes', budget);
   }
@@ -60,15 +63,15 @@ export function* standardSize(schema: GraphQLSchema): Steps<number> {
 }
 
 function typeSize(type: GraphQLNamedType): number {
-  let size = FIELDS.type * FIELD_BYTES + textSize(type);
+  let size = ITEM_BYTES + FIELDS.type * FIELD_BYTES + textSize(type);
   size += 'getFields' in type ? membersSize(Object.values(type.getFields())) : 0;
   size += 'getValues' in type ? membersSize(type.getValues()) : 0;
   // The type lists its interface, and the interface lists the type.
   for (const implemented of 'getInterfaces' in type ? type.getInterfaces() : []) {
-    size += referenceSize(implemented) + referenceSize(type);
+    size += 2 * ITEM_BYTES + referenceSize(implemented) + referenceSize(type);
   }
   for (const member of 'getTypes' in type ? type.getTypes() : []) {
-    size += referenceSize(member);
+    size += ITEM_BYTES + referenceSize(member);
   }
   return size;
 }
@@ -76,7 +79,8 @@ function typeSize(type: GraphQLNamedType): number {
 function membersSize(members: readonly Described[]): number {
   let size = 0;
   for (const member of members) {
-    size += FIELDS.member * FIELD_BYTES + textSize(member) + membersSize(member.args ?? []);
+    size += ITEM_BYTES + FIELDS.member * FIELD_BYTES + textSize(member);
+    size += membersSize(member.args ?? []);
     size += member.type ? referenceSize(member.type) : 0;
     size +=
       member.defaultValue === undefined ? 0 : (defaultText(member as InputValue)?.length ?? 0);

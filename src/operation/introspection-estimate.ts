@@ -7,7 +7,12 @@
 import { type GraphQLObjectType, getNamedType, isObjectType, Kind } from 'graphql';
 import { forEachInSteps, type Steps } from '../steps.ts';
 import type { AuthorizedOperation } from './authorize.ts';
-import { checkIntrospectionBytes, standardSize, VALUE_BYTES } from './introspection-budget.ts';
+import {
+  checkIntrospectionBytes,
+  ITEM_BYTES,
+  standardSize,
+  VALUE_BYTES,
+} from './introspection-budget.ts';
 import {
   argumentsOf,
   isSdl,
@@ -50,7 +55,7 @@ const NOTHING = nothing();
 const known = new WeakMap<Variant, number>();
 
 /**
- * About the bytes of the fields that scrim answers itself, with `VALUE_BYTES` more for each value.
+ * About the bytes of the fields that scrim answers itself, and more for each value and item.
  * Throws a `Refusal` as soon as they pass the view's budget.
  */
 export function* introspectionBytes(operation: AuthorizedOperation): Steps<number> {
@@ -133,7 +138,7 @@ function add(reached: Reached, value: unknown, times: number): void {
   if (typeof value === 'string') {
     reached.bytes += times * value.length;
   } else if (Array.isArray(value)) {
-    reached.bytes += times * value.length * VALUE_BYTES;
+    reached.bytes += times * value.length * ITEM_BYTES;
     for (const item of value) {
       add(reached, item, times);
     }

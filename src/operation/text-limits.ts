@@ -8,18 +8,18 @@ const LINE_BREAK = /\r\n?|\n/g;
 /** The start of an escape, or a character that goes upstream as one. */
 const ESCAPE = /\\.|[\u007f-\u009f\u2028\u2029\ufeff]/g;
 
-const BYTES_PER_ITEM = 16;
+/** Each limit is `bodyBytes` divided by its number here. */
+const DIVISORS = { lines: 32, escapes: 16 } as const;
 
 export function checkText(text: string, { bodyBytes }: Limits): void {
-  const max = Math.floor(Math.max(bodyBytes, DEFAULT_LIMITS.bodyBytes) / BYTES_PER_ITEM);
-  if (text.length <= max) {
-    return;
-  }
-  if (countMatches(LINE_BREAK, text, max) > max) {
-    throw limitExceeded('lines', max);
-  }
-  if (countMatches(ESCAPE, text, max) > max) {
-    throw limitExceeded('escapes', max);
+  const bytes = Math.max(bodyBytes, DEFAULT_LIMITS.bodyBytes);
+  checkCount('lines', LINE_BREAK, text, Math.floor(bytes / DIVISORS.lines));
+  checkCount('escapes', ESCAPE, text, Math.floor(bytes / DIVISORS.escapes));
+}
+
+function checkCount(limit: string, pattern: RegExp, text: string, max: number): void {
+  if (text.length > max && countMatches(pattern, text, max) > max) {
+    throw limitExceeded(limit, max);
   }
 }
 

@@ -71,7 +71,7 @@ const CASES = {
     `query(${many(3000, (at) => `$v${at}: Fitler`)}) { echo(json: [${many(3000, (at) => `$v${at}`)}]) }`,
   ],
   'many directives': [INVALID, `{ a ${'@skip(if: true) '.repeat(3000)} }`],
-  'many comments': [OK, `${'#\n'.repeat(130_000)}{ a }`],
+  'many comments': [OK, `${'#\n'.repeat(65_000)}{ a }`],
   'a body of comments': [LIMIT, `${'#\n'.repeat(600_000)}{ a }`],
   'a body of escapes': [LIMIT, `{ echo(json: "${'\\n'.repeat(600_000)}") }`],
   'a long unknown name': [INVALID, `{ echo(${'x'.repeat(1_000_000)}: 1) }`],

@@ -95,8 +95,8 @@ const fragments = (count, body) =>
 test.each([
   ['one field many times', `{ ${'id '.repeat(9000)} }`, undefined],
   ['many fragments on one object', `{ ${fragments(1000, 'id self { name }')}`, undefined],
-  ['lines up to the limit', `${'\r\n'.repeat(131_072)}{ id }`, undefined],
-  ['more lines', `${'\n'.repeat(131_073)}{ id }`, 'lines'],
+  ['lines up to the limit', `${'\r\n'.repeat(65_536)}{ id }`, undefined],
+  ['more lines', `${'\n'.repeat(65_537)}{ id }`, 'lines'],
   ['escapes up to the limit', `{ echo(json: "${'\\\\'.repeat(131_072)}") }`, undefined],
   ['more escapes', `{ echo(json: "${'\\n'.repeat(131_073)}") }`, 'escapes'],
   [
@@ -122,7 +122,7 @@ test.each([
 
 test('the limits on lines and escapes rise with bodyBytes', async () => {
   const { errorsOf } = await startPlanner(SDL, { policy: { limits: { bodyBytes: 2 ** 22 } } });
-  expect(errorsOf(`${'\n'.repeat(200_000)}{ id }`)).toEqual([]);
+  expect(errorsOf(`${'\n'.repeat(100_000)}{ id }`)).toEqual([]);
 });
 
 test('a conflict among thousands of fields is named, with its two places', async () => {
