@@ -5,6 +5,7 @@ import { startUpstream } from './nginx.ts';
 import { type Options, type Part, readOptions, USAGE } from './options.ts';
 import { soak } from './soak.ts';
 import { throughput } from './throughput.ts';
+import { worstRequests } from './worst.ts';
 
 function optionsOrExit(): Options {
   try {
@@ -22,6 +23,7 @@ const parts: Record<Part, () => Promise<void>> = {
   github: () => largeSchema(upstream),
   soak: () => soak(upstream),
   growth,
+  worst: worstRequests,
 };
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { HOW_TO_INSTALL, hasHiveRouter } from './hive-router.ts';
 
-const PARTS = ['throughput', 'github', 'soak', 'growth'] as const;
+const PARTS = ['throughput', 'github', 'soak', 'growth', 'worst'] as const;
 const PEER_IDS = ['scrim', 'baseline', 'router', 'hive', 'yoga', 'bare', 'nginx'] as const;
 
 export type Part = (typeof PARTS)[number];

@@ -6,6 +6,7 @@ import type { Documents } from './ports.ts';
 import type { RateCheck } from './rate/rate.ts';
 import type { Pipeline } from './request.ts';
 import type { Session } from './session/session.ts';
+import type { SlicedJobs } from './sliced-jobs.ts';
 import type { Snapshots } from './snapshot/snapshots.ts';
 
 /** All that the pipeline works with. `createGateway` makes it once. */
@@ -21,6 +22,7 @@ export interface Dependencies {
   /** The value of `upstreamIncrementalBytes`. */
   readonly maxIncrementalBytes: number;
   readonly introspectionQueue: JobQueue;
+  readonly filterJobs: SlicedJobs;
   readonly log: Log;
   /** Told when the upstream's schema seems to differ from the one that is loaded. */
   readonly onDrift?: () => void;

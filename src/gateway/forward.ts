@@ -10,25 +10,17 @@ import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts'
 import type { Dependencies } from './dependencies.ts';
 import { reportChecks } from './log/report.ts';
 import type { RequestContext } from './request.ts';
-import { keepOnlyNeeded, unpacked } from './retention.ts';
+import { unpacked } from './retention.ts';
 import type { AuthorizedRequest } from './stages.ts';
 
 /** Undefined when scrim answers alone. */
 export function upstreamRequest(
-  authorized: AuthorizedRequest,
+  { operation: { upstream, plan }, access, request }: AuthorizedRequest,
   context: RequestContext,
   { contextRules }: Dependencies,
 ): UpstreamRequest | undefined {
-  const {
-    operation: { upstream, plan },
-    access,
-    request,
-  } = authorized;
   if (!upstream) {
     return undefined;
-  }
-  if (plan.kind !== 'subscription') {
-    keepOnlyNeeded(authorized, context, contextRules);
   }
   const ofCaller = contextRules.callerHeaders(context, access.roles);
   const sent = contextRules.toUpstream(context, [request], ofCaller, plan.kind);

@@ -14,6 +14,7 @@ import type { Documents, RateLimiter } from './ports.ts';
 import { createMemoryRateLimiter } from './rate/memory.ts';
 import { rateCheck } from './rate/rate.ts';
 import type { Pipeline } from './request.ts';
+import { SlicedJobs } from './sliced-jobs.ts';
 import { AUDIT_WARNING } from './snapshot/audit-mode.ts';
 import { Snapshot } from './snapshot/snapshot.ts';
 import { Snapshots } from './snapshot/snapshots.ts';
@@ -57,6 +58,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     maskErrors: settings.maskErrors,
     maxIncrementalBytes: settings.upstreamIncrementalBytes,
     introspectionQueue: createJobQueue(pace),
+    filterJobs: new SlicedJobs(pace),
     log,
     onDrift: options.onDrift,
   };

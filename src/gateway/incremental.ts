@@ -6,7 +6,7 @@ import { MAX_ADDED_BYTES } from '../response/added-bytes.ts';
 import { type FirstPart, Publisher } from '../response/incremental/publisher.ts';
 import { Received } from '../response/incremental/received.ts';
 import { wholeBody } from '../response/incremental/whole.ts';
-import { clientBody, type ResponseOptions } from '../response/response.ts';
+import { clientBodyInSteps, type ResponseOptions } from '../response/response.ts';
 import { stringifyJson } from '../text/json.ts';
 import { upstreamFailed } from '../upstream/failure.ts';
 import { INCREMENTAL_FORMATS, type IncrementalFormat } from '../upstream/incremental-formats.ts';
@@ -16,6 +16,7 @@ import type { Dependencies } from './dependencies.ts';
 import { filterOptions, forward, upstreamRequest } from './forward.ts';
 import { PayloadReader } from './payload-reader.ts';
 import type { GraphQLResponse, RequestContext, ResultStream } from './request.ts';
+import type { SlicedJobs } from './sliced-jobs.ts';
 import type { AuthorizedRequest, IncrementalRequest } from './stages.ts';
 
 const PIECES_PER_SLICE = 250;
@@ -27,6 +28,7 @@ interface Exchange {
   readonly response: UpstreamResponse;
   readonly headers: HeaderList;
   readonly options: ResponseOptions;
+  readonly jobs: SlicedJobs;
 }
 
 /** Undefined when the operation is to be sent without its directives, and answered whole. */
@@ -66,7 +68,7 @@ export async function respondInParts(
   try {
     const headers = dependencies.contextRules.toClient(response.headers);
     const options = reportingOnce(filterOptions(request, context, dependencies, local));
-    const exchange = { request, response, headers, options };
+    const exchange = { request, response, headers, options, jobs: dependencies.filterJobs };
     if (!later) {
       return wholeResponse(exchange, response.body);
     }
@@ -180,19 +182,15 @@ function restAfter(pieces: number): Promise<void> | undefined {
     : undefined;
 }
 
-function wholeResponse(
-  { request, response, headers, options }: Exchange,
+async function wholeResponse(
+  { request, response, headers, options, jobs }: Exchange,
   json: Uint8Array,
-): GraphQLResponse {
+): Promise<GraphQLResponse> {
   const { status } = response;
   // The parts were read as UTF-8, whatever the type of the whole declares.
   const described = response.later ? [] : response.headers;
-  const body = clientBody(
-    { status, headers: described, body: json },
-    request.operation,
-    headers,
-    options,
-  );
+  const whole = { status, headers: described, body: json };
+  const body = await jobs.run(clientBodyInSteps(whole, request.operation, headers, options));
   return { status, headers, body };
 }
 

@@ -1,7 +1,7 @@
 /** The whole way of an operation, whatever its transport. */
 import type { FetchResults } from '../operation/fetches.ts';
 import { Refusal } from '../refusal.ts';
-import { clientBody } from '../response/response.ts';
+import { clientBodyInSteps } from '../response/response.ts';
 import { authorize, authorizeInSlices, planInSlices } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
@@ -11,6 +11,7 @@ import { introspect, respondAlone } from './local.ts';
 import { audit } from './log/audit.ts';
 import { reportFields } from './log/report.ts';
 import type { GraphQLRequest, GraphQLResponse, RequestContext, ResultStream } from './request.ts';
+import { keepOnlyNeeded, reservePlan } from './retention.ts';
 import { isPauseDue } from './sliced-jobs.ts';
 import type { AuthorizedRequest } from './stages.ts';
 import { Subscription } from './subscription.ts';
@@ -30,7 +31,7 @@ export async function runPipeline(
   dependencies: Dependencies,
   onAuthorized?: OnAuthorized,
 ): Promise<GraphQLResponse | ResultStream> {
-  const { snapshots, checkRate, documents, contextRules, log } = dependencies;
+  const { snapshots, checkRate, documents, contextRules, filterJobs, log } = dependencies;
   const snapshot = snapshots.current();
   const access = snapshot.access.of(context.caller);
   if (access.profile.limits.rate) {
@@ -44,6 +45,7 @@ export async function runPipeline(
   // Plan, and authorize. Other requests run in between if either takes long, and only then.
   const planning = planInSlices({ snapshot, access, document, request }, view);
   const planned = planning instanceof Promise ? await planning : planning;
+  reservePlan(planned, context);
   const plannedAt = performance.now();
   const authorizing = authorizeInSlices(planned);
   let authorized = authorizing instanceof Promise ? await authorizing : authorizing;
@@ -65,6 +67,7 @@ export async function runPipeline(
     authorized = authorize(planned, fetched);
   }
   reportFields(log, authorized, context.id);
+  keepOnlyNeeded(authorized, context, contextRules);
 
   const { operation } = authorized;
   if (operation.plan.kind === 'subscription') {
@@ -87,7 +90,8 @@ export async function runPipeline(
   const response = await forward(forwarded, authorized, context, dependencies);
   const passed = contextRules.toClient(response.headers);
   const options = filterOptions(authorized, context, dependencies, local);
-  const body = clientBody(response, operation, passed, options);
+  const filtering = filterJobs.run(clientBodyInSteps(response, operation, passed, options));
+  const body = filtering instanceof Promise ? await filtering : filtering;
   const caching = contextRules.caching(response, context);
   return { status: response.status, headers: passed.concat(caching), body };
 }

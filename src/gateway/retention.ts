@@ -21,8 +21,9 @@ type Writable<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
 /** Counts a large plan for as long as the request runs, since the cache may evict it meanwhile. */
 export function reservePlan({ plan }: PlannedRequest, { memory }: RequestContext): void {
-  if (plan.bytes > MAX_SMALL_BYTES) {
-    memory.share(plan, plan.bytes);
+  const bytes = Math.max(plan.bytes, plan.footprint.bytes);
+  if (bytes > MAX_SMALL_BYTES) {
+    memory.share(plan, bytes);
   }
 }
 

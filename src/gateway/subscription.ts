@@ -9,7 +9,7 @@ import { stringifyJson } from '../text/json.ts';
 import { atTime } from '../timer.ts';
 import { SubscriptionRefused } from '../upstream/failure.ts';
 import type { UpstreamRequest, UpstreamResponse } from '../upstream/upstream.ts';
-import { authorize, planRequest } from './authorize.ts';
+import { authorize, planInSlices } from './authorize.ts';
 import type { Dependencies } from './dependencies.ts';
 import { fetchForGuards } from './fetch.ts';
 import { filterOptions, upstreamRequest } from './forward.ts';
@@ -194,7 +194,8 @@ export class Subscription implements AsyncIterable<string> {
     const document = earlier.trusted ? await documents(request) : earlier;
     const view = await snapshot.views.of(access.profile);
     const before = stringifyJson([this.#upstreamRequest()]);
-    let authorized = authorize(planRequest({ snapshot, access, document, request }, view));
+    const planned = await planInSlices({ snapshot, access, document, request }, view);
+    let authorized = authorize(planned);
     if (authorized.operation.fetches.length > 0) {
       const fetched = await fetchForGuards([authorized], this.#context, this.#dependencies);
       authorized = authorize(authorized, fetched);

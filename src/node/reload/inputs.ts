@@ -7,7 +7,7 @@ import type { Steps } from '../../steps.ts';
 import type { TextFile } from '../../text/problem.ts';
 import type { UpstreamSchema } from '../../view/upstream-schema.ts';
 import type { Config } from '../config/config.ts';
-import { listSchemaFiles, readSchemaFiles, readTextFile } from '../config/files.ts';
+import { listSchemaFiles, readPolicyFile, readSchemaFiles, readTextFile } from '../config/files.ts';
 
 interface Parsed<Text, Value> {
   readonly text: Text;
@@ -36,7 +36,7 @@ export function* readInputs(
   previous?: Inputs,
 ): Steps<Inputs> {
   // All files are read before the first pause, so that they are of one moment.
-  const policyFile = readTextFile(config.policy);
+  const policyFile = readPolicyFile(config.policy);
   const schemaFiles = readSchemaFiles(config.schema);
   const manifests = config.trustedDocuments.map(readTextFile);
   yield;
