@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { maxCacheBytes } from '../cache-sizes.ts';
-import { hashOf } from '../text/hash.ts';
 import { LRU_ENTRY_BYTES, textBytes } from '../text/heap-size.ts';
+import { SeenKeys } from '../text/seen-keys.ts';
 import type { Caller } from './caller.ts';
 import { callerSizer } from './caller-size.ts';
 import type { KeySet } from './keys/ring.ts';
@@ -22,13 +22,12 @@ interface Entry extends VerifiedToken {
 const TAIL_LENGTH = 32;
 /** Once the cache has this many entries, a token is cached only on its second use. */
 const MAX_UNCONDITIONAL_ENTRIES = 1000;
-const SEEN_SLOTS = 2 ** 15;
 /** With its object and two slices: the token is one of its copy, and the key one of the token. */
 const ENTRY_BYTES = LRU_ENTRY_BYTES + 128;
 
 export class CallerCache {
   readonly #signedOnly: boolean;
-  readonly #seenHashes = new Int32Array(SEEN_SLOTS);
+  readonly #seen = new SeenKeys();
   readonly #callerBytes = callerSizer();
   readonly #entries = new LRUCache<string, Entry>({
     max: 10_000,
@@ -58,24 +57,12 @@ export class CallerCache {
     const needsSecondUse =
       this.#entries.size >= MAX_UNCONDITIONAL_ENTRIES && !this.#entries.has(key);
     if (needsSecondUse) {
-      const wasSeen = this.#markSeen(key);
+      const wasSeen = this.#seen.mark(key);
       if (!wasSeen) {
         return;
       }
     }
     this.#entries.set(key, { token, caller, until, keys });
-  }
-
-  /**
-   * Records a hash of `key`, and returns whether it was recorded before. Caching tokens that are
-   * used only once would evict the others, and fill the heap with long-lived garbage.
-   */
-  #markSeen(key: string): boolean {
-    const hash = hashOf(key);
-    const slot = (hash >>> 8) % SEEN_SLOTS;
-    const wasSeen = this.#seenHashes[slot] === hash;
-    this.#seenHashes[slot] = hash;
-    return wasSeen;
   }
 
   /**

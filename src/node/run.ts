@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import type { Problem } from '../text/problem.ts';
 import type { Config } from './config/config.ts';
+import { fixHeapGrowth } from './heap-growth.ts';
 import { runUntilStopped, type Service } from './signals.ts';
 import { createLog } from './telemetry/log.ts';
 
@@ -11,6 +12,7 @@ const LINGER_MS = 1000;
  * them.
  */
 export async function runServer(config: Config, warn: (problem: Problem) => void): Promise<void> {
+  fixHeapGrowth();
   try {
     await runUntilStopped(() => start(config, warn));
   } finally {

@@ -54,6 +54,8 @@ export class DataFilter {
   readonly #upstreamErrors: ErrorTree | undefined;
   readonly #json: JsonReader;
   readonly #edits: Edits;
+  /** By depth. Only one list or object is open at each. */
+  readonly #items: Items[] = [];
   readonly #typenames: Typenames;
   readonly #options: DataOptions;
 
@@ -167,7 +169,7 @@ export class DataFilter {
   }
 
   #list(item: ValueShape, field: ResponseField | undefined): Verdict {
-    const items = new Items(this.#json, this.#edits);
+    const items = this.#openItems();
     let isNulled = false;
     for (let index = 0; items.next(); index++) {
       this.paths.enter(index);
@@ -196,7 +198,7 @@ export class DataFilter {
     }
     const stretch = checked?.stretch;
     const denied = checked?.denied;
-    const members = new Items(json, this.#edits);
+    const members = this.#openItems();
     let isNulled = shape.isAlwaysNull;
     let isOtherType = false;
     let inOrder = 0;
@@ -256,6 +258,14 @@ export class DataFilter {
       return 'withheld';
     }
     return isNulled ? 'nulled' : 'kept';
+  }
+
+  #openItems(): Items {
+    const { depth } = this.paths;
+    if (depth === this.#items.length) {
+      this.#items.push(new Items(this.#json, this.#edits));
+    }
+    return (this.#items[depth] as Items).open();
   }
 
   #checked(check: ObjectCheck): Checked {

@@ -6,8 +6,8 @@ export type Insert = string | Uint8Array;
 
 export class Edits {
   /** The start and the end of each range that is replaced. */
-  readonly #ranges = new IntList();
-  readonly #inserts: Insert[] = [];
+  #ranges = new IntList();
+  #inserts: Insert[] = [];
 
   /** How many there are, for `rollBack`. */
   get count(): number {
@@ -37,8 +37,13 @@ export class Edits {
     }
   }
 
-  /** Takes over edits that come after those so far. */
+  /** Takes over edits that come after those so far. `later` must not be used again. */
   append(later: Edits): void {
+    if (this.count === 0) {
+      this.#ranges = later.#ranges;
+      this.#inserts = later.#inserts;
+      return;
+    }
     later.#inserts.forEach((insert, at) => {
       this.replace(later.#ranges.get(2 * at), later.#ranges.get(2 * at + 1), insert);
     });

@@ -12,10 +12,10 @@ const { CLOSE_LIST, CLOSE_OBJECT, OPEN_LIST, QUOTE } = JSON_BYTES;
 export class Items {
   readonly #json: JsonReader;
   readonly #edits: Edits;
-  readonly #close: number;
+  #close = CLOSE_LIST as number;
   /** The offset after the opening bracket, and the number of edits there. */
-  readonly #inside: number;
-  readonly #editsAtOpen: number;
+  #inside = 0;
+  #editsAtOpen = 0;
   /** The same for the current item's start. The offset is -1 before the first item. */
   #start = -1;
   #editsAtStart = 0;
@@ -27,9 +27,19 @@ export class Items {
   constructor(json: JsonReader, edits: Edits) {
     this.#json = json;
     this.#edits = edits;
+    this.open();
+  }
+
+  /** Starts anew at another opening bracket, which is quicker than making a new one. */
+  open(): this {
+    const json = this.#json;
     this.#close = json.peek() === OPEN_LIST ? CLOSE_LIST : CLOSE_OBJECT;
     this.#inside = json.at + 1;
-    this.#editsAtOpen = edits.count;
+    this.#editsAtOpen = this.#edits.count;
+    this.#start = -1;
+    this.#isDropped = false;
+    this.#hasKept = false;
+    return this;
   }
 
   /** Moves to the next key or item, once the current one has been read. False after the last. */

@@ -58,8 +58,8 @@ export class Typenames {
     this.#aliasStart = -1;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
       const start = json.at;
-      const isAlias = json.isKeyNext(this.#names.typenameJson);
-      const name = this.#readMember(0);
+      const isAlias = json.skipKeyIfNext(this.#names.typenameJson);
+      const name = this.#readValue(isAlias || this.#readKey(), 0);
       if (name !== undefined) {
         this.#aliasStart = isAlias ? start : -1;
         return name;
@@ -71,10 +71,6 @@ export class Typenames {
   /** Returns whether it is a key for the type. */
   #readKey(): boolean {
     const json = this.#json;
-    const { typenameJson } = this.#names;
-    if (json.skipKeyIfNext(typenameJson)) {
-      return true;
-    }
     const first = json.bytes[json.at + 1];
     if (first === UNDERSCORE || first === BACKSLASH) {
       return this.isTypeKey(json.key());
@@ -84,8 +80,7 @@ export class Typenames {
   }
 
   /** Returns the type, if this member tells it. */
-  #readMember(depth: number): string | undefined {
-    const isType = this.#readKey();
+  #readValue(isType: boolean, depth: number): string | undefined {
     if (isType && this.#json.peek() === QUOTE) {
       return this.#json.name();
     }
@@ -113,7 +108,7 @@ export class Typenames {
     const json = this.#json;
     const start = json.at;
     for (let more = json.enter(CLOSE_OBJECT); more; more = json.advance(CLOSE_OBJECT)) {
-      const name = this.#readMember(depth);
+      const name = this.#readValue(this.#readKey(), depth);
       if (name !== undefined) {
         this.#passed ??= new Map();
         this.#passed.set(start, name);

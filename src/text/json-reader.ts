@@ -1,24 +1,23 @@
 /** Reads JSON as bytes, in one direction, and builds no value that it is not asked for. */
 import {
   expect,
-  hasBytes,
   isSpace,
   JSON_BYTES,
   MalformedJson,
   skipColon,
+  skipPlainText,
   skipSpace,
   skipString,
   skipValue,
+  wordOf,
 } from './json-scan.ts';
 
 const { BACKSLASH, CLOSE_OBJECT, COMMA, LOWER_N, OPEN_OBJECT, QUOTE, SPACE } = JSON_BYTES;
 
-const RECENT_NAMES = 1024;
+const SLOT_BITS = 10;
+const HASH_FACTOR = 0x9e3779b1 | 0;
 /** Names repeat, so each is made into a string once. A slot holds the last one with its hash. */
-const recentNames = new Array<{ name: string; bytes: readonly number[] }>(RECENT_NAMES).fill({
-  name: '',
-  bytes: [QUOTE, QUOTE],
-});
+const recentNames = new Array<RecentName | undefined>(2 ** SLOT_BITS).fill(undefined);
 /** The native parser is faster for a longer string. */
 const MAX_PLAIN_LENGTH = 100;
 
@@ -31,19 +30,23 @@ export interface JsonKey {
   readonly words: readonly number[];
 }
 
+/** A string with its quotes, prepared in the same way. */
+interface RecentName extends JsonKey {
+  readonly name: string;
+}
+
 /** `name` is ASCII, and not empty. */
 export function jsonKey(name: string): JsonKey {
   const text = `"${name}":`;
-  const words: number[] = [];
-  for (let at = 0; at < text.length; at += 4) {
-    words.push(wordOf(text, Math.min(at, text.length - 4)));
-  }
-  return { length: text.length, words };
+  return { length: text.length, words: wordsOf(text.length, (at) => wordOf(text, at)) };
 }
 
-function wordOf(text: string, at: number): number {
-  const byte = (index: number): number => text.charCodeAt(at + index) << (8 * index);
-  return byte(0) | byte(1) | byte(2) | byte(3);
+function wordsOf(length: number, wordAt: (at: number) => number): number[] {
+  const words: number[] = [];
+  for (let at = 0; at < length; at += 4) {
+    words.push(wordAt(Math.min(at, length - 4)));
+  }
+  return words;
 }
 
 /** Whether a byte in a string is a character by itself. */
@@ -51,22 +54,18 @@ function isPlain(byte: number): boolean {
   return byte >= SPACE && byte < 0x80 && byte !== BACKSLASH;
 }
 
-function hasKeyAt(
-  bytes: Uint8Array,
-  view: DataView,
-  at: number,
-  { length, words }: JsonKey,
-): boolean {
+function hasKeyAt(bytes: Uint8Array, view: DataView, at: number, key: JsonKey): boolean {
+  return at + key.length <= bytes.length && hasWordsAt(view, at, key);
+}
+
+function hasWordsAt(view: DataView, at: number, { length, words }: JsonKey): boolean {
   const last = words.length - 1;
-  if (at + length > bytes.length || view.getInt32(at + length - 4, true) !== words[last]) {
-    return false;
-  }
   for (let next = 0; next < last; next++) {
     if (view.getInt32(at + 4 * next, true) !== words[next]) {
       return false;
     }
   }
-  return true;
+  return view.getInt32(at + length - 4, true) === words[last];
 }
 
 /** `at` is the offset of the next value or key. Each method throws `MalformedJson` on bad input. */
@@ -138,11 +137,6 @@ export class JsonReader {
     this.at = skipColon(this.bytes, skipString(this.bytes, this.#view, this.at));
   }
 
-  /** Whether the next key is written exactly like `key`. This is faster than reading it. */
-  isKeyNext(key: JsonKey): boolean {
-    return hasKeyAt(this.bytes, this.#view, this.at, key);
-  }
-
   /** Moves to the next value if its key is written exactly like `key`. Returns whether it did. */
   skipKeyIfNext(key: JsonKey): boolean {
     const { bytes, at } = this;
@@ -176,29 +170,23 @@ export class JsonReader {
 
   /** Reads a string. It is fastest for short ones that repeat. */
   name(): string {
-    const { bytes } = this;
-    const start = expect(bytes, this.at, QUOTE);
-    let hash = 0;
-    let end = start;
-    for (let byte = bytes[end] as number; byte !== QUOTE; byte = bytes[++end] as number) {
-      if (!isPlain(byte) || end - start > MAX_PLAIN_LENGTH) {
-        return JSON.parse(this.text());
-      }
-      hash = (hash * 31 + byte) & 0xfffff;
+    const { bytes, at } = this;
+    const view = this.#view;
+    const end = skipPlainText(view, expect(bytes, at, QUOTE), bytes.length - 4) + 1;
+    const length = end - at;
+    if (bytes[end - 1] !== QUOTE || length < 4 || length > MAX_PLAIN_LENGTH) {
+      return this.string();
     }
-    this.at = end + 1;
-    const slot = hash % RECENT_NAMES;
-    const recent = recentNames[slot];
-    if (recent && hasBytes(bytes, start - 1, recent.bytes)) {
-      return recent.name;
+    const ends = view.getInt32(at, true) ^ Math.imul(view.getInt32(end - 4, true), 31);
+    const slot = Math.imul(ends + length, HASH_FACTOR) >>> (32 - SLOT_BITS);
+    let recent = recentNames[slot];
+    if (recent?.length !== length || !hasWordsAt(view, at, recent)) {
+      const words = wordsOf(length, (offset) => view.getInt32(at + offset, true));
+      recent = { length, words, name: this.string() };
+      recentNames[slot] = recent;
     }
-    const quoted: number[] = [];
-    for (let at = start - 1; at <= end; at++) {
-      quoted.push(bytes[at] as number);
-    }
-    const name = String.fromCharCode(...quoted.slice(1, -1));
-    recentNames[slot] = { name, bytes: quoted };
-    return name;
+    this.at = end;
+    return recent.name;
   }
 
   /** Reads a string that is unlikely to repeat, such as an id. */

@@ -51,12 +51,14 @@ export const JSON_BYTES = {
 /** Readers recurse, so this keeps them within the stack. */
 export const MAX_DEPTH = 2000;
 
-const NULL = asciiBytes('null');
-const TRUE = asciiBytes('true');
-const FALSE = asciiBytes('false');
+const NULL = wordOf('null');
+const TRUE = wordOf('true');
+const ALSE = wordOf('alse');
 
-function asciiBytes(text: string): number[] {
-  return Array.from(text, (character) => character.charCodeAt(0));
+/** Four characters of ASCII, as `getInt32` reads them with the low byte first. */
+export function wordOf(text: string, at = 0): number {
+  const byte = (index: number): number => text.charCodeAt(at + index) << (8 * index);
+  return byte(0) | byte(1) | byte(2) | byte(3);
 }
 
 /** Its message has an offset and never a part of the text, so it is safe to log. */
@@ -66,63 +68,79 @@ export class MalformedJson extends Error {
   }
 }
 
+/** Most values are strings. Kept this short, it is inlined wherever it is called. */
 export function skipValue(bytes: Uint8Array, view: DataView, at: number, depth: number): number {
+  return bytes[at] === QUOTE ? skipText(bytes, view, at + 1) : skipOther(bytes, view, at, depth);
+}
+
+function skipOther(bytes: Uint8Array, view: DataView, at: number, depth: number): number {
   switch (bytes[at]) {
-    case QUOTE:
-      return skipString(bytes, view, at);
     case OPEN_OBJECT:
-      return skipItems(bytes, view, at, CLOSE_OBJECT, depth + 1);
+      return skipObject(bytes, view, at, depth + 1);
     case OPEN_LIST:
-      return skipItems(bytes, view, at, CLOSE_LIST, depth + 1);
+      return skipList(bytes, view, at, depth + 1);
     case LOWER_N:
-      return skipWord(bytes, at, NULL);
+      return skipWord(bytes, view, at, NULL);
     case LOWER_T:
-      return skipWord(bytes, at, TRUE);
+      return skipWord(bytes, view, at, TRUE);
     case LOWER_F:
-      return skipWord(bytes, at, FALSE);
+      return skipWord(bytes, view, at + 1, ALSE);
     default:
       return skipNumber(bytes, at);
   }
 }
 
-function skipItems(
-  bytes: Uint8Array,
-  view: DataView,
-  start: number,
-  close: number,
-  depth: number,
-): number {
-  if (depth > MAX_DEPTH) {
-    throw new MalformedJson(start, 'nests too deeply');
-  }
-  let at = skipSpace(bytes, start + 1);
-  if (bytes[at] === close) {
+function skipObject(bytes: Uint8Array, view: DataView, start: number, depth: number): number {
+  let at = enter(bytes, start, depth);
+  if (bytes[at] === CLOSE_OBJECT) {
     return at + 1;
   }
   for (;;) {
-    if (close === CLOSE_OBJECT) {
-      at = skipColon(bytes, skipString(bytes, view, at));
-    }
-    at = skipSpace(bytes, skipValue(bytes, view, at, depth));
+    at = skipColon(bytes, skipString(bytes, view, at));
+    at = skipValue(bytes, view, at, depth);
     if (bytes[at] !== COMMA) {
-      return expect(bytes, at, close);
+      at = skipSpace(bytes, at);
+      if (bytes[at] !== COMMA) {
+        return expect(bytes, at, CLOSE_OBJECT);
+      }
     }
     at = skipSpace(bytes, at + 1);
   }
 }
 
-export function skipString(bytes: Uint8Array, view: DataView, start: number): number {
-  const lastWord = bytes.length - 4;
-  let at = expect(bytes, start, QUOTE);
+function skipList(bytes: Uint8Array, view: DataView, start: number, depth: number): number {
+  let at = enter(bytes, start, depth);
+  if (bytes[at] === CLOSE_LIST) {
+    return at + 1;
+  }
   for (;;) {
-    if (at <= lastWord) {
-      const marks = markSpecialBytes(view.getInt32(at, true));
-      if (marks === 0) {
-        at += 4;
-        continue;
-      }
-      at += (31 - Math.clz32(marks & (~marks + 1))) >> 3;
+    at = skipSpace(bytes, skipValue(bytes, view, at, depth));
+    if (bytes[at] !== COMMA) {
+      return expect(bytes, at, CLOSE_LIST);
     }
+    at = skipSpace(bytes, at + 1);
+  }
+}
+
+function enter(bytes: Uint8Array, start: number, depth: number): number {
+  if (depth > MAX_DEPTH) {
+    throw new MalformedJson(start, 'nests too deeply');
+  }
+  return skipSpace(bytes, start + 1);
+}
+
+export function skipString(bytes: Uint8Array, view: DataView, at: number): number {
+  return skipText(bytes, view, expect(bytes, at, QUOTE));
+}
+
+/** Passes what follows a string's opening quote. */
+function skipText(bytes: Uint8Array, view: DataView, start: number): number {
+  const at = skipPlainText(view, start, bytes.length - 4);
+  return bytes[at] === QUOTE ? at + 1 : skipSpecialText(bytes, view, at);
+}
+
+function skipSpecialText(bytes: Uint8Array, view: DataView, start: number): number {
+  for (let at = start; ; at = skipPlainText(view, at, bytes.length - 4)) {
     const byte = bytes[at++] as number;
     if (byte === QUOTE) {
       return at;
@@ -136,15 +154,26 @@ export function skipString(bytes: Uint8Array, view: DataView, start: number): nu
 }
 
 /**
- * Looks at four bytes at once for a quote, a backslash or a control character. The lowest bit that
- * is set in the result is in the first such byte.
+ * Stops at a quote, a backslash or a control character, or else after `lastWord`. It looks at four
+ * bytes at once.
  */
-function markSpecialBytes(word: number): number {
-  const quotes = word ^ 0x22222222;
-  const backslashes = word ^ 0x5c5c5c5c;
-  // Subtracting sets the top bit of a byte that is too small, and `~` rules out one that had it.
-  const tooSmall = (quotes - 0x01010101) | (backslashes - 0x01010101) | (word - 0x20202020);
-  return tooSmall & ~word & 0x80808080;
+export function skipPlainText(view: DataView, start: number, lastWord: number): number {
+  let at = start;
+  for (; at <= lastWord; at += 4) {
+    const word = view.getInt32(at, true);
+    // With bit 1 flipped, a quote comes just after the control characters. Subtracting then sets the
+    // top bit of a byte that is too small, and `~word` rules out one that had it.
+    const tooSmall = ((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+    const marks = tooSmall & ~word & 0x80808080;
+    if (marks !== 0) {
+      // Branches are faster here than counting bits, since the processor learns a list's rows.
+      if (marks & 0x8080) {
+        return marks & 0x80 ? at : at + 1;
+      }
+      return marks & 0x800000 ? at + 2 : at + 3;
+    }
+  }
+  return at;
 }
 
 function skipEscape(bytes: Uint8Array, at: number): number {
@@ -180,12 +209,13 @@ function skipDigits(bytes: Uint8Array, start: number): number {
   return at > start ? at : fail(bytes, at);
 }
 
-function skipWord(bytes: Uint8Array, at: number, word: readonly number[]): number {
-  return hasBytes(bytes, at, word) ? at + word.length : fail(bytes, at);
+function skipWord(bytes: Uint8Array, view: DataView, at: number, word: number): number {
+  return at + 4 <= bytes.length && view.getInt32(at, true) === word ? at + 4 : fail(bytes, at);
 }
 
 export function skipColon(bytes: Uint8Array, at: number): number {
-  return skipSpace(bytes, expect(bytes, skipSpace(bytes, at), COLON));
+  const end = bytes[at] === COLON ? at + 1 : expect(bytes, skipLongSpace(bytes, at), COLON);
+  return skipSpace(bytes, end);
 }
 
 /** With a number in place of `SPACE`, this is short enough that V8 always inlines it. */
@@ -194,6 +224,10 @@ export function skipSpace(bytes: Uint8Array, at: number): number {
 }
 
 function skipLongSpace(bytes: Uint8Array, start: number): number {
+  // Python writes one space after each comma and colon.
+  if (bytes[start] === SPACE && (bytes[start + 1] as number) > SPACE) {
+    return start + 1;
+  }
   let at = start;
   while (isSpace(bytes[at] as number)) {
     at++;
@@ -203,15 +237,6 @@ function skipLongSpace(bytes: Uint8Array, start: number): number {
 
 export function expect(bytes: Uint8Array, at: number, byte: number): number {
   return bytes[at] === byte ? at + 1 : fail(bytes, at);
-}
-
-export function hasBytes(bytes: Uint8Array, at: number, expected: readonly number[]): boolean {
-  for (let next = 0; next < expected.length; next++) {
-    if (bytes[at + next] !== expected[next]) {
-      return false;
-    }
-  }
-  return true;
 }
 
 export function isSpace(byte: number): boolean {

@@ -1,9 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import { BYTES } from '../../operation/footprint.ts';
 import type { Plan } from '../../operation/plan.ts';
+import { SeenKeys } from '../../text/seen-keys.ts';
 import type { View } from '../../view/view.ts';
 
 const MAX_PLANS = 2000;
+/** Once the cache has this many, a plan that is quick to make is cached only on its second use. */
+const MAX_UNCONDITIONAL_PLANS = 200;
+const MAX_QUICK_LENGTH = 16 * 1024;
 
 /** A plan that grows is given this much room to spare, so that it is seldom entered anew. */
 const HEADROOM = 1.25;
@@ -11,6 +15,7 @@ const HEADROOM = 1.25;
 /** Plans by their keys, within a bound in bytes that holds as they grow. */
 export class PlanCache {
   readonly #plans: LRUCache<string, Plan>;
+  readonly #seen = new SeenKeys();
 
   constructor(maxBytes: number) {
     this.#plans = new LRUCache({ max: MAX_PLANS, maxSize: maxBytes });
@@ -30,6 +35,12 @@ export class PlanCache {
   }
 
   set(key: string, plan: Plan): void {
+    if (this.#plans.size >= MAX_UNCONDITIONAL_PLANS && key.length <= MAX_QUICK_LENGTH) {
+      const wasSeen = this.#seen.mark(key);
+      if (!wasSeen) {
+        return;
+      }
+    }
     const { footprint } = plan;
     let reserved = footprint.bytes;
     this.#enter(key, plan, reserved);

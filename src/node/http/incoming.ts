@@ -60,15 +60,47 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
     return this.#signal;
   }
 
-  /** Reads by events, which is much faster than iterating over the stream. */
+  /** Most bodies have come whole by the end of the turn in which their headers came. */
   bytes(limit: number): Promise<Uint8Array> {
-    const { message, memory } = this;
     return new Promise((resolve, reject) => {
-      if (message.destroyed) {
-        return reject(bodyCutShort());
-      }
+      atEndOfTurn(() => {
+        try {
+          resolve(this.#readBuffered(limit) ?? this.#readByEvents(limit));
+        } catch (refusal) {
+          reject(refusal);
+        }
+      });
+    });
+  }
+
+  #readBuffered(limit: number): Uint8Array | undefined {
+    const { message } = this;
+    if (message.destroyed) {
+      throw bodyCutShort();
+    }
+    if (!message.complete) {
+      return undefined;
+    }
+    const body: Buffer = message.read() ?? Buffer.alloc(0);
+    this.#count(body, body.length, limit);
+    return body;
+  }
+
+  /** `size` is that of the body with this chunk. Throws a `Refusal` if it may not be kept. */
+  #count(chunk: Buffer, size: number, limit: number): void {
+    if (size > limit) {
+      throw bodyTooLarge(limit);
+    }
+    this.memory.grow(chunk.length + CHUNK_BYTES);
+  }
+
+  /** This is much faster than iterating over the stream. */
+  #readByEvents(limit: number): Promise<Uint8Array> {
+    const { message } = this;
+    return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
+      // The message outlives the reading, and its listeners would keep the body alive.
       const stop = (): void =>
         void message.off('data', onData).off('end', onEnd).off('error', onError);
       const fail = (refusal: unknown): void => {
@@ -78,23 +110,15 @@ export class IncomingRequest extends IncomingSource implements HttpRequest {
       const onData = (chunk: Buffer): void => {
         size += chunk.length;
         try {
-          if (size > limit) {
-            throw bodyTooLarge(limit);
-          }
-          memory.grow(chunk.length + CHUNK_BYTES);
+          this.#count(chunk, size, limit);
           chunks.push(chunk);
         } catch (refusal) {
           fail(refusal);
         }
       };
       const onEnd = (): void => {
-        // The message outlives the reading, and its listeners would keep the body alive.
-        if (memory.isLarge) {
-          stop();
-        }
-        const body = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
-        chunks.length = 0;
-        atEndOfTurn(() => resolve(body));
+        stop();
+        resolve(Buffer.concat(chunks, size));
       };
       const onError = (): void => fail(bodyCutShort());
       message.on('data', onData).on('end', onEnd).on('error', onError);

@@ -10,6 +10,7 @@ import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { InputError, messageOf } from '../../text/problem.ts';
 import type { Config } from '../config/config.ts';
+import { OpenConnections } from './open-connections.ts';
 
 export interface Handlers {
   readonly request: RequestListener;
@@ -24,19 +25,13 @@ const MAX_HEADER_BYTES = 64 * 1024;
 /** The time between the shutdown's deadline and the cut, in which last messages can leave. */
 const LAST_WRITES_MS = 100;
 
-const FORGET_MS = 250;
-
-const UPGRADED = Symbol('upgraded');
+/** A connection outlasts the time that its client was told, so that the client closes it first. */
+const IDLE_MARGIN_MS = 1000;
 
 /** An HTTP server that drops slow clients, and stops without cutting a response short. */
 export class HttpServer {
   readonly #server: Server;
-  /**
-   * Each connection's latest response. Whether it has ended is checked on demand, since a listener
-   * on each response would slow every request.
-   */
-  readonly #connections = new Map<Duplex, ServerResponse | typeof UPGRADED | undefined>();
-  readonly #forgetter: NodeJS.Timeout;
+  readonly #connections: OpenConnections;
   #keepsAlive = true;
 
   constructor(
@@ -44,38 +39,32 @@ export class HttpServer {
     settings: Pick<Config, 'clientTimeoutSeconds' | 'idleTimeoutSeconds'>,
   ) {
     const timeout = Math.ceil(settings.clientTimeoutSeconds * 1000);
+    const idleMs = Math.ceil(settings.idleTimeoutSeconds * 1000);
+    const connections = new OpenConnections(timeout, idleMs + IDLE_MARGIN_MS);
     const options = {
       requestTimeout: timeout,
       headersTimeout: timeout,
       connectionsCheckingInterval: Math.min(timeout, 1000),
-      keepAliveTimeout: Math.ceil(settings.idleTimeoutSeconds * 1000),
+      keepAliveTimeout: 0,
       maxHeaderSize: MAX_HEADER_BYTES,
       IncomingMessage,
     };
+    this.#connections = connections;
     this.#server = createServer(options, (incoming, response) => {
-      this.#connections.set(incoming.socket, response);
+      connections.onRequest(incoming.socket, response);
+      announceKeepAlive(response, idleMs);
       if (!this.#keepsAlive) {
         response.shouldKeepAlive = false;
       }
       request(incoming, response);
     });
-    this.#server.on('connection', (socket) => {
-      this.#connections.set(socket, undefined);
-      socket.once('close', () => this.#connections.delete(socket));
-    });
-    // An idle connection is closed, unless the client is waiting for the upstream or for a stream's
-    // next event.
-    this.#server.setTimeout(timeout, (socket: Socket) => {
-      if (socket.writableLength > 0 || !this.#isBusy(socket)) {
-        socket.destroy();
-      }
-    });
-    this.#forgetter = setInterval(() => this.#forgetWritten(), FORGET_MS).unref();
+    this.#server.on('connection', (socket) => connections.add(socket));
+    this.#server.on('timeout', (socket: Socket) => connections.onTimeout(socket));
     if (!upgrade) {
       return;
     }
     this.#server.on('upgrade', (incoming, socket, head) => {
-      this.#connections.set(socket, UPGRADED);
+      connections.onUpgrade(socket);
       upgrade(incoming, socket, head);
     });
   }
@@ -105,8 +94,8 @@ export class HttpServer {
    */
   endKeepAlive(): void {
     this.#keepsAlive = false;
-    for (const latest of this.#connections.values()) {
-      if (typeof latest === 'object' && !latest.headersSent) {
+    for (const latest of this.#connections.responses()) {
+      if (!latest.headersSent) {
         latest.shouldKeepAlive = false;
       }
     }
@@ -121,23 +110,11 @@ export class HttpServer {
     // The `close` of http.Server takes a connection for idle while its last response is still being
     // written.
     const closed = new Promise((resolve) => NetServer.prototype.close.call(this.#server, resolve));
-    const closeIdle = (): void => {
-      for (const socket of this.#connections.keys()) {
-        if (!this.#isBusy(socket)) {
-          socket.destroy();
-        }
-      }
-    };
+    const connections = this.#connections;
     let cut = 0;
-    const sweep = setInterval(closeIdle, 20);
+    const sweep = setInterval(() => connections.closeIdle(), 20);
     const cutAll = (): void => {
-      closeIdle();
-      for (const socket of this.#connections.keys()) {
-        if (!socket.destroyed) {
-          cut++;
-        }
-        socket.destroy();
-      }
+      cut = connections.closeAll();
     };
     let deadline = setTimeout(() => {
       onDeadline?.();
@@ -145,23 +122,14 @@ export class HttpServer {
     }, timeoutSeconds * 1000);
     await closed;
     clearInterval(sweep);
-    clearInterval(this.#forgetter);
     clearTimeout(deadline);
+    connections.stop();
     this.#server.close();
     return cut;
   }
+}
 
-  /** A response holds its request, which an idle connection must not keep in memory. */
-  #forgetWritten(): void {
-    for (const [socket, latest] of this.#connections) {
-      if (latest && !this.#isBusy(socket)) {
-        this.#connections.set(socket, undefined);
-      }
-    }
-  }
-
-  #isBusy(socket: Duplex): boolean {
-    const latest = this.#connections.get(socket);
-    return latest === UPGRADED || (latest !== undefined && !latest.writableFinished);
-  }
+/** Has Node write its `Keep-Alive` header, as it does by itself when it keeps the timer too. */
+function announceKeepAlive(response: ServerResponse, idleMs: number): void {
+  (response as ServerResponse & { _keepAliveTimeout: number })._keepAliveTimeout = idleMs;
 }

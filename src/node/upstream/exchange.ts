@@ -1,4 +1,4 @@
-import type { Dispatcher } from 'undici';
+import { type Dispatcher, util } from 'undici';
 import { CHUNK_BYTES } from '../../memory-budget.ts';
 import type { Refusal } from '../../refusal.ts';
 import { asRefusal, responseTooLarge } from '../../upstream/failure.ts';
@@ -70,7 +70,7 @@ export class Exchange implements Dispatcher.DispatchHandler, Listed {
     }
     this.#status = status;
     for (let at = 0; at < raw.length; at += 2) {
-      const name = textOf(raw[at]).toLowerCase();
+      const name = util.headerNameToString(raw[at] as Buffer);
       const value = textOf(raw[at + 1]);
       if (name === 'content-encoding') {
         this.#encoding = this.#encoding ? `${this.#encoding},${value}` : value;

@@ -14,6 +14,7 @@ import type { Fetch } from '../../upstream/web-post.ts';
 import { ACCEPT_ENCODING } from './decompress.ts';
 import { Exchange } from './exchange.ts';
 import { InFlightSet } from './in-flight-set.ts';
+import { sharedReads } from './shared-reads.ts';
 import { nodeDialer } from './socket.ts';
 import { upstreamSecureContext } from './tls.ts';
 
@@ -42,7 +43,12 @@ export function createPoolUpstream(
   const path = pathname + search;
   const secureContext = upstreamSecureContext(settings);
   const connection = { connect: { secureContext }, headersTimeout: 0, bodyTimeout: 0 };
-  const pool = new Pool(origin, { ...connection, ...KEEP_ALIVE, pipelining: 1 });
+  const pool = new Pool(origin, {
+    ...connection,
+    ...KEEP_ALIVE,
+    connect: { secureContext, onread: sharedReads() },
+    pipelining: 1,
+  });
   const streams = new Agent({ ...connection, pipelining: 0 });
   const open = new InFlightSet<Exchange>();
   let sweeper: NodeJS.Timeout | undefined;
