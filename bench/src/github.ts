@@ -24,7 +24,7 @@ import { decideVisibility, visibilityKey } from '../../dist/view/visibility.js';
 import { ask, type Load, median, runLoad, startLoad } from './load.ts';
 import type { CannedUpstream } from './nginx.ts';
 import { startScrim } from './peers.ts';
-import { file, LOAD_CORE, PROXY_CORE, type Service, serve } from './processes.ts';
+import { file, LOAD_CORE, leaveProxyCore, PROXY_CORE, type Service, serve } from './processes.ts';
 import { printTable, ratio, whole } from './report.ts';
 import { ISSUER, signTokens } from './tokens.ts';
 
@@ -123,6 +123,7 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
   }
   const wait: Disturbance = () => sleep(1000 * SECONDS, undefined);
 
+  const useBothCores = leaveProxyCore();
   await runLoad(scrim.url, others, SECONDS);
   await measure('Nothing', scrim, wait);
   await measure('The schema file reloads', scrim, () => reload(scrim, others, saveSchema));
@@ -145,6 +146,7 @@ export async function largeSchema(upstream: CannedUpstream): Promise<void> {
   );
   await polling.stop();
   await backend.stop();
+  useBothCores();
   printTable(
     ['Meanwhile', 'p99 of other callers, ms', 'p99 / naive', 'Seconds until it is served'],
     rows,

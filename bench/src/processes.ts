@@ -1,4 +1,9 @@
-import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import {
+  type ChildProcess,
+  type ChildProcessWithoutNullStreams,
+  execFileSync,
+  spawn,
+} from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -29,6 +34,14 @@ export function file(name: string, content: string | object): string {
   const path = join(scratch, name);
   writeFileSync(path, typeof content === 'string' ? content : JSON.stringify(content));
   return path;
+}
+
+/** Keeps the benchmark's own work off the proxy's core, until the returned function is called. */
+export function leaveProxyCore(): () => void {
+  const pin = (cores: string): void =>
+    void execFileSync('taskset', ['-apc', cores, String(process.pid)]);
+  pin(LOAD_CORE);
+  return () => pin(`${PROXY_CORE},${LOAD_CORE}`);
 }
 
 export interface Service {

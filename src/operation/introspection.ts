@@ -11,8 +11,8 @@ import { collectFields, type FieldGroup, selectionsBeneath } from './selections.
 /** Lets other requests run. */
 export type Pace = () => Promise<void>;
 
-/** The JSON of the top-level fields that scrim answers itself, by response key. */
-export type LocalValues = ReadonlyMap<string, Uint8Array>;
+/** The JSON of the top-level fields that scrim answers itself, in pieces, by response key. */
+export type LocalValues = ReadonlyMap<string, readonly Uint8Array[]>;
 
 /** How much is written between two pauses, with `VALUE_BYTES` more for each value. */
 const SLICE = 120_000;
@@ -43,7 +43,7 @@ export async function localValues(
 ): Promise<LocalValues> {
   const root = rootTypeOf(operation.plan);
   const writer = new Writer();
-  const written = new Map<string, Uint8Array>();
+  const written = new Map<string, Uint8Array[]>();
   for (const group of operation.variant.local) {
     const field = fieldOf(group, root, operation);
     writer.start(field, field.resolve(undefined));
@@ -53,7 +53,7 @@ export async function localValues(
       writer.resume();
       slices.push(writer.nextSlice());
     }
-    written.set(group[0].key, joined(slices));
+    written.set(group[0].key, slices);
   }
   return written;
 }
@@ -151,14 +151,4 @@ class Writer {
     this.#text += text;
     this.#spent += text.length;
   }
-}
-
-function joined(slices: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(slices.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const slice of slices) {
-    whole.set(slice, at);
-    at += slice.length;
-  }
-  return whole;
 }

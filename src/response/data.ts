@@ -326,7 +326,7 @@ export class DataFilter {
   /** The text of a member that the upstream was not asked for. */
   #ownMember(field: ResponseField): Insert[] {
     if (field.source === 'local') {
-      return [`"${field.key}":`, this.#options.local?.get(field.key) ?? 'null'];
+      return [`"${field.key}":`, ...(this.#options.local?.get(field.key) ?? ['null'])];
     }
     const member = `"${field.key}":null`;
     this.addedBytes.spend(member.length);

@@ -14,8 +14,11 @@ const { CLOSE_LIST, CLOSE_OBJECT, LOWER_F, LOWER_N, LOWER_T, OPEN_LIST, OPEN_OBJ
 const MOVES_PER_STEP = 2000;
 /** No integer with this many digits is rounded. */
 const MAX_SAFE_DIGITS = 15;
-const MAX_SHORT_NUMBER = 40;
+/** V8 joins texts up to this length in one piece, and sooner than a decoder starts. */
+const MAX_SHORT_LENGTH = 12;
 const FAR_INDEX = 2 ** 32 - 2;
+
+const decoder = new TextDecoder();
 
 type Members = Record<string, unknown>;
 
@@ -105,11 +108,18 @@ function numberAt(bytes: Uint8Array, start: number, end: number): unknown {
   if (at === end && end - start <= MAX_SAFE_DIGITS) {
     return integer;
   }
-  const digits = bytes.subarray(start, end);
-  const isShort = digits.length <= MAX_SHORT_NUMBER;
-  return exactNumber(
-    isShort ? Reflect.apply(String.fromCharCode, null, digits) : new TextDecoder().decode(digits),
-  );
+  return exactNumber(asciiText(bytes, start, end));
+}
+
+function asciiText(bytes: Uint8Array, start: number, end: number): string {
+  if (end - start > MAX_SHORT_LENGTH) {
+    return decoder.decode(bytes.subarray(start, end));
+  }
+  let text = '';
+  for (let at = start; at < end; at++) {
+    text += String.fromCharCode(bytes[at] as number);
+  }
+  return text;
 }
 
 /** Sets a key that someone else chose, even `__proto__`. */

@@ -8,7 +8,7 @@ const CHARACTER_BYTES = 2;
 /** The largest is a `RawJson` with its text. An empty object is nearly as large. */
 const VALUE_BYTES = 72;
 /** A key that no other object has brings its own hidden class, or a hash table. */
-const KEY_BYTES = 160;
+const KEY_BYTES = 240;
 
 const WEIGHTS = new Uint16Array(256).fill(CHARACTER_BYTES);
 // One of these stands before each value.

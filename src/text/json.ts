@@ -4,33 +4,19 @@
  */
 import { finish } from '../steps.ts';
 import { readJsonValue } from './json-values.ts';
+import { hasInexactNumber } from './raw-json.ts';
 
 export { setOwn } from './json-values.ts';
 export { exactNumber, RawJson, stringifyJson } from './raw-json.ts';
 
 export type JsonObject = Record<string, unknown>;
 
-/** Finds numbers that parsing may change: long or tiny ones, -0, a final zero, an exponent. */
-const SUSPECT =
-  /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
-
 const encoder = new TextEncoder();
 
 /** Throws a `SyntaxError` for text that is not JSON. */
 export function parseJson(text: string): unknown {
   const rounded: unknown = JSON.parse(text);
-  return mayChange(text) ? finish(readJsonValue(encoder.encode(text))) : rounded;
-}
-
-/** Quick, since it does not tell strings apart. A number inside one only costs time. */
-function mayChange(text: string): boolean {
-  SUSPECT.lastIndex = 0;
-  for (let match = SUSPECT.exec(text); match; match = SUSPECT.exec(text)) {
-    if (String(Number(match[1])) !== match[1]) {
-      return true;
-    }
-  }
-  return false;
+  return hasInexactNumber(text) ? finish(readJsonValue(encoder.encode(text))) : rounded;
 }
 
 /** All that `JSON.stringify` escapes, and surrogates in pairs too. */

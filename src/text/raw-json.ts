@@ -17,8 +17,27 @@ export class RawJson {
 
 /** The value of a JSON number's text, such that printing it gives that text again. */
 export function exactNumber(text: string): number | RawJson {
+  // This is how Java writes a whole number as a float, and is quick to tell.
+  if (text.endsWith('.0')) {
+    return new RawJson(text);
+  }
   const value = Number(text);
   return String(value) === text ? value : new RawJson(text);
+}
+
+/** Finds numbers that parsing may change: long or tiny ones, -0, a final zero, an exponent. */
+const SUSPECT =
+  /(?:^|[:,[])\s*(?=-?(?:[\d.]{16}|\d+\.\d*0(?!\d)|[\d.]+[eE]|0\.0{6})|-0(?![\d.]))([\d.eE+-]+)/g;
+
+/** Quick, since it does not tell strings apart. A number inside one only costs time. */
+export function hasInexactNumber(text: string): boolean {
+  SUSPECT.lastIndex = 0;
+  for (let match = SUSPECT.exec(text); match; match = SUSPECT.exec(text)) {
+    if (String(Number(match[1])) !== match[1]) {
+      return true;
+    }
+  }
+  return false;
 }
 
 const MET_RAW_JSON = new Error('The value holds a RawJson.');

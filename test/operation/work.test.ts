@@ -38,7 +38,8 @@ describe("on GitHub's schema", async () => {
     ],
   ])('introspection is served for %s, and is no longer than counted', async (_, text) => {
     const { operation, localBytes } = run(text);
-    const [written] = (await localValues(operation, async () => {})).values();
+    const [pieces] = (await localValues(operation, async () => {})).values();
+    const written = Buffer.concat(pieces);
     expect(written.length).toBeGreaterThan(1000);
     expect(written.length).toBeLessThan(localBytes);
   });

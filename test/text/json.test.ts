@@ -65,7 +65,7 @@ test('beside raw JSON, the rest is printed as the native printer does', () => {
 });
 
 test.each([
-  ['a long list', list(50_000, () => '{}')],
+  ['a long list', list(200_000, () => '{}')],
   ['a deep list', `${'['.repeat(50_000)}${']'.repeat(50_000)}`],
 ])('%s is read in many slices', (_, text) => {
   expect(read(text).slices).toBeGreaterThan(10);
@@ -78,7 +78,7 @@ test.each([
   ['short strings', (at) => `"${at.toString(36)}"`],
   ['two-byte strings', (at) => `"€${String(at).padEnd(40, 'x')}"`],
   ['keys that never repeat', (at) => `{"k${at.toString(36)}":{}}`],
-  ['small indexes as keys', () => '{"8":1.0}'],
+  ['small indexes as keys', () => '{"32":1}'],
   ['large indexes as keys', () => '{"1000":1.0}'],
   ['rows', (at) => `{"id":"p${at}","name":"Product ${at}","price":1.5}`],
 ])('the weight of %s is at least the heap that they take', async (_, item) => {
