@@ -10,9 +10,10 @@ export const REQUEST_BYTES = 4 * 1024;
 /** What a chunk costs beside its content, so that a body in chunks of one byte counts in full. */
 export const CHUNK_BYTES = 256;
 
-interface Held {
-  readonly bytes: number;
-  holders: number;
+/** What several requests may hold, such as a plan. It counts once, from its first holder to its last. */
+export class SharedBytes {
+  holders = 0;
+  counted = 0;
 }
 
 export class MemoryBudget {
@@ -20,7 +21,6 @@ export class MemoryBudget {
   #bytes = 0;
   /** The part of those that small requests hold. */
   #smallBytes = 0;
-  readonly #held = new Map<object, Held>();
 
   constructor(maxBytes: number) {
     this.maxBytes = maxBytes;
@@ -48,30 +48,6 @@ export class MemoryBudget {
     this.#bytes += to - from;
     this.#smallBytes += smallPart(to) - smallPart(from);
   }
-
-  isHeld(shared: object): boolean {
-    return this.#held.has(shared);
-  }
-
-  /** What several requests share counts once, from its first holder until its last. */
-  hold(shared: object, bytes: number): void {
-    const held = this.#held.get(shared);
-    if (held) {
-      held.holders++;
-      return;
-    }
-    this.#held.set(shared, { bytes, holders: 1 });
-    this.#bytes += bytes;
-  }
-
-  letGo(shared: object): void {
-    const held = this.#held.get(shared) as Held;
-    held.holders--;
-    if (held.holders === 0) {
-      this.#held.delete(shared);
-      this.#bytes -= held.bytes;
-    }
-  }
 }
 
 function smallPart(bytes: number): number {
@@ -88,7 +64,7 @@ export class Reservation {
   readonly #budget: MemoryBudget;
   readonly #fixedBytes: number;
   #bytes = 0;
-  #shared: object[] | undefined;
+  readonly #shared: SharedBytes[] = [];
   #isReleased = false;
 
   /** `fixedBytes` are for what it holds from start to end, such as its headers. */
@@ -125,7 +101,7 @@ export class Reservation {
 
   /** For what the client is to get. Throws a `Refusal` when there is no room. */
   growForResponse(bytes: number): void {
-    this.#requireRoomForResponse(bytes);
+    this.#requireRoomForResponse(this.#bytes, this.#bytes + bytes);
     this.add(bytes);
   }
 
@@ -144,28 +120,32 @@ export class Reservation {
   }
 
   /**
-   * For what other requests may hold too, such as a plan or a cached response. A cache no longer
-   * counts what it has evicted. Throws a `Refusal` when there is no room.
+   * A cache no longer counts what it has evicted, so those who still hold it must. `bytes` is its
+   * present size. Throws a `Refusal` when there is no room.
    */
-  share(shared: object, bytes: number): void {
+  share(shared: SharedBytes, bytes: number): void {
     if (this.#isReleased) {
       return;
     }
-    if (!this.#budget.isHeld(shared)) {
-      this.#requireRoomForResponse(bytes);
+    if (bytes > shared.counted) {
+      this.#requireRoomForResponse(shared.counted, bytes);
+      this.#budget.move(shared.counted, bytes);
+      shared.counted = bytes;
     }
-    this.#budget.hold(shared, bytes);
-    this.#shared ??= [];
+    shared.holders++;
     this.#shared.push(shared);
   }
 
   release(): void {
     this.#resize(0);
     this.#isReleased = true;
-    for (const shared of this.#shared ?? []) {
-      this.#budget.letGo(shared);
+    for (let shared = this.#shared.pop(); shared; shared = this.#shared.pop()) {
+      shared.holders--;
+      if (shared.holders === 0) {
+        this.#budget.move(shared.counted, 0);
+        shared.counted = 0;
+      }
     }
-    this.#shared = undefined;
   }
 
   #resize(bytes: number): void {
@@ -176,15 +156,15 @@ export class Reservation {
   }
 
   /** A mutation has had its effect, so its response may overdraw the budget by as much again. */
-  #requireRoomForResponse(bytes: number): void {
+  #requireRoomForResponse(from: number, to: number): void {
     const budget = this.#budget;
-    if (budget.hasRoom(this.#bytes, this.#bytes + bytes)) {
+    if (budget.hasRoom(from, to)) {
       return;
     }
     if (!this.hasMutation) {
       throw this.#noRoom();
     }
-    if (budget.bytes + bytes > 2 * budget.maxBytes) {
+    if (budget.bytes - from + to > 2 * budget.maxBytes) {
       const message = 'The server has no room for the response. The operation may have run.';
       throw new Refusal('UPSTREAM_FAILED', message, { detail: this.#detail() });
     }

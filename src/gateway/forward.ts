@@ -1,7 +1,7 @@
 /** What the upstream and the filter are given for an authorized request. */
 import type { LocalValues } from '../operation/introspection.ts';
 import { headerOf } from '../refusal.ts';
-import { Additions, presetArguments, tokensOf } from '../response/errors/additions.ts';
+import { Additions, hasPresets, presetArguments, tokensOf } from '../response/errors/additions.ts';
 import type { Asked } from '../response/errors/explain.ts';
 import type { Request as Unpacked } from '../response/errors/scalars.ts';
 import type { ResponseOptions } from '../response/response.ts';
@@ -116,5 +116,6 @@ function askedIn(
     ];
   }
   const { names } = operation.variant.response;
-  return { request: unpack, additions: new Additions(names, sent, presetArguments(operation)) };
+  const presets = hasPresets(operation) ? () => presetArguments(unpack().operation) : undefined;
+  return { request: unpack, additions: new Additions(names, sent, presets) };
 }

@@ -16,6 +16,7 @@ import type { Dependencies } from './dependencies.ts';
 import { filterOptions, forward, upstreamRequest } from './forward.ts';
 import { PayloadReader } from './payload-reader.ts';
 import type { GraphQLResponse, RequestContext, ResultStream } from './request.ts';
+import { reservePlan } from './retention.ts';
 import type { SlicedJobs } from './sliced-jobs.ts';
 import type { AuthorizedRequest, IncrementalRequest } from './stages.ts';
 
@@ -52,6 +53,7 @@ export async function respondInParts(
   local: LocalValues | undefined,
 ): Promise<GraphQLResponse | ResultStream | undefined> {
   const forwarded = upstreamRequest(request, context, dependencies) as UpstreamRequest;
+  reservePlan(request, context);
   const formats = formatsToAskFor(request);
   const response = await forward({ ...forwarded, formats }, request, context, dependencies);
   const { later } = response;

@@ -1,8 +1,11 @@
 import type { Reservation } from '../memory-budget.ts';
 import { type Payload, readPayload } from '../response/incremental/payloads.ts';
-import { weightOfJson } from '../text/json-weight.ts';
+import { type Weights, weightOfJson } from '../text/json-weight.ts';
 import { upstreamFailed } from '../upstream/failure.ts';
 import type { LaterParts } from '../upstream/upstream.ts';
+
+/** A part's objects are held up to three times: as they came, while filtered, and as sent. */
+const PART_WEIGHTS: Weights = { character: 3, value: 24, key: 0, container: 200 };
 
 /** Parses the upstream's parts, and counts them first. They are kept until the response ends. */
 export class PayloadReader {
@@ -15,7 +18,7 @@ export class PayloadReader {
   }
 
   first(part: Uint8Array): Payload {
-    this.reserve(weightOfJson(part));
+    this.reserve(weightOfJson(part, PART_WEIGHTS));
     return readPayload(part, true);
   }
 
@@ -24,7 +27,7 @@ export class PayloadReader {
     if (!part) {
       throw upstreamFailed('The response ended before its last part.');
     }
-    this.reserve(weightOfJson(part));
+    this.reserve(weightOfJson(part, PART_WEIGHTS));
     return readPayload(part, false);
   }
 

@@ -45,10 +45,10 @@ export async function runPipeline(
   // Plan, and authorize. Other requests run in between if either takes long, and only then.
   const planning = planInSlices({ snapshot, access, document, request }, view);
   const planned = planning instanceof Promise ? await planning : planning;
-  reservePlan(planned, context);
   const plannedAt = performance.now();
   const authorizing = authorizeInSlices(planned);
   let authorized = authorizing instanceof Promise ? await authorizing : authorizing;
+  reservePlan(authorized, context);
   if (isPauseDue(plannedAt)) {
     await snapshot.pause();
   }
@@ -65,6 +65,7 @@ export async function runPipeline(
   if (authorized.operation.fetches.length > 0) {
     fetched ??= await fetchForGuards([authorized], context, dependencies);
     authorized = authorize(planned, fetched);
+    reservePlan(authorized, context);
   }
   reportFields(log, authorized, context.id);
   keepOnlyNeeded(authorized, context, contextRules);

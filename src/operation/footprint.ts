@@ -1,3 +1,5 @@
+import { SharedBytes } from '../memory-budget.ts';
+
 /**
  * What each piece of a plan keeps alive at most, in bytes, with 64-bit pointers. The tests hold
  * these to the measured heap.
@@ -29,7 +31,7 @@ export const BYTES = {
 } as const;
 
 /** An upper bound of the bytes that a plan keeps alive. Parts of a plan are built on first use. */
-export class Footprint {
+export class Footprint extends SharedBytes {
   onGrowth: (() => void) | undefined;
   #bytes = 0;
   #whole: Footprint | undefined;

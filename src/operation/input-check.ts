@@ -41,6 +41,11 @@ export class InputCheck {
     return testOf(type)(value, 0, this);
   }
 
+  /** `fits` stops at the first fault, and a value that is too deep is refused as that. */
+  checkDepth(value: unknown): void {
+    anyValue(value, 0, this);
+  }
+
   /** For the parts of a value that `fits` has rejected. What it found is not searched again. */
   testFor(type: GraphQLInputType, depth: number): (value: unknown) => boolean {
     const test = testOf(type);
@@ -110,7 +115,7 @@ function anyValue(value: unknown, depth: number, check: InputCheck): boolean {
   }
   if (isJsonObject(value)) {
     check.enter(depth);
-    return Object.keys(value).every((key) => anyValue(value[key], depth + 1, check));
+    return keysOf(value).every((key) => anyValue(value[key], depth + 1, check));
   }
   return true;
 }

@@ -86,6 +86,7 @@ export function checkVariables(
     } else if (value !== undefined) {
       const check = new InputCheck(context.limits.inputDepth);
       if (!check.fits(value, type)) {
+        check.checkDepth(value);
         suggestions ??= new SuggestionBudget(context);
         explainInput(value, type, check, suggestions, (path, message) => {
           const place = path.length > 0 ? ` at "${[name, ...path].join('.')}"` : '';

@@ -61,6 +61,8 @@ export interface Variant {
   /** The fields that run, and have a guard with a fetch. */
   readonly runningFetchers: ReadonlySet<RuledField>;
   readonly response: ResponsePlan;
+  /** What it keeps alive, which outlasts its place in the plan. Absent when it is the only one. */
+  readonly footprint?: Footprint;
   /** The same with `@defer` and `@stream`. Undefined when these values leave none to follow. */
   inParts?(values: Readonly<JsonObject>): IncrementalVariant | undefined;
 }
@@ -114,7 +116,7 @@ export function planVariants(analysis: OperationAnalysis, template: Template): V
         footprint.release();
         footprint = analysis.footprint.newPart();
       }
-      variant = planVariant(key, analysis, choices, template, whole, footprint);
+      variant = planVariant(key, analysis, choices, template, whole, footprint.newPart());
       cache.set(key, variant);
     }
     return variant;
@@ -166,6 +168,7 @@ function planVariant(
   footprint.add(document === whole ? 0 : documentBytes(document));
   const variant: Variant = {
     key,
+    footprint,
     document,
     documentWith: (literals) =>
       printTemplate(template, omitted, literals, expansionBudget(context.limits)),
@@ -216,6 +219,7 @@ function incrementalVariants(
     footprint.add(BYTES.variant + documentBytes(document));
     return {
       ...variant,
+      footprint,
       document,
       documentWith: (literals) =>
         printTemplate(withDirectives, omitted, literals, expansionBudget(analysis.context.limits)),

@@ -7,6 +7,7 @@ import { MalformedJson } from '../text/json-scan.ts';
 import { refusalCodeOf } from '../upstream/failure.ts';
 import type { UpstreamResponse } from '../upstream/upstream.ts';
 import { asUtf8 } from './charset.ts';
+import { hasPresets } from './errors/additions.ts';
 import { type Filtered, type FilterOptions, filterInSteps, filterResponse } from './filter.ts';
 import { hasValues, type LoggableError, loggableError, loggableErrors } from './loggable.ts';
 import { misfitRefusal, ownRefusal, passedRefusal, type Rejection } from './rejection.ts';
@@ -121,8 +122,4 @@ function* filter(
     }
     throw error;
   }
-}
-
-function hasPresets({ plan }: AuthorizedOperation): boolean {
-  return plan.ruledFields.some(({ derived }) => derived.size > 0);
 }

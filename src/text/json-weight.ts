@@ -1,28 +1,62 @@
 /** Upper bounds on the heap that JSON takes once it is parsed, which can be 30 times its length. */
-import { JSON_BYTES } from './json-scan.ts';
+import { isDigit, JSON_BYTES, skipPlainText } from './json-scan.ts';
 import { RawJson } from './raw-json.ts';
 
-const { COLON, COMMA, OPEN_LIST } = JSON_BYTES;
+const { BACKSLASH, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE } = JSON_BYTES;
 
-const CHARACTER_BYTES = 2;
-/** The largest is a `RawJson` with its text. An empty object is nearly as large. */
-const VALUE_BYTES = 72;
-/** A key that no other object has brings its own hidden class, or a hash table. */
-const KEY_BYTES = 240;
+/** The bytes that each piece of JSON takes. */
+export interface Weights {
+  readonly character: number;
+  readonly value: number;
+  /** These two come on top of `value`. */
+  readonly key: number;
+  readonly container: number;
+}
 
-const WEIGHTS = new Uint16Array(256).fill(CHARACTER_BYTES);
-// One of these stands before each value.
-WEIGHTS[COMMA] = VALUE_BYTES;
-WEIGHTS[OPEN_LIST] = VALUE_BYTES;
-WEIGHTS[COLON] = KEY_BYTES + VALUE_BYTES;
+/**
+ * The largest value is a `RawJson` with its text, and an empty object is nearly as large. A key that
+ * no other object has brings its own hidden class, or a hash table.
+ */
+const ANY_JSON: Weights = { character: 2, value: 72, key: 112, container: 0 };
 
-/** Quick, since it does not tell strings apart. A comma inside one only makes the bound looser. */
-export function weightOfJson(bytes: Uint8Array): number {
-  let weight = VALUE_BYTES;
+/** For a key such as "30", V8 may make room for all smaller ones. */
+const INDEX_KEY_BYTES = 256;
+
+/** `bytes` need not be JSON. */
+export function weightOfJson(bytes: Uint8Array, weights = ANY_JSON): number {
+  const { character, value, key, container } = weights;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let weight = value + character * bytes.length;
+  let lastString = 0;
+  // A comma, a colon or an opening bracket stands before each value.
   for (let at = 0; at < bytes.length; at++) {
-    weight += WEIGHTS[bytes[at] as number] as number;
+    const byte = bytes[at];
+    if (byte === QUOTE) {
+      lastString = at + 1;
+      at = closingQuote(bytes, view, lastString);
+    } else if (byte === COMMA) {
+      weight += value;
+    } else if (byte === COLON) {
+      weight += value + key + (mayBeIndex(bytes[lastString] as number) ? INDEX_KEY_BYTES : 0);
+    } else if (byte === OPEN_LIST) {
+      weight += value + container;
+    } else if (byte === OPEN_OBJECT) {
+      weight += container;
+    }
   }
   return weight;
+}
+
+function closingQuote(bytes: Uint8Array, view: DataView, start: number): number {
+  let at = skipPlainText(view, start, bytes.length - 4);
+  while (at < bytes.length && bytes[at] !== QUOTE) {
+    at = skipPlainText(view, bytes[at] === BACKSLASH ? at + 2 : at + 1, bytes.length - 4);
+  }
+  return at;
+}
+
+function mayBeIndex(firstByte: number): boolean {
+  return isDigit(firstByte) || firstByte === BACKSLASH;
 }
 
 /** The same for a value that is parsed. What stands in it twice counts twice. */
@@ -32,19 +66,24 @@ export function weightOfValue(root: unknown): number {
   while (pending.length > 0) {
     const value = pending.pop();
     const text = value instanceof RawJson ? value.text : value;
-    weight += VALUE_BYTES;
+    weight += ANY_JSON.value;
     if (typeof text === 'string') {
-      weight += CHARACTER_BYTES * text.length;
+      weight += ANY_JSON.character * text.length;
     } else if (Array.isArray(value)) {
       for (const item of value) {
         pending.push(item);
       }
     } else if (typeof value === 'object' && value !== null) {
       for (const [key, member] of value instanceof Map ? value : Object.entries(value)) {
-        weight += KEY_BYTES + CHARACTER_BYTES * String(key).length;
+        weight += keyWeight(String(key));
         pending.push(member);
       }
     }
   }
   return weight;
+}
+
+function keyWeight(key: string): number {
+  const indexBytes = isDigit(key.charCodeAt(0)) ? INDEX_KEY_BYTES : 0;
+  return ANY_JSON.key + ANY_JSON.character * key.length + indexBytes;
 }

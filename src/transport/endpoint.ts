@@ -1,5 +1,5 @@
 import type { GraphQLResponse, Pipeline, ResultStream } from '../gateway/request.ts';
-import { MAX_SMALL_BYTES, type Reservation } from '../memory-budget.ts';
+import { MAX_SMALL_BYTES, type Reservation, SharedBytes } from '../memory-budget.ts';
 import { Refusal } from '../refusal.ts';
 import { MULTIPART_MIXED } from '../upstream/incremental-formats.ts';
 import { type Accepted, negotiator, ONLY_JSON } from './accept.ts';
@@ -142,11 +142,15 @@ export function createEndpoint(
   };
 }
 
+const sharedBodies = new WeakMap<Uint8Array, SharedBytes>();
+
 /** A response waits in memory until its client has read it. A cached one counts once for all. */
 function keepOnlyBody({ body }: HttpResponse, memory: Reservation): void {
   if (body instanceof Uint8Array && body.length > MAX_SMALL_BYTES) {
     memory.reset();
-    memory.share(body, body.buffer.byteLength);
+    const shared = sharedBodies.get(body) ?? new SharedBytes();
+    sharedBodies.set(body, shared);
+    memory.share(shared, body.buffer.byteLength);
   } else if (typeof body === 'string' || body instanceof Uint8Array) {
     memory.add(body.length);
   }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { CallerCache } from '../../src/identity/cache.ts';
 import { ANONYMOUS } from '../../src/identity/caller.ts';
+import { assumeHeap } from '../support/heap.ts';
 import { token } from '../support/issuer.ts';
 import { now, refused, setUp, stopClock } from './harness.ts';
 
@@ -46,6 +47,7 @@ test.each([
   ['count', tokens(20_000), 10_000],
   ['size', tokens(999, 'x'.repeat(30_000)), 969],
 ])('the cache is bounded by %s', (_, all, most) => {
+  assumeHeap();
   const cache = new CallerCache(true);
   for (const text of all) {
     for (const _ of [1, 2]) {

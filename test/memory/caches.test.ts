@@ -1,6 +1,5 @@
 /** Each cache is filled past its bound, and what stays alive is measured. */
-import v8 from 'node:v8';
-import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { maxCacheBytes } from '../../src/cache-sizes.ts';
 import { createMemoryStore } from '../../src/gateway/documents/store.ts';
 import { DriftLog } from '../../src/gateway/log/drift.ts';
@@ -25,28 +24,21 @@ import { parseJson } from '../../src/text/json.ts';
 import { Inspector } from '../../src/tools/inspector.ts';
 import { negotiator } from '../../src/transport/accept.ts';
 import { bindRules } from '../../src/view/rules.ts';
-import { retained } from '../support/heap.ts';
+import { assumeHeap, retained } from '../support/heap.ts';
 
 const MIB = 1024 * 1024;
 /** For compiled code, and for the tables that a cache has while it is empty. */
 const SLACK = MIB;
 const QUIET = { info() {}, warn() {}, error() {} };
 
-const heapOf = (mebibytes) =>
-  vi.spyOn(v8, 'getHeapStatistics').mockReturnValue({ heap_size_limit: mebibytes * MIB });
-
-// The caches are smallest in a small heap, and so are quick to fill.
-beforeEach(() => {
-  const spy = heapOf(512);
-  return () => spy.mockRestore();
-});
+beforeEach(() => assumeHeap());
 
 test.each([
   [256, 16],
   [1100, 32],
   [8192, 64],
 ])('in a heap of %i MiB, rate counts may take %i MiB', (heap, bound) => {
-  heapOf(heap);
+  assumeHeap(heap);
   expect(maxCacheBytes('rateWindows')).toBe(bound * MIB);
 });
 

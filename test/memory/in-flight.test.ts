@@ -18,7 +18,8 @@ const LARGE = 'x'.repeat(MIB);
 const SDL = `${DIRECTIVES}
   scalar Json
   type Query { text(length: Int! = 1, json: Json): String  rows: [Row] }
-  type Row { id: ID }
+  enum State { OPEN }
+  type Row { id: ID  state: State }
   type Mutation { save(length: Int!): String }
   type Subscription { tick: String }`;
 
@@ -229,6 +230,40 @@ test.each([
   // Parsed, each would take 32 MiB.
   expect((await liveBytes()) - before).toBeLessThan(24 * MIB);
   expect(memory.bytes).toBeLessThan(16 * MIB);
+});
+
+test('a plan counts once while requests hold it, and each of its variants too', async () => {
+  const { send, upstream, memory, isEmptied } = await start();
+  const responses = [];
+  upstream.respond = (_, response) => responses.push(response);
+  const rows = Array.from({ length: 50 }, (_, at) => `r${at}: rows { state }`);
+  const query = `query($a: Boolean!) { text @skip(if: $a) ${rows} }`;
+  const sending = [];
+  async function added(a) {
+    const before = memory.bytes;
+    sending.push(send(query, { variables: { a } }));
+    await expect.poll(() => responses.length).toBe(sending.length);
+    return memory.bytes - before;
+  }
+  const [first, same, other] = [await added(true), await added(true), await added(false)];
+  expect(first).toBeGreaterThan(same + 100_000);
+  expect(other).toBeGreaterThan(same + 10_000);
+  responses.map((response) => response.end('{"data":{}}'));
+  await Promise.all(sending);
+  await isEmptied();
+});
+
+test('a subscription counts its connection, and leaves the last quarter to requests', async () => {
+  const { url, send, events, memory, fill } = await start();
+  const client = wsClient(url);
+  watch(client, { query: 'subscription { tick }' });
+  await expect.poll(() => events.size).toBe(1);
+  expect(memory.bytes).toBeGreaterThan(50_000);
+  fill(0.75, 100_000);
+  const { results, done } = watch(client, { query: 'subscription { tick }' });
+  await done;
+  expect(codeOf(results[0])).toBe('UNAVAILABLE');
+  expect((await send('{ text }')).status).toBe(200);
 });
 
 test('the web-standard app sheds too, and gives back what it held', async () => {

@@ -2,6 +2,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createMemoryRateLimiter } from '../../src/gateway/rate/memory.ts';
 import { createClientAddress, networkOf } from '../../src/node/http/client-address.ts';
 import { freePort } from '../support/cli.ts';
+import { assumeHeap } from '../support/heap.ts';
 import { scrape } from '../support/operations.ts';
 import { ADMIN } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
@@ -95,6 +96,7 @@ describe('the counter in memory', () => {
   });
 
   test('forgets a quiet caller when it is full, and not a busy one', async () => {
+    assumeHeap();
     const count = createMemoryRateLimiter();
     for (const key of ['quiet', 'busy']) {
       await count(key, rate, 2);

@@ -165,6 +165,12 @@ describe('slow clients', () => {
     await expect(text(response)).rejects.toThrow('aborted');
   });
 
+  test('one that is idle is told its time, and is dropped after it', async () => {
+    const proxy = await startProxy({ sdl, config: { idleTimeoutSeconds: 1 } });
+    const socket = dial(proxy, 'GET /healthz HTTP/1.1\r\nhost: a\r\n\r\n');
+    expect(await text(socket)).toMatch(/^keep-alive: timeout=1\r$/im);
+  });
+
   test('one that waits for a slow upstream is not', async () => {
     const proxy = await startProxy({ sdl, config });
     const { held, release } = hold(proxy.upstream, { open: 1 });

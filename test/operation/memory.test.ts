@@ -136,6 +136,8 @@ test.each(Object.entries(FAMILIES))(
   async (_, [policy, rest, count]) => {
     const { snapshot, view, run } = await startPlanner(SDL, { policy, memory: { plans: 2 ** 30 } });
     for (let at = 0; at < count; at++) {
+      // Among many plans, one is cached only on its second use.
+      useInEveryWay(run, `query Q${at} ${rest}`);
       useInEveryWay(run, `query Q${at} ${rest}`);
     }
     const { size, bytes } = snapshot.plans;

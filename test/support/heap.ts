@@ -1,9 +1,19 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
+import v8, { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { onTestFinished, vi } from 'vitest';
 
 setFlagsFromString('--expose-gc');
+// Otherwise each collection may also free the code of functions that earlier tests have run.
+setFlagsFromString('--no-flush-bytecode');
 const gc = runInNewContext('gc');
+
+/** Until the test ends, new caches are sized for a heap of this size. Small ones are quick to fill. */
+export function assumeHeap(mebibytes = 512) {
+  const statistics = { heap_size_limit: mebibytes * 2 ** 20 };
+  const spy = vi.spyOn(v8, 'getHeapStatistics').mockReturnValue(statistics);
+  onTestFinished(() => spy.mockRestore());
+}
 
 /** The bytes that are alive in this process, on the heap and in buffers. */
 export async function liveBytes() {

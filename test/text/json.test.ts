@@ -71,6 +71,11 @@ test.each([
   expect(read(text).slices).toBeGreaterThan(10);
 });
 
+test('what stands in a string weighs as text', () => {
+  const text = JSON.stringify([list(1000, () => '{"a":[1,2]}')]);
+  expect(weightOfJson(Buffer.from(text))).toBeLessThan(3 * text.length);
+});
+
 test.each([
   ['empty objects', () => '{}'],
   ['lists of one item', () => '[1]'],

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createDocuments } from '../../src/gateway/documents/documents.ts';
 import { createMemoryStore } from '../../src/gateway/documents/store.ts';
 import { file } from '../support/files.ts';
+import { assumeHeap } from '../support/heap.ts';
 import { ADMIN, hide } from '../support/policies.ts';
 import { startProxy } from '../support/proxy.ts';
 import { persisted, sha256, TRANSPORTS } from './clients.ts';
@@ -117,6 +118,7 @@ describe('automatic persisted queries', () => {
     ['count', 10_001, HELLO],
     ['size', 17, HELLO.padEnd(1024 * 1024)],
   ])('the store in memory is bounded by %s', async (_, count, text) => {
+    assumeHeap();
     const store = createMemoryStore();
     for (let key = 1; key <= count; key++) {
       store.set(`${key}`, text);

@@ -23,17 +23,20 @@ const NAME = /(?<mark>["'`./])?(?<name>\w+)/g;
 export class Additions {
   readonly #names: PrivateNames;
   readonly #sent: () => unknown;
-  readonly #presetArguments: readonly JsonObject[];
+  readonly #presetArguments: (() => readonly JsonObject[]) | undefined;
   #callersWords: ReadonlySet<string> | undefined;
   #isGuessedAt: boolean | undefined;
   #presetNames: ReadonlySet<string> | undefined;
   #valuesByWord: ReadonlyMap<string, readonly string[]> | undefined;
 
-  /** `sent` gives, as JSON, all of the caller's that went upstream. It is seldom needed. */
+  /**
+   * `sent` gives, as JSON, all of the caller's that went upstream. A request without presets has no
+   * `presetArguments`. Both are seldom needed.
+   */
   constructor(
     names: PrivateNames,
     sent: () => unknown = () => [],
-    presetArguments: readonly JsonObject[] = [],
+    presetArguments?: () => readonly JsonObject[],
   ) {
     this.#names = names;
     this.#sent = sent;
@@ -41,7 +44,7 @@ export class Additions {
   }
 
   get hasPresets(): boolean {
-    return this.#presetArguments.length > 0;
+    return this.#presetArguments !== undefined;
   }
 
   /** False is certain, and quick. */
@@ -95,7 +98,7 @@ export class Additions {
 
   #hasPresetName(text: string): boolean {
     this.#presetNames ??= new Set(
-      partsOf(this.#presetArguments).keys.filter((name) => !this.isCallers(name)),
+      partsOf(this.#presetArguments?.()).keys.filter((name) => !this.isCallers(name)),
     );
     for (const { groups: { mark, name = '' } = {} } of text.matchAll(NAME)) {
       const isMarked = mark !== undefined || name === text;
@@ -118,7 +121,7 @@ export class Additions {
   /** Each value that scrim added, under a word of it that the caller did not send. */
   #indexValues(): Map<string, string[]> {
     const byWord = new Map<string, string[]>();
-    for (const value of new Set(partsOf(this.#presetArguments).texts)) {
+    for (const value of new Set(partsOf(this.#presetArguments?.()).texts)) {
       const word = wordsOf(value).find((candidate) => !this.isCallers(candidate));
       if (word !== undefined && value.length >= MIN_VALUE_LENGTH) {
         const values = byWord.get(word) ?? [];
@@ -129,6 +132,10 @@ export class Additions {
     }
     return byWord;
   }
+}
+
+export function hasPresets({ plan }: AuthorizedOperation): boolean {
+  return plan.ruledFields.some(({ derived }) => derived.size > 0);
 }
 
 /** Each argument that a preset touches, as the upstream gets it: `{ where: { shop: 7 } }`. */
