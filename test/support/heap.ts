@@ -17,10 +17,22 @@ export function assumeHeap(mebibytes = 512) {
 
 /** The bytes that are alive in this process, on the heap and in buffers. */
 export async function liveBytes() {
+  // What earlier tests have left may take several collections to go.
+  let bytes = await collected();
+  for (let round = 0; round < 6; round++) {
+    const before = bytes;
+    bytes = await collected();
+    if (Math.abs(bytes - before) < 50_000) {
+      break;
+    }
+  }
+  return bytes;
+}
+
+async function collected() {
+  gc();
   // Buffers are freed a turn after the collection that finds them dead.
-  gc();
   await nextTurn();
-  gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
