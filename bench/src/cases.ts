@@ -16,6 +16,8 @@ export interface Case extends Load {
   readonly policy?: object;
   /** How the upstream writes its response. */
   readonly write?: Writer;
+  /** For a row whose code the rows before it have not run, and that takes long to compile. */
+  readonly warmUpSeconds?: number;
   /** Whether a few of the upstream's fields fail. */
   readonly hasErrors?: boolean;
 }
@@ -59,7 +61,14 @@ export async function throughputCases(rows: RegExp): Promise<Case[]> {
     { name: '100 KB, filtered, with an object rule', ...variant, policy: POLICY_WITH_OBJECT_RULE },
     { name: '1 KB, with a preset', peers, tokens, body: body(QUERIES.preset, SMALL) },
     { name: NEW_TOKENS, peers, tokens: many, body: small },
-    { name: 'every document new', peers, tokens, body: small, requestsPerDocument: 1 },
+    {
+      name: 'every document new',
+      peers,
+      tokens,
+      body: small,
+      requestsPerDocument: 1,
+      warmUpSeconds: 10,
+    },
   ];
   return cases.filter(({ name }) => rows.test(name));
 }

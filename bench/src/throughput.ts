@@ -89,7 +89,10 @@ async function measure(
     return atOnce.map((peers) => ({ current, samples, peers }));
   });
   for (const { current, peers } of turns) {
-    const warmUp = warmUpSeconds ?? Math.max(...peers.map(([id]) => warmUpOf(id, isFirst)));
+    const warmUp =
+      warmUpSeconds ??
+      current.warmUpSeconds ??
+      Math.max(...peers.map(([id]) => warmUpOf(id, isFirst)));
     await takeTurn(upstream, current, peers, warmUp);
   }
   for (let round = 0; round < rounds; round++) {
